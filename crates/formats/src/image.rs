@@ -1,0 +1,71 @@
+//! HDF5 files held in memory, and text attributes: the calls that the `hdf5` crate does not wrap.
+//!
+//! The library never touches the disk. So a full disk is an ordinary I/O error, and nothing depends
+//! on file locks, which shared file systems often lack.
+#![allow(unsafe_code, reason = "calls into the HDF5 C library")]
+
+use std::ffi::CString;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use hdf5::plist::FileAccess;
+use hdf5::sync::sync;
+use hdf5::types::TypeDescriptor;
+use hdf5::{File, Location, Result, h5check};
+use hdf5_sys::{h5a, h5f, h5p};
+
+/// The library tells files in memory apart by name.
+fn unique_name() -> String {
+    static COUNT: AtomicUsize = AtomicUsize::new(0);
+    format!("seistomo-image-{}-{}", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed))
+}
+
+/// An empty file in the 1.8 format, which every reader knows and whose structure has checksums.
+pub(crate) fn create() -> Result<File> {
+    use hdf5::file::LibraryVersion::V18;
+    File::with_options().with_fapl(|access| access.core_filebacked(false).libver_bounds(V18, V18)).create(unique_name())
+}
+
+pub(crate) fn to_bytes(file: &File) -> Result<Vec<u8>> {
+    file.flush()?;
+    // SAFETY: the id is that of an open file, and a null buffer asks only for the size.
+    let size = sync(|| h5check(unsafe { h5f::H5Fget_file_image(file.id(), std::ptr::null_mut(), 0) }))?;
+    let mut bytes = vec![0_u8; size as usize];
+    // SAFETY: the buffer is as long as the length passed.
+    sync(|| h5check(unsafe { h5f::H5Fget_file_image(file.id(), bytes.as_mut_ptr().cast(), bytes.len()) }))?;
+    Ok(bytes)
+}
+
+pub(crate) fn open(bytes: &[u8]) -> Result<File> {
+    let access = FileAccess::build().core_filebacked(false).finish()?;
+    let name = CString::new(unique_name()).map_err(|error| error.to_string())?;
+    // SAFETY: the library copies the buffer and does not write to it; the name ends in a null; and the
+    // new id has no other owner.
+    sync(|| unsafe {
+        h5check(h5p::H5Pset_file_image(access.id(), bytes.as_ptr().cast_mut().cast(), bytes.len()))?;
+        hdf5::from_id(h5check(h5f::H5Fopen(name.as_ptr(), h5f::H5F_ACC_RDONLY, access.id()))?)
+    })
+}
+
+/// Writes `text` as a string of fixed length, which is what netCDF means by text. Unlike a string of
+/// variable length it lies under a checksum.
+pub(crate) fn write_text(owner: &Location, name: &str, text: &str) -> Result<()> {
+    let bytes = [text.as_bytes(), b"\0"].concat();
+    let kind = if text.is_ascii() { TypeDescriptor::FixedAscii(bytes.len()) } else { TypeDescriptor::FixedUnicode(bytes.len()) };
+    let attribute = owner.new_attr_builder().empty_as(&kind).create(name)?;
+    let datatype = attribute.dtype()?;
+    // SAFETY: the attribute is one string of exactly the buffer's length.
+    sync(|| h5check(unsafe { h5a::H5Awrite(attribute.id(), datatype.id(), bytes.as_ptr().cast()) })).map(drop)
+}
+
+pub(crate) fn read_text(owner: &Location, name: &str) -> Result<String> {
+    let attribute = owner.attr(name)?;
+    let datatype = attribute.dtype()?;
+    let is_text = matches!(datatype.to_descriptor()?, TypeDescriptor::FixedAscii(_) | TypeDescriptor::FixedUnicode(_));
+    if !is_text || !attribute.is_scalar() {
+        return Err(format!("the attribute {name} is not text").into());
+    }
+    let mut bytes = vec![0_u8; datatype.size()];
+    // SAFETY: the attribute is one string of exactly the buffer's length.
+    sync(|| h5check(unsafe { h5a::H5Aread(attribute.id(), datatype.id(), bytes.as_mut_ptr().cast()) }))?;
+    Ok(String::from_utf8_lossy(&bytes).trim_end_matches('\0').to_owned())
+}

@@ -1,0 +1,24 @@
+//! Reading picks and models, and writing results.
+
+mod error;
+pub mod export;
+mod image;
+mod netcdf;
+mod picks;
+mod result;
+mod section;
+mod spreadsheet;
+mod table;
+mod text;
+mod units;
+pub mod write;
+
+pub use error::InputError;
+pub use picks::{Column, Format, PickFile, RawPick, ReadOptions, Role, Vertical};
+pub use result::{ModelFile, Stored};
+pub use section::{GroundPoint, read_topography};
+pub use text::{Checksum, Text};
+pub use units::{LengthUnit, TimeUnit};
+
+/// A failure inside the HDF5 library.
+pub type Hdf5Error = hdf5::Error;

@@ -1,0 +1,90 @@
+//! HDF5 files that are also netCDF-4: variables on named dimensions, with units.
+
+use hdf5::types::VarLenArray;
+use hdf5::{Dataset, File, H5Type, ObjectReference1, Result};
+
+use crate::image::{self, write_text};
+
+/// The most values in one checksummed chunk.
+const CHUNK: usize = 1 << 16;
+
+/// A variable's name, unit and description.
+pub(crate) type Label<'a> = [&'a str; 3];
+
+/// An entry of a dimension scale's list of the variables that use it.
+#[derive(H5Type, Clone)]
+#[repr(C)]
+struct Use {
+    dataset: ObjectReference1,
+    dimension: i32,
+}
+
+pub(crate) struct Writer {
+    pub file: File,
+    dimensions: Vec<(String, Dataset, Vec<Use>)>,
+}
+
+impl Writer {
+    pub fn new() -> Result<Self> {
+        let file = image::create()?;
+        write_text(&file, "Conventions", "CF-1.8")?;
+        write_text(&file, "source", concat!("seistomo ", env!("CARGO_PKG_VERSION")))?;
+        Ok(Self { file, dimensions: Vec::new() })
+    }
+
+    fn dataset<T: H5Type>(&self, [name, units, description]: Label<'_>, shape: &[usize], values: &[T]) -> Result<Dataset> {
+        let mut builder = self.file.new_dataset::<T>().shape(shape).obj_track_times(false);
+        if !values.is_empty() {
+            let mut chunk = shape.to_vec();
+            chunk[0] = (CHUNK * shape[0] / values.len()).clamp(1, shape[0]);
+            builder = builder.chunk(chunk).fletcher32();
+        }
+        let dataset = builder.create(name)?;
+        dataset.write_raw(values)?;
+        write_text(&dataset, "units", units)?;
+        write_text(&dataset, "long_name", description)?;
+        Ok(dataset)
+    }
+
+    /// Adds a dimension, with a coordinate for each of its steps.
+    pub fn dimension<T: H5Type>(&mut self, label: Label<'_>, values: &[T]) -> Result<Dataset> {
+        let dataset = self.dataset(label, &[values.len()], values)?;
+        write_text(&dataset, "CLASS", "DIMENSION_SCALE")?;
+        write_text(&dataset, "NAME", label[0])?;
+        self.dimensions.push((label[0].to_owned(), dataset.clone(), Vec::new()));
+        Ok(dataset)
+    }
+
+    /// Adds a dimension whose steps are numbered from 0.
+    pub fn index(&mut self, name: &str, description: &str, length: usize) -> Result<Dataset> {
+        self.dimension([name, "1", description], &(0..length as u32).collect::<Vec<_>>())
+    }
+
+    /// Adds a variable on dimensions that are already there; the last of them varies fastest.
+    pub fn variable<T: H5Type>(&mut self, label: Label<'_>, dimensions: &[&str], values: &[T]) -> Result<Dataset> {
+        let find = |name: &&str| self.dimensions.iter().position(|known| known.0 == *name).ok_or("unknown dimension");
+        let indices = dimensions.iter().map(find).collect::<Result<Vec<usize>, _>>()?;
+        let shape: Vec<usize> = indices.iter().map(|&index| self.dimensions[index].1.size()).collect();
+        let dataset = self.dataset(label, &shape, values)?;
+
+        let mut scales = Vec::new();
+        for (axis, index) in indices.into_iter().enumerate() {
+            scales.push(VarLenArray::from_slice(&[self.file.reference::<ObjectReference1>(dimensions[axis])?]));
+            self.dimensions[index].2.push(Use { dataset: self.file.reference(label[0])?, dimension: axis as i32 });
+        }
+        dataset.new_attr_builder().with_data(&scales).create("DIMENSION_LIST")?;
+        Ok(dataset)
+    }
+
+    pub fn finish(self) -> Result<Vec<u8>> {
+        for (_, dataset, uses) in self.dimensions.into_iter().filter(|dimension| !dimension.2.is_empty()) {
+            dataset.new_attr_builder().with_data(&uses).create("REFERENCE_LIST")?;
+        }
+        image::to_bytes(&self.file)
+    }
+}
+
+/// Declares the value that stands for a missing one.
+pub(crate) fn set_fill(dataset: &Dataset, fill: f64) -> Result<()> {
+    dataset.new_attr_builder().with_data(&[fill]).create("_FillValue").map(drop)
+}

@@ -1,0 +1,217 @@
+//! The one place where files become text, lines and numbers, however they were saved.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use sha2::{Digest, Sha256};
+
+use crate::error::quoted;
+use crate::{InputError, spreadsheet};
+
+/// The largest input file, in bytes.
+const LARGEST_FILE: u64 = 1 << 30;
+/// No coordinate, time or velocity is larger than this.
+const LARGEST_NUMBER: f64 = 1e12;
+
+/// A file that was read, and the SHA-256 of its bytes in hexadecimal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Checksum {
+    /// Where it was.
+    pub path: PathBuf,
+    /// Its digest.
+    pub sha256: String,
+}
+
+impl Checksum {
+    pub(crate) fn of(path: &Path, bytes: &[u8]) -> Self {
+        Self { path: path.to_owned(), sha256: Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect() }
+    }
+}
+
+/// The bytes of an input file.
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
+    let unreadable = |error| InputError::new(path, format!("cannot be read: {error}"), "check the path and its permissions");
+    let file = std::fs::File::open(path).map_err(unreadable)?;
+    let mut bytes = Vec::new();
+    let declared = file.metadata().map_err(unreadable)?.len();
+    if declared > LARGEST_FILE || file.take(LARGEST_FILE + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > LARGEST_FILE {
+        return Err(InputError::new(path, "is larger than 1 GiB", "check that it is the right file, or split it"));
+    }
+    Ok(bytes)
+}
+
+/// A decoded file with `\n` line ends. A spreadsheet becomes tab-separated text, a line to a row.
+#[derive(Debug)]
+pub struct Text {
+    checksum: Checksum,
+    content: String,
+    /// The decimal mark of the numbers read so far, and the line that showed it.
+    mark: Cell<Option<(u8, usize)>>,
+}
+
+/// A line that is not blank.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Line<'a> {
+    pub text: &'a Text,
+    pub number: usize,
+    /// What comes before any `#`.
+    pub data: &'a str,
+    /// What comes after it.
+    pub comment: &'a str,
+}
+
+impl Text {
+    /// Reads UTF-8, UTF-16, a Windows code page or an xlsx workbook.
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        Self::from_bytes(path, &read_bytes(path)?)
+    }
+
+    /// As [`Self::read`], for bytes already in memory.
+    pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, InputError> {
+        let decoded = if bytes.starts_with(b"PK\x03\x04") { spreadsheet::to_text(path, bytes)?.into() } else { decode(bytes) };
+        // DOS programs end a file with Ctrl-Z, and joined files keep their byte-order marks.
+        let mut content = decoded.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n");
+        if !content.is_ascii() {
+            content = content.replace(['\u{feff}', '\u{200b}'], "").replace('\u{a0}', " ");
+        }
+        if content.bytes().any(|byte| byte < b'\t') {
+            return Err(InputError::new(path, "is a binary file, not text", "export it as text, CSV or xlsx"));
+        }
+        if content.trim().is_empty() {
+            return Err(InputError::new(path, "is empty", "check that it is the right file and was copied whole"));
+        }
+        Ok(Self { checksum: Checksum::of(path, bytes), content, mark: Cell::new(None) })
+    }
+
+    /// The whole text.
+    pub fn content(&self) -> &str {
+        &self.content
+    }
+
+    /// The file and its digest.
+    pub fn checksum(&self) -> &Checksum {
+        &self.checksum
+    }
+
+    pub(crate) fn error(&self, message: impl Into<String>, help: impl Into<String>) -> InputError {
+        InputError::new(&self.checksum.path, message, help)
+    }
+
+    /// Every line that has data or a comment.
+    pub(crate) fn all_lines(&self) -> impl Iterator<Item = Line<'_>> + Clone {
+        let lines = self.content.lines().enumerate().map(|(index, line)| {
+            let (data, comment) = line.split_once('#').unwrap_or((line, ""));
+            let data = data.trim_matches(|c: char| is_separator(c) || c == ',');
+            Line { text: self, number: index + 1, data, comment: comment.trim() }
+        });
+        lines.filter(|line| !line.data.is_empty() || !line.comment.is_empty())
+    }
+
+    /// Every line that has data.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = Line<'_>> + Clone {
+        self.all_lines().filter(|line| !line.data.is_empty())
+    }
+
+    /// The lines from the first that is all numbers: whatever is above it is a title.
+    pub(crate) fn body(&self) -> impl Iterator<Item = Line<'_>> + Clone {
+        self.lines().skip_while(Line::is_title)
+    }
+
+    /// `field` as a finite number, with a decimal point or a decimal comma. `what` names it in errors.
+    ///
+    /// A file may not use both marks, since one of them would then be grouping thousands.
+    pub(crate) fn number(&self, field: &str, line: usize, what: &str) -> Result<f64, InputError> {
+        let Some(value) = parse_number(field).filter(|value| value.abs() <= LARGEST_NUMBER) else {
+            let found = if field.is_empty() { "is missing".into() } else { format!("is {}, not a usable number", quoted(field)) };
+            return Err(self.error(format!("the {what} {found}"), "correct it, or remove the row").on_line(line));
+        };
+        match (field.bytes().find(|byte| b".,".contains(byte)), self.mark.get()) {
+            (Some(mark), None) => self.mark.set(Some((mark, line))),
+            (Some(mark), Some((other, other_line))) if mark != other => {
+                let message = format!("{} has `{}` in it, but line {other_line} uses `{}`", quoted(field), mark as char, other as char);
+                return Err(self.error(message, "use one decimal mark throughout, and no thousands separator").on_line(line));
+            }
+            _ => {}
+        }
+        Ok(value)
+    }
+}
+
+fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let zeros_from = |first: usize| bytes.len() > 3 && bytes.iter().skip(first).step_by(2).take(2).all(|&byte| byte == 0);
+    let encoding = match Encoding::for_bom(bytes) {
+        Some((encoding, _)) => encoding,
+        None if zeros_from(1) => UTF_16LE,
+        None if zeros_from(0) => UTF_16BE,
+        None if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+        // Numbers and keywords are ASCII in every code page, so a wrong guess can only garble a title.
+        None => WINDOWS_1252,
+    };
+    encoding.decode(bytes).0
+}
+
+fn is_separator(c: char) -> bool {
+    c.is_whitespace() || c == ';'
+}
+
+/// Also takes a decimal comma, a typographic minus and Fortran's `D` exponent.
+pub(crate) fn parse_number(field: &str) -> Option<f64> {
+    let other_spelling = || field.trim_matches('"').replace(',', ".").replace('−', "-").replace(['D', 'd'], "e").parse().ok();
+    field.parse().ok().or_else(other_spelling)
+}
+
+impl<'a> Line<'a> {
+    /// The fields between blanks or semicolons.
+    pub fn fields(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+        // A comma that ends a field separates; one inside it is a decimal mark.
+        self.data.split(is_separator).map(|field| field.trim_end_matches(',')).filter(|field| !field.is_empty())
+    }
+
+    pub fn width(&self) -> usize {
+        self.fields().count()
+    }
+
+    /// Whether this is words and not data. A row of mostly numbers is data with a fault in it.
+    pub fn is_title(&self) -> bool {
+        let fields = || self.data.split(|c| is_separator(c) || c == ',').filter(|field| !field.is_empty());
+        2 * fields().filter(|field| parse_number(field).is_some()).count() <= fields().count()
+    }
+
+    pub fn error(&self, message: impl Into<String>, help: impl Into<String>) -> InputError {
+        self.text.error(message, help).on_line(self.number)
+    }
+
+    pub fn number(&self, index: usize, what: &str) -> Result<f64, InputError> {
+        self.text.number(self.fields().nth(index).unwrap_or(""), self.number, what)
+    }
+
+    /// The fields as numbers; there must be one for each of `names`.
+    pub fn numbers<const N: usize>(&self, names: [&str; N]) -> Result<[f64; N], InputError> {
+        if self.width() != N {
+            let message = format!("the row has {} fields, not the {N} expected ({})", self.width(), names.join(", "));
+            return Err(self.error(message, "correct the row, or the count that leads up to it"));
+        }
+        let mut values = [0.0; N];
+        for ((value, field), name) in values.iter_mut().zip(self.fields()).zip(names) {
+            *value = self.text.number(field, self.number, name)?;
+        }
+        Ok(values)
+    }
+
+    pub fn count(&self, index: usize, what: &str) -> Result<usize, InputError> {
+        let value = self.number(index, what)?;
+        if value < 0.0 || value.fract() != 0.0 {
+            return Err(self.error(format!("the {what} is {value}, not a whole number"), "correct it"));
+        }
+        Ok(value as usize)
+    }
+
+    /// The error for a file that has only `found` of the things that this line declares.
+    pub fn cut_short(&self, declared: usize, found: usize, what: &str) -> InputError {
+        let help = "check that the file was copied whole, or correct the count";
+        self.error(format!("{declared} {what} are declared here, but {found} follow"), help)
+    }
+}

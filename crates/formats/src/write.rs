@@ -1,0 +1,114 @@
+//! The text files that seistomo writes. Each function returns the whole file.
+
+use std::fmt::Write;
+
+use seistomo_model::{Coverage, Model, Picks, Point};
+use sprs::CsMatI;
+
+/// Significant digits kept: far more than any measurement has, yet few enough to hide binary rounding.
+const DIGITS: i32 = 12;
+
+/// Appends `value` in the shortest form that keeps [`DIGITS`] digits.
+pub(crate) fn push_number(text: &mut String, value: f64) {
+    let places = DIGITS - 1 - value.abs().log10().floor().clamp(-99.0, 99.0) as i32;
+    // Powers of ten are exact up to 10²².
+    let tidy = if (0..=22).contains(&places) { (value * 10_f64.powi(places)).round() / 10_f64.powi(places) } else { value };
+    let mut buffer = ryu::Buffer::new();
+    let digits = buffer.format(tidy + 0.0);
+    text.push_str(digits.strip_suffix(".0").unwrap_or(digits));
+}
+
+/// Appends a line of values, leaving the missing ones empty.
+pub(crate) fn push_row(text: &mut String, separator: char, values: impl IntoIterator<Item = impl Into<Option<f64>>>) {
+    for (index, value) in values.into_iter().enumerate() {
+        if index > 0 {
+            text.push(separator);
+        }
+        if let Some(value) = value.into() {
+            push_number(text, value);
+        }
+    }
+    text.push('\n');
+}
+
+/// A CSV file of numbers under `header`.
+pub fn numbers_csv<R: IntoIterator<Item = impl Into<Option<f64>>>>(header: &str, rows: impl IntoIterator<Item = R>) -> String {
+    let mut text = format!("{header}\n");
+    for row in rows {
+        push_row(&mut text, ',', row);
+    }
+    text
+}
+
+const PICK_COLUMNS: &str = "source_x,source_z,receiver_x,receiver_z,time,error";
+
+fn pick_values(picks: &Picks, pick: usize) -> [Option<f64>; 6] {
+    let (source, receiver) = picks.survey.ends(pick);
+    let error = picks.errors.as_ref().map(|errors| errors[pick]).filter(|error| *error > 0.0);
+    [Some(source.x), Some(source.z), Some(receiver.x), Some(receiver.z), Some(picks.times[pick]), error]
+}
+
+/// Picks as CSV.
+pub fn picks_csv(picks: &Picks) -> String {
+    numbers_csv(PICK_COLUMNS, (0..picks.len()).map(|pick| pick_values(picks, pick)))
+}
+
+/// Picks with their predictions, and their weights in the fit if there was one, as CSV.
+pub fn predictions_csv(picks: &Picks, predicted: &[Option<f64>], used: &[bool], weights: Option<&[f64]>) -> String {
+    let row = |pick: usize| {
+        let outcome = [predicted[pick], predicted[pick].map(|time| picks.times[pick] - time), Some(f64::from(used[pick]))];
+        pick_values(picks, pick).into_iter().chain(outcome).chain(weights.map(|weights| Some(weights[pick])))
+    };
+    let header = format!("{PICK_COLUMNS},predicted,residual,used{}", if weights.is_some() { ",weight" } else { "" });
+    numbers_csv(&header, (0..picks.len()).map(row))
+}
+
+/// Picks in pyGIMLi's unified format.
+pub fn picks_sgt(picks: &Picks) -> String {
+    let stations = picks.survey.stations();
+    let number = |station: Point| stations.partition_point(|other| other.order(&station).is_lt()) as f64 + 1.0;
+    // pyGIMLi takes the second of two coordinates as the vertical one only if it is called y.
+    let mut text = format!("{} # stations\n#x y\n", stations.len());
+    for station in &stations {
+        push_row(&mut text, '\t', [station.x, station.z]);
+    }
+    let _ = writeln!(text, "{} # picks\n#s g t{}", picks.len(), if picks.errors.is_some() { " err" } else { "" });
+    for pick in 0..picks.len() {
+        let (source, receiver) = picks.survey.ends(pick);
+        let error = picks.errors.as_ref().map(|errors| errors[pick]);
+        push_row(&mut text, '\t', [number(source), number(receiver), picks.times[pick]].into_iter().chain(error));
+    }
+    text
+}
+
+/// A row for each cell, in the order of the path matrix's columns, as CSV.
+pub fn model_csv(model: &Model, coverage: &Coverage, change: Option<&[f64]>) -> String {
+    let row = |cell: usize| {
+        let (centre, velocity) = (model.grid().centre(cell), 1.0 / model.slowness()[cell]);
+        let values = [centre.x, centre.z, velocity, f64::from(coverage.hits[cell]), coverage.ray_length[cell], coverage.ray_density[cell]];
+        values.into_iter().chain(change.map(|change| change[cell]))
+    };
+    let header = format!("x,z,velocity,hits,ray_length,ray_density{}", if change.is_some() { ",change" } else { "" });
+    numbers_csv(&header, (0..model.grid().cells()).map(row))
+}
+
+/// A sparse matrix in Matrix Market's coordinate format.
+pub fn matrix_market(matrix: &CsMatI<f64, u32, usize>) -> String {
+    let mut text = format!("%%MatrixMarket matrix coordinate real general\n{} {} {}\n", matrix.rows(), matrix.cols(), matrix.nnz());
+    for (&length, (row, column)) in matrix {
+        let _ = write!(text, "{} {} ", row + 1, column + 1);
+        push_row(&mut text, ' ', [length]);
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_twelve_digits_and_lose_binary_rounding() {
+        let values = [Some(0.1 + 0.2), Some(-0.0), None, Some(1.0 / 3.0), Some(4_842_356.909), Some(3.2e-8), Some(400.0)];
+        assert_eq!(numbers_csv("h", [values]), "h\n0.3,0,,0.333333333333,4842356.909,3.2e-8,400\n");
+    }
+}

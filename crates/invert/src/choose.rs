@@ -1,0 +1,190 @@
+//! Choosing the settings and the starting model from the picks: empirical Bayes.
+//!
+//! The weight that makes the picks most probable gives its penalty a value equal to the number of
+//! parameters that the picks determine in that group of unknowns (MacKay's rule). Those numbers are
+//! traces of the resolution matrix, estimated by solving for random picks beside the real ones.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+use seistomo_model::Outside;
+use seistomo_model::statistics::{extent, median};
+
+use crate::fit::{Fit, lsqr_options};
+use crate::{Candidate, Lanes, Problem, Settings, knob};
+
+/// One lane for the picks, and three for random ones.
+const LANES: usize = 4;
+/// A survey of more picks than this is judged by a part of it.
+const MOST_PICKS: usize = 4000;
+
+/// Which settings are left to choose. The others keep the values given.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Open {
+    /// [`Settings::damping`].
+    pub damping: bool,
+    /// [`Settings::interface_damping`].
+    pub interface_damping: bool,
+    /// [`Settings::layer_damping`].
+    pub layer_damping: bool,
+    /// [`Settings::delay_error`].
+    pub delay_error: bool,
+    /// Whether the errors are estimates, which may be lowered.
+    pub errors: bool,
+}
+
+/// The result of [`choose`].
+#[derive(Clone, Copy, Debug)]
+pub struct Choice {
+    /// Index of the best candidate.
+    pub candidate: usize,
+    /// The settings for it.
+    pub settings: Settings,
+    /// The factor, at most 1, by which to multiply the errors.
+    pub error_factor: f64,
+}
+
+/// Fits every candidate while adapting the `open` settings from the values in `settings`, and
+/// returns the one that explains the picks best for the parameters that it uses.
+pub fn choose(problem: &Problem, candidates: &[Candidate], settings: Settings, open: Open) -> Result<Choice, Outside> {
+    let part = representative_part(problem);
+    let problem = part.as_ref().unwrap_or(problem);
+    let enter = |(index, candidate)| Trial::new(index, Fit::new(problem, candidate, settings)?, open);
+    let mut trials: Vec<Trial<'_>> = candidates.par_iter().enumerate().map(enter).collect::<Result<_, _>>()?;
+    for (round, iterations) in [knob("R1", 6.0) as usize, knob("R2", 4.0) as usize].into_iter().enumerate() {
+        trials.par_iter_mut().try_for_each(|trial| (0..iterations).try_for_each(|_| trial.iterate()))?;
+        let noise = extent(trials.iter().map(|trial| trial.fit.noise)).0;
+        if knob("V", 0.0) > 0.0 { for t in &trials { let s = t.fit.settings; eprintln!("round {round} cand {} score {:.1} misfit {:.1} penalty {:.1} gamma {:.1?} noise {:.3} damp {:.2} {:.2} {:.2} delay {:.2e} n {}", t.index, t.score(noise), t.fit.misfit(&t.fit.state.residuals, noise), t.penalty, t.resolved, t.fit.noise, s.damping, s.interface_damping, s.layer_damping, s.delay_error, problem.picks.len()); } }
+        trials.sort_by(|a, b| a.score(noise).total_cmp(&b.score(noise)));
+        trials.truncate(knob("KEEP", 9.0) as usize);
+    }
+    let best = &trials[0];
+    Ok(Choice { candidate: best.index, settings: best.fit.settings, error_factor: best.fit.noise.min(1.0) })
+}
+
+/// The middle of a long line, with shots left out if need be. `None` if the whole is small enough.
+fn representative_part(problem: &Problem) -> Option<Problem> {
+    let (survey, grid) = (&problem.picks.survey, &problem.grid);
+    if survey.len() <= MOST_PICKS {
+        return None;
+    }
+    let middle = median((0..survey.len()).map(|pick| survey.ends(pick).0.x))?;
+    let distance = |pick: usize| {
+        let (source, receiver) = survey.ends(pick);
+        (source.x - middle).abs().max((receiver.x - middle).abs())
+    };
+    let enough = seistomo_model::statistics::quantile((0..survey.len()).map(distance), MOST_PICKS as f64 / survey.len() as f64)?;
+    let reach = enough.max(survey.longest_offset());
+    let near: Vec<usize> = (0..survey.len()).filter(|&pick| distance(pick) <= reach).collect();
+    let mut random = ChaCha8Rng::seed_from_u64(0);
+    let share = MOST_PICKS as f64 / near.len() as f64;
+    let picks: Vec<usize> = near.into_iter().filter(|_| random.random::<f64>() < share).collect();
+    Some(problem.part(&picks, grid.column_at(middle - reach)..grid.column_at(middle + reach) + 1))
+}
+
+/// One candidate in the running.
+struct Trial<'a> {
+    index: usize,
+    fit: Fit<'a>,
+    open: Open,
+    first: Settings,
+    /// Random picks of ±1 error in all lanes but the first.
+    probes: Vec<Lanes<LANES>>,
+    /// The unknowns that fitted them at the last iteration.
+    responses: Vec<Lanes<LANES>>,
+    /// Parameters determined in the departure, the thicknesses, the layer velocities and the delays.
+    resolved: [f64; 4],
+    penalty: f64,
+    iteration: usize,
+}
+
+impl<'a> Trial<'a> {
+    fn new(index: usize, fit: Fit<'a>, open: Open) -> Result<Self, Outside> {
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        let mut probe = || Lanes(std::array::from_fn(|lane| if lane == 0 { 0.0 } else if random.random() { 1.0 } else { -1.0 }));
+        let probes = (0..fit.problem.picks.len()).map(|_| probe()).collect();
+        let responses = vec![Lanes::ZERO; fit.parameters.len()];
+        let mut trial = Self { index, first: fit.settings, fit, open, probes, responses, resolved: [0.0; 4], penalty: 0.0, iteration: 0 };
+        trial.update_noise();
+        Ok(trial)
+    }
+
+    /// Residuals are smaller than the noise by what the determined parameters have absorbed.
+    fn update_noise(&mut self) {
+        let picks = self.probes.len() as f64;
+        let freedom = (1.0 - self.resolved.iter().sum::<f64>() / picks).max(0.25);
+        let least = if self.open.errors { knob("LEAST", 0.2) } else { 1.0 };
+        self.fit.noise = (knob("NOISE", 1.0) * self.fit.spread() / freedom.sqrt()).max(least);
+    }
+
+    fn iterate(&mut self) -> Result<(), Outside> {
+        let objective = self.fit.objective();
+        let system = self.fit.system(&objective);
+        let Some(mut solver) = system.solver::<LANES>() else { return Ok(()) };
+        let mut sides = solver.product(&self.responses);
+        for (index, side) in sides.iter_mut().enumerate() {
+            *side = self.probes.get(index).copied().unwrap_or(Lanes::ZERO) - *side;
+            side.0[0] = objective.sides[index];
+        }
+        let solution = solver.solve(sides, &lsqr_options());
+        let step: Vec<f64> = solution.iter().map(|change| change.0[0]).collect();
+        for (response, &change) in self.responses.iter_mut().zip(&solution) {
+            *response += change;
+            response.0[0] = 0.0;
+        }
+        self.resolved = self.count_resolved(&solver.back_projection(&self.probes));
+
+        let stepped: Vec<f64> = self.fit.state.unknowns.iter().zip(&step).map(|(u, change)| u + change).collect();
+        let (prior, residuals) = (&objective.prior, objective.prior.residuals(&stepped));
+        let penalties = [&prior.departure, &prior.interfaces, &prior.layers, &prior.delays]
+            .map(|rows| residuals[rows.clone()].iter().map(|r| r * r).sum::<f64>());
+        self.fit.advance(&objective, &step)?;
+        self.penalty = prior.penalty(&self.fit.state.unknowns);
+        self.iteration += 1;
+        if knob("V", 0.0) > 1.0 { let s = self.fit.settings; eprintln!("  cand {} noise {:.3} res {:.1?} pen {:.1?} damp {:.2} {:.2} {:.2} {:.2e}", self.index, self.fit.noise, self.resolved, penalties, s.damping, s.interface_damping, s.layer_damping, s.delay_error); }
+        if self.iteration > knob("WARM", 2.0) as usize {
+            self.reweight(penalties);
+        }
+        self.update_noise();
+        Ok(())
+    }
+
+    fn count_resolved(&self, back_projection: &[Lanes<LANES>]) -> [f64; 4] {
+        let parameters = &self.fit.parameters;
+        let rows = self.fit.problem.grid.rows();
+        let thicknesses = rows + parameters.layering().map_or(0, |layering| layering.thicknesses().end);
+        let mut resolved = [0.0; 4];
+        for (unknown, (&response, &projection)) in self.responses.iter().zip(back_projection).enumerate() {
+            let place = unknown % parameters.block();
+            let group = if parameters.delays().contains(&unknown) { 3 } else { usize::from(place >= rows) + usize::from(place >= thicknesses) };
+            resolved[group] += (response * projection).0.iter().sum::<f64>() / (LANES - 1) as f64;
+        }
+        resolved.map(|count| count.max(0.0))
+    }
+
+    fn reweight(&mut self, penalties: [f64; 4]) {
+        let (open, first, settings) = (self.open, self.first, &mut self.fit.settings);
+        let adapt = |group: usize, weight: f64, first: f64| {
+            let belief = knob(["B0", "B1", "B2", "B3"][group], [2.0, 4.0, 4.0, 1.0][group]);
+            let resolved = self.resolved[group] * knob(["F0", "F1", "F2", "F3"][group], 1.0);
+            let ratio = (resolved + belief) / (penalties[group] + belief * (weight / first).powi(2));
+            weight * ratio.powf(knob("RATE", 0.5)).clamp(0.5, 2.0)
+        };
+        if open.damping {
+            settings.damping = adapt(0, settings.damping, first.damping);
+        }
+        if open.interface_damping {
+            settings.interface_damping = adapt(1, settings.interface_damping, first.interface_damping);
+        }
+        if open.layer_damping {
+            settings.layer_damping = adapt(2, settings.layer_damping, first.layer_damping);
+        }
+        if open.delay_error {
+            settings.delay_error = 1.0 / adapt(3, 1.0 / settings.delay_error, 1.0 / first.delay_error);
+        }
+    }
+
+    fn score(&self, noise: f64) -> f64 {
+        self.fit.misfit(&self.fit.state.residuals, noise) + knob("KP", 1.0) * self.penalty + knob("KG", 1.5) * self.resolved.iter().sum::<f64>()
+    }
+}

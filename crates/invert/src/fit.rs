@@ -1,0 +1,145 @@
+//! One model on its way to fitting the picks: linearise, solve, search along the step.
+
+use seistomo_matrix::PathMatrix;
+use seistomo_model::statistics::{rms, robust_spread};
+use seistomo_model::{Iteration, Model, Outside};
+use seistomo_rays::Tracer;
+
+use crate::lsqr::Options;
+use crate::parameters::{Parameters, Section};
+use crate::prior::Prior;
+use crate::system::System;
+use crate::{Candidate, Problem, Settings, knob};
+
+pub(crate) fn lsqr_options() -> Options {
+    Options { damping: knob("LM", 0.03), tolerance: knob("TOL", 1e-4), condition_limit: 1e8, max_iterations: knob("ITS", 30.0) as usize }
+}
+
+/// Unknowns, with their model and its rays.
+pub(crate) struct State {
+    pub unknowns: Vec<f64>,
+    pub section: Section,
+    pub model: Model,
+    pub rays: PathMatrix,
+    /// Picked minus predicted time.
+    pub residuals: Vec<f64>,
+}
+
+/// The objective function with its weights frozen for one step.
+pub(crate) struct Objective {
+    pub prior: Prior,
+    /// The factor of each pick's row, in 1/s.
+    pub weights: Vec<f64>,
+    /// The right-hand side of the step: the weighted residuals of the picks and then of the prior.
+    pub sides: Vec<f64>,
+}
+
+pub(crate) struct Fit<'a> {
+    pub problem: &'a Problem,
+    pub parameters: Parameters<'a>,
+    pub settings: Settings,
+    pub state: State,
+    /// The factor by which the errors are enlarged to match the residuals. It starts large and falls
+    /// as the fit improves, so early steps are smooth and only true outliers stay down-weighted.
+    pub noise: f64,
+    sharp: bool,
+    tracer: Tracer,
+    /// The fraction of the next step to try first.
+    stride: f64,
+}
+
+impl State {
+    fn new(problem: &Problem, parameters: &Parameters<'_>, tracer: &Tracer, unknowns: Vec<f64>) -> Result<Self, Outside> {
+        let section = parameters.section(&unknowns);
+        let model = Model::new(problem.grid.clone(), section.slowness.clone()).expect("steps and bounds keep slowness finite");
+        let (survey, delays) = (&problem.picks.survey, &unknowns[parameters.delays()]);
+        let rays = PathMatrix::trace(tracer, &model, survey)?;
+        let residual = |pick: usize| problem.picks.times[pick] - rays.times()[pick] - delays[survey.shot_of(pick)];
+        Ok(Self { residuals: (0..survey.len()).map(residual).collect(), unknowns, section, model, rays })
+    }
+}
+
+impl<'a> Fit<'a> {
+    pub fn new(problem: &'a Problem, candidate: &Candidate, settings: Settings) -> Result<Self, Outside> {
+        let parameters = Parameters::new(problem, &candidate.start);
+        let tracer = Tracer::new(problem.method).with_tolerance(knob("RAYTOL", 1e-5));
+        let state = State::new(problem, &parameters, &tracer, parameters.start())?;
+        Ok(Self { problem, parameters, settings, state, noise: 1.0, sharp: candidate.sharp, tracer, stride: 1.0 })
+    }
+
+    /// Each residual over its error.
+    fn normalised<'b>(&'b self, residuals: &'b [f64]) -> impl Iterator<Item = f64> + 'b {
+        residuals.iter().zip(&self.problem.errors).map(|(residual, error)| residual / error)
+    }
+
+    /// The spread of the residuals, in units of their errors.
+    pub fn spread(&self) -> f64 {
+        let normalised = self.normalised(&self.state.residuals);
+        if self.settings.robust { robust_spread(normalised).unwrap_or(0.0) } else { rms(normalised) }
+    }
+
+    pub fn record(&self, residuals: &[f64]) -> Iteration {
+        Iteration { rms: rms(residuals.iter().copied()), chi2: rms(self.normalised(residuals)).powi(2) }
+    }
+
+    /// The misfit of these residuals if the errors are `noise` times those stated.
+    pub fn misfit(&self, residuals: &[f64], noise: f64) -> f64 {
+        let squares = self.normalised(residuals).map(|z| (z / noise).powi(2));
+        let c2 = knob("ROB", 2.5).powi(2);
+        if !self.settings.robust { squares.sum() } else if knob("HUBER", 0.0) > 0.0 { squares.map(|z2| 2.0 * c2 * ((1.0 + z2 / c2).sqrt() - 1.0)).sum() } else { squares.map(|z2| c2 * (z2 / c2).ln_1p()).sum() }
+    }
+
+    /// The weight of each pick relative to plain least squares.
+    pub fn robust_weights(&self) -> Vec<f64> {
+        let c = knob("ROB", 2.5); let p = if knob("HUBER", 0.0) > 0.0 { -0.5 } else { -1.0 };
+        let weight = |z: f64| if self.settings.robust { (1.0 + (z / (c * self.noise)).powi(2)).powf(p) } else { 1.0 };
+        self.normalised(&self.state.residuals).map(weight).collect()
+    }
+
+    pub fn objective(&self) -> Objective {
+        let State { unknowns, section, residuals, .. } = &self.state;
+        let prior = Prior::new(self.problem, &self.parameters, &self.settings, self.sharp, unknowns, section);
+        let errors = self.problem.errors.iter();
+        let weights: Vec<f64> = self.robust_weights().iter().zip(errors).map(|(w, error)| w.sqrt() / (error * self.noise)).collect();
+        let sides = residuals.iter().zip(&weights).map(|(r, w)| r * w).chain(prior.residuals(unknowns)).collect();
+        Objective { prior, weights, sides }
+    }
+
+    pub fn system<'b>(&'b self, objective: &'b Objective) -> System<'b> {
+        System {
+            survey: &self.problem.picks.survey,
+            lengths: self.state.rays.lengths(),
+            section: &self.state.section,
+            weights: &objective.weights,
+            first_delay: (self.settings.delay_error > 0.0).then(|| self.parameters.delays().start),
+            prior: &objective.prior,
+        }
+    }
+
+    fn value(&self, objective: &Objective, state: &State) -> f64 {
+        self.misfit(&state.residuals, self.noise) + objective.prior.penalty(&state.unknowns)
+    }
+
+    /// Takes as much of `step` as lowers the objective. Returns the fraction by which it fell, or
+    /// `None` if no part of the step would lower it.
+    pub fn advance(&mut self, objective: &Objective, step: &[f64]) -> Result<Option<f64>, Outside> {
+        if !step.iter().all(|change| change.is_finite()) {
+            return Ok(None);
+        }
+        let before = self.value(objective, &self.state);
+        let largest = step[..self.parameters.delays().start].iter().fold(0.0, |most: f64, change| most.max(change.abs()));
+        let mut fraction = self.stride.min(knob("MAXSTEP", 0.7) / largest);
+        for _ in 0..knob("TRIES", 3.0) as usize {
+            let unknowns = self.state.unknowns.iter().zip(step).map(|(u, change)| u + fraction * change).collect();
+            let trial = State::new(self.problem, &self.parameters, &self.tracer, unknowns)?;
+            let after = self.value(objective, &trial);
+            if knob("V", 0.0) > 1.0 { eprintln!("    try {fraction:.3} {before:.1} -> {after:.1}"); }
+            if after < before {
+                (self.state, self.stride) = (trial, (knob("GROW", 1.5) * fraction).clamp(0.1, knob("STRIDE", 1.0)));
+                return Ok(Some(1.0 - after / before));
+            }
+            fraction *= 0.4;
+        }
+        Ok(None)
+    }
+}

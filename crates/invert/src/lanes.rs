@@ -1,0 +1,90 @@
+//! Several numbers that go through the same arithmetic side by side.
+
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+
+/// One value for each of `N` right-hand sides.
+///
+/// A sparse product spends its time fetching the matrix, so it serves a few right-hand sides for
+/// little more than the price of one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Lanes<const N: usize>(pub [f64; N]);
+
+impl<const N: usize> Lanes<N> {
+    /// Zero in every lane.
+    pub const ZERO: Self = Self([0.0; N]);
+
+    /// `value` in every lane.
+    pub const fn splat(value: f64) -> Self {
+        Self([value; N])
+    }
+
+    #[inline(always)]
+    pub(crate) fn zip(mut self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
+        for lane in 0..N {
+            self.0[lane] = combine(self.0[lane], other.0[lane]);
+        }
+        self
+    }
+
+    pub(crate) fn hypot(self, other: Self) -> Self {
+        self.zip(other, f64::hypot)
+    }
+
+    pub(crate) fn dot(a: &[Self], b: &[Self]) -> Self {
+        a.iter().zip(b).fold(Self::ZERO, |sum, (&a, &b)| sum + a * b)
+    }
+
+    pub(crate) fn norm(vector: &[Self]) -> Self {
+        Self(Self::dot(vector, vector).0.map(f64::sqrt))
+    }
+}
+
+macro_rules! lanewise {
+    ($($operator:ident $method:ident $combine:expr;)*) => {$(
+        impl<const N: usize> $operator for Lanes<N> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                self.zip(other, $combine)
+            }
+        }
+    )*};
+}
+
+// A lane that is solved exactly goes on with zeros while the others finish, so x / 0 is 0.
+lanewise! {
+    Add add f64::add;
+    Sub sub f64::sub;
+    Mul mul f64::mul;
+    Div div |a, b| if b == 0.0 { 0.0 } else { a / b };
+}
+
+impl<const N: usize> Mul<f64> for Lanes<N> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        self * Self::splat(factor)
+    }
+}
+
+impl<const N: usize> Neg for Lanes<N> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        self * -1.0
+    }
+}
+
+impl<const N: usize> AddAssign for Lanes<N> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl<const N: usize> SubAssign for Lanes<N> {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}

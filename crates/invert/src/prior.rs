@@ -1,0 +1,205 @@
+//! The penalty on the unknowns, as the rows of a least-squares problem.
+//!
+//! Each row is scaled by the size of its cells, so the sums approximate integrals over the section
+//! and a finer grid gives the same answer.
+
+use std::ops::Range;
+
+use seistomo_matrix::Sparse;
+use seistomo_model::statistics::rms;
+
+use crate::parameters::{Layering, Parameters, Section};
+use crate::sparse::{Rows, row};
+use crate::{Problem, Settings, knob};
+
+/// ‖`matrix` · unknowns − `targets`‖² is the penalty.
+pub(crate) struct Prior {
+    pub matrix: Sparse,
+    pub targets: Vec<f64>,
+    /// The rows that `Settings::damping` multiplies.
+    pub departure: Range<usize>,
+    /// The rows that `Settings::interface_damping` multiplies.
+    pub interfaces: Range<usize>,
+    /// The rows that `Settings::layer_damping` multiplies.
+    pub layers: Range<usize>,
+    /// The rows that `Settings::delay_error` divides.
+    pub delays: Range<usize>,
+}
+
+struct Builder<'a> {
+    problem: &'a Problem,
+    parameters: &'a Parameters<'a>,
+    rows: Rows,
+    targets: Vec<f64>,
+}
+
+/// Two neighbouring cells, by their departures.
+struct Link {
+    unknowns: [usize; 2],
+    /// Weight of the squared difference.
+    weight: f64,
+    /// The difference per correlation length.
+    gradient: f64,
+    jumps: f64,
+}
+
+impl Prior {
+    /// The penalty near `unknowns`, whose model is `section`.
+    pub fn new(
+        problem: &Problem,
+        parameters: &Parameters<'_>,
+        settings: &Settings,
+        sharp: bool,
+        unknowns: &[f64],
+        section: &Section,
+    ) -> Self {
+        let mut builder = Builder { problem, parameters, rows: Rows::new(), targets: Vec::new() };
+        let reach = problem.picks.survey.longest_offset();
+        let departure = builder.group(|b| b.departure(settings, sharp, unknowns, section));
+        let (mut interfaces, mut layers) = (0..0, 0..0);
+        if let Some(layering) = parameters.layering() {
+            let velocities = layering.thicknesses().end..layering.start.len();
+            interfaces = builder.group(|b| b.lateral(layering.thicknesses(), settings.interface_damping, reach, knob("CURV", 0.0)));
+            layers = builder.group(|b| b.lateral(velocities, settings.layer_damping, reach, knob("CURVV", 0.0)));
+            builder.anchors(layering, reach);
+        }
+        let per_delay = if settings.delay_error > 0.0 { 1.0 / settings.delay_error } else { 1.0 };
+        let delays = builder.group(|b| parameters.delays().for_each(|delay| b.push(per_delay, [(delay, 1.0)], 0.0)));
+        builder.samples(unknowns, section);
+        Self { matrix: builder.rows.finish(parameters.len()), targets: builder.targets, departure, interfaces, layers, delays }
+    }
+
+    /// `targets` − `matrix` · `unknowns`.
+    pub fn residuals(&self, unknowns: &[f64]) -> Vec<f64> {
+        self.targets.iter().enumerate().map(|(index, target)| target - times(&self.matrix, index, unknowns)).collect()
+    }
+
+    pub fn penalty(&self, unknowns: &[f64]) -> f64 {
+        self.residuals(unknowns).iter().map(|residual| residual * residual).sum()
+    }
+}
+
+fn times(matrix: &Sparse, index: usize, unknowns: &[f64]) -> f64 {
+    let (columns, values) = row(matrix, index);
+    columns.iter().zip(values).map(|(&column, value)| value * unknowns[column as usize]).sum()
+}
+
+impl Builder<'_> {
+    fn push(&mut self, weight: f64, entries: impl IntoIterator<Item = (usize, f64)>, target: f64) {
+        self.rows.push(entries.into_iter().map(|(unknown, value)| (unknown, weight * value)));
+        self.targets.push(weight * target);
+    }
+
+    fn group(&mut self, add: impl FnOnce(&mut Self)) -> Range<usize> {
+        let first = self.targets.len();
+        add(self);
+        first..self.targets.len()
+    }
+
+    /// λ² ∫ (δ² + lₓ² δₓ² + l_z² δ_z²) dA / (lₓ l_z), with x along the ground.
+    fn departure(&mut self, settings: &Settings, sharp: bool, unknowns: &[f64], section: &Section) {
+        let grid = &self.problem.grid;
+        let [across, down] = settings.smoothing;
+        for cell in 0..grid.cells() {
+            let (column, row) = grid.column_and_row(cell);
+            let weight = settings.damping * (grid.area(cell) / (across * down)).sqrt();
+            self.push(weight, [(self.parameters.departure(column, row), 1.0)], 0.0);
+        }
+        let links = self.links(settings, unknowns, section);
+        let usual = knob("EDGE", 1.0) * rms(links.iter().map(|link| link.gradient));
+        let (cut, power) = (knob("CUT", 30.0), knob("POWER", 0.5));
+        let sharp = sharp || knob("ALLSHARP", 0.0) > 0.0;
+        for link in links {
+            let edge = if sharp && usual > 0.0 { (1.0 + (link.gradient / usual).powi(2)).powf(-power) } else { 1.0 };
+            let weight = settings.damping * (link.weight * edge / (1.0 + cut * link.jumps)).sqrt();
+            self.push(weight, [(link.unknowns[0], -1.0), (link.unknowns[1], 1.0)], 0.0);
+        }
+    }
+
+    fn links(&self, settings: &Settings, unknowns: &[f64], section: &Section) -> Vec<Link> {
+        let (grid, parameters) = (&self.problem.grid, self.parameters);
+        let [across, down] = settings.smoothing;
+        let interfaces = &self.problem.knowledge.interfaces;
+        let unit = |cell: usize| {
+            let centre = grid.centre(cell);
+            (parameters.is_fixed(cell), interfaces.iter().filter(|line| line.at(centre.x) > centre.z).count())
+        };
+        let units: Vec<_> = (0..grid.cells()).map(unit).collect();
+        let mut links = Vec::with_capacity(2 * grid.cells());
+        let (dp, d0) = (knob("DEPTHP", 0.0), knob("DEPTH0", 0.3) * down);
+        let by_depth: Vec<f64> = (0..grid.rows()).map(|row| (grid.centre_depth(row) / (d0 + grid.centre_depth(row))).powf(dp)).collect();
+        let mut link = |from: [usize; 2], to: [usize; 2], face: f64, distance: f64, length: f64| {
+            let cells = [grid.cell(from[0], from[1]), grid.cell(to[0], to[1])];
+            if units[cells[0]] == units[cells[1]] {
+                let pair = [parameters.departure(from[0], from[1]), parameters.departure(to[0], to[1])];
+                links.push(Link {
+                    unknowns: pair,
+                    weight: length * length * face / (distance * across * down) * by_depth[from[1]],
+                    gradient: (unknowns[pair[1]] - unknowns[pair[0]]) * length / distance,
+                    jumps: (section.jumps_above[cells[1]] - section.jumps_above[cells[0]]).abs(),
+                });
+            }
+        };
+        for column in 0..grid.columns() {
+            for row in 0..grid.rows() {
+                if row + 1 < grid.rows() {
+                    let distance = grid.centre_depth(row + 1) - grid.centre_depth(row);
+                    link([column, row], [column, row + 1], grid.width(column), distance, down);
+                }
+                if column + 1 < grid.columns() {
+                    let distance = 0.5 * (grid.width(column) + grid.width(column + 1));
+                    link([column, row], [column + 1, row], grid.thickness(row), distance, across);
+                }
+            }
+        }
+        links
+    }
+
+    /// μ² L ∫ θₓ² dx for each of `fields`, where L is the longest offset.
+    fn lateral(&mut self, fields: Range<usize>, damping: f64, reach: f64, curvature: f64) {
+        let (grid, parameters) = (&self.problem.grid, self.parameters);
+        let gap = |column: usize| 0.5 * (grid.width(column) + grid.width(column + 1));
+        for column in 0..grid.columns() - 1 {
+            for field in fields.clone() {
+                let at = |offset: usize| parameters.field(column + offset, field);
+                self.push(damping * (reach / gap(column)).sqrt(), [(at(0), -1.0), (at(1), 1.0)], 0.0);
+                if curvature > 0.0 && column + 2 < grid.columns() {
+                    let (left, right) = (1.0 / gap(column), 1.0 / gap(column + 1));
+                    let weight = damping * curvature * reach * (reach / grid.width(column + 1)).sqrt();
+                    self.push(weight, [(at(0), left), (at(1), -left - right), (at(2), right)], 0.0);
+                }
+            }
+        }
+    }
+
+    /// Holds the fields loosely to their starting values, and each layer to its starting gradient.
+    fn anchors(&mut self, layering: &Layering, reach: f64) {
+        let (grid, parameters) = (&self.problem.grid, self.parameters);
+        let (hs, vs, gs, gc, gl) = (knob("AH", 0.7), knob("AV", 0.7), knob("AG", 0.2), knob("AGC", 0.4), knob("AGL", 0.1));
+        for column in 0..grid.columns() {
+            let share = (grid.width(column) / reach).sqrt();
+            for (field, &start) in layering.start.iter().enumerate() {
+                let spread = if layering.thicknesses().contains(&field) { hs } else { vs };
+                self.push(share / spread, [(parameters.field(column, field), 1.0)], start);
+            }
+            for (k, &[top, bottom]) in layering.velocities.iter().enumerate() {
+                let spread = if k + 1 == layering.velocities.len() { gl } else if layering.jumps_below(k) { gs } else { gc };
+                let entries = [(parameters.field(column, top), -1.0), (parameters.field(column, bottom), 1.0)];
+                self.push(share / spread, entries, (layering.start[bottom] - layering.start[top]).max(if k + 1 == layering.velocities.len() { knob("RISEL", 0.1) } else { knob("RISE", 0.25) }));
+            }
+        }
+    }
+
+    /// Measured velocities, linearised about the present model.
+    fn samples(&mut self, unknowns: &[f64], section: &Section) {
+        let grid = &self.problem.grid;
+        for &(point, velocity, error) in &self.problem.knowledge.samples {
+            if grid.admit(point).is_ok() {
+                let cell = grid.cell_at(point);
+                let (columns, values) = row(&section.derivative, cell);
+                let target = times(&section.derivative, cell, unknowns) - (velocity * section.slowness[cell]).ln();
+                self.push(1.0 / error, columns.iter().zip(values).map(|(&column, &value)| (column as usize, value)), target);
+            }
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! What an inversion is given.
+
+use std::ops::Range;
+
+use seistomo_model::{Grid, Model, Picks, Point, Polyline, Profile, polygon_contains};
+use seistomo_rays::Method;
+
+/// The picks, and everything else that is known before the inversion.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    /// The grid, which holds every station.
+    pub grid: Grid,
+    /// The picks. Their own `errors` are not read.
+    pub picks: Picks,
+    /// The standard error of each pick, in seconds.
+    pub errors: Vec<f64>,
+    /// The kind of ray.
+    pub method: Method,
+    /// What is known of the ground.
+    pub knowledge: Knowledge,
+}
+
+/// What is known of the ground, apart from the picks.
+#[derive(Clone, Debug)]
+pub struct Knowledge {
+    /// The least and the greatest velocity, in m/s.
+    pub bounds: [f64; 2],
+    /// Polygons of known velocity, within the bounds. A later one covers an earlier.
+    pub regions: Vec<(Vec<Point>, f64)>,
+    /// Measured velocities: position, velocity, and its standard error as a fraction.
+    pub samples: Vec<(Point, f64, f64)>,
+    /// Lines across which nothing is smoothed.
+    pub interfaces: Vec<Polyline>,
+}
+
+impl Knowledge {
+    /// The known velocity at `point`, if it is in a fixed region.
+    pub(crate) fn fixed_velocity(&self, point: Point) -> Option<f64> {
+        self.regions.iter().rev().find(|(corners, _)| polygon_contains(corners, point)).map(|region| region.1)
+    }
+}
+
+/// The reference model, from which the inversion starts and departs as little as it can.
+#[derive(Clone, Debug)]
+pub enum Start {
+    /// Layers whose thicknesses and velocities are themselves solved for along the line. Where one
+    /// layer ends at the velocity with which the next begins, they stay joined without a jump.
+    Layers(Profile),
+    /// A profile that stays as it is, hung from the surface.
+    Profile(Profile),
+    /// A model that stays as it is, on any grid.
+    Model(Model),
+}
+
+/// One way to explain the picks.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    /// The reference model.
+    pub start: Start,
+    /// Whether the departure from it may have edges.
+    pub sharp: bool,
+}
+
+/// The weights of the objective function, and the iteration limit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings {
+    /// Weight of the departure from the reference model.
+    pub damping: f64,
+    /// Weight of the lateral changes in the layers' thicknesses.
+    pub interface_damping: f64,
+    /// Weight of the lateral changes in the layers' velocities.
+    pub layer_damping: f64,
+    /// Horizontal and vertical correlation length of the departure, in metres.
+    pub smoothing: [f64; 2],
+    /// Standard deviation of the shot delays, in seconds; zero for none.
+    pub delay_error: f64,
+    /// Whether large residuals are down-weighted.
+    pub robust: bool,
+    /// The most Gauss-Newton iterations.
+    pub max_iterations: usize,
+}
+
+impl Problem {
+    /// The same problem for some of the picks, on the columns that hold them.
+    pub(crate) fn part(&self, picks: &[usize], columns: Range<usize>) -> Self {
+        Self {
+            grid: self.grid.crop(columns),
+            picks: self.picks.select(picks),
+            errors: picks.iter().map(|&pick| self.errors[pick]).collect(),
+            method: self.method,
+            knowledge: self.knowledge.clone(),
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Gauss-Newton iteration with fixed settings.
+
+use seistomo_matrix::PathMatrix;
+use seistomo_model::statistics::rms;
+use seistomo_model::{Iteration, Model, Outside, TradeOff};
+use seistomo_rays::Tracer;
+
+use crate::fit::{Fit, lsqr_options};
+use crate::{Candidate, Lanes, Problem, Settings, knob};
+
+/// The dampings of the trade-off curve, relative to the one used.
+const TRADE_OFF_FACTORS: [f64; 4] = [0.25, 0.5, 2.0, 4.0];
+
+/// Why the iteration ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StopReason {
+    /// The objective function had stopped falling.
+    Converged,
+    /// No part of the last step lowered the objective function.
+    NoImprovement,
+    /// The iteration limit was reached.
+    MaxIterations,
+}
+
+impl StopReason {
+    /// The name that results record.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Converged => "converged",
+            Self::NoImprovement => "no_improvement",
+            Self::MaxIterations => "max_iterations",
+        }
+    }
+}
+
+/// The result of [`invert`].
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// The starting model.
+    pub start: Model,
+    /// The final model.
+    pub model: Model,
+    /// Its rays, at full accuracy.
+    pub rays: PathMatrix,
+    /// Delay of each shot, in seconds.
+    pub delays: Vec<f64>,
+    /// Weight of each pick relative to plain least squares.
+    pub weights: Vec<f64>,
+    /// The robust spread of the residuals, in units of their errors.
+    pub spread: f64,
+    /// The fit of the starting model, then after each iteration.
+    pub history: Vec<Iteration>,
+    /// Fit against roughness, linearised about the final model, with the damping rising.
+    pub trade_off: Vec<TradeOff>,
+    /// Why it stopped.
+    pub stop: StopReason,
+}
+
+/// Fits the picks from one starting model. `observe` is told each iteration's number and fit.
+pub fn invert(
+    problem: &Problem,
+    candidate: &Candidate,
+    settings: Settings,
+    observe: &mut dyn FnMut(usize, Iteration),
+) -> Result<Outcome, Outside> {
+    let mut fit = Fit::new(problem, candidate, settings)?;
+    let start = fit.state.model.clone();
+    let mut history = vec![fit.record(&fit.state.residuals)];
+    observe(0, history[0]);
+    let mut slow = 0;
+    let stop = loop {
+        fit.noise = fit.spread().max(1.0);
+        if history.len() > settings.max_iterations {
+            break StopReason::MaxIterations;
+        }
+        let objective = fit.objective();
+        let sides = objective.sides.iter().map(|&side| Lanes([side])).collect();
+        let Some(step) = fit.system(&objective).solver().map(|mut solver| solver.solve(sides, &lsqr_options())) else {
+            break StopReason::NoImprovement;
+        };
+        let step: Vec<f64> = step.iter().map(|change| change.0[0]).collect();
+        let Some(gain) = fit.advance(&objective, &step)? else {
+            break if slow > 0 { StopReason::Converged } else { StopReason::NoImprovement };
+        };
+        history.push(fit.record(&fit.state.residuals));
+        observe(history.len() - 1, history[history.len() - 1]);
+        slow = if gain < knob("GAIN", 0.004) { slow + 1 } else { 0 };
+        if slow == 2 {
+            break StopReason::Converged;
+        }
+    };
+
+    let trade_off = trade_off(&fit).unwrap_or_default();
+    let survey = &problem.picks.survey;
+    let rays = PathMatrix::trace(&Tracer::new(problem.method), &fit.state.model, survey)?;
+    for ((residual, rough), exact) in fit.state.residuals.iter_mut().zip(fit.state.rays.times()).zip(rays.times()) {
+        *residual += rough - exact;
+    }
+    history.pop();
+    history.push(fit.record(&fit.state.residuals));
+    let (delays, weights, spread) = (fit.state.unknowns[fit.parameters.delays()].to_vec(), fit.robust_weights(), fit.spread());
+    Ok(Outcome { start, model: fit.state.model, rays, delays, weights, spread, history, trade_off, stop })
+}
+
+/// Solves the last step again for other dampings, one in each lane.
+fn trade_off(fit: &Fit<'_>) -> Option<Vec<TradeOff>> {
+    let objective = fit.objective();
+    let (system, picks) = (fit.system(&objective), objective.weights.len());
+    let departure = picks + objective.prior.departure.start..picks + objective.prior.departure.end;
+    let point = |factor: f64, residuals: &[f64]| TradeOff {
+        damping: factor * fit.settings.damping,
+        chi2: (fit.noise * rms(residuals[..picks].iter().copied())).powi(2),
+        roughness: residuals[departure.clone()].iter().map(|r| r * r).sum::<f64>().sqrt() / (factor * fit.settings.damping),
+    };
+
+    // Each lane is solved relative to the damping used, so that none gains from what the last step left undone.
+    let mut solver = system.solver::<5>()?;
+    let [a, b, c, d] = TRADE_OFF_FACTORS;
+    solver.damping = Lanes([a, b, 1.0, c, d]);
+    let factor = |index: usize| if departure.contains(&index) { solver.damping } else { Lanes::splat(1.0) };
+    let sides: Vec<_> = objective.sides.iter().enumerate().map(|(index, &side)| factor(index) * side).collect();
+    let steps = solver.solve(sides.clone(), &lsqr_options());
+    let fitted = solver.product(&steps);
+    let residuals = |lane: usize| sides.iter().zip(&fitted).map(|(side, fitted)| (*side - *fitted).0[lane]).collect::<Vec<_>>();
+    Some(solver.damping.0.iter().enumerate().map(|(lane, &factor)| point(factor, &residuals(lane))).collect())
+}

@@ -1,0 +1,74 @@
+//! Writing an output folder so that a failure loses nothing.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use seistomo_formats::{Checksum, InputError};
+use tempfile::TempPath;
+
+use crate::Error;
+use crate::job::RESOLVED_HEADER;
+
+/// Files written under temporary names, and renamed into place together. Dropping it removes them.
+pub(crate) struct Folder {
+    path: PathBuf,
+    inputs: Vec<PathBuf>,
+    staged: Vec<(TempPath, PathBuf)>,
+}
+
+impl Folder {
+    /// Files in `inputs` will not be replaced.
+    pub fn new(path: &Path, inputs: &[Checksum]) -> Result<Self, Error> {
+        std::fs::create_dir_all(path).map_err(|cause| Error::write(path, cause))?;
+        let inputs = inputs.iter().filter_map(|input| input.path.canonicalize().ok()).collect();
+        Ok(Self { path: path.to_owned(), inputs, staged: Vec::new() })
+    }
+
+    /// Checks that the folder could be written, and leaves no trace.
+    pub fn probe(path: &Path) -> Result<(), Error> {
+        let existing = path.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
+        tempfile::Builder::new().prefix(".seistomo-").tempfile_in(existing).map(drop).map_err(|cause| Error::write(path, plain(cause)))
+    }
+
+    pub fn add(&mut self, name: &str, content: impl AsRef<[u8]>) -> Result<(), Error> {
+        let target = self.path.join(name);
+        let is_input = target.canonicalize().is_ok_and(|target| self.inputs.contains(&target));
+        let ours = || std::fs::read(&target).is_ok_and(|old| old.starts_with(RESOLVED_HEADER.as_bytes()));
+        // A resolved job may be run again where it lies, but a job that the user wrote is never replaced.
+        if if name == "job.toml" { target.exists() && !ours() } else { is_input } {
+            return Err(InputError::new(&target, "this file of yours would be overwritten by the results", "choose another folder with --out").into());
+        }
+        let stage = || {
+            let parent = target.parent().unwrap_or(&self.path);
+            std::fs::create_dir_all(parent)?;
+            if target.is_dir() {
+                return Err(std::io::ErrorKind::IsADirectory.into());
+            }
+            // An ordinary file, so that it gets the permissions of the user's umask.
+            let mut file = tempfile::Builder::new().prefix(".seistomo-").make_in(parent, |path| std::fs::File::create_new(path))?;
+            file.as_file_mut().write_all(content.as_ref())?;
+            // A shared file system may report a full disk only now.
+            if name == "result.h5" {
+                file.as_file().sync_data()?;
+            }
+            Ok(file.into_temp_path())
+        };
+        let staged = stage().map_err(|cause| Error::write(&target, plain(cause)))?;
+        self.staged.push((staged, target));
+        Ok(())
+    }
+
+    /// Renames the files into place in the order added, and returns their paths.
+    pub fn commit(self) -> Result<Vec<PathBuf>, Error> {
+        let rename = |(staged, target): (TempPath, PathBuf)| match staged.persist(&target) {
+            Ok(()) => Ok(target),
+            Err(failure) => Err(Error::write(target, failure.error)),
+        };
+        self.staged.into_iter().map(rename).collect()
+    }
+}
+
+/// The error without the temporary file's name, which means nothing to the user.
+fn plain(error: std::io::Error) -> std::io::Error {
+    error.kind().into()
+}

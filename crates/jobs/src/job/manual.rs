@@ -1,0 +1,118 @@
+//! What each key means, and job files written with those meanings as comments.
+
+use std::fmt::Write;
+
+use toml::Table;
+
+use super::keys::Keys;
+
+/// The first line of the `job.toml` in an output folder.
+pub(crate) const RESOLVED_HEADER: &str = "# A seistomo job with its defaults filled in. Remove a key, or set it to \"auto\", to have it chosen again.";
+
+/// Each key of an inversion, an example of its value, and its meaning.
+const KEYS: &[(&str, &str, &str)] = &[
+    ("picks.file", r#""line.sgt""#, "The pick file, or a list of them to merge."),
+    ("picks.format", r#""unified""#, "Its format, if its content does not show it."),
+    ("picks.time_unit", r#""s""#, "Unit of its times: s, ms, us or ns."),
+    ("picks.length_unit", r#""m""#, "Unit of its lengths: m, km, ft, cm or mm."),
+    ("picks.vertical", r#""elevation""#, "Whether its z is elevation or depth."),
+    ("picks.elevation_column", r#""z""#, "Of x, y and z, the one that is vertical: y or z."),
+    ("picks.distance", r#""horizontal""#, "Whether its x is horizontal, or measured along the slope."),
+    ("picks.columns", r#"{ time = "FB", source_x = 2 }"#, "Columns of a table, by name or number."),
+    ("picks.stations", r#""stations.csv""#, "Positions of the stations that a table gives by name."),
+    ("picks.topography", r#""topography.txt""#, "A file of distance and elevation."),
+    ("picks.shot_depth", "0.5", "Depth of every shot below its elevation, in m."),
+    ("picks.line", "[[569124.0, 4842382.0], [569397.0, 4842356.0]]", "For map coordinates: where distance is 0, and a point further along."),
+    ("picks.phases", "[1, 5]", "The phase numbers that are first arrivals."),
+    ("picks.min_offset", "2.0", "Picks at a shorter offset, in m, are set aside."),
+    ("picks.max_offset", "200.0", "Picks at a longer offset, in m, are set aside."),
+    ("picks.skip_shots", "[47.5]", "Shots at these x, in m, are set aside."),
+    ("picks.error", "0.0005", "Standard error of a pick in s; \"file\" for the file's; \"relative\" if those are fractions."),
+    ("grid.cell_size", "1.0", "Column width, in m."),
+    ("grid.top_thickness", "0.3", "Thickness of the top row, in m."),
+    ("grid.growth", "1.08", "Thickness of each row over that of the one above, from 1 to 2."),
+    ("grid.depth", "30.0", "How far the grid reaches below the surface, in m."),
+    ("grid.surface", "[[0.0, 100.0], [50.0, 104.0]]", "The surface as [x, z] points, if the stations do not show it."),
+    ("rays.method", r#""bending""#, "bending or straight."),
+    ("start.model", r#""layered""#, "layered, gradient, uniform, or the path of a model."),
+    ("start.layer_count", "3", "Number of layers fitted to the picks, from 1 to 5."),
+    ("start.layers", "[{ velocity = 500.0, thickness = 4.0 }, { velocity = 2500.0 }]", "Your own layers, top first."),
+    ("start.table", "[[0.0, 400.0], [20.0, 3000.0]]", "Your own profile as [depth, velocity] rows."),
+    ("start.velocity", "2000.0", "Velocity of a uniform start, in m/s."),
+    ("inversion.style", r#""sharp""#, "sharp keeps interfaces and edges; smooth has none."),
+    ("inversion.damping", "10.0", "Weight against departures from the reference model; more is smoother."),
+    ("inversion.interface_damping", "2.0", "Weight against changes in a layer's thickness along the line."),
+    ("inversion.layer_damping", "6.0", "Weight against changes in a layer's velocity along the line."),
+    ("inversion.horizontal_smoothing", "30.0", "Correlation length along the ground, in m."),
+    ("inversion.vertical_smoothing", "10.0", "Correlation length in depth, in m."),
+    ("inversion.delay_error", "0.001", "Standard deviation of the shots' trigger delays, in s; 0 for none."),
+    ("inversion.robust", "true", "Whether mispicks are down-weighted."),
+    ("inversion.min_velocity", "100.0", "Least velocity, in m/s."),
+    ("inversion.max_velocity", "7000.0", "Greatest velocity, in m/s."),
+    ("inversion.max_iterations", "30", "Most iterations."),
+    ("known.reference", r#""earlier/result.h5""#, "A model to depart from as little as possible; the change is reported."),
+    ("known.regions", "[{ velocity = 1480.0, polygon = [[0.0, 0.0], [20.0, 0.0], [10.0, -3.0]] }]", "Regions of fixed velocity."),
+    ("known.logs", "[{ x = 40.0, table = [[1.0, 450.0], [8.0, 2100.0]], error = 0.05 }]", "Borehole logs as [depth, velocity] rows."),
+    ("known.interfaces", "[[[0.0, -8.0], [90.0, -12.0]]]", "Lines of [x, z] points across which nothing is smoothed."),
+    ("output.report", "true", "Whether to write report.html and figures/."),
+    ("output.velocity_range", "[300.0, 4000.0]", "Ends of the colour scale, in m/s."),
+];
+
+pub(super) fn all_keys() -> impl Iterator<Item = &'static str> {
+    KEYS.iter().map(|entry| entry.0)
+}
+
+pub(super) fn meaning(key: &str) -> Option<&'static str> {
+    KEYS.iter().find(|entry| key.starts_with(entry.0)).map(|entry| entry.2)
+}
+
+/// The job file for `keys`, with absolute paths. With `examples`, unset keys appear as comments.
+pub(crate) fn render(keys: &Keys, examples: bool) -> String {
+    let mut keys = keys.clone();
+    for path in keys.paths_mut() {
+        // TOML has no way to write a path that is not UTF-8.
+        *path = std::fs::canonicalize(&path).unwrap_or_else(|_| path.clone()).to_string_lossy().into_owned().into();
+    }
+    let table = Table::try_from(&keys).unwrap_or_default();
+    let (mut text, mut current) = (format!("{RESOLVED_HEADER}\n"), "");
+    for (key, example, meaning) in KEYS {
+        let (section, name) = key.split_once('.').unwrap_or_default();
+        let line = match table.get(section).and_then(|section| section.get(name)) {
+            Some(value) => format!("{name} = {value}"),
+            None if examples => format!("# {name} = {example}"),
+            None => continue,
+        };
+        if section != current {
+            let _ = write!(text, "\n[{section}]\n");
+            current = section;
+        }
+        let _ = writeln!(text, "# {meaning}\n{line}");
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Job;
+
+    #[test]
+    fn every_example_is_a_valid_value_that_survives_rendering() {
+        let mut job = Job::load("line.sgt").unwrap();
+        for (key, example, _) in KEYS {
+            job.set(&format!("{key}={example}")).unwrap();
+        }
+        let again = Job::parse("job.toml".as_ref(), &render(&job.keys, true)).unwrap();
+        assert_eq!(format!("{:?}", again.keys), format!("{:?}", job.keys));
+    }
+
+    #[test]
+    fn no_key_of_an_inversion_is_missing_from_the_manual() {
+        let mut job = Job::load("line.sgt").unwrap();
+        for section in ["picks", "grid", "rays", "start", "inversion", "known", "output"] {
+            let complaint = job.set(&format!("{section}.zzz=1")).unwrap_err().to_string();
+            let listed: Vec<_> = all_keys().filter_map(|key| key.strip_prefix(&format!("{section}."))).collect();
+            assert!(complaint.ends_with(&format!("are {}", listed.join(", "))), "{complaint}");
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! The starting models that a job allows.
+
+use seistomo_formats::InputError;
+use seistomo_invert::{Candidate, Problem, Start, knob};
+use seistomo_layered::{Layers, MAX_LAYERS, fit_gradient, fit_layers};
+use seistomo_model::statistics::{extent, median, rounded};
+use seistomo_model::{Ground, Model, Picks, Profile};
+
+use crate::Job;
+use crate::job::keys::{Keys, SectionStyle, StartKind, StartModel};
+use crate::job::number::{NonNegative, Velocity};
+
+/// The most layers that are tried unless the job asks for more.
+const MOST_LAYERS_TRIED: usize = 4;
+
+/// A starting model and a style, not yet tied to a grid.
+#[derive(Clone)]
+pub(super) struct Recipe {
+    base: Base,
+    style: SectionStyle,
+}
+
+#[derive(Clone)]
+enum Base {
+    Fitted(Layers),
+    Typed(Layers),
+    Gradient(Profile),
+    Table(Profile),
+    Uniform(f64),
+    Given(Model),
+}
+
+/// Every start and style that the job leaves open, or the one that it names.
+pub(super) fn recipes(job: &Job, picks: &Picks, ground: &Ground, given: Option<&Model>) -> Result<Vec<Recipe>, InputError> {
+    let (keys, style) = (&job.keys.start, job.keys.inversion.style);
+    let implied = [
+        ("start.layers", keys.layers.is_some(), Some(StartKind::Layered)),
+        ("start.layer_count", keys.layer_count.is_some(), Some(StartKind::Layered)),
+        ("start.velocity", keys.velocity.is_some(), Some(StartKind::Uniform)),
+        ("start.table", keys.table.is_some(), None),
+    ];
+    let mut kind = if let Some(StartModel::Kind(kind)) = keys.model { Some(kind) } else { None };
+    for (index, (key, _, needs)) in implied.into_iter().filter(|entry| entry.1).enumerate() {
+        if index > 0 || given.is_some() || (kind.is_some() && kind != needs) {
+            return Err(job.blame(key, "the job also asks for another starting model", format!("remove one, as with --set {key}=auto")));
+        }
+        kind = needs;
+    }
+
+    let base = if let Some(model) = given {
+        Base::Given(model.clone())
+    } else if let Some(table) = &keys.table {
+        Base::Table(profile(job, "start.table", table)?)
+    } else if let Some(layers) = &keys.layers {
+        let thicknesses = layers.iter().filter_map(|layer| Some(layer.thickness?.0)).collect();
+        let typed = Layers::new(layers.iter().map(|layer| layer.velocity.0).collect(), thicknesses);
+        let typed = typed.filter(|_| layers.last().is_some_and(|last| last.thickness.is_none()));
+        Base::Typed(typed.ok_or_else(|| job.blame("start.layers", "each layer but the last needs a thickness", "leave it out of the last alone"))?)
+    } else {
+        let usual = rounded(median(picks.apparent_velocities()).unwrap_or(1.0), 4);
+        match kind.unwrap_or(if ground.boreholes { StartKind::Uniform } else { StartKind::Layered }) {
+            StartKind::Layered => return fitted(job, picks),
+            StartKind::Gradient if ground.boreholes => Base::Gradient(gradient_between_holes(picks, ground, usual)),
+            StartKind::Gradient => Base::Gradient(fit_gradient(picks).map_or(Profile::through(&[[0.0, usual]]), |fit| {
+                let deepest = 1.5 * fit.turning_depth(picks.survey.longest_offset());
+                Profile::through(&[[0.0, fit.surface_velocity], [deepest, fit.velocity(deepest)]])
+            })),
+            StartKind::Uniform => Base::Uniform(keys.velocity.map_or(usual, |velocity| velocity.0)),
+        }
+    };
+    let open = if matches!(base, Base::Typed(_)) { &[SectionStyle::Sharp][..] } else { &[SectionStyle::Smooth, SectionStyle::Sharp] };
+    Ok(style.map_or(open.to_vec(), |style| vec![style]).into_iter().map(|style| Recipe { base: base.clone(), style }).collect())
+}
+
+/// The profile through rows of depth and velocity.
+pub(super) fn profile(job: &Job, key: &str, table: &[(NonNegative, Velocity)]) -> Result<Profile, InputError> {
+    if table.is_empty() || table.windows(2).any(|pair| pair[0].0.0 > pair[1].0.0) {
+        return Err(job.blame(key, "the depths do not increase", "give [depth, velocity] rows from the top down"));
+    }
+    Ok(Profile::through(&table.iter().map(|(depth, velocity)| [depth.0, velocity.0]).collect::<Vec<_>>()))
+}
+
+/// The line through the median depth and apparent velocity of the upper and the lower half of the rays.
+fn gradient_between_holes(picks: &Picks, ground: &Ground, usual: f64) -> Profile {
+    let depth = |pick: usize| {
+        let (source, receiver) = picks.survey.ends(pick);
+        let middle = source.towards(receiver, 0.5);
+        (ground.surface.at(middle.x) - middle.z).max(0.0)
+    };
+    let mut rays: Vec<(f64, f64)> = (0..picks.len()).map(depth).zip(picks.apparent_velocities()).collect();
+    rays.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let centre = |half: &[(f64, f64)]| Some((median(half.iter().map(|ray| ray.0))?, median(half.iter().map(|ray| ray.1))?));
+    let (upper, lower) = rays.split_at(rays.len() / 2);
+    let Some((upper, lower)) = centre(upper).zip(centre(lower)).filter(|(upper, lower)| lower.0 > upper.0) else { return Profile::through(&[[0.0, usual]]) };
+    let at = |depth: f64| [depth, (upper.1 + (lower.1 - upper.1) * (depth - upper.0) / (lower.0 - upper.0)).max(0.3 * usual)];
+    Profile::through(&[at(0.0), at(rays[rays.len() - 1].0)])
+}
+
+/// Sharp layers of each count, and the finest layering softened.
+fn fitted(job: &Job, picks: &Picks) -> Result<Vec<Recipe>, InputError> {
+    let (count, style) = (job.keys.start.layer_count, job.keys.inversion.style);
+    let counts = count.map_or(1..=MOST_LAYERS_TRIED, |count| count..=count);
+    let mut fits: Vec<Layers> = counts.filter_map(|count| fit_layers(picks, count)).collect();
+    let Some(finest) = fits.last().cloned() else {
+        let help = format!("ask for fewer, from 1 to {MAX_LAYERS}, or type the layers as start.layers");
+        return Err(job.blame("start.layer_count", "the picks do not show that many layers", help));
+    };
+    fits.retain(|layers| layers.velocities().len() > 1 || *layers == finest);
+    let sharp = fits.into_iter().map(|layers| Recipe { base: Base::Fitted(layers), style: SectionStyle::Sharp });
+    let all = [Recipe { base: Base::Fitted(finest), style: SectionStyle::Smooth }].into_iter().chain(sharp);
+    let only = knob("ONLY", -1.0);
+    let all: Vec<Recipe> = all.filter(|recipe| style.is_none_or(|style| style == recipe.style)).collect();
+    Ok(if only >= 0.0 { vec![all[(only as usize).min(all.len() - 1)].clone()] } else { all })
+}
+
+/// Layers without their jumps: velocity passes through the mean of the two at each interface.
+fn softened(layers: &Layers, half_space: f64) -> Profile {
+    let velocities = layers.velocities();
+    let (mut rows, mut depth) = (vec![[0.0, knob("SOFT0", 0.85) * velocities[0]]], 0.0);
+    for (pair, thickness) in velocities.windows(2).zip(layers.thicknesses()) {
+        depth += thickness;
+        rows.push([depth, (pair[0] * pair[1]).sqrt()]);
+    }
+    let last = velocities[velocities.len() - 1];
+    if depth > 0.0 {
+        rows.push([knob("SOFT1", 1.5) * depth, last]);
+    }
+    let mut profile = Profile::through(&rows);
+    if let Some(bottom) = profile.layers.last_mut() {
+        bottom.thickness = half_space;
+    }
+    profile
+}
+
+impl Recipe {
+    pub fn is_layered(&self) -> bool {
+        matches!(self.base, Base::Fitted(_) | Base::Typed(_))
+    }
+
+    /// The range of the velocities that the user gave, which automatic bounds must include.
+    pub fn given_velocities(&self) -> (f64, f64) {
+        match &self.base {
+            Base::Typed(layers) => extent(layers.velocities().iter().copied()),
+            Base::Table(profile) => extent(profile.layers.iter().map(|layer| layer.top_velocity)),
+            Base::Uniform(velocity) => (*velocity, *velocity),
+            Base::Given(model) => extent(model.velocities()),
+            Base::Fitted(_) | Base::Gradient(_) => extent([]),
+        }
+    }
+
+    pub fn candidate(&self, problem: &Problem) -> Candidate {
+        let sharp = self.style == SectionStyle::Sharp;
+        let half_space = problem.picks.survey.longest_offset() / 4.0;
+        let start = match &self.base {
+            Base::Fitted(layers) | Base::Typed(layers) => Start::Layers(if sharp { layers.profile(half_space) } else { softened(layers, half_space) }),
+            Base::Gradient(profile) | Base::Table(profile) => Start::Profile(profile.clone()),
+            Base::Uniform(velocity) => Start::Profile(Profile::through(&[[0.0, *velocity]])),
+            Base::Given(model) => Start::Model(model.clone()),
+        };
+        Candidate { start, sharp }
+    }
+
+    pub fn record(&self, keys: &mut Keys) {
+        keys.inversion.style = Some(self.style);
+        let kind = match &self.base {
+            Base::Fitted(layers) => {
+                keys.start.layer_count = Some(layers.velocities().len());
+                StartKind::Layered
+            }
+            Base::Uniform(velocity) => {
+                keys.start.velocity = Some(Velocity(*velocity));
+                StartKind::Uniform
+            }
+            Base::Typed(_) => StartKind::Layered,
+            Base::Gradient(_) => StartKind::Gradient,
+            Base::Table(_) | Base::Given(_) => return,
+        };
+        keys.start.model = Some(StartModel::Kind(kind));
+    }
+}

@@ -1,0 +1,130 @@
+//! The sparse matrix of ray lengths in cells, and the coverage that it implies.
+
+use seistomo_model::{Coverage, Grid, Model, Outside, Survey};
+use seistomo_rays::{Ray, Tracer};
+use sprs::CsMatI;
+
+/// Compressed rows with 32-bit column numbers, which a grid never outgrows.
+pub type Sparse = CsMatI<f64, u32, usize>;
+
+/// A segment shorter than this fraction of its ray only touches a cell, and is no hit.
+const TOUCH: f64 = 1e-12;
+
+/// The rays of a survey through a model: a row for each pair, a column for each cell.
+#[derive(Clone, Debug)]
+pub struct PathMatrix {
+    lengths: Sparse,
+    times: Vec<f64>,
+}
+
+impl PathMatrix {
+    /// Traces the rays and gathers their lengths.
+    pub fn trace(tracer: &Tracer, model: &Model, survey: &Survey) -> Result<Self, Outside> {
+        let rows = tracer.trace(model, survey, |ray| (ray.time(), row_of(ray)))?;
+        let entries = rows.iter().map(|(_, row)| row.len()).sum();
+        let (mut cells, mut lengths) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
+        let (mut starts, mut times) = (vec![0], Vec::with_capacity(rows.len()));
+        for (time, row) in rows {
+            cells.extend(row.iter().map(|entry| entry.0));
+            lengths.extend(row.iter().map(|entry| entry.1));
+            starts.push(cells.len());
+            times.push(time);
+        }
+        Ok(Self { lengths: Sparse::new((times.len(), model.grid().cells()), starts, cells, lengths), times })
+    }
+
+    /// Length in metres of each ray in each cell. Times the slowness, it gives [`Self::times`].
+    pub fn lengths(&self) -> &Sparse {
+        &self.lengths
+    }
+
+    /// Traveltime of each ray, in seconds.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    /// How the rays sample each cell of `grid`, the grid that they were traced in.
+    pub fn coverage(&self, grid: &Grid) -> Coverage {
+        let (mut hits, mut ray_length) = (vec![0; grid.cells()], vec![0.0; grid.cells()]);
+        for (&cell, length) in self.lengths.indices().iter().zip(self.lengths.data()) {
+            hits[cell as usize] += 1;
+            ray_length[cell as usize] += length;
+        }
+        let ray_density = ray_length.iter().enumerate().map(|(cell, length)| length / grid.area(cell)).collect();
+        Coverage { hits, ray_length, ray_density }
+    }
+
+    /// How many rays enter the bottom row of `grid`, and so might have gone deeper.
+    pub fn rays_at_bottom(&self, grid: &Grid) -> usize {
+        let rows = grid.rows() as u32;
+        self.lengths.outer_iterator().filter(|ray| ray.indices().iter().any(|cell| cell % rows == rows - 1)).count()
+    }
+}
+
+/// The cells of a ray in rising order, each once, with its length in them.
+fn row_of(ray: Ray<'_>) -> Vec<(u32, f64)> {
+    let mut row: Vec<(u32, f64)> = ray.segments().map(|(cell, length)| (cell as u32, length)).collect();
+    let least = TOUCH * row.iter().map(|entry| entry.1).sum::<f64>();
+    row.retain(|entry| entry.1 > least);
+    if row.first().map(|entry| entry.0) > row.last().map(|entry| entry.0) {
+        row.reverse();
+    }
+    // Columns now rise, and only the few cells within each are out of order: insertion sort's best case.
+    for i in 1..row.len() {
+        let (entry, mut place) = (row[i], i);
+        while place > 0 && row[place - 1].0 > entry.0 {
+            row[place] = row[place - 1];
+            place -= 1;
+        }
+        row[place] = entry;
+    }
+    row.dedup_by(|next, kept| {
+        let same = next.0 == kept.0;
+        if same {
+            kept.1 += next.1;
+        }
+        same
+    });
+    row
+}
+
+#[cfg(test)]
+mod tests {
+    use seistomo_model::Point;
+    use seistomo_rays::Method;
+
+    use super::*;
+
+    #[test]
+    fn crossing_rays_give_the_lengths_worked_on_paper() {
+        let grid = Grid::regular(Point::default(), [2, 2], [3.0, 4.0]).unwrap();
+        let model = Model::from_velocity(grid.clone(), |_, _| 1000.0).unwrap();
+        let ends = [([6.0, -8.0], [0.0, 0.0]), ([0.0, -2.0], [6.0, -2.0])];
+        let survey = Survey::new(ends.map(|(source, receiver)| (source.into(), receiver.into())));
+        let matrix = PathMatrix::trace(&Tracer::new(Method::Straight), &model, &survey).unwrap();
+        let coverage = matrix.coverage(&grid);
+        assert_eq!(coverage.hits, [2, 0, 1, 1]);
+        assert_eq!(coverage.ray_length, [8.0, 0.0, 3.0, 5.0]);
+        assert_eq!(coverage.ray_density[2], 0.25);
+        assert_eq!(matrix.rays_at_bottom(&grid), 1);
+    }
+
+    #[test]
+    fn the_matrix_is_the_derivative_of_the_times() {
+        let grid = Grid::new((0..=30).map(f64::from).collect(), (0..=30).map(|i| (0.3 * f64::from(i)).sin()).collect(), (0..=12).map(f64::from).collect()).unwrap();
+        let model = Model::from_velocity(grid.clone(), |p, depth| 500.0 + 110.0 * depth + 60.0 * (0.4 * p.x).cos()).unwrap();
+        let station = |x: f64| Point::new(x, grid.surface_at(x));
+        let survey = Survey::new((1..12).map(|i| (station(1.3), station(2.5 * f64::from(i) + 1.1))));
+        let tracer = Tracer::new(Method::Bending).with_tolerance(1e-13);
+        let matrix = PathMatrix::trace(&tracer, &model, &survey).unwrap();
+
+        let change: Vec<f64> = (0..grid.cells()).map(|cell| 1e-9 * (1.5 + (cell as f64).sin())).collect();
+        let nudged = model.slowness().iter().zip(&change).map(|(s, ds)| s + ds).collect();
+        let later = tracer.times(&Model::new(grid.clone(), nudged).unwrap(), &survey).unwrap();
+        for (pair, row) in matrix.lengths().outer_iterator().enumerate() {
+            let times = |values: &[f64]| row.iter().map(|(cell, length)| length * values[cell]).sum::<f64>();
+            assert!((times(model.slowness()) / matrix.times()[pair] - 1.0).abs() < 1e-10);
+            assert!((times(&change) / (later[pair] - matrix.times()[pair]) - 1.0).abs() < 1e-3);
+        }
+    }
+}

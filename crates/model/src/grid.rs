@@ -1,0 +1,241 @@
+//! Columns of cells hung from the surface.
+
+use std::ops::Range;
+
+use crate::{MAX_CELLS, Point};
+
+/// A grid whose columns hang from the surface, so that each cell is a parallelogram.
+///
+/// Cells are numbered down each column, from the left: `column * rows + row`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Grid {
+    edges: Vec<f64>,
+    surface: Vec<f64>,
+    depths: Vec<f64>,
+}
+
+/// Why a grid or a model cannot be built.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum GridError {
+    /// The numbers do not describe a grid.
+    #[error("{0}")]
+    Malformed(&'static str),
+    /// The grid would hold this many cells, which is over [`MAX_CELLS`].
+    #[error("the grid would have {0:.0} cells, and the limit is {MAX_CELLS}")]
+    TooLarge(f64),
+}
+
+/// A station that is not in the ground of a grid.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[error("the station at {station} is {distance:.3} m {side} the model")]
+pub struct Outside {
+    /// Its position.
+    pub station: Point,
+    /// How far out it is, in metres.
+    pub distance: f64,
+    /// Which way: "above", "below", "left of" or "right of".
+    pub side: &'static str,
+}
+
+/// A station this far outside, as a fraction of its cell, is taken to be on the border.
+/// It absorbs the rounding of coordinates in text files.
+const BORDER_TOLERANCE: f64 = 2e-3;
+
+impl Grid {
+    /// A grid from the x of its column `edges`, the `surface` elevation at each of them, and the
+    /// `depths` of its row boundaries, which start at zero.
+    pub fn new(edges: Vec<f64>, surface: Vec<f64>, depths: Vec<f64>) -> Result<Self, GridError> {
+        let rises = |values: &[f64]| values.len() > 1 && values.windows(2).all(|pair| pair[0] < pair[1]);
+        if !edges.iter().chain(&surface).chain(&depths).all(|value| value.is_finite()) {
+            return Err(GridError::Malformed("the grid's coordinates are not all finite"));
+        }
+        if !rises(&edges) || surface.len() != edges.len() {
+            return Err(GridError::Malformed("column edges must increase, each with a surface elevation"));
+        }
+        if !rises(&depths) || depths[0] != 0.0 {
+            return Err(GridError::Malformed("row depths must increase from zero"));
+        }
+        let grid = Self { edges, surface, depths };
+        if grid.cells() > MAX_CELLS {
+            return Err(GridError::TooLarge(grid.cells() as f64));
+        }
+        Ok(grid)
+    }
+
+    /// Equal rectangles of `width` by `height` whose top left corner is `origin`.
+    pub fn regular(origin: Point, [columns, rows]: [usize; 2], [width, height]: [f64; 2]) -> Result<Self, GridError> {
+        let edges = (0..=columns).map(|i| origin.x + i as f64 * width).collect();
+        let depths = (0..=rows).map(|j| j as f64 * height).collect();
+        Self::new(edges, vec![origin.z; columns + 1], depths)
+    }
+
+    /// The x of each column edge.
+    #[inline]
+    pub fn edges(&self) -> &[f64] {
+        &self.edges
+    }
+
+    /// The surface elevation at each column edge.
+    #[inline]
+    pub fn surface(&self) -> &[f64] {
+        &self.surface
+    }
+
+    /// The depth of each row boundary.
+    #[inline]
+    pub fn depths(&self) -> &[f64] {
+        &self.depths
+    }
+
+    /// Number of columns.
+    #[inline]
+    pub fn columns(&self) -> usize {
+        self.edges.len() - 1
+    }
+
+    /// Number of rows.
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.depths.len() - 1
+    }
+
+    /// Number of cells.
+    #[inline]
+    pub fn cells(&self) -> usize {
+        self.columns() * self.rows()
+    }
+
+    /// The number of a cell.
+    #[inline]
+    pub fn cell(&self, column: usize, row: usize) -> usize {
+        column * self.rows() + row
+    }
+
+    /// The column and row of a cell.
+    #[inline]
+    pub fn column_and_row(&self, cell: usize) -> (usize, usize) {
+        (cell / self.rows(), cell % self.rows())
+    }
+
+    /// Horizontal width of a column.
+    #[inline]
+    pub fn width(&self, column: usize) -> f64 {
+        self.edges[column + 1] - self.edges[column]
+    }
+
+    /// Vertical thickness of a row.
+    #[inline]
+    pub fn thickness(&self, row: usize) -> f64 {
+        self.depths[row + 1] - self.depths[row]
+    }
+
+    /// Depth of the bottom of the grid.
+    pub fn depth(&self) -> f64 {
+        self.depths[self.rows()]
+    }
+
+    /// Depth of the middle of a row.
+    pub fn centre_depth(&self, row: usize) -> f64 {
+        0.5 * (self.depths[row] + self.depths[row + 1])
+    }
+
+    /// Area of a cell, in m².
+    pub fn area(&self, cell: usize) -> f64 {
+        let (column, row) = self.column_and_row(cell);
+        self.width(column) * self.thickness(row)
+    }
+
+    /// Where a column edge meets a row boundary.
+    #[inline]
+    pub fn corner(&self, edge: usize, boundary: usize) -> Point {
+        Point::new(self.edges[edge], self.surface[edge] - self.depths[boundary])
+    }
+
+    /// The centre of a cell.
+    pub fn centre(&self, cell: usize) -> Point {
+        let (column, row) = self.column_and_row(cell);
+        self.corner(column, row).towards(self.corner(column + 1, row + 1), 0.5)
+    }
+
+    /// The column that holds `x`, or the nearest one.
+    pub fn column_at(&self, x: f64) -> usize {
+        self.edges[1..self.columns()].partition_point(|&edge| edge <= x)
+    }
+
+    /// The row that holds `depth`, or the nearest one.
+    pub fn row_at(&self, depth: f64) -> usize {
+        self.depths[1..self.rows()].partition_point(|&boundary| boundary <= depth)
+    }
+
+    /// The cell that holds `point`, or the nearest one.
+    pub fn cell_at(&self, point: Point) -> usize {
+        self.cell(self.column_at(point.x), self.row_at(self.depth_of(point)))
+    }
+
+    /// Surface elevation at `x`, level beyond the ends of the grid.
+    pub fn surface_at(&self, x: f64) -> f64 {
+        let column = self.column_at(x);
+        let fraction = ((x - self.edges[column]) / self.width(column)).clamp(0.0, 1.0);
+        self.surface[column] + fraction * (self.surface[column + 1] - self.surface[column])
+    }
+
+    /// How far `point` is below the surface; negative in the air.
+    pub fn depth_of(&self, point: Point) -> f64 {
+        self.surface_at(point.x) - point.z
+    }
+
+    /// `station` itself if it is in the ground, or on the border if only rounding put it outside.
+    pub fn admit(&self, station: Point) -> Result<Point, Outside> {
+        let (left, right) = (self.edges[0], self.edges[self.columns()]);
+        let depth = self.depth_of(station);
+        let excesses = [
+            (left - station.x, "left of"),
+            (station.x - right, "right of"),
+            (-depth, "above"),
+            (depth - self.depth(), "below"),
+        ];
+        let tolerance = BORDER_TOLERANCE * self.width(self.column_at(station.x));
+        match excesses.into_iter().find(|&(excess, _)| excess > tolerance || excess.is_nan()) {
+            Some((distance, side)) => Err(Outside { station, distance, side }),
+            None => {
+                let z = station.z + (depth - depth.clamp(0.0, self.depth()));
+                Ok(Point::new(station.x.clamp(left, right), z))
+            }
+        }
+    }
+
+    /// The part of the grid made of `columns`, which must be some of its own.
+    pub fn crop(&self, columns: Range<usize>) -> Self {
+        let edges = columns.start..=columns.end;
+        Self {
+            edges: self.edges[edges.clone()].to_vec(),
+            surface: self.surface[edges].to_vec(),
+            depths: self.depths.clone(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn slope() -> Grid {
+        Grid::new(vec![0.0, 2.0, 6.0], vec![10.0, 12.0, 12.0], vec![0.0, 1.0, 4.0]).unwrap()
+    }
+
+    #[test]
+    fn cells_follow_the_surface() {
+        let grid = slope();
+        assert_eq!(grid.centre(1), Point::new(1.0, 8.5));
+        assert_eq!(grid.area(3), 12.0);
+        assert_eq!(grid.cell_at(Point::new(1.0, 10.5)), 0);
+        assert_eq!(grid.cell_at(Point::new(5.0, 10.5)), 3);
+    }
+
+    #[test]
+    fn a_station_in_the_air_is_named() {
+        let outside = slope().admit(Point::new(1.0, 11.5)).unwrap_err();
+        assert_eq!(outside.to_string(), "the station at x = 1 m, z = 11.5 m is 0.500 m above the model");
+        assert_eq!(slope().admit(Point::new(3.0, 12.0001)), Ok(Point::new(3.0, 12.0)));
+    }
+}

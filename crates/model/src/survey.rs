@@ -1,0 +1,152 @@
+//! Which shots were recorded where, and the times picked.
+
+use crate::Point;
+use crate::statistics::extent;
+
+/// Shot and receiver positions, and the pairs of them that have a trace.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Survey {
+    shots: Vec<Point>,
+    receivers: Vec<Point>,
+    pairs: Vec<[u32; 2]>,
+}
+
+impl Survey {
+    /// The survey with these (source, receiver) pairs, in this order.
+    ///
+    /// A shot or receiver is identified by its position alone.
+    pub fn new(ends: impl IntoIterator<Item = (Point, Point)>) -> Self {
+        let (sources, targets): (Vec<Point>, Vec<Point>) = ends.into_iter().unzip();
+        let (shots, receivers) = (distinct(sources.clone()), distinct(targets.clone()));
+        let number = |list: &[Point], point| list.partition_point(|p| p.order(point).is_lt()) as u32;
+        let pairs = sources.iter().zip(&targets).map(|(s, r)| [number(&shots, s), number(&receivers, r)]).collect();
+        Self { shots, receivers, pairs }
+    }
+
+    /// Number of pairs.
+    pub fn len(&self) -> usize {
+        self.pairs.len()
+    }
+
+    /// Whether there are no pairs.
+    pub fn is_empty(&self) -> bool {
+        self.pairs.is_empty()
+    }
+
+    /// Shot positions, left to right and top down.
+    pub fn shots(&self) -> &[Point] {
+        &self.shots
+    }
+
+    /// Receiver positions, left to right and top down.
+    pub fn receivers(&self) -> &[Point] {
+        &self.receivers
+    }
+
+    /// Every position that is a shot or a receiver, left to right and top down.
+    pub fn stations(&self) -> Vec<Point> {
+        distinct([self.shots(), self.receivers()].concat())
+    }
+
+    /// The index of a pair's shot in [`Self::shots`].
+    #[inline]
+    pub fn shot_of(&self, pair: usize) -> usize {
+        self.pairs[pair][0] as usize
+    }
+
+    /// The index of a pair's receiver in [`Self::receivers`].
+    #[inline]
+    pub fn receiver_of(&self, pair: usize) -> usize {
+        self.pairs[pair][1] as usize
+    }
+
+    /// The source and receiver of a pair.
+    #[inline]
+    pub fn ends(&self, pair: usize) -> (Point, Point) {
+        (self.shots[self.shot_of(pair)], self.receivers[self.receiver_of(pair)])
+    }
+
+    /// Straight-line distance between the ends of a pair.
+    pub fn offset(&self, pair: usize) -> f64 {
+        let (source, receiver) = self.ends(pair);
+        source.distance(receiver)
+    }
+
+    /// The greatest offset.
+    pub fn longest_offset(&self) -> f64 {
+        extent((0..self.len()).map(|pair| self.offset(pair))).1
+    }
+
+    /// For each shot, its pairs in the order of their receivers.
+    pub fn gathers(&self) -> Vec<Vec<usize>> {
+        let mut gathers = vec![Vec::new(); self.shots.len()];
+        for pair in 0..self.len() {
+            gathers[self.shot_of(pair)].push(pair);
+        }
+        for gather in &mut gathers {
+            gather.sort_by_key(|&pair| self.receiver_of(pair));
+        }
+        gathers
+    }
+
+    /// The survey made of these pairs alone.
+    pub fn select(&self, pairs: &[usize]) -> Self {
+        Self::new(pairs.iter().map(|&pair| self.ends(pair)))
+    }
+}
+
+fn distinct(mut points: Vec<Point>) -> Vec<Point> {
+    points.dedup();
+    points.sort_by(Point::order);
+    points.dedup();
+    points
+}
+
+/// First-arrival times of a survey.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Picks {
+    /// Where they were recorded.
+    pub survey: Survey,
+    /// The time of each pair, in seconds.
+    pub times: Vec<f64>,
+    /// The standard error of each time, in seconds, if known.
+    pub errors: Option<Vec<f64>>,
+}
+
+impl Picks {
+    /// Number of picks.
+    pub fn len(&self) -> usize {
+        self.times.len()
+    }
+
+    /// Whether there are no picks.
+    pub fn is_empty(&self) -> bool {
+        self.times.is_empty()
+    }
+
+    /// Offset over time for each pick, in m/s.
+    pub fn apparent_velocities(&self) -> impl Iterator<Item = f64> {
+        self.times.iter().enumerate().map(|(pick, time)| self.survey.offset(pick) / time)
+    }
+
+    /// These picks alone.
+    pub fn select(&self, picks: &[usize]) -> Self {
+        let take = |values: &Vec<f64>| picks.iter().map(|&pick| values[pick]).collect();
+        Self { survey: self.survey.select(picks), times: take(&self.times), errors: self.errors.as_ref().map(take) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stations_are_shared_by_position_and_pairs_keep_their_order() {
+        let at = |x| Point::new(x, 0.0);
+        let survey = Survey::new([(at(5.0), at(1.0)), (at(0.0), at(5.0)), (Point::new(-0.0, -0.0), at(1.0))]);
+        assert_eq!(survey.shots(), [at(0.0), at(5.0)]);
+        assert_eq!(survey.stations().len(), 3);
+        assert_eq!(survey.ends(0), (at(5.0), at(1.0)));
+        assert_eq!(survey.gathers(), [vec![2, 1], vec![0]]);
+    }
+}

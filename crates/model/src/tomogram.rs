@@ -1,0 +1,92 @@
+//! What an inversion leaves behind, as the writers and the figures see it.
+
+use crate::{Grid, Model, Picks};
+
+/// How well the rays sample each cell.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Coverage {
+    /// Number of rays that pass through the cell.
+    pub hits: Vec<u32>,
+    /// Their total length in it, in metres.
+    pub ray_length: Vec<f64>,
+    /// That length per area of the cell, in 1/m, which compares between grids.
+    pub ray_density: Vec<f64>,
+}
+
+/// The fit after one iteration.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Iteration {
+    /// Root mean square residual, in seconds.
+    pub rms: f64,
+    /// Mean of (residual / error)².
+    pub chi2: f64,
+}
+
+/// What another damping would give.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TradeOff {
+    /// The damping.
+    pub damping: f64,
+    /// Mean of (residual / error)², with mispicks down-weighted.
+    pub chi2: f64,
+    /// Norm of the roughness of the departure from the reference model.
+    pub roughness: f64,
+}
+
+/// A velocity section with the evidence for it.
+///
+/// The vectors that hold one value per pick follow the input, and include picks that were set aside.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tomogram {
+    /// The final model.
+    pub model: Model,
+    /// The starting model, on the same grid.
+    pub start: Model,
+    /// Percent change of velocity from the reference model, if the job gave one.
+    pub change: Option<Vec<f64>>,
+    /// Coverage by the rays of the picks used.
+    pub coverage: Coverage,
+    /// Every pick read, with the errors that the inversion assumed.
+    pub picks: Picks,
+    /// Whether each pick was used.
+    pub used: Vec<bool>,
+    /// Predicted time of each pick, with its shot's delay; `None` if a station is outside the model.
+    pub predicted: Vec<Option<f64>>,
+    /// Weight of each pick in the robust misfit: 1 for a perfect fit, near 0 for a mispick.
+    pub weights: Vec<f64>,
+    /// Delay of each shot of `picks`, in seconds.
+    pub delays: Vec<f64>,
+    /// The fit of the starting model, then after each iteration.
+    pub history: Vec<Iteration>,
+    /// Fit against roughness around the damping used.
+    pub trade_off: Vec<TradeOff>,
+}
+
+impl Coverage {
+    /// The cells that at least one ray passes through.
+    pub fn cells_with_rays(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.hits.len()).filter(|&cell| self.hits[cell] > 0)
+    }
+
+    /// Depth of the bottom of the deepest cell of `grid` that has a ray.
+    pub fn deepest(&self, grid: &Grid) -> f64 {
+        self.cells_with_rays().map(|cell| cell % grid.rows()).max().map_or(0.0, |row| grid.depths()[row + 1])
+    }
+}
+
+impl Tomogram {
+    /// Picked minus predicted time, if there is a prediction.
+    pub fn residual(&self, pick: usize) -> Option<f64> {
+        Some(self.picks.times[pick] - self.predicted[pick]?)
+    }
+
+    /// Whether a pick that was used counts for less than a quarter in the robust misfit.
+    pub fn is_downweighted(&self, pick: usize) -> bool {
+        self.used[pick] && self.weights[pick] < 0.25
+    }
+
+    /// The positions in `picks` of those that were used.
+    pub fn used_picks(&self) -> Vec<usize> {
+        (0..self.used.len()).filter(|&pick| self.used[pick]).collect()
+    }
+}

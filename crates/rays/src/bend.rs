@@ -1,0 +1,108 @@
+//! Bending a path into a ray.
+//!
+//! Vertices on corners are pinned, and those on edges slide. Each round slides the runs between the
+//! pins to their least time, pins whatever reached a corner, and releases each pin that the ray
+//! would sooner pass by. No round adds time, so the result is a real path however early it stops.
+
+use seistomo_model::Model;
+
+use crate::corner::release;
+use crate::newton::Newton;
+use crate::path::{Vertex, extend, time_along};
+
+const MOST_ROUNDS: usize = 200;
+
+/// Scratch space for [`Self::bend`].
+#[derive(Default)]
+pub(crate) struct Bender {
+    newton: Newton,
+    spare: Vec<Vertex>,
+}
+
+impl Bender {
+    /// Bends `path` until the gain left is about `tolerance` of its time, and returns that time.
+    pub fn bend(&mut self, model: &Model, path: &mut Vec<Vertex>, tolerance: f64) -> f64 {
+        let least_gain = tolerance * time_along(path);
+        let mut idle_rounds = 0;
+        for round in 0..MOST_ROUNDS {
+            self.rebuild(model, path, tolerance.sqrt(), round);
+            let Some(gain) = self.slide(model, path, least_gain) else { break };
+            idle_rounds = if gain < least_gain { idle_rounds + 1 } else { 0 };
+            if idle_rounds == 3 {
+                break;
+            }
+        }
+        time_along(path)
+    }
+
+    /// Relaxes each unsettled run of edge crossings. Returns the time gained, or `None` if the
+    /// whole path is at rest.
+    fn slide(&mut self, model: &Model, path: &mut [Vertex], least_gain: f64) -> Option<f64> {
+        let (mut gain, mut start, mut run_settled, mut pins_settled) = (0.0, 0, true, true);
+        for end in 1..path.len() {
+            if end + 1 < path.len() {
+                if !path[end].place.is_corner() {
+                    run_settled &= path[end].settled;
+                    continue;
+                }
+                pins_settled &= path[end].settled;
+            }
+            let gained = if run_settled { 0.0 } else { self.newton.relax(model.grid(), &mut path[start..=end], least_gain) };
+            if gained > 0.0 {
+                (path[start].settled, path[end].settled, gain) = (false, false, gain + gained);
+                for i in start..end {
+                    if path[i].place.is_corner() || path[i + 1].place.is_corner() {
+                        path[i].link(path[i + 1].place, model);
+                    }
+                }
+            }
+            (start, run_settled) = (end, true);
+        }
+        (gain > 0.0 || !pins_settled).then_some(gain)
+    }
+
+    /// Drops the vertices that serve no purpose, and releases the corners that should be passed by.
+    fn rebuild(&mut self, model: &Model, path: &mut Vec<Vertex>, least_slope: f64, round: usize) {
+        let new = &mut self.spare;
+        new.clear();
+        new.push(path[0]);
+        let mut disturbed = false;
+        for (i, pair) in path[1..].windows(2).enumerate() {
+            let (mut here, next, last) = (pair[0], &pair[1], new.len() - 1);
+            if here.settled && !disturbed {
+                new.push(here);
+                continue;
+            }
+            if disturbed {
+                new[last].link(here.place, model);
+            }
+            // A pin is judged fairly only when the ray on both sides has come to rest.
+            let at_rest = |i: usize| i == 0 || i + 1 == path.len() || path[i].settled || path[i].place.is_corner();
+            let judged = here.place.is_corner() && (round == 0 || (at_rest(i) && at_rest(i + 2)));
+            disturbed = is_needless(model, &new[last], &here, next, round > 0)
+                || (judged && release(model, new, here, next, least_slope));
+            if disturbed {
+                new[last].settled = false;
+            } else {
+                here.settled = judged;
+                new.push(here);
+            }
+        }
+        extend(new, path[path.len() - 1], model);
+        std::mem::swap(path, new);
+    }
+}
+
+/// Whether the ray does as well straight from `before` to `next`.
+///
+/// A crossing that has not been `relaxed` may yet gain by sliding, so its time says nothing.
+#[inline]
+fn is_needless(model: &Model, before: &Vertex, here: &Vertex, next: &Vertex, relaxed: bool) -> bool {
+    let Some(cell) = before.place.fastest_shared(next.place, model) else { return false };
+    let slowness = model.slowness()[cell];
+    if slowness <= before.slowness.min(here.slowness) || here.point == before.point || here.point == next.point {
+        return true;
+    }
+    let through = before.slowness * before.point.distance(here.point) + here.slowness * here.point.distance(next.point);
+    relaxed && !here.place.is_corner() && slowness * before.point.distance(next.point) <= through
+}

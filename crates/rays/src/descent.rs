@@ -1,0 +1,312 @@
+//! Walking a time field from a receiver back to its source.
+//!
+//! Each step goes to the point on the rim of a neighbouring cell from which the wave came soonest.
+//! Steps end on cell edges and time falls with each, so the walk can neither leave the grid nor circle.
+
+use seistomo_model::{Model, Point};
+
+use crate::field::{Field, SPANS};
+use crate::path::{Place, Vertex, extend};
+
+/// A point this near a corner, as a fraction of a span, is moved onto it.
+const SNAP: f32 = 1e-3;
+
+/// The field is smooth if a step at right angles to the front changes its time as it should, to
+/// this fraction of a span.
+const SMOOTH: f32 = 0.02;
+
+/// One shot's view of a field.
+pub(crate) struct Descent<'a> {
+    pub model: &'a Model,
+    pub field: &'a Field,
+    pub lane: usize,
+    pub source: Vertex,
+}
+
+/// Fronts that meet are both followed if the kink between them is this fraction of the whole time.
+/// Taking the wrong one would cost about a fiftieth of that.
+const KINK: f32 = 0.005;
+
+/// An edge on which two fronts meet, so that interpolation cannot tell which of them is first.
+#[derive(Clone, Copy)]
+pub(crate) struct Fork {
+    /// How many vertices the path had when the walk came to it.
+    pub steps: usize,
+    edge: Place,
+}
+
+/// Where the walk has got to.
+struct Position {
+    here: Vertex,
+    /// Time of the wave there.
+    time: f32,
+    /// How many spans along its edge it is.
+    spans: f32,
+    /// The cell just crossed, if going back into it would be a reflection.
+    crossed: Option<usize>,
+}
+
+/// A point from which the wave may have come.
+#[derive(Clone, Copy)]
+struct Foot {
+    /// Time of the wave at the point that the step starts from.
+    arrival: f32,
+    /// Time at the foot.
+    time: f32,
+    /// The edge that it is on, and how many spans along.
+    edge: Place,
+    spans: f32,
+    /// The cell that the step goes through.
+    cell: usize,
+}
+
+impl Descent<'_> {
+    /// Fills `path` from `receiver` to the source, and notes in `fork` where two fronts first met.
+    ///
+    /// Returns false if the field leads nowhere, which takes cells so thin that single precision
+    /// cannot tell their times apart.
+    pub fn trace(&self, receiver: Vertex, path: &mut Vec<Vertex>, fork: &mut Option<Fork>) -> bool {
+        path.clear();
+        path.push(receiver);
+        self.descend(Position { here: receiver, time: f32::INFINITY, spans: 0.0, crossed: None }, path, fork)
+    }
+
+    /// Continues `path`, which ends where the walk was at `fork`, along the front at one end of its edge.
+    pub fn branch(&self, fork: &Fork, far_end: bool, path: &mut Vec<Vertex>) -> bool {
+        let node = if far_end { SPANS } else { 0 };
+        let time = self.times_on(fork.edge)[node];
+        let here = self.vertex_at(Foot { arrival: time, time, edge: fork.edge, spans: node as f32, cell: 0 });
+        extend(path, here, self.model);
+        self.descend(Position { here, time, spans: 0.0, crossed: None }, path, &mut Some(*fork))
+    }
+
+    fn descend(&self, mut at: Position, path: &mut Vec<Vertex>, fork: &mut Option<Fork>) -> bool {
+        let mut total = f32::INFINITY;
+        for _ in 0..self.field.times.len() {
+            let direct = self.direct_time(at.here);
+            let quick = match &path[..] {
+                [.., before, _] if direct == f32::INFINITY => self.follow_front(&at, before).or_else(|| self.follow_edge(&at, before)),
+                _ => None,
+            };
+            let foot = quick.unwrap_or_else(|| self.soonest(&at));
+            if direct * (1.0 - 1e-5) < foot.arrival {
+                extend(path, self.source, self.model);
+                return true;
+            }
+            if foot.arrival == f32::INFINITY {
+                return false;
+            }
+            if path.len() == 1 {
+                total = foot.arrival;
+            }
+            if fork.is_none() && !at.here.place.shares_line(foot.edge) && -bow(self.times_on(foot.edge)) > KINK * total {
+                *fork = Some(Fork { steps: path.len(), edge: foot.edge });
+            }
+            let next = self.vertex_at(foot);
+            let last = path.len() - 1;
+            if at.here.place.shares_line(next.place) {
+                path[last].link(next.place, self.model);
+            } else {
+                (path[last].cell, path[last].slowness) = (foot.cell as u32, self.model.slowness()[foot.cell]);
+            }
+            path.push(next);
+            let through = !at.here.place.shares_line(next.place) && !next.place.is_corner() && !self.on_border(next.place);
+            at = Position { here: next, time: foot.time, spans: foot.spans, crossed: through.then_some(foot.cell) };
+        }
+        false
+    }
+
+    /// Time straight from the source to `here` if they share a cell, and otherwise infinity.
+    #[inline]
+    fn direct_time(&self, here: Vertex) -> f32 {
+        if here.place.across.abs_diff(self.source.place.across) > 2 {
+            return f32::INFINITY;
+        }
+        here.place.fastest_shared(self.source.place, self.model).map_or(f32::INFINITY, |cell| {
+            (self.model.slowness()[cell] * self.field.per_second * here.point.distance(self.source.point)) as f32
+        })
+    }
+
+    /// The times at the three nodes of an edge.
+    #[inline(always)]
+    fn times_on(&self, edge: Place) -> [f32; 3] {
+        let (column, row) = (edge.across as usize / 2, edge.down as usize / 2);
+        let time = |node: usize| self.field.times[node][self.lane];
+        let first = self.field.on_edge(column, row, 0);
+        if edge.across & 1 == 0 {
+            [time(first), time(first + 1), time(first + 2)]
+        } else {
+            [time(first), time(self.field.on_boundary(column, row, 1)), time(self.field.on_boundary(column, row, 2))]
+        }
+    }
+
+    /// The step across the next cell at right angles to the wavefront, if the field is smooth there.
+    #[inline]
+    fn follow_front(&self, at: &Position, before: &Vertex) -> Option<Foot> {
+        at.crossed?;
+        let (grid, place) = (self.model.grid(), at.here.place);
+        let upright = place.across & 1 == 0;
+        let back = if upright { before.place.across > place.across } else { before.place.down > place.down };
+        let column = place.across as usize / 2 - usize::from(upright && back);
+        let row = place.down as usize / 2 - usize::from(!upright && back);
+        let cell = grid.cell(column, row);
+
+        // The side stepped from is `first`; `second` leads away from it. Both are a span long, in time.
+        let scale = self.model.slowness()[cell] * self.field.per_second / SPANS as f64;
+        let (run, drop) = (grid.width(column) * scale, (grid.surface()[column] - grid.surface()[column + 1]) * scale);
+        let height = grid.thickness(row) * scale;
+        let (across_squared, down_squared) = ((run * run + drop * drop) as f32, (height * height) as f32);
+        let first_squared = if upright { down_squared } else { across_squared };
+        let (area, skew) = ((run * height) as f32, (drop * height) as f32 * if back { -1.0 } else { 1.0 });
+
+        let (time, slope) = parabola(self.times_on(place), at.spans);
+        let normal = (first_squared - slope * slope).sqrt();
+        // Spans moved along each of the two per unit of time, multiplied by the area of a span cell.
+        let (sideways, onward) = (-(slope * area + normal * skew) / first_squared, normal);
+        let room = if sideways > 0.0 { SPANS as f32 - at.spans } else { at.spans };
+        let opposite = room * onward > SPANS as f32 * sideways.abs();
+        let step = if opposite { SPANS as f32 / onward } else { room / sideways.abs() };
+
+        let (turn, away) = (if sideways > 0.0 { 1 } else { -1 }, if back { -1 } else { 1 });
+        let (along, beyond) = if opposite { (0, 2 * away) } else { (turn, away) };
+        let edge = if upright { place.shifted(beyond, along) } else { place.shifted(along, beyond) };
+        let spans = match (opposite, back) {
+            (true, _) => at.spans + step * sideways,
+            (false, false) => step * onward,
+            (false, true) => SPANS as f32 - step * onward,
+        };
+        let foot_time = parabola(self.times_on(edge), spans).0;
+        let arrival = foot_time + step * area;
+        let smooth = (arrival - time) * (arrival - time) < SMOOTH * SMOOTH * across_squared.min(down_squared);
+        (smooth && foot_time < at.time).then_some(Foot { arrival, time: foot_time, edge, spans, cell })
+    }
+
+    /// The step on along the same grid line to the next corner, if a head wave came that way.
+    #[inline]
+    fn follow_edge(&self, at: &Position, before: &Vertex) -> Option<Foot> {
+        let place = at.here.place;
+        if !place.is_corner() || before.place.down != place.down || self.on_side(place) {
+            return None;
+        }
+        let leftward = before.place.across > place.across;
+        let edge = place.shifted(if leftward { -1 } else { 1 }, 0);
+        let cell = edge.fastest_shared(edge, self.model)?;
+        let [left, right] = edge.end_points(self.model.grid());
+        let length = (self.model.slowness()[cell] * self.field.per_second * left.distance(right)) as f32;
+        let far = if leftward { 0 } else { SPANS };
+        let time = self.times_on(edge)[far];
+        let came_along = time + length <= at.time * (1.0 + 4.0 * f32::EPSILON) && time < at.time;
+        came_along.then_some(Foot { arrival: time + length, time, edge, spans: far as f32, cell })
+    }
+
+    /// The best of all the points on the rims of the cells round a position.
+    fn soonest(&self, at: &Position) -> Foot {
+        let (grid, place) = (self.model.grid(), at.here.place);
+        let mut best = Foot { arrival: f32::INFINITY, time: at.time, edge: place, spans: 0.0, cell: 0 };
+        let (columns, rows) = place.shared(place, grid);
+        for column in *columns.start().max(&self.field.columns.start)..(columns.end() + 1).min(self.field.columns.end) {
+            for row in *rows.start()..rows.end() + 1 {
+                if Some(grid.cell(column, row)) != at.crossed {
+                    self.try_cell(at.here, at.time, [column, row], &mut best);
+                }
+            }
+        }
+        best
+    }
+
+    fn on_side(&self, place: Place) -> bool {
+        let columns = &self.field.columns;
+        place.across as usize == 2 * columns.start || place.across as usize == 2 * columns.end
+    }
+
+    fn on_border(&self, place: Place) -> bool {
+        place.down == 0 || place.down as usize == 2 * self.model.grid().rows() || self.on_side(place)
+    }
+
+    #[inline]
+    fn vertex_at(&self, foot: Foot) -> Vertex {
+        let grid = self.model.grid();
+        let [first, last] = foot.edge.ends();
+        if foot.spans < SNAP {
+            Vertex::new(first.corner(grid), first)
+        } else if foot.spans > SPANS as f32 - SNAP {
+            Vertex::new(last.corner(grid), last)
+        } else {
+            Vertex::new(first.corner(grid).towards(last.corner(grid), f64::from(foot.spans) / SPANS as f64), foot.edge)
+        }
+    }
+
+    /// Improves `best` with the points on the rim of a cell that the wave reached before `time`.
+    #[inline]
+    fn try_cell(&self, here: Vertex, time: f32, [column, row]: [usize; 2], best: &mut Foot) {
+        let grid = self.model.grid();
+        let cell = grid.cell(column, row);
+        // Lengths are multiplied by the slowness, so that they are times.
+        let slowness = self.model.slowness()[cell] * self.field.per_second;
+        let between = |a: Point, b: Point| [((b.x - a.x) * slowness) as f32, ((b.z - a.z) * slowness) as f32];
+        let origin = grid.corner(column, row);
+        let [x, z] = between(origin, here.point);
+        let [run, rise] = between(origin, grid.corner(column + 1, row));
+        let (height, length) = ((grid.thickness(row) * slowness) as f32, (run * run + rise * rise).sqrt());
+        let (cosine, sine) = (run / length, rise / length);
+
+        for side in 0..2 {
+            let far = side as f32;
+            let edge = Place::new(2 * (column + side), 2 * row + 1);
+            let frame = [far * rise - z, (x - far * run).abs(), height];
+            self.try_side(frame, edge.across == here.place.across, time, (edge, cell), best);
+
+            let edge = Place::new(2 * column + 1, 2 * (row + side));
+            let z = z + far * height;
+            let frame = [x * cosine + z * sine, (z * cosine - x * sine).abs(), length];
+            self.try_side(frame, edge.down == here.place.down, time, (edge, cell), best);
+        }
+    }
+
+    /// As `try_cell` for one side, of the given `length`, seen from `along` it and `away` from it.
+    #[inline(always)]
+    fn try_side(
+        &self,
+        [along, away, length]: [f32; 3],
+        on_it: bool,
+        limit: f32,
+        (edge, cell): (Place, usize),
+        best: &mut Foot,
+    ) {
+        let times = self.times_on(edge);
+        let span = length / SPANS as f32;
+        for step in 0..SPANS {
+            let (first, rise) = (times[step], times[step + 1] - times[step]);
+            let earliest = first.min(times[step + 1]);
+            if earliest >= limit || earliest + away >= best.arrival {
+                continue;
+            }
+            let u = along - step as f32 * span;
+            let downhill = if rise > 0.0 { 0.0 } else { 1.0 };
+            let fraction = if on_it || rise.abs() >= span {
+                downhill
+            } else {
+                ((u - away * rise / (span * span - rise * rise).sqrt()) / span).clamp(0.0, 1.0)
+            };
+            let time = first + fraction * rise;
+            let gap = u - fraction * span;
+            let distance = (gap * gap + away * away).sqrt();
+            if time < limit && time + distance < best.arrival && !(on_it && distance < SNAP * span) {
+                *best = Foot { arrival: time + distance, time, edge, spans: step as f32 + fraction, cell };
+            }
+        }
+    }
+}
+
+/// Value and slope, `spans` along, of the parabola through the times at an edge's three nodes.
+#[inline(always)]
+fn parabola(times: [f32; 3], spans: f32) -> (f32, f32) {
+    let (slope, bow, from_middle) = (0.5 * (times[2] - times[0]), bow(times), spans - 1.0);
+    (times[1] + from_middle * (slope + 0.5 * bow * from_middle), slope + bow * from_middle)
+}
+
+/// Second difference of the times along an edge: positive where a front spreads, negative where two meet.
+#[inline(always)]
+fn bow([first, middle, last]: [f32; 3]) -> f32 {
+    (first - middle) + (last - middle)
+}

@@ -1,0 +1,20 @@
+//! First-arrival rays through cells of constant slowness.
+//!
+//! A bending ray is found in three steps. `search` sweeps the first-arrival time over nodes on the
+//! cell edges, eight shots at once. `descent` walks that field from the receiver back to the source.
+//! `bend` then moves the crossing points until Snell's law holds at each, so the time is that of a
+//! real path and carries none of the search's discretisation error.
+
+mod bend;
+mod corner;
+mod descent;
+mod field;
+mod kernel;
+mod newton;
+mod path;
+mod search;
+mod straight;
+mod tracer;
+
+pub use path::Ray;
+pub use tracer::{Method, Tracer};

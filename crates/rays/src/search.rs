@@ -1,0 +1,148 @@
+//! Sweeping first-arrival times over the grid until nothing changes.
+
+use std::ops::Range;
+
+use fearless_simd::{Level, Simd, dispatch};
+use seistomo_model::{Model, Point};
+
+use crate::field::{Field, SPANS};
+use crate::kernel::{Shape, Sides, cross};
+use crate::path::Vertex;
+
+/// The first-arrival times of `sources`, one in each lane, within `columns`.
+pub(crate) fn search(level: Level, model: &Model, sources: &[Vertex], columns: Range<usize>) -> Field {
+    let mut search = Search::new(model, columns);
+    for (lane, source) in sources.iter().enumerate() {
+        search.ignite(lane, source);
+    }
+    dispatch!(level, simd => search.run(simd));
+    search.field
+}
+
+/// The flag of the sweep that goes right or left, and down or up.
+const fn heading(right: bool, down: bool) -> u8 {
+    1 << (2 * right as u8 + down as u8)
+}
+
+struct Search<'a> {
+    model: &'a Model,
+    field: Field,
+    /// For each cell, the sweeps whose input has changed since they last crossed it. A rim of
+    /// unused entries spares the test for the border.
+    pending: Vec<u8>,
+    pending_stride: usize,
+}
+
+impl<'a> Search<'a> {
+    fn new(model: &'a Model, columns: Range<usize>) -> Self {
+        let pending_stride = model.grid().rows() + 2;
+        let pending = vec![0; (columns.len() + 2) * pending_stride];
+        Self { model, field: Field::new(model, columns), pending, pending_stride }
+    }
+
+    #[inline(always)]
+    fn pending_index(&self, column: usize, row: usize) -> usize {
+        (column - self.field.columns.start + 1) * self.pending_stride + row + 1
+    }
+
+    /// Sets the exact times round the cells that touch a source.
+    fn ignite(&mut self, lane: usize, source: &Vertex) {
+        let grid = self.model.grid();
+        let (columns, rows) = source.place.shared(source.place, grid);
+        for (column, row) in columns.flat_map(|column| rows.clone().map(move |row| (column, row))) {
+            let slowness = self.model.slowness()[grid.cell(column, row)] * self.field.per_second;
+            for (side, step) in (0..2).flat_map(|side| (0..=SPANS).map(move |step| (side, step))) {
+                let (edge, boundary) = (column + side, row + side);
+                let at = |from: Point, to: Point| from.towards(to, step as f64 / SPANS as f64);
+                for (node, point) in [
+                    (self.field.on_edge(edge, row, step), at(grid.corner(edge, row), grid.corner(edge, row + 1))),
+                    (
+                        self.field.on_boundary(column, boundary, step),
+                        at(grid.corner(column, boundary), grid.corner(column + 1, boundary)),
+                    ),
+                ] {
+                    let time = &mut self.field.times[node][lane];
+                    *time = time.min((slowness * source.point.distance(point)) as f32);
+                }
+            }
+            let here = self.pending_index(column, row);
+            for middle in [here - self.pending_stride, here, here + self.pending_stride] {
+                self.pending[middle - 1..=middle + 1].fill(0b1111);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn run<S: Simd>(&mut self, simd: S) {
+        // A wave that dives and returns is carried all the way by one pass over the columns.
+        loop {
+            let mut worked = false;
+            for column in self.field.columns.clone() {
+                worked |= self.sweep::<S, true, true>(simd, column) | self.sweep::<S, true, false>(simd, column);
+            }
+            for column in self.field.columns.clone().rev() {
+                worked |= self.sweep::<S, false, true>(simd, column) | self.sweep::<S, false, false>(simd, column);
+            }
+            if !worked {
+                return;
+            }
+        }
+    }
+
+    /// Crosses the pending cells of a column in one direction. Returns whether there were any.
+    #[inline(always)]
+    fn sweep<S: Simd, const RIGHT: bool, const DOWN: bool>(&mut self, simd: S, column: usize) -> bool {
+        let (grid, rows) = (self.model.grid(), self.model.grid().rows());
+        let top = self.pending_index(column, 0);
+        if self.pending[top..top + rows].iter().fold(0, |any, flags| any | flags) & heading(RIGHT, DOWN) == 0 {
+            return false;
+        }
+        let scale = self.field.per_second / SPANS as f64;
+        let climb = grid.surface()[column + 1] - grid.surface()[column];
+        let (run, rise) = (grid.width(column) * scale, if RIGHT == DOWN { -climb } else { climb } * scale);
+        let ahead = if RIGHT { self.pending_stride as isize } else { -(self.pending_stride as isize) };
+        let onward = if DOWN { 1 } else { -1 };
+
+        for count in 0..rows {
+            let row = if DOWN { count } else { rows - 1 - count };
+            if self.pending[top + row] & heading(RIGHT, DOWN) == 0 {
+                continue;
+            }
+            self.pending[top + row] &= !heading(RIGHT, DOWN);
+            let slowness = self.model.slowness()[grid.cell(column, row)];
+            let along = grid.thickness(row) * scale;
+            let shape = Shape::new((slowness * run) as f32, (slowness * rise) as f32, (slowness * along) as f32);
+            let sides = self.sides::<RIGHT, DOWN>(column, row);
+            let changed = cross(simd, &mut self.field.times, &sides, &shape);
+
+            // A changed side feeds the cell beyond it, and through its last node a diagonal one.
+            let sideways = |right| heading(right, true) | heading(right, false);
+            let upright = |down| heading(true, down) | heading(false, down);
+            let fed = [
+                [(-ahead, sideways(!RIGHT)), (onward - ahead, heading(!RIGHT, DOWN))],
+                [(-onward, upright(!DOWN)), (ahead - onward, heading(RIGHT, !DOWN))],
+                [(ahead, sideways(RIGHT)), (ahead + onward, heading(RIGHT, DOWN))],
+                [(onward, upright(DOWN)), (ahead + onward, heading(RIGHT, DOWN))],
+            ];
+            for (changed, neighbours) in changed.into_iter().zip(fed) {
+                if changed {
+                    for (offset, sweeps) in neighbours {
+                        self.pending[(top + row).wrapping_add_signed(offset)] |= sweeps;
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn sides<const RIGHT: bool, const DOWN: bool>(&self, column: usize, row: usize) -> Sides {
+        let mut sides = [[0; SPANS + 1]; 4];
+        for (exit, pair) in sides.chunks_exact_mut(2).enumerate() {
+            let (edge, boundary) = (column + (exit ^ usize::from(!RIGHT)), row + (exit ^ usize::from(!DOWN)));
+            pair[0] = std::array::from_fn(|i| self.field.on_edge(edge, row, if DOWN { i } else { SPANS - i }));
+            pair[1] = std::array::from_fn(|i| self.field.on_boundary(column, boundary, if RIGHT { i } else { SPANS - i }));
+        }
+        sides
+    }
+}

@@ -1,0 +1,89 @@
+//! 2D seismic traveltime tomography: from first-arrival picks to a velocity section.
+//!
+//! This crate is the whole public API; the `seistomo-*` crates are its internals. Lengths are
+//! metres, times are seconds, velocities are m/s, and `z` is elevation, positive up.
+//!
+//! ```
+//! let mut job = seistomo::Job::load("configs/hillside.sgt")?;
+//! job.set("inversion.style=sharp")?;
+//! let section = job.invert()?;
+//!
+//! let fastest = section.cells().filter(|cell| cell.hits > 0).map(|cell| cell.velocity).fold(0.0, f64::max);
+//! println!("fitted to {} s; the rays see rock of up to {fastest:.0} m/s", section.rms());
+//! assert!(section.chi2() < 1.5);
+//! # Ok::<(), seistomo::Error>(())
+//! ```
+
+use std::path::Path;
+
+pub use seistomo_jobs::Error;
+
+/// What to read and how to invert it.
+#[derive(Clone, Debug)]
+pub struct Job(seistomo_jobs::Job);
+
+impl Job {
+    /// Reads a `.toml` job file. Any other file is taken as picks, to be inverted with the defaults.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        seistomo_jobs::Job::load(path).map(Self)
+    }
+
+    /// Changes one job key, as `--set` does: `job.set("rays.method=straight")`.
+    pub fn set(&mut self, assignment: &str) -> Result<(), Error> {
+        self.0.set(assignment)
+    }
+
+    /// Reads the picks and inverts them, on the threads of the current rayon pool.
+    pub fn invert(&self) -> Result<Section, Error> {
+        seistomo_jobs::Inversion::new(&self.0, &|_| {}).map(Section)
+    }
+}
+
+/// The result of an inversion.
+#[derive(Clone, Debug)]
+pub struct Section(seistomo_jobs::Inversion);
+
+/// One cell of a section.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Cell {
+    /// Distance of its centre along the line.
+    pub x: f64,
+    /// Elevation of its centre.
+    pub z: f64,
+    /// Its velocity.
+    pub velocity: f64,
+    /// The number of rays through it. With none, its velocity comes from its neighbours alone.
+    pub hits: u32,
+}
+
+impl Section {
+    /// The cells, in the order of `model.csv`.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        let tomogram = self.0.tomogram();
+        tomogram.model.slowness().iter().enumerate().map(|(cell, slowness)| {
+            let centre = tomogram.model.grid().centre(cell);
+            Cell { x: centre.x, z: centre.z, velocity: 1.0 / slowness, hits: tomogram.coverage.hits[cell] }
+        })
+    }
+
+    /// Root mean square of picked minus predicted time, over the picks used.
+    pub fn rms(&self) -> f64 {
+        self.0.summary().rms
+    }
+
+    /// Mean of (residual / error)² over the picks used; near 1 for a good fit.
+    pub fn chi2(&self) -> f64 {
+        self.0.summary().chi2
+    }
+
+    /// What a user should know about the picks and the fit.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.summary().warnings
+    }
+
+    /// Writes the output folder that `seistomo run` would.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        self.0.write(folder.as_ref(), &|_| {})
+    }
+}

@@ -1,0 +1,5 @@
+//! The `seistomo` command.
+
+fn main() -> std::process::ExitCode {
+    seistomo_cli::main()
+}
