@@ -138,7 +138,8 @@ impl Forward {
     pub fn assignments(&self) -> Vec<String> {
         let switches = [("matrix", self.matrix), ("rays", self.rays), ("figure", self.figure)];
         let mut assignments = self.overrides.set.clone();
-        assignments.extend(switches.into_iter().filter(|switch| switch.1).map(|(key, _)| format!("forward.{key}=true")));
+        assignments
+            .extend(switches.into_iter().filter(|switch| switch.1).map(|(key, _)| format!("forward.{key}=true")));
         assignments.extend(self.field.map(|shot| format!("forward.field={shot}")));
         assignments.extend(self.noise.map(|noise| format!("forward.noise={noise:?}")));
         assignments.extend(self.seed.map(|seed| format!("forward.seed={seed}")));
@@ -184,14 +185,16 @@ pub struct ExportArguments {
 impl ExportArguments {
     pub fn exports(&self) -> Vec<Export> {
         let everything = self.to.is_empty() && self.depth_to.is_empty() && self.profile.is_empty();
-        let formats = if everything { ExportTarget::value_variants() } else { &self.to }.iter().map(|target| match target {
-            ExportTarget::Netcdf => Export::Netcdf(self.spacing),
-            ExportTarget::Surfer => Export::Surfer(self.spacing),
-            ExportTarget::Xyz => Export::Xyz,
-            ExportTarget::Vtk => Export::Vtk,
-            ExportTarget::Matrix => Export::Matrix,
-        });
-        let lines = self.depth_to.iter().copied().map(Export::DepthTo).chain(self.profile.iter().copied().map(Export::Profile));
+        let formats =
+            if everything { ExportTarget::value_variants() } else { &self.to }.iter().map(|target| match target {
+                ExportTarget::Netcdf => Export::Netcdf(self.spacing),
+                ExportTarget::Surfer => Export::Surfer(self.spacing),
+                ExportTarget::Xyz => Export::Xyz,
+                ExportTarget::Vtk => Export::Vtk,
+                ExportTarget::Matrix => Export::Matrix,
+            });
+        let lines =
+            self.depth_to.iter().copied().map(Export::DepthTo).chain(self.profile.iter().copied().map(Export::Profile));
         formats.chain(lines).collect()
     }
 }

@@ -20,16 +20,21 @@ const BAD_INPUT: u8 = 2;
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let terminal = Terminal::new(arguments.quiet);
-    if let Err(error) = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build_global() {
+    if let Err(error) =
+        rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build_global()
+    {
         terminal.error(&format!("cannot start the threads: {error}\n  help: ask for fewer with --threads"));
         return ExitCode::FAILURE;
     }
     let outcome = execute(arguments.command, &|event| terminal.show(event));
     terminal.clear();
-    match outcome.map(|output| std::io::stdout().write_all(output.as_bytes()).and_then(|()| std::io::stdout().flush())) {
+    match outcome.map(|output| std::io::stdout().write_all(output.as_bytes()).and_then(|()| std::io::stdout().flush()))
+    {
         // A reader that has gone, as `head` does, wants no more and no complaint.
         Ok(Err(error)) if error.kind() != ErrorKind::BrokenPipe => {
-            terminal.error(&format!("standard output cannot be written: {error}\n  help: check the free space where it is sent"));
+            terminal.error(&format!(
+                "standard output cannot be written: {error}\n  help: check the free space where it is sent"
+            ));
             ExitCode::FAILURE
         }
         Ok(_) => ExitCode::SUCCESS,
@@ -46,23 +51,38 @@ fn execute(command: Command, observer: Observer<'_>) -> Result<String, Error> {
         Command::Run { job, out, json, overrides } => {
             let out = out.unwrap_or_else(|| default_folder(&job, ""));
             let summary = jobs::run(&load(&job, &overrides)?, &out, observer)?;
-            let (picks, rms, stop) = (summary.picks_used, format_time(summary.rms), summary.stop_reason.replace('_', " "));
-            let fit = format!("{picks} picks fitted to {rms} RMS (chi² {:.2}) in {} iterations: {stop}", summary.chi2, summary.iterations);
+            let (picks, rms, stop) =
+                (summary.picks_used, format_time(summary.rms), summary.stop_reason.replace('_', " "));
+            let fit = format!(
+                "{picks} picks fitted to {rms} RMS (chi² {:.2}) in {} iterations: {stop}",
+                summary.chi2, summary.iterations
+            );
             Ok(if json { summary.json() } else { format!("{fit}\nresults are in {}\n", out.display()) })
         }
         Command::Init { picks, overrides } => jobs::init(&load(&picks, &overrides)?, observer),
         Command::Check { picks, json, overrides } => {
             let check = jobs::check(&load(&picks, &overrides)?, observer)?;
-            let counts = format!("{} picks read, {} usable; {} shots, {} receivers", check.picks_read, check.picks_used, check.shots, check.receivers);
+            let counts = format!(
+                "{} picks read, {} usable; {} shots, {} receivers",
+                check.picks_read, check.picks_used, check.shots, check.receivers
+            );
             let error = format!("pick error {} (source: {})", format_time(check.pick_error), check.pick_error_from);
             Ok(if json { to_json(&check) } else { format!("{counts}\n{error}\n") })
         }
         Command::Convert { picks, to, overrides } => jobs::convert(&load(&picks, &overrides)?, to.into(), observer),
         Command::Forward(forward) => {
-            let out = forward.out.clone().unwrap_or_else(|| default_folder(forward.picks.as_ref().unwrap_or(&forward.model), "-forward"));
+            let out = forward
+                .out
+                .clone()
+                .unwrap_or_else(|| default_folder(forward.picks.as_ref().unwrap_or(&forward.model), "-forward"));
             let done = jobs::forward(&forward.model, forward.picks.as_deref(), &forward.assignments(), &out, observer)?;
-            let fit = done.rms.map_or_else(String::new, |rms| format!("; the picks differ by {} RMS", format_time(rms)));
-            Ok(if forward.json { to_json(&done) } else { format!("{} rays traced{fit}\n{}", done.picks, list(&done.files)) })
+            let fit =
+                done.rms.map_or_else(String::new, |rms| format!("; the picks differ by {} RMS", format_time(rms)));
+            Ok(if forward.json {
+                to_json(&done)
+            } else {
+                format!("{} rays traced{fit}\n{}", done.picks, list(&done.files))
+            })
         }
         Command::Export(export) => Ok(list(&jobs::export(&export.run, &export.exports(), export.out.as_deref())?)),
         Command::Report { run, out, overrides } => Ok(list(&jobs::report(&run, &overrides.set, out.as_deref())?)),

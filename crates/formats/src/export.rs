@@ -31,7 +31,8 @@ impl Raster {
         if steps.iter().map(|(first, last)| last - first + 1.0).product::<f64>() > MAX_CELLS as f64 {
             return None;
         }
-        let [x, z] = steps.map(|(first, last)| (first as i64..=last as i64).map(|step| step as f64 * spacing).collect::<Vec<_>>());
+        let [x, z] = steps
+            .map(|(first, last)| (first as i64..=last as i64).map(|step| step as f64 * spacing).collect::<Vec<_>>());
         let node = |point: Point| {
             let cell = grid.cell_at(grid.admit(point).ok()?);
             Some([1.0 / model.slowness()[cell], coverage.ray_density[cell]])
@@ -43,13 +44,17 @@ impl Raster {
     /// A netCDF-4 grid of `velocity` and `with_rays`, as GMT and GDAL read.
     pub fn netcdf(&self) -> hdf5::Result<Vec<u8>> {
         let mut writer = Writer::new()?;
-        for (label, axis, values) in [(["x", "m", "distance along the line"], "X", &self.x), (["z", "m", "elevation"], "Y", &self.z)] {
+        for (label, axis, values) in
+            [(["x", "m", "distance along the line"], "X", &self.x), (["z", "m", "elevation"], "Y", &self.z)]
+        {
             let dimension = writer.dimension(label, values)?;
             write_text(&dimension, "axis", axis)?;
             dimension.new_attr_builder().with_data(&[values[0], values[values.len() - 1]]).create("actual_range")?;
         }
         // GMT takes the first grid that it finds, by name, so the velocity must sort first.
-        for (index, label) in [["velocity", "m s-1", "velocity"], ["with_rays", "1", "1 where rays pass"]].into_iter().enumerate() {
+        for (index, label) in
+            [["velocity", "m s-1", "velocity"], ["with_rays", "1", "1 where rays pass"]].into_iter().enumerate()
+        {
             let value = |node: &[f64; 2]| if index == 0 { node[0] } else { f64::from(node[1] > 0.0) };
             let values: Vec<f64> = self.nodes.iter().map(|node| node.as_ref().map_or(f64::NAN, value)).collect();
             let variable = writer.variable(label, &["z", "x"], &values)?;
@@ -86,7 +91,8 @@ pub fn xyz(names: &str, rows: impl IntoIterator<Item = Vec<f64>>) -> String {
 pub fn vtk_cells(model: &Model, coverage: &Coverage, place: impl Fn(Point) -> [f64; 3]) -> String {
     const QUADRILATERAL: u8 = 9;
     let grid = model.grid();
-    let corners = (0..=grid.columns()).flat_map(|edge| (0..=grid.rows()).map(move |boundary| grid.corner(edge, boundary)));
+    let corners =
+        (0..=grid.columns()).flat_map(|edge| (0..=grid.rows()).map(move |boundary| grid.corner(edge, boundary)));
     let stride = grid.rows() + 1;
     let quadrilateral = |cell: usize| {
         let first = cell + cell / grid.rows();
@@ -110,7 +116,10 @@ pub fn vtk_rays(rays: &[(usize, Vec<Point>)], place: impl Fn(Point) -> [f64; 3])
 }
 
 fn vtk(points: Vec<[f64; 3]>, cells: Vec<Vec<usize>>, kind: u8, fields: &[(&str, Vec<f64>)]) -> String {
-    let mut text = format!("# vtk DataFile Version 3.0\nseistomo\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS {} double\n", points.len());
+    let mut text = format!(
+        "# vtk DataFile Version 3.0\nseistomo\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS {} double\n",
+        points.len()
+    );
     for point in points {
         push_row(&mut text, ' ', point);
     }

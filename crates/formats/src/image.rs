@@ -13,6 +13,9 @@ use hdf5::types::TypeDescriptor;
 use hdf5::{File, Location, Result, h5check};
 use hdf5_sys::{h5a, h5f, h5p};
 
+/// Length of a version 2 superblock, up to its checksum.
+const SUPERBLOCK: usize = 44;
+
 /// The library tells files in memory apart by name.
 fn unique_name() -> String {
     static COUNT: AtomicUsize = AtomicUsize::new(0);
@@ -22,7 +25,10 @@ fn unique_name() -> String {
 /// An empty file in the 1.8 format, which every reader knows and whose structure has checksums.
 pub(crate) fn create() -> Result<File> {
     use hdf5::file::LibraryVersion::V18;
-    File::with_options().with_fapl(|access| access.core_filebacked(false).libver_bounds(V18, V18)).create(unique_name())
+    File::with_options()
+        .with_fcpl(|creation| creation.obj_track_times(false))
+        .with_fapl(|access| access.core_filebacked(false).libver_bounds(V18, V18))
+        .create(unique_name())
 }
 
 pub(crate) fn to_bytes(file: &File) -> Result<Vec<u8>> {
@@ -32,7 +38,32 @@ pub(crate) fn to_bytes(file: &File) -> Result<Vec<u8>> {
     let mut bytes = vec![0_u8; size as usize];
     // SAFETY: the buffer is as long as the length passed.
     sync(|| h5check(unsafe { h5f::H5Fget_file_image(file.id(), bytes.as_mut_ptr().cast(), bytes.len()) }))?;
+    // The library clears the image's "open for writing" flag, and some versions leave its checksum stale.
+    let checksum = lookup3(&bytes[..SUPERBLOCK]);
+    bytes[SUPERBLOCK..SUPERBLOCK + 4].copy_from_slice(&checksum.to_le_bytes());
     Ok(bytes)
+}
+
+/// Jenkins' lookup3 hash, which is HDF5's metadata checksum, of a whole number of 4-byte words.
+fn lookup3(bytes: &[u8]) -> u32 {
+    let mut state = [0xdead_beef_u32.wrapping_add(bytes.len() as u32); 3];
+    for (index, block) in bytes.chunks(12).enumerate() {
+        for (sum, word) in state.iter_mut().zip(block.as_chunks().0) {
+            *sum = sum.wrapping_add(u32::from_le_bytes(*word));
+        }
+        if 12 * (index + 1) < bytes.len() {
+            for (round, turn) in [4, 6, 8, 16, 19, 4].into_iter().enumerate() {
+                let [a, b, c] = [round % 3, (round + 1) % 3, (round + 2) % 3];
+                state[a] = state[a].wrapping_sub(state[c]) ^ state[c].rotate_left(turn);
+                state[c] = state[c].wrapping_add(state[b]);
+            }
+        }
+    }
+    for (round, turn) in [14, 11, 25, 16, 4, 14, 24].into_iter().enumerate() {
+        let (target, other) = ((round + 2) % 3, state[(round + 1) % 3]);
+        state[target] = (state[target] ^ other).wrapping_sub(other.rotate_left(turn));
+    }
+    state[2]
 }
 
 pub(crate) fn open(bytes: &[u8]) -> Result<File> {
@@ -50,7 +81,11 @@ pub(crate) fn open(bytes: &[u8]) -> Result<File> {
 /// variable length it lies under a checksum.
 pub(crate) fn write_text(owner: &Location, name: &str, text: &str) -> Result<()> {
     let bytes = [text.as_bytes(), b"\0"].concat();
-    let kind = if text.is_ascii() { TypeDescriptor::FixedAscii(bytes.len()) } else { TypeDescriptor::FixedUnicode(bytes.len()) };
+    let kind = if text.is_ascii() {
+        TypeDescriptor::FixedAscii(bytes.len())
+    } else {
+        TypeDescriptor::FixedUnicode(bytes.len())
+    };
     let attribute = owner.new_attr_builder().empty_as(&kind).create(name)?;
     let datatype = attribute.dtype()?;
     // SAFETY: the attribute is one string of exactly the buffer's length.

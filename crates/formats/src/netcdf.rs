@@ -32,7 +32,12 @@ impl Writer {
         Ok(Self { file, dimensions: Vec::new() })
     }
 
-    fn dataset<T: H5Type>(&self, [name, units, description]: Label<'_>, shape: &[usize], values: &[T]) -> Result<Dataset> {
+    fn dataset<T: H5Type>(
+        &self,
+        [name, units, description]: Label<'_>,
+        shape: &[usize],
+        values: &[T],
+    ) -> Result<Dataset> {
         let mut builder = self.file.new_dataset::<T>().shape(shape).obj_track_times(false);
         if !values.is_empty() {
             let mut chunk = shape.to_vec();

@@ -76,12 +76,17 @@ impl Stored {
 
     fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, InputError> {
         let damaged = |error: hdf5::Error| {
-            InputError::new(path, format!("is damaged, or is not a seistomo result ({error})"), "copy it again, or run the job.toml beside it")
+            InputError::new(
+                path,
+                format!("is damaged, or is not a seistomo result ({error})"),
+                "copy it again, or run the job.toml beside it",
+            )
         };
         let file = image::open(bytes).map_err(damaged)?;
         let version: i64 = file.attr("format_version").and_then(|version| version.read_scalar()).map_err(damaged)?;
         if version > i64::from(FORMAT_VERSION) {
-            let message = format!("has format version {version}, and this seistomo reads up to version {FORMAT_VERSION}");
+            let message =
+                format!("has format version {version}, and this seistomo reads up to version {FORMAT_VERSION}");
             return Err(InputError::new(path, message, "upgrade seistomo"));
         }
         let text = |name: &str| read_text(&file, name).map_err(damaged);
@@ -95,7 +100,11 @@ fn write_cells(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
     let grid = tomogram.model.grid();
     let centres: Vec<Point> = (0..grid.cells()).map(|cell| grid.centre(cell)).collect();
     let x: Vec<f64> = centres.iter().step_by(grid.rows()).map(|centre| centre.x).collect();
-    write_text(&writer.dimension(["x", "m", "distance of the cell centre along the line"], &x)?.as_location()?, "axis", "X")?;
+    write_text(
+        &writer.dimension(["x", "m", "distance of the cell centre along the line"], &x)?.as_location()?,
+        "axis",
+        "X",
+    )?;
     let depths: Vec<f64> = (0..grid.rows()).map(|row| grid.centre_depth(row)).collect();
     let depth = writer.dimension(["depth", "m", "depth of the cell centre below the surface"], &depths)?;
     write_text(&depth, "standard_name", "depth")?;
@@ -104,20 +113,32 @@ fn write_cells(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
     writer.dimension(["depth_edge", "m", "depth of the row boundary below the surface"], grid.depths())?;
     let surface = writer.variable(["surface", "m", "elevation of the surface"], &["x_edge"], grid.surface())?;
     write_text(&surface, "standard_name", "surface_altitude")?;
-    let z = writer.variable(["z", "m", "elevation of the cell centre"], CELL, &centres.iter().map(|centre| centre.z).collect::<Vec<_>>())?;
+    let z = writer.variable(
+        ["z", "m", "elevation of the cell centre"],
+        CELL,
+        &centres.iter().map(|centre| centre.z).collect::<Vec<_>>(),
+    )?;
     write_text(&z, "standard_name", "altitude")?;
     write_text(&z, "positive", "up")?;
 
     let coverage = &tomogram.coverage;
     let mut fields = vec![
         writer.variable(["velocity", "m s-1", "velocity"], CELL, &tomogram.model.velocities())?,
-        writer.variable(["start_velocity", "m s-1", "velocity of the starting model"], CELL, &tomogram.start.velocities())?,
+        writer.variable(
+            ["start_velocity", "m s-1", "velocity of the starting model"],
+            CELL,
+            &tomogram.start.velocities(),
+        )?,
         writer.variable(["hits", "1", "number of rays in the cell"], CELL, &coverage.hits)?,
         writer.variable(["ray_length", "m", "total length of the rays in the cell"], CELL, &coverage.ray_length)?,
         writer.variable(["ray_density", "m-1", "ray length per area"], CELL, &coverage.ray_density)?,
     ];
     if let Some(change) = &tomogram.change {
-        fields.push(writer.variable(["change", "percent", "change of velocity from the reference model"], CELL, change)?);
+        fields.push(writer.variable(
+            ["change", "percent", "change of velocity from the reference model"],
+            CELL,
+            change,
+        )?);
     }
     fields.iter().try_for_each(|field| write_text(field, "coordinates", "z"))
 }
@@ -127,16 +148,31 @@ fn write_picks(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
     let (picks, survey) = (&tomogram.picks, &tomogram.picks.survey);
     let each = |value: &dyn Fn(usize) -> f64| (0..picks.len()).map(value).collect::<Vec<f64>>();
     writer.index("pick", "position of the pick in the input", picks.len())?;
-    writer.variable(["source_x", "m", "distance of the source along the line"], PICK, &each(&|pick| survey.ends(pick).0.x))?;
+    writer.variable(
+        ["source_x", "m", "distance of the source along the line"],
+        PICK,
+        &each(&|pick| survey.ends(pick).0.x),
+    )?;
     writer.variable(["source_z", "m", "elevation of the source"], PICK, &each(&|pick| survey.ends(pick).0.z))?;
-    writer.variable(["receiver_x", "m", "distance of the receiver along the line"], PICK, &each(&|pick| survey.ends(pick).1.x))?;
+    writer.variable(
+        ["receiver_x", "m", "distance of the receiver along the line"],
+        PICK,
+        &each(&|pick| survey.ends(pick).1.x),
+    )?;
     writer.variable(["receiver_z", "m", "elevation of the receiver"], PICK, &each(&|pick| survey.ends(pick).1.z))?;
     writer.variable(["time", "s", "picked traveltime"], PICK, &picks.times)?;
     let errors = each(&|pick| picks.errors.as_ref().map_or(0.0, |errors| errors[pick]));
     writer.variable(["error", "s", "standard error assumed for the pick"], PICK, &errors)?;
     let predicted = each(&|pick| tomogram.predicted[pick].unwrap_or(NO_PREDICTION));
-    set_fill(&writer.variable(["predicted", "s", "predicted traveltime, with the shot's delay"], PICK, &predicted)?, NO_PREDICTION)?;
-    writer.variable(["used", "1", "1 if the pick was used"], PICK, &tomogram.used.iter().map(|&used| u8::from(used)).collect::<Vec<_>>())?;
+    set_fill(
+        &writer.variable(["predicted", "s", "predicted traveltime, with the shot's delay"], PICK, &predicted)?,
+        NO_PREDICTION,
+    )?;
+    writer.variable(
+        ["used", "1", "1 if the pick was used"],
+        PICK,
+        &tomogram.used.iter().map(|&used| u8::from(used)).collect::<Vec<_>>(),
+    )?;
     writer.variable(["weight", "1", "weight of the pick in the robust misfit"], PICK, &tomogram.weights)?;
 
     let shots = |coordinate: fn(&Point) -> f64| survey.shots().iter().map(coordinate).collect::<Vec<f64>>();
@@ -153,8 +189,18 @@ fn write_history(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
     writer.variable(["chi2", "1", "mean squared residual over error"], &["iteration"], &history(|step| step.chi2))?;
     let curve = |value: fn(&TradeOff) -> f64| tomogram.trade_off.iter().map(value).collect::<Vec<f64>>();
     writer.dimension(["damping", "1", "damping of the trade-off curve"], &curve(|point| point.damping))?;
-    writer.variable(["trade_off_chi2", "1", "robust chi2 at that damping"], &["damping"], &curve(|point| point.chi2))?;
-    writer.variable(["trade_off_roughness", "1", "roughness at that damping"], &["damping"], &curve(|point| point.roughness)).map(drop)
+    writer.variable(
+        ["trade_off_chi2", "1", "robust chi2 at that damping"],
+        &["damping"],
+        &curve(|point| point.chi2),
+    )?;
+    writer
+        .variable(
+            ["trade_off_roughness", "1", "roughness at that damping"],
+            &["damping"],
+            &curve(|point| point.roughness),
+        )
+        .map(drop)
 }
 
 struct Reader<'a> {
@@ -174,19 +220,27 @@ impl Reader<'_> {
 
     fn numbers(&self, name: &str, length: Option<usize>) -> Result<Vec<f64>> {
         let values: Vec<f64> = self.values(name, length)?;
-        if values.iter().all(|value| value.is_finite()) { Ok(values) } else { Err(format!("{name} is not finite").into()) }
+        if values.iter().all(|value| value.is_finite()) {
+            Ok(values)
+        } else {
+            Err(format!("{name} is not finite").into())
+        }
     }
 
     fn tomogram(&self) -> Result<Tomogram> {
-        let grid = Grid::new(self.numbers("x_edge", None)?, self.numbers("surface", None)?, self.numbers("depth_edge", None)?);
+        let grid =
+            Grid::new(self.numbers("x_edge", None)?, self.numbers("surface", None)?, self.numbers("depth_edge", None)?);
         let grid = grid.map_err(|error| error.to_string())?;
         let cells = |name: &str| self.numbers(name, Some(grid.cells()));
         let model = |name: &str| -> Result<Model> {
-            Ok(Model::new(grid.clone(), cells(name)?.iter().map(|v| 1.0 / v).collect()).map_err(|error| error.to_string())?)
+            Ok(Model::new(grid.clone(), cells(name)?.iter().map(|v| 1.0 / v).collect())
+                .map_err(|error| error.to_string())?)
         };
         let times = self.numbers("time", None)?;
         let picks = |name: &str| self.numbers(name, Some(times.len()));
-        let points = |x: &str, z: &str| Ok::<_, hdf5::Error>(picks(x)?.into_iter().zip(picks(z)?).map(|(x, z)| Point::new(x, z)));
+        let points = |x: &str, z: &str| {
+            Ok::<_, hdf5::Error>(picks(x)?.into_iter().zip(picks(z)?).map(|(x, z)| Point::new(x, z)))
+        };
         let survey = Survey::new(points("source_x", "source_z")?.zip(points("receiver_x", "receiver_z")?));
         let (rms, damping) = (self.numbers("rms", None)?, self.numbers("damping", None)?);
         if times.is_empty() || rms.is_empty() {
@@ -199,7 +253,11 @@ impl Reader<'_> {
             model: model("velocity")?,
             start: model("start_velocity")?,
             change: self.file.link_exists("change").then(|| cells("change")).transpose()?,
-            coverage: Coverage { hits: self.values("hits", Some(grid.cells()))?, ray_length: cells("ray_length")?, ray_density: cells("ray_density")? },
+            coverage: Coverage {
+                hits: self.values("hits", Some(grid.cells()))?,
+                ray_length: cells("ray_length")?,
+                ray_density: cells("ray_density")?,
+            },
             used: picks("used")?.into_iter().map(|used| used != 0.0).collect(),
             predicted: picks("predicted")?.into_iter().map(|time| (time != NO_PREDICTION).then_some(time)).collect(),
             weights: picks("weight")?,

@@ -20,11 +20,21 @@ pub fn read_model_table(text: &Text) -> Result<Model, InputError> {
         Some([column(&["x"])?, column(PART_WORDS[2])?, column(VELOCITY)?])
     };
     let table = Table::with_header(text, |headings| columns_of(headings).is_some());
-    let Some((table, [x, z, velocity])) = table.and_then(|table| columns_of(&table.headings).map(|columns| (table, columns))) else {
-        return Err(text.error("is not a model", "give a result.h5, or a table with the header `x,z,velocity` in metres and m/s"));
+    let Some((table, [x, z, velocity])) =
+        table.and_then(|table| columns_of(&table.headings).map(|columns| (table, columns)))
+    else {
+        return Err(text
+            .error("is not a model", "give a result.h5, or a table with the header `x,z,velocity` in metres and m/s"));
     };
-    if let Some(heading) = [x, z].iter().map(|&column| &table.headings[column]).find(|heading| heading.unit.as_deref().is_some_and(|unit| LengthUnit::parse(unit) != Some(LengthUnit::M))) {
-        return Err(table.header_error(format!("the column `{}` is not in metres", heading.written), "convert the model to metres and m/s"));
+    if let Some(heading) = [x, z]
+        .iter()
+        .map(|&column| &table.headings[column])
+        .find(|heading| heading.unit.as_deref().is_some_and(|unit| LengthUnit::parse(unit) != Some(LengthUnit::M)))
+    {
+        return Err(table.header_error(
+            format!("the column `{}` is not in metres", heading.written),
+            "convert the model to metres and m/s",
+        ));
     }
     let mut cells = Vec::new();
     for row in table.rows() {
@@ -36,11 +46,15 @@ pub fn read_model_table(text: &Text) -> Result<Model, InputError> {
         cells.push((Point::new(row.number(x, "x coordinate")?, row.number(z, "z coordinate")?), value, row.line));
     }
 
-    let irregular = "the centres must fill a regular grid of at least 2 by 2; for a run's own model, give its result.h5";
+    let irregular =
+        "the centres must fill a regular grid of at least 2 by 2; for a run's own model, give its result.h5";
     let axes = (Axis::through(cells.iter().map(|cell| cell.0.x)), Axis::through(cells.iter().map(|cell| -cell.0.z)));
-    let (Some(across), Some(down)) = axes else { return Err(text.error("has too few cells to tell their size", irregular)) };
+    let (Some(across), Some(down)) = axes else {
+        return Err(text.error("has too few cells to tell their size", irregular));
+    };
     if across.count.saturating_mul(down.count) > cells.len() {
-        let message = format!("has {} cells, but their x and z make a grid of {} by {}", cells.len(), across.count, down.count);
+        let message =
+            format!("has {} cells, but their x and z make a grid of {} by {}", cells.len(), across.count, down.count);
         return Err(text.error(message, irregular));
     }
     let origin = Point::new(across.first - 0.5 * across.step, 0.5 * down.step - down.first);
@@ -49,9 +63,13 @@ pub fn read_model_table(text: &Text) -> Result<Model, InputError> {
     let mut slowness = vec![0.0; grid.cells()];
     for (centre, velocity, line) in cells {
         let place = across.index(centre.x).zip(down.index(-centre.z));
-        let (column, row) = place.ok_or_else(|| text.error(format!("the centre at {centre} is off the regular grid"), irregular).on_line(line))?;
+        let (column, row) = place.ok_or_else(|| {
+            text.error(format!("the centre at {centre} is off the regular grid"), irregular).on_line(line)
+        })?;
         if std::mem::replace(&mut slowness[grid.cell(column, row)], 1.0 / velocity) != 0.0 {
-            return Err(text.error(format!("the cell at {centre} is given twice"), "remove one of the rows").on_line(line));
+            return Err(text
+                .error(format!("the cell at {centre} is given twice"), "remove one of the rows")
+                .on_line(line));
         }
     }
     Model::new(grid, slowness).map_err(bad_grid)
@@ -71,7 +89,11 @@ impl Axis {
         let gaps = || values.windows(2).map(|pair| pair[1] - pair[0]);
         let widest = extent(gaps()).1;
         let steps = gaps().filter(|&gap| gap > REGULAR_TOLERANCE * widest).count();
-        (steps > 0).then(|| Self { first: values[0], step: (values[values.len() - 1] - values[0]) / steps as f64, count: steps + 1 })
+        (steps > 0).then(|| Self {
+            first: values[0],
+            step: (values[values.len() - 1] - values[0]) / steps as f64,
+            count: steps + 1,
+        })
     }
 
     fn index(&self, value: f64) -> Option<usize> {
@@ -94,8 +116,11 @@ pub struct GroundPoint {
 /// Lengths are in `unit` unless the header says otherwise; the result is in metres.
 pub fn read_topography(text: &Text, unit: LengthUnit) -> Result<Vec<GroundPoint>, InputError> {
     let help = "give rows of horizontal distance and elevation, and if you like distance along the ground";
-    let names = |headings: &[Heading], axis: usize| headings.iter().any(|heading| PART_WORDS[axis].contains(&heading.name.as_str()));
-    let table = Table::with_header(text, |headings| names(headings, 0) && names(headings, 2)).or_else(|| Table::bare(text));
+    let names = |headings: &[Heading], axis: usize| {
+        headings.iter().any(|heading| PART_WORDS[axis].contains(&heading.name.as_str()))
+    };
+    let table =
+        Table::with_header(text, |headings| names(headings, 0) && names(headings, 2)).or_else(|| Table::bare(text));
     let table = table.filter(|table| !table.headings.is_empty() || (2..=3).contains(&table.width()));
     let table = table.ok_or_else(|| text.error("is not a table of two or three columns", help))?;
     let (x, z) = (table.column(PART_WORDS[0]).unwrap_or(0), table.column(PART_WORDS[2]).unwrap_or(1));
@@ -112,14 +137,19 @@ pub fn read_topography(text: &Text, unit: LengthUnit) -> Result<Vec<GroundPoint>
         if point.z.abs() > 12_000.0 {
             return Err(row.error(format!("the elevation is {} m, which looks like a map coordinate", point.z), help));
         }
-        points.push((GroundPoint { point, tape: tape.map(|tape| length(tape, "distance along the ground")).transpose()? }, row.line));
+        points.push((
+            GroundPoint { point, tape: tape.map(|tape| length(tape, "distance along the ground")).transpose()? },
+            row.line,
+        ));
     }
     points.sort_by(|a, b| a.0.point.order(&b.0.point));
     points.dedup_by_key(|(point, _)| *point);
     for pair in points.windows(2) {
         let ((before, _), (after, line)) = (pair[0], pair[1]);
         if after.point.x == before.point.x {
-            return Err(text.error(format!("there are two elevations at x = {}", after.point.x), "remove one").on_line(line));
+            return Err(text
+                .error(format!("there are two elevations at x = {}", after.point.x), "remove one")
+                .on_line(line));
         }
         let step = after.tape.zip(before.tape).map(|(after, before)| after - before);
         if step.is_some_and(|step| (step / before.point.distance(after.point) - 1.0).abs() > 0.3) {

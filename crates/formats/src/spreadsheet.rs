@@ -14,12 +14,16 @@ const MOST_ROWS: u32 = 1 << 20;
 
 /// The one sheet that has numbers in it, with each row on the line of the same number.
 pub(crate) fn to_text(path: &Path, bytes: &[u8]) -> Result<String, InputError> {
-    let damaged = |error: XlsxError| InputError::new(path, format!("is not a readable xlsx workbook: {error}"), "save it again as xlsx or CSV");
+    let damaged = |error: XlsxError| {
+        InputError::new(path, format!("is not a readable xlsx workbook: {error}"), "save it again as xlsx or CSV")
+    };
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut sheets = Vec::new();
     for name in workbook.sheet_names() {
         match sheet_text(&mut workbook, &name) {
-            Ok(text) if text.split_whitespace().filter(|cell| cell.parse::<f64>().is_ok()).count() > 2 => sheets.push((name, text)),
+            Ok(text) if text.split_whitespace().filter(|cell| cell.parse::<f64>().is_ok()).count() > 2 => {
+                sheets.push((name, text))
+            }
             Ok(_) | Err(XlsxError::NotAWorksheet(_)) => {}
             Err(error) => return Err(damaged(error)),
         }
@@ -51,7 +55,9 @@ fn sheet_text(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<String, 
         let value = calamine::Data::from(cell.get_value().clone());
         // A time of day is a fraction of a day, and an error cell starts like a comment.
         let shown = if matches!(value, calamine::Data::DateTime(_)) { "a date".into() } else { value.to_string() };
-        text.extend(shown.chars().map(|c| if c.is_control() || c == '"' || (c == '#' && matches!(value, calamine::Data::Error(_))) { ' ' } else { c }));
+        text.extend(shown.chars().map(|c| {
+            if c.is_control() || c == '"' || (c == '#' && matches!(value, calamine::Data::Error(_))) { ' ' } else { c }
+        }));
     }
     Ok(text)
 }

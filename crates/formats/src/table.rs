@@ -17,7 +17,8 @@ pub(crate) struct Heading {
 impl Heading {
     pub fn new(written: &str) -> Self {
         let lower = written.trim().to_lowercase().replace(['µ', 'μ'], "u");
-        let mut words: Vec<&str> = lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        let mut words: Vec<&str> =
+            lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
         let is_unit = |word: &&str| TimeUnit::parse(word).is_some() || LengthUnit::parse(word).is_some();
         // In `x_s` the s is the source, not seconds.
         let is_source = words.len() == 2 && ["x", "y", "z"].contains(&words[0]) && words[1] == "s";
@@ -55,7 +56,9 @@ impl<'a> Table<'a> {
                 for field in split(line, separator) {
                     match headings.last_mut() {
                         // Between blanks, `time (ms)` is one heading.
-                        Some(last) if separator.is_none() && field.starts_with(['(', '[']) => *last = Heading::new(&format!("{} {field}", last.written)),
+                        Some(last) if separator.is_none() && field.starts_with(['(', '[']) => {
+                            *last = Heading::new(&format!("{} {field}", last.written))
+                        }
                         _ => headings.push(Heading::new(&field)),
                     }
                 }
@@ -101,7 +104,8 @@ impl<'a> Table<'a> {
                 before.trim().is_empty() || (before.matches('"').count() % 2 == 0 && whole_row())
             });
             let mut fields = split(&line[..comment.unwrap_or(line.len())], self.separator);
-            let repeats_header = || !self.headings.is_empty() && fields.iter().eq(self.headings.iter().map(|heading| &heading.written));
+            let repeats_header =
+                || !self.headings.is_empty() && fields.iter().eq(self.headings.iter().map(|heading| &heading.written));
             if fields.iter().all(|field| field.is_empty()) || repeats_header() {
                 return None;
             }
@@ -118,11 +122,17 @@ impl<'a> Table<'a> {
 }
 
 fn split(line: &str, separator: Option<u8>) -> Vec<std::borrow::Cow<'_, str>> {
-    let Some(separator) = separator else { return line.split_whitespace().map(|field| field.trim_end_matches(',').into()).collect() };
+    let Some(separator) = separator else {
+        return line.split_whitespace().map(|field| field.trim_end_matches(',').into()).collect();
+    };
     if !line.contains('"') {
         return line.split(char::from(separator)).map(|field| field.trim().into()).collect();
     }
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).delimiter(separator).buffer_capacity(256).from_reader(line.as_bytes());
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .delimiter(separator)
+        .buffer_capacity(256)
+        .from_reader(line.as_bytes());
     let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
     record.iter().map(|field| field.trim().trim_matches('"').to_owned().into()).collect()
 }

@@ -33,11 +33,14 @@ impl Checksum {
 
 /// The bytes of an input file.
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
-    let unreadable = |error| InputError::new(path, format!("cannot be read: {error}"), "check the path and its permissions");
+    let unreadable =
+        |error| InputError::new(path, format!("cannot be read: {error}"), "check the path and its permissions");
     let file = std::fs::File::open(path).map_err(unreadable)?;
     let mut bytes = Vec::new();
     let declared = file.metadata().map_err(unreadable)?.len();
-    if declared > LARGEST_FILE || file.take(LARGEST_FILE + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > LARGEST_FILE {
+    if declared > LARGEST_FILE
+        || file.take(LARGEST_FILE + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > LARGEST_FILE
+    {
         return Err(InputError::new(path, "is larger than 1 GiB", "check that it is the right file, or split it"));
     }
     Ok(bytes)
@@ -71,7 +74,8 @@ impl Text {
 
     /// As [`Self::read`], for bytes already in memory.
     pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, InputError> {
-        let decoded = if bytes.starts_with(b"PK\x03\x04") { spreadsheet::to_text(path, bytes)?.into() } else { decode(bytes) };
+        let decoded =
+            if bytes.starts_with(b"PK\x03\x04") { spreadsheet::to_text(path, bytes)?.into() } else { decode(bytes) };
         // DOS programs end a file with Ctrl-Z, and joined files keep their byte-order marks.
         let mut content = decoded.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n");
         if !content.is_ascii() {
@@ -125,14 +129,25 @@ impl Text {
     /// A file may not use both marks, since one of them would then be grouping thousands.
     pub(crate) fn number(&self, field: &str, line: usize, what: &str) -> Result<f64, InputError> {
         let Some(value) = parse_number(field).filter(|value| value.abs() <= LARGEST_NUMBER) else {
-            let found = if field.is_empty() { "is missing".into() } else { format!("is {}, not a usable number", quoted(field)) };
+            let found = if field.is_empty() {
+                "is missing".into()
+            } else {
+                format!("is {}, not a usable number", quoted(field))
+            };
             return Err(self.error(format!("the {what} {found}"), "correct it, or remove the row").on_line(line));
         };
         match (field.bytes().find(|byte| b".,".contains(byte)), self.mark.get()) {
             (Some(mark), None) => self.mark.set(Some((mark, line))),
             (Some(mark), Some((other, other_line))) if mark != other => {
-                let message = format!("{} has `{}` in it, but line {other_line} uses `{}`", quoted(field), mark as char, other as char);
-                return Err(self.error(message, "use one decimal mark throughout, and no thousands separator").on_line(line));
+                let message = format!(
+                    "{} has `{}` in it, but line {other_line} uses `{}`",
+                    quoted(field),
+                    mark as char,
+                    other as char
+                );
+                return Err(self
+                    .error(message, "use one decimal mark throughout, and no thousands separator")
+                    .on_line(line));
             }
             _ => {}
         }
@@ -141,7 +156,8 @@ impl Text {
 }
 
 fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let zeros_from = |first: usize| bytes.len() > 3 && bytes.iter().skip(first).step_by(2).take(2).all(|&byte| byte == 0);
+    let zeros_from =
+        |first: usize| bytes.len() > 3 && bytes.iter().skip(first).step_by(2).take(2).all(|&byte| byte == 0);
     let encoding = match Encoding::for_bom(bytes) {
         Some((encoding, _)) => encoding,
         None if zeros_from(1) => UTF_16LE,
@@ -159,7 +175,8 @@ fn is_separator(c: char) -> bool {
 
 /// Also takes a decimal comma, a typographic minus and Fortran's `D` exponent.
 pub(crate) fn parse_number(field: &str) -> Option<f64> {
-    let other_spelling = || field.trim_matches('"').replace(',', ".").replace('−', "-").replace(['D', 'd'], "e").parse().ok();
+    let other_spelling =
+        || field.trim_matches('"').replace(',', ".").replace('−', "-").replace(['D', 'd'], "e").parse().ok();
     field.parse().ok().or_else(other_spelling)
 }
 

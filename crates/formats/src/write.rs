@@ -12,7 +12,8 @@ const DIGITS: i32 = 12;
 pub(crate) fn push_number(text: &mut String, value: f64) {
     let places = DIGITS - 1 - value.abs().log10().floor().clamp(-99.0, 99.0) as i32;
     // Powers of ten are exact up to 10²².
-    let tidy = if (0..=22).contains(&places) { (value * 10_f64.powi(places)).round() / 10_f64.powi(places) } else { value };
+    let tidy =
+        if (0..=22).contains(&places) { (value * 10_f64.powi(places)).round() / 10_f64.powi(places) } else { value };
     let mut buffer = ryu::Buffer::new();
     let digits = buffer.format(tidy + 0.0);
     text.push_str(digits.strip_suffix(".0").unwrap_or(digits));
@@ -32,7 +33,10 @@ pub(crate) fn push_row(text: &mut String, separator: char, values: impl IntoIter
 }
 
 /// A CSV file of numbers under `header`.
-pub fn numbers_csv<R: IntoIterator<Item = impl Into<Option<f64>>>>(header: &str, rows: impl IntoIterator<Item = R>) -> String {
+pub fn numbers_csv<R: IntoIterator<Item = impl Into<Option<f64>>>>(
+    header: &str,
+    rows: impl IntoIterator<Item = R>,
+) -> String {
     let mut text = format!("{header}\n");
     for row in rows {
         push_row(&mut text, ',', row);
@@ -56,7 +60,8 @@ pub fn picks_csv(picks: &Picks) -> String {
 /// Picks with their predictions, and their weights in the fit if there was one, as CSV.
 pub fn predictions_csv(picks: &Picks, predicted: &[Option<f64>], used: &[bool], weights: Option<&[f64]>) -> String {
     let row = |pick: usize| {
-        let outcome = [predicted[pick], predicted[pick].map(|time| picks.times[pick] - time), Some(f64::from(used[pick]))];
+        let outcome =
+            [predicted[pick], predicted[pick].map(|time| picks.times[pick] - time), Some(f64::from(used[pick]))];
         pick_values(picks, pick).into_iter().chain(outcome).chain(weights.map(|weights| Some(weights[pick])))
     };
     let header = format!("{PICK_COLUMNS},predicted,residual,used{}", if weights.is_some() { ",weight" } else { "" });
@@ -85,7 +90,14 @@ pub fn picks_sgt(picks: &Picks) -> String {
 pub fn model_csv(model: &Model, coverage: &Coverage, change: Option<&[f64]>) -> String {
     let row = |cell: usize| {
         let (centre, velocity) = (model.grid().centre(cell), 1.0 / model.slowness()[cell]);
-        let values = [centre.x, centre.z, velocity, f64::from(coverage.hits[cell]), coverage.ray_length[cell], coverage.ray_density[cell]];
+        let values = [
+            centre.x,
+            centre.z,
+            velocity,
+            f64::from(coverage.hits[cell]),
+            coverage.ray_length[cell],
+            coverage.ray_density[cell],
+        ];
         values.into_iter().chain(change.map(|change| change[cell]))
     };
     let header = format!("x,z,velocity,hits,ray_length,ray_density{}", if change.is_some() { ",change" } else { "" });
@@ -94,7 +106,12 @@ pub fn model_csv(model: &Model, coverage: &Coverage, change: Option<&[f64]>) -> 
 
 /// A sparse matrix in Matrix Market's coordinate format.
 pub fn matrix_market(matrix: &CsMatI<f64, u32, usize>) -> String {
-    let mut text = format!("%%MatrixMarket matrix coordinate real general\n{} {} {}\n", matrix.rows(), matrix.cols(), matrix.nnz());
+    let mut text = format!(
+        "%%MatrixMarket matrix coordinate real general\n{} {} {}\n",
+        matrix.rows(),
+        matrix.cols(),
+        matrix.nnz()
+    );
     for (&length, (row, column)) in matrix {
         let _ = write!(text, "{} {} ", row + 1, column + 1);
         push_row(&mut text, ' ', [length]);
@@ -108,7 +125,8 @@ mod tests {
 
     #[test]
     fn numbers_keep_twelve_digits_and_lose_binary_rounding() {
-        let values = [Some(0.1 + 0.2), Some(-0.0), None, Some(1.0 / 3.0), Some(4_842_356.909), Some(3.2e-8), Some(400.0)];
+        let values =
+            [Some(0.1 + 0.2), Some(-0.0), None, Some(1.0 / 3.0), Some(4_842_356.909), Some(3.2e-8), Some(400.0)];
         assert_eq!(numbers_csv("h", [values]), "h\n0.3,0,,0.333333333333,4842356.909,3.2e-8,400\n");
     }
 }

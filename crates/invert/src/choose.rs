@@ -8,15 +8,31 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use seistomo_model::Outside;
-use seistomo_model::statistics::{extent, median};
+use seistomo_model::statistics::{extent, median, quantile};
 
-use crate::fit::{Fit, lsqr_options};
-use crate::{Candidate, Lanes, Problem, Settings, knob};
+use crate::fit::{Fit, STEP};
+use crate::lsqr::Options;
+use crate::{Candidate, Lanes, Problem, Settings};
 
 /// One lane for the picks, and three for random ones.
 const LANES: usize = 4;
 /// A survey of more picks than this is judged by a part of it.
 const MOST_PICKS: usize = 4000;
+/// Iterations of each candidate. The weights adapt once the first few have brought the model close.
+const ITERATIONS: usize = 8;
+const FIXED_ITERATIONS: usize = 2;
+/// The first guess of each weight counts as this many determined parameters. That steadies the
+/// weights of the groups of which the picks say little.
+const BELIEF: [f64; 4] = [2.0, 12.0, 12.0, 1.0];
+/// The power of the ratio by which a weight changes. MacKay's own ½ converges more slowly.
+const ADAPTATION: f64 = 0.7;
+/// Estimated errors are lowered to no less than this fraction.
+const LEAST_NOISE: f64 = 0.2;
+/// A candidate's score is its misfit plus this much for each parameter that it uses.
+const PARAMETER_COST: f64 = 0.5;
+/// A later candidate pays this instead, and so must be clearly better than the first. First arrivals
+/// can seldom tell a jump from a steep gradient, and a wrong jump is much the worse mistake.
+const RIVAL_PARAMETER_COST: f64 = 0.95;
 
 /// Which settings are left to choose. The others keep the values given.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -44,20 +60,20 @@ pub struct Choice {
     pub error_factor: f64,
 }
 
-/// Fits every candidate while adapting the `open` settings from the values in `settings`, and
+/// Fits every candidate, of which there is at least one, while adapting the `open` settings from the values in `settings`, and
 /// returns the one that explains the picks best for the parameters that it uses.
 pub fn choose(problem: &Problem, candidates: &[Candidate], settings: Settings, open: Open) -> Result<Choice, Outside> {
     let part = representative_part(problem);
     let problem = part.as_ref().unwrap_or(problem);
-    let enter = |(index, candidate)| Trial::new(index, Fit::new(problem, candidate, settings)?, open);
-    let mut trials: Vec<Trial<'_>> = candidates.par_iter().enumerate().map(enter).collect::<Result<_, _>>()?;
-    for (round, iterations) in [knob("R1", 6.0) as usize, knob("R2", 4.0) as usize].into_iter().enumerate() {
-        trials.par_iter_mut().try_for_each(|trial| (0..iterations).try_for_each(|_| trial.iterate()))?;
-        let noise = extent(trials.iter().map(|trial| trial.fit.noise)).0;
-        if knob("V", 0.0) > 0.0 { for t in &trials { let s = t.fit.settings; eprintln!("round {round} cand {} score {:.1} misfit {:.1} penalty {:.1} gamma {:.1?} noise {:.3} damp {:.2} {:.2} {:.2} delay {:.2e} n {}", t.index, t.score(noise), t.fit.misfit(&t.fit.state.residuals, noise), t.penalty, t.resolved, t.fit.noise, s.damping, s.interface_damping, s.layer_damping, s.delay_error, problem.picks.len()); } }
-        trials.sort_by(|a, b| a.score(noise).total_cmp(&b.score(noise)));
-        trials.truncate(knob("KEEP", 9.0) as usize);
-    }
+    let run = |(index, candidate)| {
+        // Rays straight from the search, not bent, are good enough to weigh the settings.
+        let mut trial = Trial::new(index, Fit::new(problem, candidate, settings, f64::INFINITY)?, open);
+        (0..ITERATIONS).try_for_each(|iteration| trial.iterate(iteration >= FIXED_ITERATIONS))?;
+        Ok(trial)
+    };
+    let mut trials: Vec<Trial<'_>> = candidates.par_iter().enumerate().map(run).collect::<Result<_, _>>()?;
+    let noise = extent(trials.iter().map(|trial| trial.fit.noise)).0;
+    trials.sort_by(|a, b| a.score(noise).total_cmp(&b.score(noise)));
     let best = &trials[0];
     Ok(Choice { candidate: best.index, settings: best.fit.settings, error_factor: best.fit.noise.min(1.0) })
 }
@@ -73,13 +89,14 @@ fn representative_part(problem: &Problem) -> Option<Problem> {
         let (source, receiver) = survey.ends(pick);
         (source.x - middle).abs().max((receiver.x - middle).abs())
     };
-    let enough = seistomo_model::statistics::quantile((0..survey.len()).map(distance), MOST_PICKS as f64 / survey.len() as f64)?;
+    let enough = quantile((0..survey.len()).map(distance), MOST_PICKS as f64 / survey.len() as f64)?;
     let reach = enough.max(survey.longest_offset());
     let near: Vec<usize> = (0..survey.len()).filter(|&pick| distance(pick) <= reach).collect();
     let mut random = ChaCha8Rng::seed_from_u64(0);
     let share = MOST_PICKS as f64 / near.len() as f64;
     let picks: Vec<usize> = near.into_iter().filter(|_| random.random::<f64>() < share).collect();
-    Some(problem.part(&picks, grid.column_at(middle - reach)..grid.column_at(middle + reach) + 1))
+    (!picks.is_empty())
+        .then(|| problem.part(&picks, grid.column_at(middle - reach)..grid.column_at(middle + reach) + 1))
 }
 
 /// One candidate in the running.
@@ -94,30 +111,38 @@ struct Trial<'a> {
     responses: Vec<Lanes<LANES>>,
     /// Parameters determined in the departure, the thicknesses, the layer velocities and the delays.
     resolved: [f64; 4],
-    penalty: f64,
-    iteration: usize,
 }
 
 impl<'a> Trial<'a> {
-    fn new(index: usize, fit: Fit<'a>, open: Open) -> Result<Self, Outside> {
+    fn new(index: usize, fit: Fit<'a>, open: Open) -> Self {
         let mut random = ChaCha8Rng::seed_from_u64(1);
-        let mut probe = || Lanes(std::array::from_fn(|lane| if lane == 0 { 0.0 } else if random.random() { 1.0 } else { -1.0 }));
+        let mut probe = || {
+            Lanes(std::array::from_fn(|lane| {
+                if lane == 0 {
+                    0.0
+                } else if random.random() {
+                    1.0
+                } else {
+                    -1.0
+                }
+            }))
+        };
         let probes = (0..fit.problem.picks.len()).map(|_| probe()).collect();
         let responses = vec![Lanes::ZERO; fit.parameters.len()];
-        let mut trial = Self { index, first: fit.settings, fit, open, probes, responses, resolved: [0.0; 4], penalty: 0.0, iteration: 0 };
+        let mut trial = Self { index, first: fit.settings, fit, open, probes, responses, resolved: [0.0; 4] };
         trial.update_noise();
-        Ok(trial)
+        trial
     }
 
     /// Residuals are smaller than the noise by what the determined parameters have absorbed.
     fn update_noise(&mut self) {
         let picks = self.probes.len() as f64;
         let freedom = (1.0 - self.resolved.iter().sum::<f64>() / picks).max(0.25);
-        let least = if self.open.errors { knob("LEAST", 0.2) } else { 1.0 };
-        self.fit.noise = (knob("NOISE", 1.0) * self.fit.spread() / freedom.sqrt()).max(least);
+        let least = if self.open.errors { LEAST_NOISE } else { 1.0 };
+        self.fit.noise = (self.fit.spread() / freedom.sqrt()).max(least);
     }
 
-    fn iterate(&mut self) -> Result<(), Outside> {
+    fn iterate(&mut self, adapt: bool) -> Result<(), Outside> {
         let objective = self.fit.objective();
         let system = self.fit.system(&objective);
         let Some(mut solver) = system.solver::<LANES>() else { return Ok(()) };
@@ -126,7 +151,7 @@ impl<'a> Trial<'a> {
             *side = self.probes.get(index).copied().unwrap_or(Lanes::ZERO) - *side;
             side.0[0] = objective.sides[index];
         }
-        let solution = solver.solve(sides, &lsqr_options());
+        let solution = solver.solve(sides, &Options { max_iterations: 20, ..STEP });
         let step: Vec<f64> = solution.iter().map(|change| change.0[0]).collect();
         for (response, &change) in self.responses.iter_mut().zip(&solution) {
             *response += change;
@@ -139,10 +164,7 @@ impl<'a> Trial<'a> {
         let penalties = [&prior.departure, &prior.interfaces, &prior.layers, &prior.delays]
             .map(|rows| residuals[rows.clone()].iter().map(|r| r * r).sum::<f64>());
         self.fit.advance(&objective, &step)?;
-        self.penalty = prior.penalty(&self.fit.state.unknowns);
-        self.iteration += 1;
-        if knob("V", 0.0) > 1.0 { let s = self.fit.settings; eprintln!("  cand {} noise {:.3} res {:.1?} pen {:.1?} damp {:.2} {:.2} {:.2} {:.2e}", self.index, self.fit.noise, self.resolved, penalties, s.damping, s.interface_damping, s.layer_damping, s.delay_error); }
-        if self.iteration > knob("WARM", 2.0) as usize {
+        if adapt {
             self.reweight(penalties);
         }
         self.update_noise();
@@ -156,7 +178,11 @@ impl<'a> Trial<'a> {
         let mut resolved = [0.0; 4];
         for (unknown, (&response, &projection)) in self.responses.iter().zip(back_projection).enumerate() {
             let place = unknown % parameters.block();
-            let group = if parameters.delays().contains(&unknown) { 3 } else { usize::from(place >= rows) + usize::from(place >= thicknesses) };
+            let group = if parameters.delays().contains(&unknown) {
+                3
+            } else {
+                usize::from(place >= rows) + usize::from(place >= thicknesses)
+            };
             resolved[group] += (response * projection).0.iter().sum::<f64>() / (LANES - 1) as f64;
         }
         resolved.map(|count| count.max(0.0))
@@ -165,10 +191,9 @@ impl<'a> Trial<'a> {
     fn reweight(&mut self, penalties: [f64; 4]) {
         let (open, first, settings) = (self.open, self.first, &mut self.fit.settings);
         let adapt = |group: usize, weight: f64, first: f64| {
-            let belief = knob(["B0", "B1", "B2", "B3"][group], [2.0, 4.0, 4.0, 1.0][group]);
-            let resolved = self.resolved[group] * knob(["F0", "F1", "F2", "F3"][group], 1.0);
-            let ratio = (resolved + belief) / (penalties[group] + belief * (weight / first).powi(2));
-            weight * ratio.powf(knob("RATE", 0.5)).clamp(0.5, 2.0)
+            let ratio =
+                (self.resolved[group] + BELIEF[group]) / (penalties[group] + BELIEF[group] * (weight / first).powi(2));
+            weight * ratio.powf(ADAPTATION).clamp(0.5, 2.0)
         };
         if open.damping {
             settings.damping = adapt(0, settings.damping, first.damping);
@@ -185,6 +210,7 @@ impl<'a> Trial<'a> {
     }
 
     fn score(&self, noise: f64) -> f64 {
-        self.fit.misfit(&self.fit.state.residuals, noise) + knob("KP", 1.0) * self.penalty + knob("KG", 1.5) * self.resolved.iter().sum::<f64>()
+        let cost = if self.index == 0 { PARAMETER_COST } else { RIVAL_PARAMETER_COST };
+        self.fit.misfit(&self.fit.state.residuals, noise) + cost * self.resolved.iter().sum::<f64>()
     }
 }

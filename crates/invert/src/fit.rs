@@ -9,11 +9,18 @@ use crate::lsqr::Options;
 use crate::parameters::{Parameters, Section};
 use crate::prior::Prior;
 use crate::system::System;
-use crate::{Candidate, Problem, Settings, knob};
+use crate::{Candidate, Problem, Settings};
 
-pub(crate) fn lsqr_options() -> Options {
-    Options { damping: knob("LM", 0.03), tolerance: knob("TOL", 1e-4), condition_limit: 1e8, max_iterations: knob("ITS", 30.0) as usize }
-}
+/// Each step is solved only roughly, since the next one carries on. The damping is on the step, in
+/// the preconditioner's norm: it shortens steps and leaves the minimum where it is.
+pub(crate) const STEP: Options = Options { damping: 0.03, tolerance: 1e-4, condition_limit: 1e8, max_iterations: 30 };
+/// A residual of this many errors has half weight in the robust misfit.
+const CAUCHY_WIDTH: f64 = 3.0;
+/// No step changes the logarithm of a velocity or a thickness by more than this.
+const LARGEST_CHANGE: f64 = 0.7;
+/// A step that fails is shortened by this factor, so many times.
+const BACKTRACK: f64 = 0.4;
+const TRIES: usize = 4;
 
 /// Unknowns, with their model and its rays.
 pub(crate) struct State {
@@ -42,16 +49,22 @@ pub(crate) struct Fit<'a> {
     /// The factor by which the errors are enlarged to match the residuals. It starts large and falls
     /// as the fit improves, so early steps are smooth and only true outliers stay down-weighted.
     pub noise: f64,
-    sharp: bool,
+    edges: bool,
     tracer: Tracer,
     /// The fraction of the next step to try first.
     stride: f64,
 }
 
 impl State {
-    fn new(problem: &Problem, parameters: &Parameters<'_>, tracer: &Tracer, unknowns: Vec<f64>) -> Result<Self, Outside> {
+    fn new(
+        problem: &Problem,
+        parameters: &Parameters<'_>,
+        tracer: &Tracer,
+        unknowns: Vec<f64>,
+    ) -> Result<Self, Outside> {
         let section = parameters.section(&unknowns);
-        let model = Model::new(problem.grid.clone(), section.slowness.clone()).expect("steps and bounds keep slowness finite");
+        let model =
+            Model::new(problem.grid.clone(), section.slowness.clone()).expect("steps and bounds keep slowness finite");
         let (survey, delays) = (&problem.picks.survey, &unknowns[parameters.delays()]);
         let rays = PathMatrix::trace(tracer, &model, survey)?;
         let residual = |pick: usize| problem.picks.times[pick] - rays.times()[pick] - delays[survey.shot_of(pick)];
@@ -60,11 +73,16 @@ impl State {
 }
 
 impl<'a> Fit<'a> {
-    pub fn new(problem: &'a Problem, candidate: &Candidate, settings: Settings) -> Result<Self, Outside> {
+    pub fn new(
+        problem: &'a Problem,
+        candidate: &Candidate,
+        settings: Settings,
+        ray_tolerance: f64,
+    ) -> Result<Self, Outside> {
         let parameters = Parameters::new(problem, &candidate.start);
-        let tracer = Tracer::new(problem.method).with_tolerance(knob("RAYTOL", 1e-5));
+        let tracer = Tracer::new(problem.method).with_tolerance(ray_tolerance);
         let state = State::new(problem, &parameters, &tracer, parameters.start())?;
-        Ok(Self { problem, parameters, settings, state, noise: 1.0, sharp: candidate.sharp, tracer, stride: 1.0 })
+        Ok(Self { problem, parameters, settings, state, noise: 1.0, edges: candidate.edges, tracer, stride: 1.0 })
     }
 
     /// Each residual over its error.
@@ -85,22 +103,23 @@ impl<'a> Fit<'a> {
     /// The misfit of these residuals if the errors are `noise` times those stated.
     pub fn misfit(&self, residuals: &[f64], noise: f64) -> f64 {
         let squares = self.normalised(residuals).map(|z| (z / noise).powi(2));
-        let c2 = knob("ROB", 2.5).powi(2);
-        if !self.settings.robust { squares.sum() } else if knob("HUBER", 0.0) > 0.0 { squares.map(|z2| 2.0 * c2 * ((1.0 + z2 / c2).sqrt() - 1.0)).sum() } else { squares.map(|z2| c2 * (z2 / c2).ln_1p()).sum() }
+        let width = CAUCHY_WIDTH * CAUCHY_WIDTH;
+        if self.settings.robust { squares.map(|square| width * (square / width).ln_1p()).sum() } else { squares.sum() }
     }
 
     /// The weight of each pick relative to plain least squares.
     pub fn robust_weights(&self) -> Vec<f64> {
-        let c = knob("ROB", 2.5); let p = if knob("HUBER", 0.0) > 0.0 { -0.5 } else { -1.0 };
-        let weight = |z: f64| if self.settings.robust { (1.0 + (z / (c * self.noise)).powi(2)).powf(p) } else { 1.0 };
+        let weight =
+            |z: f64| if self.settings.robust { 1.0 / (1.0 + (z / (CAUCHY_WIDTH * self.noise)).powi(2)) } else { 1.0 };
         self.normalised(&self.state.residuals).map(weight).collect()
     }
 
     pub fn objective(&self) -> Objective {
         let State { unknowns, section, residuals, .. } = &self.state;
-        let prior = Prior::new(self.problem, &self.parameters, &self.settings, self.sharp, unknowns, section);
+        let prior = Prior::new(self.problem, &self.parameters, &self.settings, self.edges, unknowns, section);
         let errors = self.problem.errors.iter();
-        let weights: Vec<f64> = self.robust_weights().iter().zip(errors).map(|(w, error)| w.sqrt() / (error * self.noise)).collect();
+        let weights: Vec<f64> =
+            self.robust_weights().iter().zip(errors).map(|(w, error)| w.sqrt() / (error * self.noise)).collect();
         let sides = residuals.iter().zip(&weights).map(|(r, w)| r * w).chain(prior.residuals(unknowns)).collect();
         Objective { prior, weights, sides }
     }
@@ -127,18 +146,18 @@ impl<'a> Fit<'a> {
             return Ok(None);
         }
         let before = self.value(objective, &self.state);
-        let largest = step[..self.parameters.delays().start].iter().fold(0.0, |most: f64, change| most.max(change.abs()));
-        let mut fraction = self.stride.min(knob("MAXSTEP", 0.7) / largest);
-        for _ in 0..knob("TRIES", 3.0) as usize {
+        let largest =
+            step[..self.parameters.delays().start].iter().fold(0.0, |most: f64, change| most.max(change.abs()));
+        let mut fraction = self.stride.min(LARGEST_CHANGE / largest);
+        for _ in 0..TRIES {
             let unknowns = self.state.unknowns.iter().zip(step).map(|(u, change)| u + fraction * change).collect();
             let trial = State::new(self.problem, &self.parameters, &self.tracer, unknowns)?;
             let after = self.value(objective, &trial);
-            if knob("V", 0.0) > 1.0 { eprintln!("    try {fraction:.3} {before:.1} -> {after:.1}"); }
             if after < before {
-                (self.state, self.stride) = (trial, (knob("GROW", 1.5) * fraction).clamp(0.1, knob("STRIDE", 1.0)));
+                (self.state, self.stride) = (trial, (1.5 * fraction).clamp(0.1, 1.0));
                 return Ok(Some(1.0 - after / before));
             }
-            fraction *= 0.4;
+            fraction *= BACKTRACK;
         }
         Ok(None)
     }

@@ -27,13 +27,23 @@ impl<const N: usize> Lanes<N> {
     }
 
     pub(crate) fn hypot(self, other: Self) -> Self {
-        self.zip(other, f64::hypot)
+        // Not `f64::hypot`, whose last bit differs between C libraries.
+        self.zip(other, |a, b| (a * a + b * b).sqrt())
     }
 
+    #[inline(always)]
     pub(crate) fn dot(a: &[Self], b: &[Self]) -> Self {
-        a.iter().zip(b).fold(Self::ZERO, |sum, (&a, &b)| sum + a * b)
+        let mut sums = [Self::ZERO; 4];
+        let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+        for (a, b) in a.iter().zip(b) {
+            for i in 0..4 {
+                sums[i] += a[i] * b[i];
+            }
+        }
+        a_rest.iter().zip(b_rest).fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, (&a, &b)| sum + a * b)
     }
 
+    #[inline(always)]
     pub(crate) fn norm(vector: &[Self]) -> Self {
         Self(Self::dot(vector, vector).0.map(f64::sqrt))
     }

@@ -21,6 +21,3 @@ pub use lanes::Lanes;
 pub use noise::{ErrorEstimate, ErrorSource, estimate_error, reciprocal_pairs};
 pub use problem::{Candidate, Knowledge, Problem, Settings, Start};
 pub use run::{Outcome, StopReason, invert};
-
-/// tmp
-pub fn knob(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }

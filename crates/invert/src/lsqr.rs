@@ -53,6 +53,7 @@ pub struct Solution<const N: usize> {
 }
 
 /// Minimises ‖A x − b‖² + λ²‖x‖².
+#[inline(always)]
 pub fn solve<const N: usize>(a: &mut impl Operator<N>, b: Vec<Lanes<N>>, options: &Options) -> Solution<N> {
     let damping = Lanes::splat(options.damping);
     let (mut u, mut v) = (b, vec![Lanes::ZERO; a.columns()]);
@@ -107,12 +108,14 @@ pub fn solve<const N: usize>(a: &mut impl Operator<N>, b: Vec<Lanes<N>>, options
     Solution { x, iterations, stops: stops.map(|stop| stop.unwrap_or(Stop::IterationLimit)) }
 }
 
+#[inline(always)]
 fn scale<const N: usize>(vector: &mut [Lanes<N>], factor: Lanes<N>) {
     for value in vector {
         *value = *value * factor;
     }
 }
 
+#[inline(always)]
 fn normalise<const N: usize>(vector: &mut [Lanes<N>]) -> Lanes<N> {
     let norm = Lanes::norm(vector);
     scale(vector, Lanes::splat(1.0) / norm);

@@ -10,7 +10,21 @@ use seistomo_model::statistics::rms;
 
 use crate::parameters::{Layering, Parameters, Section};
 use crate::sparse::{Rows, row};
-use crate::{Problem, Settings, knob};
+use crate::{Problem, Settings};
+
+/// Smoothing relaxes where the departure is steeper than this fraction of its RMS gradient, and
+/// then as the gradient to twice this power. A power of ½ would be total variation.
+const EDGE_GRADIENT: f64 = 0.8;
+const EDGE_POWER: f64 = 0.65;
+/// Smoothing across a jump of the reference model is this many times weaker.
+const JUMP_RELIEF: f64 = 30.0;
+/// Standard deviation of a log thickness or log velocity about its starting value.
+const FIELD_SPREAD: f64 = 0.7;
+/// The rise of log velocity expected from the top of a layer to its bottom, since burial compacts
+/// it, and the standard deviation of that: above a jump, in a transition, and in the half-space.
+const LAYER_RISE: (f64, f64) = (0.25, 0.2);
+const TRANSITION_RISE: (f64, f64) = (0.25, 0.4);
+const HALF_SPACE_RISE: (f64, f64) = (0.1, 0.1);
 
 /// ‖`matrix` · unknowns − `targets`‖² is the penalty.
 pub(crate) struct Prior {
@@ -49,24 +63,31 @@ impl Prior {
         problem: &Problem,
         parameters: &Parameters<'_>,
         settings: &Settings,
-        sharp: bool,
+        edges: bool,
         unknowns: &[f64],
         section: &Section,
     ) -> Self {
         let mut builder = Builder { problem, parameters, rows: Rows::new(), targets: Vec::new() };
         let reach = problem.picks.survey.longest_offset();
-        let departure = builder.group(|b| b.departure(settings, sharp, unknowns, section));
+        let departure = builder.group(|b| b.departure(settings, edges, unknowns, section));
         let (mut interfaces, mut layers) = (0..0, 0..0);
         if let Some(layering) = parameters.layering() {
             let velocities = layering.thicknesses().end..layering.start.len();
-            interfaces = builder.group(|b| b.lateral(layering.thicknesses(), settings.interface_damping, reach, knob("CURV", 0.0)));
-            layers = builder.group(|b| b.lateral(velocities, settings.layer_damping, reach, knob("CURVV", 0.0)));
+            interfaces = builder.group(|b| b.lateral(layering.thicknesses(), settings.interface_damping, reach));
+            layers = builder.group(|b| b.lateral(velocities, settings.layer_damping, reach));
             builder.anchors(layering, reach);
         }
         let per_delay = if settings.delay_error > 0.0 { 1.0 / settings.delay_error } else { 1.0 };
         let delays = builder.group(|b| parameters.delays().for_each(|delay| b.push(per_delay, [(delay, 1.0)], 0.0)));
         builder.samples(unknowns, section);
-        Self { matrix: builder.rows.finish(parameters.len()), targets: builder.targets, departure, interfaces, layers, delays }
+        Self {
+            matrix: builder.rows.finish(parameters.len()),
+            targets: builder.targets,
+            departure,
+            interfaces,
+            layers,
+            delays,
+        }
     }
 
     /// `targets` − `matrix` · `unknowns`.
@@ -97,7 +118,7 @@ impl Builder<'_> {
     }
 
     /// λ² ∫ (δ² + lₓ² δₓ² + l_z² δ_z²) dA / (lₓ l_z), with x along the ground.
-    fn departure(&mut self, settings: &Settings, sharp: bool, unknowns: &[f64], section: &Section) {
+    fn departure(&mut self, settings: &Settings, edges: bool, unknowns: &[f64], section: &Section) {
         let grid = &self.problem.grid;
         let [across, down] = settings.smoothing;
         for cell in 0..grid.cells() {
@@ -106,12 +127,11 @@ impl Builder<'_> {
             self.push(weight, [(self.parameters.departure(column, row), 1.0)], 0.0);
         }
         let links = self.links(settings, unknowns, section);
-        let usual = knob("EDGE", 1.0) * rms(links.iter().map(|link| link.gradient));
-        let (cut, power) = (knob("CUT", 30.0), knob("POWER", 0.5));
-        let sharp = sharp || knob("ALLSHARP", 0.0) > 0.0;
+        let usual = EDGE_GRADIENT * rms(links.iter().map(|link| link.gradient));
         for link in links {
-            let edge = if sharp && usual > 0.0 { (1.0 + (link.gradient / usual).powi(2)).powf(-power) } else { 1.0 };
-            let weight = settings.damping * (link.weight * edge / (1.0 + cut * link.jumps)).sqrt();
+            let edge =
+                if edges && usual > 0.0 { (1.0 + (link.gradient / usual).powi(2)).powf(-EDGE_POWER) } else { 1.0 };
+            let weight = settings.damping * (link.weight * edge / (1.0 + JUMP_RELIEF * link.jumps)).sqrt();
             self.push(weight, [(link.unknowns[0], -1.0), (link.unknowns[1], 1.0)], 0.0);
         }
     }
@@ -126,15 +146,13 @@ impl Builder<'_> {
         };
         let units: Vec<_> = (0..grid.cells()).map(unit).collect();
         let mut links = Vec::with_capacity(2 * grid.cells());
-        let (dp, d0) = (knob("DEPTHP", 0.0), knob("DEPTH0", 0.3) * down);
-        let by_depth: Vec<f64> = (0..grid.rows()).map(|row| (grid.centre_depth(row) / (d0 + grid.centre_depth(row))).powf(dp)).collect();
         let mut link = |from: [usize; 2], to: [usize; 2], face: f64, distance: f64, length: f64| {
             let cells = [grid.cell(from[0], from[1]), grid.cell(to[0], to[1])];
             if units[cells[0]] == units[cells[1]] {
                 let pair = [parameters.departure(from[0], from[1]), parameters.departure(to[0], to[1])];
                 links.push(Link {
                     unknowns: pair,
-                    weight: length * length * face / (distance * across * down) * by_depth[from[1]],
+                    weight: length * length * face / (distance * across * down),
                     gradient: (unknowns[pair[1]] - unknowns[pair[0]]) * length / distance,
                     jumps: (section.jumps_above[cells[1]] - section.jumps_above[cells[0]]).abs(),
                 });
@@ -156,36 +174,33 @@ impl Builder<'_> {
     }
 
     /// μ² L ∫ θₓ² dx for each of `fields`, where L is the longest offset.
-    fn lateral(&mut self, fields: Range<usize>, damping: f64, reach: f64, curvature: f64) {
+    fn lateral(&mut self, fields: Range<usize>, damping: f64, reach: f64) {
         let (grid, parameters) = (&self.problem.grid, self.parameters);
         let gap = |column: usize| 0.5 * (grid.width(column) + grid.width(column + 1));
         for column in 0..grid.columns() - 1 {
             for field in fields.clone() {
                 let at = |offset: usize| parameters.field(column + offset, field);
                 self.push(damping * (reach / gap(column)).sqrt(), [(at(0), -1.0), (at(1), 1.0)], 0.0);
-                if curvature > 0.0 && column + 2 < grid.columns() {
-                    let (left, right) = (1.0 / gap(column), 1.0 / gap(column + 1));
-                    let weight = damping * curvature * reach * (reach / grid.width(column + 1)).sqrt();
-                    self.push(weight, [(at(0), left), (at(1), -left - right), (at(2), right)], 0.0);
-                }
             }
         }
     }
 
-    /// Holds the fields loosely to their starting values, and each layer to its starting gradient.
+    /// Holds the fields loosely to their starting values, and each layer to a rising velocity.
     fn anchors(&mut self, layering: &Layering, reach: f64) {
         let (grid, parameters) = (&self.problem.grid, self.parameters);
-        let (hs, vs, gs, gc, gl) = (knob("AH", 0.7), knob("AV", 0.7), knob("AG", 0.2), knob("AGC", 0.4), knob("AGL", 0.1));
         for column in 0..grid.columns() {
             let share = (grid.width(column) / reach).sqrt();
             for (field, &start) in layering.start.iter().enumerate() {
-                let spread = if layering.thicknesses().contains(&field) { hs } else { vs };
-                self.push(share / spread, [(parameters.field(column, field), 1.0)], start);
+                self.push(share / FIELD_SPREAD, [(parameters.field(column, field), 1.0)], start);
             }
             for (k, &[top, bottom]) in layering.velocities.iter().enumerate() {
-                let spread = if k + 1 == layering.velocities.len() { gl } else if layering.jumps_below(k) { gs } else { gc };
+                let (least_rise, spread) = match (k + 1 == layering.velocities.len(), layering.jumps_below(k)) {
+                    (true, _) => HALF_SPACE_RISE,
+                    (false, true) => LAYER_RISE,
+                    (false, false) => TRANSITION_RISE,
+                };
                 let entries = [(parameters.field(column, top), -1.0), (parameters.field(column, bottom), 1.0)];
-                self.push(share / spread, entries, (layering.start[bottom] - layering.start[top]).max(if k + 1 == layering.velocities.len() { knob("RISEL", 0.1) } else { knob("RISE", 0.25) }));
+                self.push(share / spread, entries, (layering.start[bottom] - layering.start[top]).max(least_rise));
             }
         }
     }
@@ -198,7 +213,11 @@ impl Builder<'_> {
                 let cell = grid.cell_at(point);
                 let (columns, values) = row(&section.derivative, cell);
                 let target = times(&section.derivative, cell, unknowns) - (velocity * section.slowness[cell]).ln();
-                self.push(1.0 / error, columns.iter().zip(values).map(|(&column, &value)| (column as usize, value)), target);
+                self.push(
+                    1.0 / error,
+                    columns.iter().zip(values).map(|(&column, &value)| (column as usize, value)),
+                    target,
+                );
             }
         }
     }

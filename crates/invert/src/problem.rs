@@ -58,7 +58,7 @@ pub struct Candidate {
     /// The reference model.
     pub start: Start,
     /// Whether the departure from it may have edges.
-    pub sharp: bool,
+    pub edges: bool,
 }
 
 /// The weights of the objective function, and the iteration limit.

@@ -5,18 +5,22 @@ use seistomo_model::statistics::rms;
 use seistomo_model::{Iteration, Model, Outside, TradeOff};
 use seistomo_rays::Tracer;
 
-use crate::fit::{Fit, lsqr_options};
-use crate::{Candidate, Lanes, Problem, Settings, knob};
+use crate::fit::{Fit, STEP};
+use crate::{Candidate, Lanes, Problem, Settings};
 
 /// The dampings of the trade-off curve, relative to the one used.
-const TRADE_OFF_FACTORS: [f64; 4] = [0.25, 0.5, 2.0, 4.0];
+const TRADE_OFF_FACTORS: [f64; 5] = [0.25, 0.5, 1.0, 2.0, 4.0];
+/// Rays are bent to this fraction of their time while iterating, and in full for the final model.
+const RAY_TOLERANCE: f64 = 1e-4;
+/// The iteration has converged when two steps running lower the objective by less than this fraction.
+const LEAST_GAIN: f64 = 0.004;
 
 /// Why the iteration ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StopReason {
     /// The objective function had stopped falling.
     Converged,
-    /// No part of the last step lowered the objective function.
+    /// No part of the last step lowered the objective function, and the residuals exceed their errors.
     NoImprovement,
     /// The iteration limit was reached.
     MaxIterations,
@@ -63,7 +67,7 @@ pub fn invert(
     settings: Settings,
     observe: &mut dyn FnMut(usize, Iteration),
 ) -> Result<Outcome, Outside> {
-    let mut fit = Fit::new(problem, candidate, settings)?;
+    let mut fit = Fit::new(problem, candidate, settings, RAY_TOLERANCE)?;
     let start = fit.state.model.clone();
     let mut history = vec![fit.record(&fit.state.residuals)];
     observe(0, history[0]);
@@ -75,16 +79,16 @@ pub fn invert(
         }
         let objective = fit.objective();
         let sides = objective.sides.iter().map(|&side| Lanes([side])).collect();
-        let Some(step) = fit.system(&objective).solver().map(|mut solver| solver.solve(sides, &lsqr_options())) else {
+        let Some(step) = fit.system(&objective).solver().map(|mut solver| solver.solve(sides, &STEP)) else {
             break StopReason::NoImprovement;
         };
         let step: Vec<f64> = step.iter().map(|change| change.0[0]).collect();
         let Some(gain) = fit.advance(&objective, &step)? else {
-            break if slow > 0 { StopReason::Converged } else { StopReason::NoImprovement };
+            break if slow > 0 || fit.noise == 1.0 { StopReason::Converged } else { StopReason::NoImprovement };
         };
         history.push(fit.record(&fit.state.residuals));
         observe(history.len() - 1, history[history.len() - 1]);
-        slow = if gain < knob("GAIN", 0.004) { slow + 1 } else { 0 };
+        slow = if gain < LEAST_GAIN { slow + 1 } else { 0 };
         if slow == 2 {
             break StopReason::Converged;
         }
@@ -98,7 +102,8 @@ pub fn invert(
     }
     history.pop();
     history.push(fit.record(&fit.state.residuals));
-    let (delays, weights, spread) = (fit.state.unknowns[fit.parameters.delays()].to_vec(), fit.robust_weights(), fit.spread());
+    let (delays, weights, spread) =
+        (fit.state.unknowns[fit.parameters.delays()].to_vec(), fit.robust_weights(), fit.spread());
     Ok(Outcome { start, model: fit.state.model, rays, delays, weights, spread, history, trade_off, stop })
 }
 
@@ -110,17 +115,17 @@ fn trade_off(fit: &Fit<'_>) -> Option<Vec<TradeOff>> {
     let point = |factor: f64, residuals: &[f64]| TradeOff {
         damping: factor * fit.settings.damping,
         chi2: (fit.noise * rms(residuals[..picks].iter().copied())).powi(2),
-        roughness: residuals[departure.clone()].iter().map(|r| r * r).sum::<f64>().sqrt() / (factor * fit.settings.damping),
+        roughness: residuals[departure.clone()].iter().map(|r| r * r).sum::<f64>().sqrt()
+            / (factor * fit.settings.damping),
     };
 
-    // Each lane is solved relative to the damping used, so that none gains from what the last step left undone.
-    let mut solver = system.solver::<5>()?;
-    let [a, b, c, d] = TRADE_OFF_FACTORS;
-    solver.damping = Lanes([a, b, 1.0, c, d]);
+    let mut solver = system.solver()?;
+    solver.damping = Lanes(TRADE_OFF_FACTORS);
     let factor = |index: usize| if departure.contains(&index) { solver.damping } else { Lanes::splat(1.0) };
     let sides: Vec<_> = objective.sides.iter().enumerate().map(|(index, &side)| factor(index) * side).collect();
-    let steps = solver.solve(sides.clone(), &lsqr_options());
+    let steps = solver.solve(sides.clone(), &STEP);
     let fitted = solver.product(&steps);
-    let residuals = |lane: usize| sides.iter().zip(&fitted).map(|(side, fitted)| (*side - *fitted).0[lane]).collect::<Vec<_>>();
+    let residuals =
+        |lane: usize| sides.iter().zip(&fitted).map(|(side, fitted)| (*side - *fitted).0[lane]).collect::<Vec<_>>();
     Some(solver.damping.0.iter().enumerate().map(|(lane, &factor)| point(factor, &residuals(lane))).collect())
 }

@@ -64,7 +64,13 @@ pub(crate) fn row_times<const N: usize>(matrix: &Sparse, index: usize, x: &[Lane
 
 /// Adds `factor` times row `index` of `matrix` to `x`, which starts at column `first`.
 #[inline(always)]
-pub(crate) fn add_row<const N: usize>(matrix: &Sparse, index: usize, factor: Lanes<N>, x: &mut [Lanes<N>], first: usize) {
+pub(crate) fn add_row<const N: usize>(
+    matrix: &Sparse,
+    index: usize,
+    factor: Lanes<N>,
+    x: &mut [Lanes<N>],
+    first: usize,
+) {
     let (columns, values) = row(matrix, index);
     for (&column, &value) in columns.iter().zip(values) {
         x[column as usize - first] += factor * value;
@@ -104,12 +110,14 @@ impl<'a, const N: usize> Blocked<'a, N> {
     /// x ← Aᵀ y.
     pub fn transposed_product(&mut self, y: &[Lanes<N>], x: &mut [Lanes<N>]) {
         let (matrix, rows_per_block) = (self.matrix, self.rows_per_block);
-        self.blocks.par_iter_mut().zip(y.par_chunks(rows_per_block)).enumerate().for_each(|(block, ((columns, sums), y))| {
-            sums.fill(Lanes::ZERO);
-            for (offset, &y) in y.iter().enumerate() {
-                add_row(matrix, block * rows_per_block + offset, y, sums, columns.start);
-            }
-        });
+        self.blocks.par_iter_mut().zip(y.par_chunks(rows_per_block)).enumerate().for_each(
+            |(block, ((columns, sums), y))| {
+                sums.fill(Lanes::ZERO);
+                for (offset, &y) in y.iter().enumerate() {
+                    add_row(matrix, block * rows_per_block + offset, y, sums, columns.start);
+                }
+            },
+        );
         x.fill(Lanes::ZERO);
         for (columns, sums) in &self.blocks {
             for (x, &sum) in x[columns.clone()].iter_mut().zip(sums) {

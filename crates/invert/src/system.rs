@@ -3,15 +3,19 @@
 //! Its rows are the weighted picks and then the prior. The Jacobian of the picks is never formed: it
 //! is the path lengths, times the slowness, times the derivative of log slowness by the unknowns.
 
+use fearless_simd::{Level, dispatch};
 use seistomo_matrix::Sparse;
 use seistomo_model::Survey;
 
+use crate::Lanes;
 use crate::lsqr::{self, Operator, Options};
 use crate::parameters::Section;
 use crate::preconditioner::Preconditioner;
 use crate::prior::Prior;
 use crate::sparse::{Blocked, Rows, add_row, row, row_times};
-use crate::{Lanes, knob};
+
+/// The ground under a shot can imitate its delay, so its picks measure the delay only in part.
+const DELAY_SHARE: f64 = 0.1;
 
 /// The matrix of a step.
 pub(crate) struct System<'a> {
@@ -70,12 +74,11 @@ impl System<'_> {
             rows.push(columns.iter().zip(values).map(|(&column, value)| (column as usize, factor * value)));
         };
         (0..self.prior.matrix.rows()).for_each(|index| copy(&self.prior.matrix, index, 1.0));
-        let c = knob("MIMIC", 1.0);
         for (cell, sum) in cells.iter().enumerate().filter(|(_, sum)| **sum > 0.0) {
-            copy(&self.section.derivative, cell, (c * sum).sqrt() * self.section.slowness[cell]);
+            copy(&self.section.derivative, cell, sum.sqrt() * self.section.slowness[cell]);
         }
         if let Some(first) = self.first_delay {
-            shots.iter().enumerate().for_each(|(shot, sum)| rows.push([(first + shot, (knob("MIMICD", 0.1) * sum).sqrt())]));
+            shots.iter().enumerate().for_each(|(shot, sum)| rows.push([(first + shot, (DELAY_SHARE * sum).sqrt())]));
         }
         rows.finish(self.prior.matrix.cols())
     }
@@ -84,7 +87,8 @@ impl System<'_> {
 impl<const N: usize> Solver<'_, N> {
     /// The unknowns that best fit `sides`, which has a row for each pick and each row of the prior.
     pub fn solve(&mut self, sides: Vec<Lanes<N>>, options: &Options) -> Vec<Lanes<N>> {
-        let mut unknowns = lsqr::solve(self, sides, options).x;
+        // Everything under here is inlined, and so compiled for each set of vector instructions.
+        let mut unknowns = dispatch!(Level::new(), _ => lsqr::solve(self, sides, options).x);
         self.preconditioner.solve_transposed(&mut unknowns);
         unknowns
     }
@@ -108,6 +112,7 @@ impl<const N: usize> Solver<'_, N> {
         if index < self.system.prior.departure.end { self.damping } else { Lanes::splat(1.0) }
     }
 
+    #[inline(always)]
     fn add_plain_product(&mut self, y: &mut [Lanes<N>]) {
         let System { survey, section, weights, first_delay, prior, .. } = *self.system;
         for (cell, value) in self.cells.iter_mut().enumerate() {
@@ -124,6 +129,7 @@ impl<const N: usize> Solver<'_, N> {
         }
     }
 
+    #[inline(always)]
     fn back_project(&mut self, picks: &[Lanes<N>]) {
         let System { survey, section, weights, first_delay, .. } = *self.system;
         self.unknowns.fill(Lanes::ZERO);
@@ -146,12 +152,14 @@ impl<const N: usize> Operator<N> for Solver<'_, N> {
         self.unknowns.len()
     }
 
+    #[inline(always)]
     fn add_product(&mut self, x: &[Lanes<N>], y: &mut [Lanes<N>]) {
         self.unknowns.copy_from_slice(x);
         self.preconditioner.solve_transposed(&mut self.unknowns);
         self.add_plain_product(y);
     }
 
+    #[inline(always)]
     fn add_transposed_product(&mut self, y: &[Lanes<N>], x: &mut [Lanes<N>]) {
         let (picks, priors) = y.split_at(self.picks.len());
         self.back_project(picks);

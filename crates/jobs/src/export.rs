@@ -9,11 +9,11 @@ use seistomo_model::statistics::{median, rounded};
 use seistomo_model::{Point, Tomogram};
 use seistomo_rays::Tracer;
 
+use crate::Error;
 use crate::folder::Folder;
 use crate::input::MapLine;
 use crate::pictures::open_result;
 use crate::plan::Plan;
-use crate::Error;
 
 /// Something to export.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,7 +47,13 @@ pub fn export(run: &Path, exports: &[Export], out: Option<&Path>) -> Result<Vec<
         let usual_width = median((0..grid.columns()).map(|column| grid.width(column))).unwrap_or(1.0);
         let spacing = spacing.unwrap_or(rounded(0.5 * usual_width, 1));
         let raster = (spacing > 0.0 && spacing.is_finite()).then(|| Raster::sample(model, coverage, spacing)).flatten();
-        raster.ok_or_else(|| InputError::new("--spacing", format!("nodes {spacing} m apart make no usable grid"), "give a larger, positive spacing"))
+        raster.ok_or_else(|| {
+            InputError::new(
+                "--spacing",
+                format!("nodes {spacing} m apart make no usable grid"),
+                "give a larger, positive spacing",
+            )
+        })
     };
 
     let mut files: Vec<(String, Vec<u8>)> = Vec::new();
@@ -63,7 +69,8 @@ pub fn export(run: &Path, exports: &[Export], out: Option<&Path>) -> Result<Vec<
                     row.extend(line.iter().flat_map(|line| line.position(centre.x)));
                     row
                 };
-                let names = format!("x z velocity ray_density{}", if line.is_some() { " easting northing" } else { "" });
+                let names =
+                    format!("x z velocity ray_density{}", if line.is_some() { " easting northing" } else { "" });
                 add("velocity.xyz", xyz(&names, (0..grid.cells()).map(row)).into());
             }
             Export::Vtk => {
@@ -75,7 +82,10 @@ pub fn export(run: &Path, exports: &[Export], out: Option<&Path>) -> Result<Vec<
                 add("model.vtk", vtk_cells(model, coverage, place).into());
                 add("rays.vtk", vtk_rays(&used.iter().copied().zip(rays).collect::<Vec<_>>(), place).into());
             }
-            Export::Matrix => add("matrix.mtx", write::matrix_market(PathMatrix::trace(&tracer, model, &survey).map_err(outside)?.lengths()).into()),
+            Export::Matrix => add(
+                "matrix.mtx",
+                write::matrix_market(PathMatrix::trace(&tracer, model, &survey).map_err(outside)?.lengths()).into(),
+            ),
             Export::DepthTo(velocity) => add(&format!("depth_to_{velocity}.csv"), depth_to(tomogram, velocity)?.into()),
             Export::Profile(x) => add(&format!("profile_at_{x}.csv"), profile(tomogram, x)?.into()),
         }
@@ -89,7 +99,11 @@ pub fn export(run: &Path, exports: &[Export], out: Option<&Path>) -> Result<Vec<
 fn depth_to(tomogram: &Tomogram, target: f64) -> Result<String, InputError> {
     let (grid, velocities) = (tomogram.model.grid(), tomogram.model.velocities());
     if target.is_nan() || target <= 0.0 || velocities.iter().all(|&velocity| velocity < target) {
-        return Err(InputError::new("--depth-to", format!("the model does not reach {target} m/s"), "give a velocity within the section's range"));
+        return Err(InputError::new(
+            "--depth-to",
+            format!("the model does not reach {target} m/s"),
+            "give a velocity within the section's range",
+        ));
     }
     let row_of = |(column, velocities): (usize, &[f64])| {
         let found = velocities.iter().position(|&velocity| velocity >= target);
@@ -100,9 +114,17 @@ fn depth_to(tomogram: &Tomogram, target: f64) -> Result<String, InputError> {
                 grid.centre_depth(row - 1) + fraction * (grid.centre_depth(row) - grid.centre_depth(row - 1))
             }
         });
-        let rays_reach = |depth: f64| (grid.row_at(depth)..grid.rows()).any(|row| tomogram.coverage.hits[grid.cell(column, row)] > 0);
+        let rays_reach = |depth: f64| {
+            (grid.row_at(depth)..grid.rows()).any(|row| tomogram.coverage.hits[grid.cell(column, row)] > 0)
+        };
         let x = grid.centre(grid.cell(column, 0)).x;
-        [Some(x), Some(grid.surface_at(x)), depth, depth.map(|depth| grid.surface_at(x) - depth), depth.map(|depth| f64::from(rays_reach(depth)))]
+        [
+            Some(x),
+            Some(grid.surface_at(x)),
+            depth,
+            depth.map(|depth| grid.surface_at(x) - depth),
+            depth.map(|depth| f64::from(rays_reach(depth))),
+        ]
     };
     Ok(write::numbers_csv("x,surface,depth,z,rays_reach", velocities.chunks(grid.rows()).enumerate().map(row_of)))
 }
@@ -111,11 +133,20 @@ fn profile(tomogram: &Tomogram, x: f64) -> Result<String, InputError> {
     let grid = tomogram.model.grid();
     let (left, right) = (grid.edges()[0], grid.edges()[grid.columns()]);
     if !(left..=right).contains(&x) {
-        return Err(InputError::new("--profile", format!("x = {x} m is outside the model"), format!("give an x from {left} to {right} m")));
+        return Err(InputError::new(
+            "--profile",
+            format!("x = {x} m is outside the model"),
+            format!("give an x from {left} to {right} m"),
+        ));
     }
     let row_of = |row: usize| {
         let (cell, depth) = (grid.cell(grid.column_at(x), row), grid.centre_depth(row));
-        [depth, grid.surface_at(x) - depth, 1.0 / tomogram.model.slowness()[cell], f64::from(tomogram.coverage.hits[cell])]
+        [
+            depth,
+            grid.surface_at(x) - depth,
+            1.0 / tomogram.model.slowness()[cell],
+            f64::from(tomogram.coverage.hits[cell]),
+        ]
     };
     Ok(write::numbers_csv("depth,z,velocity,hits", (0..grid.rows()).map(row_of)))
 }

@@ -27,7 +27,11 @@ impl Folder {
     /// Checks that the folder could be written, and leaves no trace.
     pub fn probe(path: &Path) -> Result<(), Error> {
         let existing = path.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
-        tempfile::Builder::new().prefix(".seistomo-").tempfile_in(existing).map(drop).map_err(|cause| Error::write(path, plain(cause)))
+        tempfile::Builder::new()
+            .prefix(".seistomo-")
+            .tempfile_in(existing)
+            .map(drop)
+            .map_err(|cause| Error::write(path, plain(cause)))
     }
 
     pub fn add(&mut self, name: &str, content: impl AsRef<[u8]>) -> Result<(), Error> {
@@ -36,7 +40,12 @@ impl Folder {
         let ours = || std::fs::read(&target).is_ok_and(|old| old.starts_with(RESOLVED_HEADER.as_bytes()));
         // A resolved job may be run again where it lies, but a job that the user wrote is never replaced.
         if if name == "job.toml" { target.exists() && !ours() } else { is_input } {
-            return Err(InputError::new(&target, "this file of yours would be overwritten by the results", "choose another folder with --out").into());
+            return Err(InputError::new(
+                &target,
+                "this file of yours would be overwritten by the results",
+                "choose another folder with --out",
+            )
+            .into());
         }
         let stage = || {
             let parent = target.parent().unwrap_or(&self.path);
@@ -45,7 +54,9 @@ impl Folder {
                 return Err(std::io::ErrorKind::IsADirectory.into());
             }
             // An ordinary file, so that it gets the permissions of the user's umask.
-            let mut file = tempfile::Builder::new().prefix(".seistomo-").make_in(parent, |path| std::fs::File::create_new(path))?;
+            let mut file = tempfile::Builder::new()
+                .prefix(".seistomo-")
+                .make_in(parent, |path| std::fs::File::create_new(path))?;
             file.as_file_mut().write_all(content.as_ref())?;
             // A shared file system may report a full disk only now.
             if name == "result.h5" {

@@ -50,27 +50,46 @@ struct Setup {
 }
 
 /// Traces `picks` through the stored `model`; or, with no picks, simulates the job in `model`.
-pub fn forward(model: &Path, picks: Option<&Path>, overrides: &[String], out: &Path, observer: Observer<'_>) -> Result<Forward, Error> {
+pub fn forward(
+    model: &Path,
+    picks: Option<&Path>,
+    overrides: &[String],
+    out: &Path,
+    observer: Observer<'_>,
+) -> Result<Forward, Error> {
     let setup = match picks {
         Some(picks) => Setup::stored(model, picks, overrides)?,
         None => Setup::simulated(model, overrides)?,
     };
     if out.join("result.h5").exists() {
-        return Err(InputError::new(out, "holds an inversion, whose picks.csv would be overwritten", "choose another folder with --out").into());
+        return Err(InputError::new(
+            out,
+            "holds an inversion, whose picks.csv would be overwritten",
+            "choose another folder with --out",
+        )
+        .into());
     }
     let Setup { job, model, survey, input, .. } = &setup;
     let (keys, grid) = (&job.keys.forward, model.grid());
     let shot = keys.field.unwrap_or(1).checked_sub(1).and_then(|shot| survey.shots().get(shot));
-    let source = *shot.ok_or_else(|| job.blame("forward.field", format!("the shots are numbered 1 to {}", survey.shots().len()), "count them from the left"))?;
+    let source = *shot.ok_or_else(|| {
+        job.blame(
+            "forward.field",
+            format!("the shots are numbered 1 to {}", survey.shots().len()),
+            "count them from the left",
+        )
+    })?;
     let (tracer, style) = (Tracer::new(job.keys.method()), pictures::style(job)?);
     let outside = |outside: Outside| Plan::outside(job, outside);
 
     let matrix = PathMatrix::trace(&tracer, model, survey).map_err(outside)?;
-    let predicted: Vec<f64> = matrix.times().iter().enumerate().map(|(pick, time)| time + setup.delays[survey.shot_of(pick)]).collect();
+    let predicted: Vec<f64> =
+        matrix.times().iter().enumerate().map(|(pick, time)| time + setup.delays[survey.shot_of(pick)]).collect();
     let mut warnings = input.as_ref().map_or_else(Vec::new, |input| input.warnings.clone());
     let at_bottom = matrix.rays_at_bottom(grid);
     if at_bottom as f64 > RAYS_AT_BOTTOM * survey.len() as f64 {
-        warnings.push(format!("{at_bottom} rays reach the bottom of the model, and might go deeper if it did; extend it"));
+        warnings
+            .push(format!("{at_bottom} rays reach the bottom of the model, and might go deeper if it did; extend it"));
     }
     warn_all(observer, &warnings);
 
@@ -80,7 +99,10 @@ pub fn forward(model: &Path, picks: Option<&Path>, overrides: &[String], out: &P
         Some(input) => (&input.picks, input.reasons.iter().map(Option::is_none).collect()),
         None => (&synthetic, vec![true; survey.len()]),
     };
-    folder.add("picks.csv", write::predictions_csv(picks, &predicted.iter().copied().map(Some).collect::<Vec<_>>(), &used, None))?;
+    folder.add(
+        "picks.csv",
+        write::predictions_csv(picks, &predicted.iter().copied().map(Some).collect::<Vec<_>>(), &used, None),
+    )?;
     if keys.noise.is_some() || input.is_none() {
         folder.add("synthetic.sgt", write::picks_sgt(&synthetic))?;
     }
@@ -92,16 +114,24 @@ pub fn forward(model: &Path, picks: Option<&Path>, overrides: &[String], out: &P
     }
 
     let (wants_rays, wants_figure) = (keys.rays == Some(true), keys.figure.unwrap_or(input.is_none()));
-    let rays: Vec<Vec<Point>> = if wants_rays || wants_figure { tracer.trace(model, survey, |ray| ray.points().collect()).map_err(outside)? } else { Vec::new() };
+    let rays: Vec<Vec<Point>> = if wants_rays || wants_figure {
+        tracer.trace(model, survey, |ray| ray.points().collect()).map_err(outside)?
+    } else {
+        Vec::new()
+    };
     if wants_rays {
-        let points = rays.iter().enumerate().flat_map(|(pick, ray)| ray.iter().map(move |point| [pick as f64 + 1.0, point.x, point.z]));
+        let points = rays
+            .iter()
+            .enumerate()
+            .flat_map(|(pick, ray)| ray.iter().map(move |point| [pick as f64 + 1.0, point.x, point.z]));
         folder.add("rays.csv", write::numbers_csv("pick,x,z", points))?;
     }
     if keys.field.is_some() || wants_figure {
         let to_centres = Survey::new((0..grid.cells()).map(|cell| (source, grid.centre(cell))));
         let field = TimeField { source, times: tracer.times(model, &to_centres).map_err(outside)? };
         if keys.field.is_some() {
-            let rows = field.times.iter().enumerate().map(|(cell, &time)| [grid.centre(cell).x, grid.centre(cell).z, time]);
+            let rows =
+                field.times.iter().enumerate().map(|(cell, &time)| [grid.centre(cell).x, grid.centre(cell).z, time]);
             folder.add("field.csv", write::numbers_csv("x,z,time", rows))?;
         }
         if wants_figure {
@@ -140,13 +170,20 @@ impl Setup {
         overrides.iter().try_for_each(|assignment| job.set(assignment))?;
         let mut input = Input::read(&job)?;
         input.doubt_units(&job);
-        input.check_inside(file.model().grid(), 0..input.picks.len(), "extend the model, or check that both use the same coordinates")?;
+        input.check_inside(
+            file.model().grid(),
+            0..input.picks.len(),
+            "extend the model, or check that both use the same coordinates",
+        )?;
 
         let delay = |shot: &Point| {
             let tomogram = &stored?.tomogram;
             let solved = tomogram.picks.survey.shots();
             let from = solved.partition_point(|other| other.x < shot.x - SAME_SHOT);
-            (from..solved.len()).take_while(|&i| solved[i].x <= shot.x + SAME_SHOT).find(|&i| solved[i].distance(*shot) <= SAME_SHOT).map(|i| tomogram.delays[i])
+            (from..solved.len())
+                .take_while(|&i| solved[i].x <= shot.x + SAME_SHOT)
+                .find(|&i| solved[i].distance(*shot) <= SAME_SHOT)
+                .map(|i| tomogram.delays[i])
         };
         let survey = input.picks.survey.clone();
         let delays = survey.shots().iter().map(|shot| delay(shot).unwrap_or(0.0)).collect();
@@ -159,7 +196,8 @@ impl Setup {
 fn inherit(job: &mut Job, stored: &Stored, path: &Path) -> Result<(), InputError> {
     let earlier = Job::parse(path, &stored.job)?.keys;
     job.keys.rays.method = job.keys.rays.method.or(earlier.rays.method);
-    let same_file = |file: &PathBuf| file.canonicalize().is_ok_and(|own| job.path().canonicalize().is_ok_and(|given| given == own));
+    let same_file =
+        |file: &PathBuf| file.canonicalize().is_ok_and(|own| job.path().canonicalize().is_ok_and(|given| given == own));
     if job.checksum().is_none() && earlier.picks.file.iter().flat_map(|files| files.paths()).any(same_file) {
         job.keys.picks = PicksKeys { file: job.keys.picks.file.take(), skip_shots: None, ..earlier.picks };
     }

@@ -53,9 +53,16 @@ impl Inversion {
         warn_all(observer, &checked.input.warnings);
         let mut plan = Plan::new(job, checked, observer)?;
         let outcome = loop {
-            observer(Event::Stage(&format!("inverting {} picks for {} cells", checked.used.len(), plan.problem.grid.cells())));
-            let mut observe = |number, fit: seistomo_model::Iteration| observer(Event::Iteration { number, rms: fit.rms, chi2: fit.chi2 });
-            let outcome = invert(&plan.problem, &plan.candidate(), plan.settings, &mut observe).map_err(|outside| Plan::outside(job, outside))?;
+            observer(Event::Stage(&format!(
+                "inverting {} picks for {} cells",
+                checked.used.len(),
+                plan.problem.grid.cells()
+            )));
+            let mut observe = |number, fit: seistomo_model::Iteration| {
+                observer(Event::Iteration { number, rms: fit.rms, chi2: fit.chi2 })
+            };
+            let outcome = invert(&plan.problem, &plan.candidate(), plan.settings, &mut observe)
+                .map_err(|outside| Plan::outside(job, outside))?;
             let at_bottom = outcome.rays.rays_at_bottom(&plan.problem.grid) as f64 / checked.used.len() as f64;
             if at_bottom <= RAYS_AT_BOTTOM || !plan.deepen(job, checked)? {
                 break outcome;
@@ -89,13 +96,19 @@ impl Inversion {
         let tomogram = self.tomogram();
         let mut folder = Folder::new(out, &self.inputs)?;
         folder.add("model.csv", write::model_csv(&tomogram.model, &tomogram.coverage, tomogram.change.as_deref()))?;
-        folder.add("picks.csv", write::predictions_csv(&tomogram.picks, &tomogram.predicted, &tomogram.used, Some(&tomogram.weights)))?;
+        folder.add(
+            "picks.csv",
+            write::predictions_csv(&tomogram.picks, &tomogram.predicted, &tomogram.used, Some(&tomogram.weights)),
+        )?;
         folder.add("job.toml", &self.stored.job)?;
         folder.add("summary.json", &self.stored.summary)?;
         if self.report {
             pictures::add(&mut folder, &self.stored, &Job::parse(out, &self.stored.job)?)?;
         } else if out.join("report.html").exists() {
-            observer(Event::Warning(&format!("the report in {} is of an earlier run; `seistomo report` redraws it", out.display())));
+            observer(Event::Warning(&format!(
+                "the report in {} is of an earlier run; `seistomo report` redraws it",
+                out.display()
+            )));
         }
         folder.add("result.h5", self.stored.to_bytes().map_err(Error::hdf5)?)?;
         folder.commit().map(drop)
@@ -107,29 +120,38 @@ fn tomogram(job: &Job, checked: &Checked, plan: &Plan, outcome: &Outcome) -> Res
     let (all, grid) = (&checked.input.picks, outcome.model.grid());
     let used: Vec<bool> = checked.input.reasons.iter().map(Option::is_none).collect();
     let usual_error = median(plan.problem.errors.iter().copied()).unwrap_or(0.0);
-    let (mut times, mut weights, mut errors) = (vec![None; all.len()], vec![0.0; all.len()], vec![usual_error; all.len()]);
+    let (mut times, mut weights, mut errors) =
+        (vec![None; all.len()], vec![0.0; all.len()], vec![usual_error; all.len()]);
     let mut delays = vec![0.0; all.survey.shots().len()];
     for (index, &pick) in checked.used.iter().enumerate() {
-        (times[pick], weights[pick], errors[pick]) = (Some(outcome.rays.times()[index]), outcome.weights[index], plan.problem.errors[index]);
+        (times[pick], weights[pick], errors[pick]) =
+            (Some(outcome.rays.times()[index]), outcome.weights[index], plan.problem.errors[index]);
         delays[all.survey.shot_of(pick)] = outcome.delays[checked.picks.survey.shot_of(index)];
     }
 
-    let inside = |&pick: &usize| <[_; 2]>::from(all.survey.ends(pick)).iter().all(|&station| grid.admit(station).is_ok());
+    let inside =
+        |&pick: &usize| <[_; 2]>::from(all.survey.ends(pick)).iter().all(|&station| grid.admit(station).is_ok());
     let others: Vec<usize> = (0..all.len()).filter(|&pick| !used[pick]).filter(inside).collect();
     let traced = Tracer::new(plan.problem.method).times(&outcome.model, &all.survey.select(&others));
     for (pick, time) in others.into_iter().zip(traced.map_err(|outside| Plan::outside(job, outside))?) {
         times[pick] = Some(time);
     }
 
-    let reference = plan.given.as_ref().filter(|_| plan.keys.known.reference.is_some()).map(|given| given.0.resample(grid));
+    let reference =
+        plan.given.as_ref().filter(|_| plan.keys.known.reference.is_some()).map(|given| given.0.resample(grid));
     let percent = |(before, after): (&f64, &f64)| 100.0 * (before / after - 1.0);
     Ok(Tomogram {
         model: outcome.model.clone(),
         start: outcome.start.clone(),
-        change: reference.map(|reference| reference.slowness().iter().zip(outcome.model.slowness()).map(percent).collect()),
+        change: reference
+            .map(|reference| reference.slowness().iter().zip(outcome.model.slowness()).map(percent).collect()),
         coverage: outcome.rays.coverage(grid),
         picks: Picks { survey: all.survey.clone(), times: all.times.clone(), errors: Some(errors) },
-        predicted: times.iter().enumerate().map(|(pick, time)| Some((*time)? + delays[all.survey.shot_of(pick)])).collect(),
+        predicted: times
+            .iter()
+            .enumerate()
+            .map(|(pick, time)| Some((*time)? + delays[all.survey.shot_of(pick)]))
+            .collect(),
         history: outcome.history.clone(),
         trade_off: outcome.trade_off.clone(),
         used,

@@ -1,12 +1,11 @@
 //! The model and the spread that a job describes.
 
 use seistomo_formats::InputError;
-use seistomo_model::statistics::extent;
-use seistomo_model::{Model, Point, Polyline, Survey, polygon_contains};
+use seistomo_model::{GridDesign, Model, Point, Polyline, Survey, polygon_contains};
 
 use crate::Job;
 use crate::job::keys::{Body, Holds, ModelLayer, point, points};
-use crate::plan::grid::{blame_size, design, surface};
+use crate::plan::grid::{blame_size, overridden, surface};
 
 /// The most pairs in a simulated survey, and the most stations of one kind.
 const MOST_PAIRS: usize = 20_000_000;
@@ -24,18 +23,20 @@ pub(crate) fn build(job: &Job) -> Result<(Model, Survey), InputError> {
     let survey = spread(job, &surface)?;
     let ground = Description::new(job, layers, &surface)?;
 
-    let (stations, reach) = (survey.stations(), survey.longest_offset());
-    let deepest = extent(stations.iter().map(|station| surface.at(station.x) - station.z)).1;
-    let size = seistomo_report::round_step(reach.max(deepest) / 400.0);
-    let design = design(job, size, if deepest > 0.0 { 1.0 } else { 0.5 }, 1.0, deepest + 0.4 * reach)?;
-    let grid = design.build(&surface, &stations).map_err(|error| blame_size(job, error))?;
+    let (deepest, reach) = (survey.deepest_station(&surface), survey.longest_offset());
+    let cell_size = seistomo_report::round_step(reach.max(deepest) / 400.0);
+    let top_thickness = if deepest > 0.0 { cell_size } else { 0.5 * cell_size };
+    let design = overridden(job, GridDesign { cell_size, top_thickness, growth: 1.0, depth: deepest + 0.4 * reach })?;
+    let grid = design.build(&surface, &survey.stations()).map_err(|error| blame_size(job, error))?;
     let mean_slowness = |cell: usize| {
         let (centre, thickness) = (grid.centre(cell), grid.thickness(cell % grid.rows()));
         let sample = |i: usize| Point::new(centre.x, centre.z + thickness * ((i as f64 + 0.5) / SAMPLES as f64 - 0.5));
         (0..SAMPLES).map(|i| 1.0 / ground.velocity(sample(i)).max(0.0)).sum::<f64>() / SAMPLES as f64
     };
     let slowness = (0..grid.cells()).map(mean_slowness).collect();
-    let model = Model::new(grid, slowness).map_err(|_| job.blame("model.layers", "a gradient takes the velocity below zero", "weaken it, or end the layer sooner"))?;
+    let model = Model::new(grid, slowness).map_err(|_| {
+        job.blame("model.layers", "a gradient takes the velocity below zero", "weaken it, or end the layer sooner")
+    })?;
     Ok((model, survey))
 }
 
@@ -55,7 +56,8 @@ impl<'a> Description<'a> {
             let ends = usize::from(layer.thickness.is_some()) + usize::from(bottom.is_some());
             let dips_well = layer.dip.is_none_or(|dip| layer.thickness.is_some() && dip.0.abs() < 90.0);
             if ends != usize::from(index + 1 < layers.len()) || !dips_well {
-                let help = "give each layer but the last a thickness, with a dip under 90° if you like, or else a bottom";
+                let help =
+                    "give each layer but the last a thickness, with a dip under 90° if you like, or else a bottom";
                 return Err(job.blame(&format!("model.layers[{index}]"), "its bottom is not clear", help));
             }
             description.layers.push((layer, bottom));
@@ -63,7 +65,11 @@ impl<'a> Description<'a> {
         for (index, body) in job.keys.model.bodies.iter().flatten().enumerate() {
             let corners = points(body.polygon.as_deref().unwrap_or_default());
             if !matches!((corners.len(), body.centre, body.radius), (3.., None, None) | (0, Some(_), Some(_))) {
-                return Err(job.blame(&format!("model.bodies[{index}]"), "its shape is not clear", "give a polygon of three or more corners, or a centre and a radius"));
+                return Err(job.blame(
+                    &format!("model.bodies[{index}]"),
+                    "its shape is not clear",
+                    "give a polygon of three or more corners, or a centre and a radius",
+                ));
             }
             description.bodies.push((body, corners));
         }
@@ -103,20 +109,28 @@ fn spread(job: &Job, surface: &Polyline) -> Result<Survey, InputError> {
     let steps = |key: &str, first: f64, last: f64, step: f64| {
         let count = ((last - first) / step + 1e-9).floor() + 1.0;
         if !(1.0..=MOST_STATIONS).contains(&count) {
-            return Err(job.blame(key, format!("that makes {} stations", count.max(0.0)), format!("make from 1 to {MOST_STATIONS}")));
+            return Err(job.blame(
+                key,
+                format!("that makes {} stations", count.max(0.0)),
+                format!("make from 1 to {MOST_STATIONS}"),
+            ));
         }
         Ok((0..count as usize).map(move |index| first + index as f64 * step))
     };
     let on_ground = |x: f64| Point::new(x, surface.at(x));
     let (mut shots, mut receivers) = (Vec::new(), Vec::new());
     if let Some(count) = keys.geophones {
-        let unspaced = || job.blame("spread.geophones", "they have no spacing", "add spread.geophone_spacing, in metres");
-        let (first, spacing) = (keys.first_geophone.map_or(0.0, |x| x.0), keys.geophone_spacing.ok_or_else(unspaced)?.0);
+        let unspaced =
+            || job.blame("spread.geophones", "they have no spacing", "add spread.geophone_spacing, in metres");
+        let (first, spacing) =
+            (keys.first_geophone.map_or(0.0, |x| x.0), keys.geophone_spacing.ok_or_else(unspaced)?.0);
         let last = first + spacing * (count as f64 - 1.0);
         receivers.extend(steps("spread.geophones", first, last, spacing)?.map(on_ground));
         let first_shot = keys.first_shot.map_or(first - 0.5 * spacing, |x| x.0);
         let interval = keys.shot_interval.map_or(4.0 * spacing, |interval| interval.0);
-        shots.extend(steps("spread.shot_interval", first_shot, last + (first - first_shot).max(0.0), interval)?.map(on_ground));
+        shots.extend(
+            steps("spread.shot_interval", first_shot, last + (first - first_shot).max(0.0), interval)?.map(on_ground),
+        );
     }
     for (index, hole) in keys.boreholes.iter().flatten().enumerate() {
         for depth in steps(&format!("spread.boreholes[{index}]"), hole.top.0, hole.bottom.0, hole.spacing.0)? {
@@ -130,8 +144,16 @@ fn spread(job: &Job, surface: &Polyline) -> Result<Survey, InputError> {
     let all = shots.iter().flat_map(|&shot| receivers.iter().map(move |&receiver| (shot, receiver)));
     let pairs = all.filter(|(shot, receiver)| (1e-9..=reach).contains(&shot.distance(*receiver)));
     match pairs.clone().take(MOST_PAIRS + 1).count() {
-        0 => Err(job.blame("spread", "no shot has a receiver", "give geophones and geophone_spacing, or boreholes that hold shots and receivers")),
+        0 => Err(job.blame(
+            "spread",
+            "no shot has a receiver",
+            "give geophones and geophone_spacing, or boreholes that hold shots and receivers",
+        )),
         1..=MOST_PAIRS => Ok(Survey::new(pairs)),
-        _ => Err(job.blame("spread", format!("it has more than {MOST_PAIRS} pairs"), "limit them with spread.max_offset")),
+        _ => Err(job.blame(
+            "spread",
+            format!("it has more than {MOST_PAIRS} pairs"),
+            "limit them with spread.max_offset",
+        )),
     }
 }

@@ -65,9 +65,15 @@ impl Summary {
         let fit = outcome.history[outcome.history.len() - 1];
         let downweighted = (0..tomogram.picks.len()).filter(|&pick| tomogram.is_downweighted(pick)).map(|pick| {
             let (file, line) = checked.input.origin(pick);
-            Downweighted { file, line, residual: tomogram.residual(pick).unwrap_or(0.0), weight: tomogram.weights[pick] }
+            Downweighted {
+                file,
+                line,
+                residual: tomogram.residual(pick).unwrap_or(0.0),
+                weight: tomogram.weights[pick],
+            }
         });
-        let shots = checked.picks.survey.shots().iter().zip(&outcome.delays).filter(|_| plan.settings.delay_error > 0.0);
+        let shots =
+            checked.picks.survey.shots().iter().zip(&outcome.delays).filter(|_| plan.settings.delay_error > 0.0);
         let mut summary = Self {
             picks_read: tomogram.picks.len(),
             picks_used: checked.used.len(),
@@ -77,7 +83,7 @@ impl Summary {
             chi2: fit.chi2,
             stop_reason: outcome.stop.name().to_owned(),
             warnings: checked.input.warnings.clone(),
-            style: if plan.is_sharp() { "sharp" } else { "smooth" }.to_owned(),
+            style: plan.keys.inversion.style.map_or_else(String::new, |style| format!("{style:?}").to_lowercase()),
             damping: plan.settings.damping,
             pick_error: median(plan.problem.errors.iter().copied()).unwrap_or(0.0),
             pick_error_from: checked.errors.origin().to_owned(),
@@ -107,8 +113,10 @@ impl Summary {
         let shallow = at_bottom as f64 > RAYS_AT_BOTTOM * picks;
         let unfinished = outcome.stop == StopReason::MaxIterations;
 
-        let usual_residual = median(checked.used.iter().filter_map(|&pick| Some(tomogram.residual(pick)?.abs()))).unwrap_or(0.0);
-        let useless = median(checked.picks.times.iter().copied()).is_some_and(|time| usual_residual > USELESS_FIT * time);
+        let usual_residual =
+            median(checked.used.iter().filter_map(|&pick| Some(tomogram.residual(pick)?.abs()))).unwrap_or(0.0);
+        let useless =
+            median(checked.picks.times.iter().copied()).is_some_and(|time| usual_residual > USELESS_FIT * time);
         if outcome.spread > POOR_FIT || useless {
             let straight = plan.problem.method == seistomo_rays::Method::Straight;
             let causes = [
@@ -118,7 +126,8 @@ impl Summary {
                 (bounded, "the velocity bounds: widen inversion.min_velocity and max_velocity"),
                 (shallow, "a grid that is too shallow: raise grid.depth"),
             ];
-            let otherwise = "pick errors larger than assumed (picks.error), too much inversion.damping, or structure off the line";
+            let otherwise =
+                "pick errors larger than assumed (picks.error), too much inversion.damping, or structure off the line";
             let cause = causes.into_iter().find(|cause| cause.0).map_or(otherwise, |cause| cause.1);
             warnings.push(format!(
                 "the model does not fit the picks: the residuals are {} RMS, for errors of {}. The likely cause is {cause}",
@@ -126,23 +135,34 @@ impl Summary {
                 format_time(self.pick_error)
             ));
         } else if unfinished && self.iterations > 0 {
-            warnings.push(format!("the fit was still improving after {} iterations; raise inversion.max_iterations", self.iterations));
+            warnings.push(format!(
+                "the fit was still improving after {} iterations; raise inversion.max_iterations",
+                self.iterations
+            ));
         }
         if shallow {
             let depth = format_length(model.grid().depth());
-            warnings.push(format!("{at_bottom} rays reach the bottom of the grid, {depth} down, and might go deeper; raise grid.depth"));
+            warnings.push(format!(
+                "{at_bottom} rays reach the bottom of the grid, {depth} down, and might go deeper; raise grid.depth"
+            ));
         }
         if bounded {
             warnings.push(format!("cells with rays are at a velocity bound ({least} or {most} m/s); widen the bounds if they are not known"));
         }
         if self.downweighted.len() as f64 > 0.02 * picks {
             let percent = rounded(100.0 * self.downweighted.len() as f64 / picks, 2);
-            warnings.push(format!("{} picks ({percent} %) fit badly and were down-weighted; summary.json lists their lines", self.downweighted.len()));
+            warnings.push(format!(
+                "{} picks ({percent} %) fit badly and were down-weighted; summary.json lists their lines",
+                self.downweighted.len()
+            ));
         }
         let largest = self.shot_delays.iter().max_by(|a, b| a.delay.abs().total_cmp(&b.delay.abs()));
         if let Some(shot) = largest.filter(|shot| shot.delay.abs() > 3.0 * self.pick_error) {
             let delay = format_time(shot.delay);
-            warnings.push(format!("shot delays were needed, the largest {delay} at x = {} m; summary.json lists them", rounded(shot.x, 8)));
+            warnings.push(format!(
+                "shot delays were needed, the largest {delay} at x = {} m; summary.json lists them",
+                rounded(shot.x, 8)
+            ));
         }
         warnings
     }

@@ -111,8 +111,14 @@ mod tests {
 
     #[test]
     fn the_matrix_is_the_derivative_of_the_times() {
-        let grid = Grid::new((0..=30).map(f64::from).collect(), (0..=30).map(|i| (0.3 * f64::from(i)).sin()).collect(), (0..=12).map(f64::from).collect()).unwrap();
-        let model = Model::from_velocity(grid.clone(), |p, depth| 500.0 + 110.0 * depth + 60.0 * (0.4 * p.x).cos()).unwrap();
+        let grid = Grid::new(
+            (0..=30).map(f64::from).collect(),
+            (0..=30).map(|i| (0.3 * f64::from(i)).sin()).collect(),
+            (0..=12).map(f64::from).collect(),
+        )
+        .unwrap();
+        let model =
+            Model::from_velocity(grid.clone(), |p, depth| 500.0 + 110.0 * depth + 60.0 * (0.4 * p.x).cos()).unwrap();
         let station = |x: f64| Point::new(x, grid.surface_at(x));
         let survey = Survey::new((1..12).map(|i| (station(1.3), station(2.5 * f64::from(i) + 1.1))));
         let tracer = Tracer::new(Method::Bending).with_tolerance(1e-13);

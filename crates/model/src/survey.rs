@@ -1,7 +1,7 @@
 //! Which shots were recorded where, and the times picked.
 
-use crate::Point;
 use crate::statistics::extent;
+use crate::{Point, Polyline};
 
 /// Shot and receiver positions, and the pairs of them that have a trace.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -75,6 +75,11 @@ impl Survey {
     /// The greatest offset.
     pub fn longest_offset(&self) -> f64 {
         extent((0..self.len()).map(|pair| self.offset(pair))).1
+    }
+
+    /// Depth below `surface` of the deepest station.
+    pub fn deepest_station(&self, surface: &Polyline) -> f64 {
+        extent(self.shots.iter().chain(&self.receivers).map(|station| surface.at(station.x) - station.z)).1
     }
 
     /// For each shot, its pairs in the order of their receivers.

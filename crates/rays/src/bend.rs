@@ -47,7 +47,8 @@ impl Bender {
                 }
                 pins_settled &= path[end].settled;
             }
-            let gained = if run_settled { 0.0 } else { self.newton.relax(model.grid(), &mut path[start..=end], least_gain) };
+            let gained =
+                if run_settled { 0.0 } else { self.newton.relax(model.grid(), &mut path[start..=end], least_gain) };
             if gained > 0.0 {
                 (path[start].settled, path[end].settled, gain) = (false, false, gain + gained);
                 for i in start..end {

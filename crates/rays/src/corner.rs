@@ -84,7 +84,9 @@ fn is_head_wave(model: &Model, before: &Vertex, corner: &Vertex, next: &Vertex) 
     if before.place.down != boundary || next.place.down != boundary {
         return false;
     }
-    let below = |vertex: &Vertex| model.grid().cell(vertex.place.across.min(corner.place.across) as usize / 2, boundary as usize / 2);
+    let below = |vertex: &Vertex| {
+        model.grid().cell(vertex.place.across.min(corner.place.across) as usize / 2, boundary as usize / 2)
+    };
     let (a, b, c) = (before.point, corner.point, next.point);
     let valley = (c.x - a.x) * ((b.x - a.x) * (c.z - b.z) - (b.z - a.z) * (c.x - b.x)) >= 0.0;
     let (first, second) = (before.cell as usize, corner.cell as usize);
@@ -96,7 +98,13 @@ fn is_head_wave(model: &Model, before: &Vertex, corner: &Vertex, next: &Vertex) 
 
 /// The best way from the cell of `before` to that of `corner` in one sense, if it stays in the grid.
 #[inline]
-fn detour(model: &Model, before: &Vertex, corner: &Vertex, [arm_in, arm_out]: [Point; 2], clockwise: bool) -> Option<Detour> {
+fn detour(
+    model: &Model,
+    before: &Vertex,
+    corner: &Vertex,
+    [arm_in, arm_out]: [Point; 2],
+    clockwise: bool,
+) -> Option<Detour> {
     let grid = model.grid();
     let dot = |a: Point, b: Point| a.x * b.x + a.z * b.z;
     let (column, row) = (corner.place.across as usize / 2, corner.place.down as usize / 2);
@@ -129,9 +137,11 @@ fn detour(model: &Model, before: &Vertex, corner: &Vertex, [arm_in, arm_out]: [P
             }
             let sine = (1.0 - cosine * cosine).sqrt();
             let normal = (s * s - p * p).max(1e-12 * s * s).sqrt();
-            (ratios[count], p) = if p < s * cosine { (cosine - sine * p / normal, p * cosine + sine * normal) } else { (0.0, s) };
+            (ratios[count], p) =
+                if p < s * cosine { (cosine - sine * p / normal, p * cosine + sine * normal) } else { (0.0, s) };
         }
-        crossings[count] = Crossing { edge: corner.place.shifted(across, down), direction, length, reach: 0.0, slowness };
+        crossings[count] =
+            Crossing { edge: corner.place.shifted(across, down), direction, length, reach: 0.0, slowness };
         (quadrant, count) = (beyond, count + 1);
     }
     let last = count.checked_sub(1)?;
@@ -140,7 +150,14 @@ fn detour(model: &Model, before: &Vertex, corner: &Vertex, [arm_in, arm_out]: [P
 }
 
 /// The detour of `count` crossings in which number `last` has unit reach and any after it has none.
-fn finish(mut crossings: [Crossing; 3], ratios: [f64; 3], last: usize, count: usize, slope: f64, corner: &Vertex) -> Detour {
+fn finish(
+    mut crossings: [Crossing; 3],
+    ratios: [f64; 3],
+    last: usize,
+    count: usize,
+    slope: f64,
+    corner: &Vertex,
+) -> Detour {
     let mut reach = 1.0;
     for k in (0..=last).rev() {
         crossings[k].reach = reach;

@@ -85,7 +85,9 @@ impl Descent<'_> {
         for _ in 0..self.field.times.len() {
             let direct = self.direct_time(at.here);
             let quick = match &path[..] {
-                [.., before, _] if direct == f32::INFINITY => self.follow_front(&at, before).or_else(|| self.follow_edge(&at, before)),
+                [.., before, _] if direct == f32::INFINITY => {
+                    self.follow_front(&at, before).or_else(|| self.follow_edge(&at, before))
+                }
                 _ => None,
             };
             let foot = quick.unwrap_or_else(|| self.soonest(&at));
@@ -99,7 +101,8 @@ impl Descent<'_> {
             if path.len() == 1 {
                 total = foot.arrival;
             }
-            if fork.is_none() && !at.here.place.shares_line(foot.edge) && -bow(self.times_on(foot.edge)) > KINK * total {
+            if fork.is_none() && !at.here.place.shares_line(foot.edge) && -bow(self.times_on(foot.edge)) > KINK * total
+            {
                 *fork = Some(Fork { steps: path.len(), edge: foot.edge });
             }
             let next = self.vertex_at(foot);
@@ -110,7 +113,8 @@ impl Descent<'_> {
                 (path[last].cell, path[last].slowness) = (foot.cell as u32, self.model.slowness()[foot.cell]);
             }
             path.push(next);
-            let through = !at.here.place.shares_line(next.place) && !next.place.is_corner() && !self.on_border(next.place);
+            let through =
+                !at.here.place.shares_line(next.place) && !next.place.is_corner() && !self.on_border(next.place);
             at = Position { here: next, time: foot.time, spans: foot.spans, crossed: through.then_some(foot.cell) };
         }
         false

@@ -81,7 +81,8 @@ impl Newton {
     fn load(&mut self, grid: &Grid, run: &[Vertex]) {
         self.sliders.clear();
         self.sliders.extend(run.iter().enumerate().map(|(i, vertex)| {
-            let mut slider = Slider { origin: vertex.point, position: 0.5, slowness: vertex.slowness, ..Slider::default() };
+            let mut slider =
+                Slider { origin: vertex.point, position: 0.5, slowness: vertex.slowness, ..Slider::default() };
             if i > 0 && i + 1 < run.len() {
                 let [first, last] = vertex.place.end_points(grid);
                 (slider.origin, slider.edge) = (first, Point::new(last.x - first.x, last.z - first.z));
@@ -118,7 +119,8 @@ impl Newton {
             let point = slider.at(slider.trial);
             let length = point.distance(next);
             slider.per_length = if length > 0.0 { 1.0 / length } else { 0.0 };
-            slider.direction = Point::new((next.x - point.x) * slider.per_length, (next.z - point.z) * slider.per_length);
+            slider.direction =
+                Point::new((next.x - point.x) * slider.per_length, (next.z - point.z) * slider.per_length);
             time += slider.slowness * length;
             next = point;
         }

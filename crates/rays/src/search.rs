@@ -141,7 +141,8 @@ impl<'a> Search<'a> {
         for (exit, pair) in sides.chunks_exact_mut(2).enumerate() {
             let (edge, boundary) = (column + (exit ^ usize::from(!RIGHT)), row + (exit ^ usize::from(!DOWN)));
             pair[0] = std::array::from_fn(|i| self.field.on_edge(edge, row, if DOWN { i } else { SPANS - i }));
-            pair[1] = std::array::from_fn(|i| self.field.on_boundary(column, boundary, if RIGHT { i } else { SPANS - i }));
+            pair[1] =
+                std::array::from_fn(|i| self.field.on_boundary(column, boundary, if RIGHT { i } else { SPANS - i }));
         }
         sides
     }

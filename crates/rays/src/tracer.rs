@@ -94,9 +94,11 @@ impl Tracer {
                 let trace_one = |task: &Task| {
                     let (lane, target) = (task.origin % LANES, targets[task.target]);
                     let time = match &field {
-                        Some(field) => {
-                            scratch.bending(&Descent { model, field, lane, source: sources[lane] }, target, self.tolerance)
-                        }
+                        Some(field) => scratch.bending(
+                            &Descent { model, field, lane, source: sources[lane] },
+                            target,
+                            self.tolerance,
+                        ),
                         None => scratch.straight(model, target, sources[lane]),
                     };
                     if !swapped {
@@ -140,10 +142,12 @@ fn may_gain_outside(model: &Model, field: &Field, tasks: &[Task], targets: &[Ver
     let grid = model.grid();
     let cells = grid.cell(field.columns.start, 0)..grid.cell(field.columns.end, 0);
     let least_slowness = extent(model.slowness()[cells].iter().copied()).0 * field.per_second;
-    let mut open_sides = [field.columns.start, field.columns.end].into_iter().filter(|&edge| edge % grid.columns() != 0);
+    let mut open_sides =
+        [field.columns.start, field.columns.end].into_iter().filter(|&edge| edge % grid.columns() != 0);
     open_sides.any(|edge| {
         let nodes = &field.times[field.on_edge(edge, 0, 0)..=field.on_edge(edge, grid.rows() - 1, SPANS)];
-        let escape: [f32; LANES] = std::array::from_fn(|lane| nodes.iter().fold(f32::INFINITY, |t, node| t.min(node[lane])));
+        let escape: [f32; LANES] =
+            std::array::from_fn(|lane| nodes.iter().fold(f32::INFINITY, |t, node| t.min(node[lane])));
         tasks.iter().any(|task| {
             let (lane, target) = (task.origin % LANES, targets[task.target]);
             let corner = field.on_edge(target.place.across as usize / 2, target.place.down as usize / 2, 0);

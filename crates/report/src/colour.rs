@@ -22,7 +22,8 @@ impl Scale {
 
     fn fraction(&self, value: f64) -> f64 {
         let (low, high) = self.range;
-        let fraction = if self.logarithmic { (value / low).ln() / (high / low).ln() } else { (value - low) / (high - low) };
+        let fraction =
+            if self.logarithmic { (value / low).ln() / (high / low).ln() } else { (value - low) / (high - low) };
         fraction.clamp(0.0, 1.0)
     }
 
@@ -33,7 +34,9 @@ impl Scale {
     /// Draws the scale upright, with its top left corner at `[left, top]`.
     pub fn bar(&self, figure: &mut Figure, [left, top]: [f64; 2], height: f64) {
         let (right, bottom) = (left + 16.0, top + height);
-        figure.picture([left, top, right - left, height], |[_, y]| Some(self.colours.eval_continuous((bottom - y) / height).as_array()));
+        figure.picture([left, top, right - left, height], |[_, y]| {
+            Some(self.colours.eval_continuous((bottom - y) / height).as_array())
+        });
         let mut lines = vec![vec![[left, top], [right, top], [right, bottom], [left, bottom], [left, top]]];
         for value in if self.logarithmic { ticks::logarithmic(self.range) } else { ticks::linear(self.range, 7.0) } {
             let y = bottom - height * self.fraction(value);

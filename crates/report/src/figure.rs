@@ -35,7 +35,9 @@ impl Figure {
     }
 
     pub(crate) fn upright_text(&mut self, [x, y]: [f64; 2], text: &str) {
-        self.add(format_args!(r#"<text transform="translate({x:.1} {y:.1}) rotate(-90)" text-anchor="middle">{text}</text>"#));
+        self.add(format_args!(
+            r#"<text transform="translate({x:.1} {y:.1}) rotate(-90)" text-anchor="middle">{text}</text>"#
+        ));
     }
 
     /// Lines through each list of points, as one element with the presentation attributes in `style`.
@@ -55,7 +57,11 @@ impl Figure {
     }
 
     /// A picture that fills a rectangle. `colour` gets the position of each pixel's centre.
-    pub(crate) fn picture(&mut self, [left, top, width, height]: [f64; 4], colour: impl Fn([f64; 2]) -> Option<[u8; 3]>) {
+    pub(crate) fn picture(
+        &mut self,
+        [left, top, width, height]: [f64; 4],
+        colour: impl Fn([f64; 2]) -> Option<[u8; 3]>,
+    ) {
         let [columns, rows] = [width, height].map(|length| (length * RESOLUTION).round().max(1.0) as usize);
         let Some(mut pixmap) = Pixmap::new(columns as u32, rows as u32) else { return };
         for (index, pixel) in pixmap.pixels_mut().iter_mut().enumerate() {
@@ -86,7 +92,8 @@ impl Figure {
         let mut fonts = fontdb::Database::new();
         fonts.load_font_source(fontdb::Source::Binary(std::sync::Arc::new(dejavu::sans::regular())));
         let resolvers = Resolvers { font: &FontdbResolver::new(move || fonts), ..Resolvers::default() };
-        let tree = Tree::from_str(&self.svg(), &Options::default(), &resolvers).map_err(|error| ReportError(error.to_string()))?;
+        let tree = Tree::from_str(&self.svg(), &Options::default(), &resolvers)
+            .map_err(|error| ReportError(error.to_string()))?;
         let pixmap = Pixmap::new((WIDTH * RESOLUTION) as u32, (self.height * RESOLUTION) as u32);
         let mut pixmap = pixmap.ok_or_else(|| ReportError("the figure has no area".into()))?;
         resvg::render(&tree, Transform::from_scale(RESOLUTION as f32, RESOLUTION as f32), &mut pixmap.as_mut());

@@ -23,13 +23,16 @@ pub fn fit_figure(tomogram: &Tomogram) -> Figure {
     let predicted = |pick: usize| tomogram.predicted[pick].unwrap_or(0.0);
 
     let span = |(low, high): (f64, f64)| high - low;
-    let in_hole = span(extent(survey.receivers().iter().map(|r| r.z))) > span(extent(survey.receivers().iter().map(|r| r.x)));
+    let in_hole =
+        span(extent(survey.receivers().iter().map(|r| r.z))) > span(extent(survey.receivers().iter().map(|r| r.x)));
     let along = |pick: usize| if in_hole { survey.ends(pick).1.z } else { survey.ends(pick).1.x };
     let times = extent(shown().flat_map(|pick| [picks.times[pick], predicted(pick)]));
-    let (length, time) = (Unit::length(survey.longest_offset().max(span(extent(shown().map(along))))), Unit::time(times.1));
+    let (length, time) =
+        (Unit::length(survey.longest_offset().max(span(extent(shown().map(along))))), Unit::time(times.1));
 
     let mut figure = Figure::new(700.0);
-    let curves = Panel { frame: [80.0, 36.0, WIDTH - 110.0, 350.0], x: padded(extent(shown().map(along))), y: padded(times) };
+    let curves =
+        Panel { frame: [80.0, 36.0, WIDTH - 110.0, 350.0], x: padded(extent(shown().map(along))), y: padded(times) };
     for (index, gather) in gathers.iter().enumerate() {
         let colour = format!("#{:x}", colorous::TABLEAU10[index % 10]);
         let side = |pick: usize| survey.ends(pick).1.x.total_cmp(&survey.ends(pick).0.x);
@@ -40,7 +43,12 @@ pub fn fit_figure(tomogram: &Tomogram) -> Figure {
     }
     let thinned = if step > 1 { format!(", one shot in {step}") } else { String::new() };
     let position = if in_hole { "Receiver elevation" } else { "Receiver position" };
-    curves.axes(&mut figure, &format!("Picks (dots) and predictions (lines){thinned}"), (position, length), ("Time", time));
+    curves.axes(
+        &mut figure,
+        &format!("Picks (dots) and predictions (lines){thinned}"),
+        (position, length),
+        ("Time", time),
+    );
 
     let residual = |pick: usize| tomogram.residual(pick).unwrap_or(0.0);
     let (x, y) = (extent(shown().map(|pick| survey.offset(pick))), extent(shown().map(residual).chain([0.0])));
@@ -60,7 +68,8 @@ pub fn fit_figure(tomogram: &Tomogram) -> Figure {
 pub fn convergence_figure(tomogram: &Tomogram) -> Figure {
     let mut figure = Figure::new(310.0);
     let mut curve = |left: f64, points: Vec<[f64; 2]>, from_zero: bool| {
-        let range = |axis: usize| padded(extent(points.iter().map(|point| point[axis]).chain(from_zero.then_some(0.0))));
+        let range =
+            |axis: usize| padded(extent(points.iter().map(|point| point[axis]).chain(from_zero.then_some(0.0))));
         let panel = Panel { frame: [left, 36.0, 385.0, 220.0], x: range(0), y: range(1) };
         let placed = || points.iter().map(|&[x, y]| panel.place(x, y));
         figure.lines([placed()], &format!(r#"fill="none" stroke="{BLUE}" stroke-width="1.5""#));
@@ -70,7 +79,12 @@ pub fn convergence_figure(tomogram: &Tomogram) -> Figure {
     let history = curve(80.0, tomogram.history.iter().enumerate().map(|(i, fit)| [i as f64, fit.rms]).collect(), true);
     let trade_off = curve(575.0, tomogram.trade_off.iter().map(|point| [point.roughness, point.chi2]).collect(), false);
     history.axes(&mut figure, "Convergence", ("Iteration", Unit::NONE), ("RMS residual", Unit::time(history.y.1)));
-    trade_off.axes(&mut figure, "Trade-off, with the damping used in red", ("Roughness", Unit::NONE), ("Robust χ²", Unit::NONE));
+    trade_off.axes(
+        &mut figure,
+        "Trade-off, with the damping used in red",
+        ("Roughness", Unit::NONE),
+        ("Robust χ²", Unit::NONE),
+    );
     for (index, point) in tomogram.trade_off.iter().enumerate() {
         let [x, y] = trade_off.place(point.roughness, point.chi2);
         let above = if y < trade_off.frame[1] + 25.0 { 4.0 } else { -7.0 };

@@ -31,8 +31,12 @@ pub fn ray_figure(model: &Model, survey: &Survey, rays: &[Vec<Point>], field: &T
     let others = (0..rays.len()).step_by(rays.len().div_ceil(MOST_RAYS).max(1));
     figure.lines(others.map(placed), r#"fill="none" stroke="black" stroke-opacity="0.3" stroke-width="0.5""#);
     let interval = round_step(extent(shown.map(|cell| field.times[cell])).1 / 30.0);
-    let fronts = contours(model, &field.times, interval).into_iter().filter(|ends| ends.iter().all(|&end| map.shows(end)));
-    figure.lines(fronts.map(|ends| ends.map(|end| map.place(end))), r#"fill="none" stroke="white" stroke-width="1.2" stroke-linecap="round""#);
+    let fronts =
+        contours(model, &field.times, interval).into_iter().filter(|ends| ends.iter().all(|&end| map.shows(end)));
+    figure.lines(
+        fronts.map(|ends| ends.map(|end| map.place(end))),
+        r#"fill="none" stroke="white" stroke-width="1.2" stroke-linecap="round""#,
+    );
     let own = (0..rays.len()).filter(|&pair| survey.ends(pair).0 == field.source);
     figure.lines(own.map(placed), r##"fill="none" stroke="#d62728" stroke-width="0.8""##);
     let note = format!("Red: the rays of one shot. White: its wavefronts, every {}.", format_time(interval));
@@ -50,8 +54,11 @@ fn contours(model: &Model, values: &[f64], interval: f64) -> Vec<[Point; 2]> {
             let [low, middle, high] = triangle;
             for step in (values[low] / interval) as usize + 1..=(values[high] / interval) as usize {
                 let level = step as f64 * interval;
-                let on = |a: usize, b: usize| grid.centre(a).towards(grid.centre(b), (level - values[a]) / (values[b] - values[a]));
-                segments.push([on(low, high), if level <= values[middle] { on(low, middle) } else { on(middle, high) }]);
+                let on = |a: usize, b: usize| {
+                    grid.centre(a).towards(grid.centre(b), (level - values[a]) / (values[b] - values[a]))
+                };
+                segments
+                    .push([on(low, high), if level <= values[middle] { on(low, middle) } else { on(middle, high) }]);
             }
         }
     }

@@ -60,7 +60,9 @@ impl<'a> Map<'a> {
         figure.picture(self.panel.frame, |position| {
             let point = Point::from(self.panel.datum(position));
             let depth = self.grid.depth_of(point);
-            (0.0..=self.depth).contains(&depth).then(|| colours[self.grid.cell(self.grid.column_at(point.x), self.grid.row_at(depth))])
+            (0.0..=self.depth)
+                .contains(&depth)
+                .then(|| colours[self.grid.cell(self.grid.column_at(point.x), self.grid.row_at(depth))])
         });
         figure
     }
@@ -84,7 +86,11 @@ impl<'a> Map<'a> {
         let unit = Unit::length(self.panel.x.1 - self.panel.x.0);
         self.panel.axes(&mut figure, title, ("Distance", unit), ("Elevation", unit));
         scale.bar(&mut figure, [left + width + 18.0, top], height);
-        let stretch = if self.exaggeration > 1.0 { format!("Vertical exaggeration {}×.", rounded(self.exaggeration, 3)) } else { "True scale.".into() };
+        let stretch = if self.exaggeration > 1.0 {
+            format!("Vertical exaggeration {}×.", rounded(self.exaggeration, 3))
+        } else {
+            "True scale.".into()
+        };
         figure.text([WIDTH - 20.0, top + height + 72.5], "end", &format!("{note} {stretch}"));
         figure
     }
@@ -114,7 +120,8 @@ impl<'a> Sections<'a> {
 
     fn masked(&self, title: &str, scale: &Scale, value: impl Fn(usize) -> f64) -> Figure {
         let hits = &self.tomogram.coverage.hits;
-        let colour = |cell: usize| if hits[cell] > 0 { scale.colour(value(cell)) } else { faded(scale.colour(value(cell))) };
+        let colour =
+            |cell: usize| if hits[cell] > 0 { scale.colour(value(cell)) } else { faded(scale.colour(value(cell))) };
         self.map.finish(self.map.paint(colour), title, scale, "Cells without rays are faded.")
     }
 
@@ -137,7 +144,8 @@ impl<'a> Sections<'a> {
         let low = quantile(coverage.cells_with_rays().map(|cell| coverage.ray_density[cell]), 0.02).unwrap_or(1.0);
         let unit = if high < 0.1 { Unit("km/km²", 1e-3) } else { Unit("m/m²", 1.0) };
         let scale = Scale::positive(colorous::INFERNO, (low.max(1e-3 * high), high), "Ray density", unit);
-        let colour = |cell: usize| if coverage.hits[cell] > 0 { scale.colour(coverage.ray_density[cell]) } else { [232; 3] };
+        let colour =
+            |cell: usize| if coverage.hits[cell] > 0 { scale.colour(coverage.ray_density[cell]) } else { [232; 3] };
         self.map.finish(self.map.paint(colour), "Ray coverage", &scale, "Cells without rays are grey.")
     }
 
@@ -145,7 +153,13 @@ impl<'a> Sections<'a> {
     pub fn change(&self) -> Option<Figure> {
         let change = self.tomogram.change.as_ref()?;
         let most = quantile(self.tomogram.coverage.cells_with_rays().map(|cell| change[cell].abs()), 0.995)?.max(1.0);
-        let scale = Scale { colours: colorous::RED_BLUE, range: (-most, most), logarithmic: false, quantity: "Change", unit: Unit("%", 1.0) };
+        let scale = Scale {
+            colours: colorous::RED_BLUE,
+            range: (-most, most),
+            logarithmic: false,
+            quantity: "Change",
+            unit: Unit("%", 1.0),
+        };
         Some(self.masked("Change of velocity from the reference", &scale, |cell| change[cell]))
     }
 }

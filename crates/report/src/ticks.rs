@@ -53,7 +53,10 @@ pub fn round_step(rough: f64) -> f64 {
 /// At most about `most` round values from `low` to `high`.
 pub(crate) fn linear((low, high): (f64, f64), most: f64) -> Vec<f64> {
     let step = round_step((high - low) / most.max(2.5));
-    ((low / step).ceil() as i64..=(high / step + 1e-9).floor() as i64).take(100).map(|count| count as f64 * step).collect()
+    ((low / step).ceil() as i64..=(high / step + 1e-9).floor() as i64)
+        .take(100)
+        .map(|count| count as f64 * step)
+        .collect()
 }
 
 /// Round values that are about evenly spread on a logarithmic scale.
@@ -65,7 +68,10 @@ pub(crate) fn logarithmic((low, high): (f64, f64)) -> Vec<f64> {
         _ => &[1.0],
     };
     let powers = (low.log10().floor() as i32..=high.log10().ceil() as i32).map(|power| 10_f64.powi(power));
-    powers.flat_map(|power| factors.iter().map(move |factor| factor * power)).filter(|value| (low..=high).contains(value)).collect()
+    powers
+        .flat_map(|power| factors.iter().map(move |factor| factor * power))
+        .filter(|value| (low..=high).contains(value))
+        .collect()
 }
 
 #[cfg(test)]

@@ -39,7 +39,8 @@ pub(super) const ENDS: [[Role; 5]; 2] = [
     [Role::ReceiverX, Role::ReceiverY, Role::ReceiverZ, Role::ReceiverDepth, Role::ReceiverId],
 ];
 
-const END_WORDS: [&[&str]; 2] = [&["source", "shot", "src", "sou", "s", "tx"], &["receiver", "geophone", "rec", "rcv", "geo", "r", "g", "rx"]];
+const END_WORDS: [&[&str]; 2] =
+    [&["source", "shot", "src", "sou", "s", "tx"], &["receiver", "geophone", "rec", "rcv", "geo", "r", "g", "rx"]];
 
 /// The words for the parts of a station, in the order of [`ENDS`].
 pub(crate) const PART_WORDS: [&[&str]; 5] = [
@@ -54,8 +55,11 @@ impl Role {
     /// The role of a column whose heading, in lower case and without punctuation or unit, is `name`.
     pub(super) fn of(name: &str) -> Option<Self> {
         match name {
-            "time" | "t" | "tt" | "traveltime" | "pick" | "picktime" | "firstbreak" | "fb" | "firstarrival" | "arrivaltime" | "tobs" => return Some(Self::Time),
-            "error" | "err" | "sigma" | "std" | "uncertainty" | "timeerror" | "pickerror" | "terr" => return Some(Self::Error),
+            "time" | "t" | "tt" | "traveltime" | "pick" | "picktime" | "firstbreak" | "fb" | "firstarrival"
+            | "arrivaltime" | "tobs" => return Some(Self::Time),
+            "error" | "err" | "sigma" | "std" | "uncertainty" | "timeerror" | "pickerror" | "terr" => {
+                return Some(Self::Error);
+            }
             "valid" | "used" | "use" => return Some(Self::Valid),
             "phase" => return Some(Self::Phase),
             // Alone, these are the transmitter or its x, and the receiver or its x.

@@ -11,7 +11,10 @@ pub(super) fn rayinvr(text: &Text) -> Result<PickFile, InputError> {
         let [x, time, error, code] = line.numbers(["position", "time", "error", "phase"])?;
         if code == -1.0 {
             return match lines.next() {
-                Some(more) => Err(more.error("data goes on after the row that ends the file", "remove the row ending in -1 above it")),
+                Some(more) => {
+                    Err(more
+                        .error("data goes on after the row that ends the file", "remove the row ending in -1 above it"))
+                }
                 None => Ok(PickFile::new(text, Format::Rayinvr, picks)),
             };
         }
@@ -19,11 +22,23 @@ pub(super) fn rayinvr(text: &Text) -> Result<PickFile, InputError> {
             source = Some([x, 0.0, 0.0]);
             continue;
         }
-        let source = source.ok_or_else(|| line.error("a pick comes before any shot", "start with a shot's row, which ends in 0"))?;
+        let source = source
+            .ok_or_else(|| line.error("a pick comes before any shot", "start with a shot's row, which ends in 0"))?;
         let (time, error, phase) = (Some(time), Some(error), Some(code as i64));
-        picks.push(RawPick { source, receiver: [x, 0.0, 0.0], time, error, phase, line: line.number, ..RawPick::default() });
+        picks.push(RawPick {
+            source,
+            receiver: [x, 0.0, 0.0],
+            time,
+            error,
+            phase,
+            line: line.number,
+            ..RawPick::default()
+        });
     }
-    Err(text.error("ends without the closing row", "check that the file was copied whole; its last row should be `0 0 0 -1`"))
+    Err(text.error(
+        "ends without the closing row",
+        "check that the file was copied whole; its last row should be `0 0 0 -1`",
+    ))
 }
 
 /// The number of sources, then for each an `s` row and its `r` rows.
@@ -32,14 +47,24 @@ pub(super) fn tomo2d(text: &Text) -> Result<PickFile, InputError> {
     let header = lines.next().ok_or_else(|| text.error("has no number of sources", "check picks.format"))?;
     let (mut sources, mut picks) = (0, Vec::new());
     while let Some(line) = lines.next() {
-        let shot = after_tag(&line, 's').ok_or_else(|| line.error("a source's row, which starts with s, is expected here", "correct the row"))?;
-        let ([x, z, _], declared) = (shot.numbers(["x", "depth", "number of receivers"])?, shot.count(2, "number of receivers")?);
+        let shot = after_tag(&line, 's')
+            .ok_or_else(|| line.error("a source's row, which starts with s, is expected here", "correct the row"))?;
+        let ([x, z, _], declared) =
+            (shot.numbers(["x", "depth", "number of receivers"])?, shot.count(2, "number of receivers")?);
         let first = picks.len();
         while let Some(row) = lines.peek().and_then(|line| after_tag(line, 'r')) {
             lines.next();
             let [rx, rz, code, time, error] = row.numbers(["x", "depth", "phase", "time", "error"])?;
             let (time, error, phase) = (Some(time), Some(error), Some(code as i64));
-            picks.push(RawPick { source: [x, 0.0, z], receiver: [rx, 0.0, rz], time, error, phase, line: row.number, ..RawPick::default() });
+            picks.push(RawPick {
+                source: [x, 0.0, z],
+                receiver: [rx, 0.0, rz],
+                time,
+                error,
+                phase,
+                line: row.number,
+                ..RawPick::default()
+            });
         }
         if picks.len() - first != declared {
             return Err(shot.cut_short(declared, picks.len() - first, "receivers"));

@@ -8,15 +8,25 @@ use crate::{InputError, LengthUnit, Text};
 /// A signature, the number of shots, and for each a row of its x and trace count and then its traces.
 pub(super) fn seisimager(text: &Text) -> Result<PickFile, InputError> {
     let mut lines = text.body().skip(1);
-    let header = lines.next().ok_or_else(|| text.error("ends before the number of shots", "check that the file was copied whole"))?;
+    let header = lines
+        .next()
+        .ok_or_else(|| text.error("ends before the number of shots", "check that the file was copied whole"))?;
     let (shots, mut picks) = (header.count(1, "number of shots")?, Vec::new());
     for found in 0..shots {
-        let shot = lines.next().filter(|line| line.width() == 3).ok_or_else(|| header.cut_short(shots, found, "shots"))?;
+        let shot =
+            lines.next().filter(|line| line.width() == 3).ok_or_else(|| header.cut_short(shots, found, "shots"))?;
         let (source, traces) = ([shot.number(0, "shot position")?, 0.0, 0.0], shot.count(1, "number of traces")?);
         for found in 0..traces {
-            let line = lines.next().filter(|line| line.width() > 2).ok_or_else(|| shot.cut_short(traces, found, "traces"))?;
+            let line =
+                lines.next().filter(|line| line.width() > 2).ok_or_else(|| shot.cut_short(traces, found, "traces"))?;
             let [x, time, _] = line.numbers(["receiver position", "time", "layer"])?;
-            picks.push(RawPick { source, receiver: [x, 0.0, 0.0], time: Some(time), line: line.number, ..RawPick::default() });
+            picks.push(RawPick {
+                source,
+                receiver: [x, 0.0, 0.0],
+                time: Some(time),
+                line: line.number,
+                ..RawPick::default()
+            });
         }
     }
     let mut file = PickFile::new(text, Format::Seisimager, picks);
@@ -30,7 +40,10 @@ pub(super) fn seisimager(text: &Text) -> Result<PickFile, InputError> {
 /// A header, then for each shot a line of labelled values, a line of titles and its traces.
 pub(super) fn gremix(text: &Text) -> Result<PickFile, InputError> {
     let mut file = PickFile::new(text, Format::Gremix, Vec::new());
-    let unit = text.lines().next().and_then(|line| line.fields().filter_map(|word| LengthUnit::parse(&word.to_lowercase())).last());
+    let unit = text
+        .lines()
+        .next()
+        .and_then(|line| line.fields().filter_map(|word| LengthUnit::parse(&word.to_lowercase())).last());
     file.length_unit = unit.unwrap_or(LengthUnit::M);
     let mut shot = None;
     for line in text.lines() {
@@ -44,7 +57,14 @@ pub(super) fn gremix(text: &Text) -> Result<PickFile, InputError> {
             shot = Some(([labelled("LOCATION:")?, 0.0, labelled("ELEVATION:")?], labelled("DEPTH:")?.abs()));
         } else if let (Some((source, depth)), false) = (shot, upper.starts_with("POSITION")) {
             let [x, time, z] = line.numbers(["receiver position", "time", "elevation"])?;
-            file.picks.push(RawPick { source, receiver: [x, 0.0, z], depths: [depth, 0.0], time: Some(time), line: line.number, ..RawPick::default() });
+            file.picks.push(RawPick {
+                source,
+                receiver: [x, 0.0, z],
+                depths: [depth, 0.0],
+                time: Some(time),
+                line: line.number,
+                ..RawPick::default()
+            });
         }
     }
     Ok(file)
@@ -61,7 +81,12 @@ pub(super) fn single_shot(text: &Text) -> Option<(Line<'_>, &str)> {
 
 /// One shot's position, then rows of receiver position and time.
 pub(super) fn single(text: &Text) -> Result<PickFile, InputError> {
-    let malformed = || text.error("does not start as the file of one shot does", "start with a row such as `12, shot`, then rows of position and time");
+    let malformed = || {
+        text.error(
+            "does not start as the file of one shot does",
+            "start with a row such as `12, shot`, then rows of position and time",
+        )
+    };
     let (first, position) = single_shot(text).ok_or_else(malformed)?;
     let source = [text.number(position, first.number, "shot position")?, 0.0, 0.0];
     let mut picks = Vec::new();

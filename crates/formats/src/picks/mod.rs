@@ -121,7 +121,15 @@ impl PickFile {
             Format::Eas => (TimeUnit::S, LengthUnit::M, Vertical::Depth),
             _ => (TimeUnit::S, LengthUnit::M, Vertical::Elevation),
         };
-        Self { format, picks, time_unit, length_unit, vertical, warnings: Vec::new(), checksums: vec![text.checksum().clone()] }
+        Self {
+            format,
+            picks,
+            time_unit,
+            length_unit,
+            vertical,
+            warnings: Vec::new(),
+            checksums: vec![text.checksum().clone()],
+        }
     }
 
     /// Reads a pick file.
@@ -188,20 +196,30 @@ fn recognise(text: &Text) -> Result<Format, InputError> {
     let value = |index: usize| first.get(index).and_then(|field| parse_number(field));
     let heading = text.lines().take_while(Line::is_title).last();
     let names_columns = |line: &Line<'_>| Table::starting_at(*line).width() == table.width() && table.width() < 8;
-    if value(0) == Some(1996.0) && table.width() == 3 && start.get(1).is_some_and(|line| parse_number(word(1)) == Some(0.0) && line.width() == 3) {
+    if value(0) == Some(1996.0)
+        && table.width() == 3
+        && start.get(1).is_some_and(|line| parse_number(word(1)) == Some(0.0) && line.width() == 3)
+    {
         return Ok(Format::Seisimager);
     }
     // A header that names the columns in some unknown way rules out taking them by position.
     if let Some(line) = heading.filter(names_columns) {
         return Err(named::unknown_header(&line));
     }
-    let second_is_code = || table.rows().take(50).flatten().all(|row| parse_number(row.field(1)).is_some_and(|code| code.fract() == 0.0 && code.abs() < 10.0));
+    let second_is_code = || {
+        table
+            .rows()
+            .take(50)
+            .flatten()
+            .all(|row| parse_number(row.field(1)).is_some_and(|code| code.fract() == 0.0 && code.abs() < 10.0))
+    };
     match table.width() {
         3 => Ok(Format::Positions),
         4 if value(3) == Some(0.0) && value(1).map(f64::abs) == Some(1.0) => Ok(Format::Rayinvr),
         5 if numeric::pyrefra_geometry(text).iter().any(|path| path.exists()) => Ok(Format::Pyrefra),
         6 | 8 if second_is_code() => Ok(Format::Tom),
-        5 => Err(start[0].error("five unnamed columns, but no shots.geo and receivers.geo beside the file as PyRefra has", unknown)),
+        5 => Err(start[0]
+            .error("five unnamed columns, but no shots.geo and receivers.geo beside the file as PyRefra has", unknown)),
         _ => Err(start[0].error(format!("no known format starts with {}", quoted(start[0].data)), unknown)),
     }
 }

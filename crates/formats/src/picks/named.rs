@@ -14,14 +14,20 @@ const MAPPING_HELP: &str = "name the columns source_x, source_z, receiver_x, rec
 
 /// The table under a header that names a source and a receiver, or the columns of `mapping`.
 pub(super) fn find<'a>(text: &'a Text, mapping: &BTreeMap<Role, Column>) -> Option<Table<'a>> {
-    let wanted: Vec<String> = mapping.values().filter_map(|column| if let Column::Name(name) = column { Some(Heading::new(name).name) } else { None }).collect();
+    let wanted: Vec<String> = mapping
+        .values()
+        .filter_map(|column| if let Column::Name(name) = column { Some(Heading::new(name).name) } else { None })
+        .collect();
     Table::with_header(text, |headings| {
         let names_end = |roles: &[Role; 5]| {
             roles.iter().any(|role| matches!(mapping.get(role), Some(Column::Name(_))))
                 || headings.iter().filter_map(|heading| Role::of(&heading.name)).any(|role| roles.contains(&role))
         };
-        let has_time = headings.iter().any(|heading| matches!(Role::of(&heading.name), Some(Role::Time | Role::SourceX)));
-        (has_time || !wanted.is_empty()) && ENDS.iter().all(names_end) && wanted.iter().all(|name| headings.iter().any(|heading| heading.name == *name))
+        let has_time =
+            headings.iter().any(|heading| matches!(Role::of(&heading.name), Some(Role::Time | Role::SourceX)));
+        (has_time || !wanted.is_empty())
+            && ENDS.iter().all(names_end)
+            && wanted.iter().all(|name| headings.iter().any(|heading| heading.name == *name))
     })
 }
 
@@ -30,7 +36,8 @@ pub(super) fn unknown_header(line: &Line<'_>) -> InputError {
 }
 
 pub(super) fn read(text: &Text, options: &ReadOptions) -> Result<PickFile, InputError> {
-    let by_number = !options.columns.is_empty() && options.columns.values().all(|column| matches!(column, Column::Number(_)));
+    let by_number =
+        !options.columns.is_empty() && options.columns.values().all(|column| matches!(column, Column::Number(_)));
     let table = find(text, &options.columns).or_else(|| Table::bare(text).filter(|_| by_number));
     let table = table.ok_or_else(|| text.error("has no header with the columns that are needed", MAPPING_HELP))?;
     let mut file = PickFile::new(text, Format::Table, Vec::new());
@@ -48,7 +55,10 @@ pub(super) fn read(text: &Text, options: &ReadOptions) -> Result<PickFile, Input
             let first = shots.entry(row.field(column).to_owned()).or_insert(pick);
             if first.source != pick.source {
                 let (name, x) = (quoted(row.field(column)), pick.source[0]);
-                let message = format!("shot {name} has source_x = {x} here, but is at {} on line {}", first.source[0], first.line);
+                let message = format!(
+                    "shot {name} has source_x = {x} here, but is at {} on line {}",
+                    first.source[0], first.line
+                );
                 moved = Some(row.error(message, "a shot has one position: check the source coordinates"));
             }
         }
@@ -60,9 +70,12 @@ pub(super) fn read(text: &Text, options: &ReadOptions) -> Result<PickFile, Input
 
 /// Rows of a name and then x; x and z; or x, y and z.
 fn read_stations(text: &Text) -> Result<HashMap<String, [f64; 3]>, InputError> {
-    let is_header = |headings: &[Heading]| headings.iter().skip(1).any(|heading| PART_WORDS[0].contains(&heading.name.as_str()));
+    let is_header =
+        |headings: &[Heading]| headings.iter().skip(1).any(|heading| PART_WORDS[0].contains(&heading.name.as_str()));
     let help = "give rows of a station's name, its x and its z";
-    let table = Table::with_header(text, is_header).or_else(|| Table::bare(text)).ok_or_else(|| text.error("lists no stations", help))?;
+    let table = Table::with_header(text, is_header)
+        .or_else(|| Table::bare(text))
+        .ok_or_else(|| text.error("lists no stations", help))?;
     let columns = match (table.headings.is_empty(), table.width()) {
         (false, _) => [0, 1, 2].map(|axis| table.column(PART_WORDS[axis])),
         (true, 2) => [Some(1), None, None],
@@ -77,7 +90,10 @@ fn read_stations(text: &Text) -> Result<HashMap<String, [f64; 3]>, InputError> {
             *value = column.map_or(Ok(0.0), |column| row.number(column, "coordinate"))?;
         }
         if stations.insert(station_key(row.field(0)), position).is_some_and(|earlier| earlier != position) {
-            return Err(row.error(format!("station {} is listed twice, in different places", quoted(row.field(0))), "remove one"));
+            return Err(row.error(
+                format!("station {} is listed twice, in different places", quoted(row.field(0))),
+                "remove one",
+            ));
         }
     }
     Ok(stations)
@@ -96,11 +112,17 @@ struct Reader {
 }
 
 impl Reader {
-    fn new(table: &Table<'_>, options: &ReadOptions, stations: Option<HashMap<String, [f64; 3]>>, file: &mut PickFile) -> Result<Self, InputError> {
+    fn new(
+        table: &Table<'_>,
+        options: &ReadOptions,
+        stations: Option<HashMap<String, [f64; 3]>>,
+        file: &mut PickFile,
+    ) -> Result<Self, InputError> {
         let columns = assign(table, &options.columns)?;
         for (roles, end) in ENDS.iter().zip(["source", "receiver"]) {
             if !(columns.contains_key(&roles[0]) || (stations.is_some() && columns.contains_key(&roles[4]))) {
-                let help = format!("{MAPPING_HELP}; if stations are given by number, list their positions in picks.stations");
+                let help =
+                    format!("{MAPPING_HELP}; if stations are given by number, list their positions in picks.stations");
                 return Err(table.header_error(format!("no column gives the position of the {end}"), help));
             }
         }
@@ -109,11 +131,16 @@ impl Reader {
             let message = format!("only one of source_{0} and receiver_{0} is there", ["x", "y", "z"][axis]);
             return Err(table.header_error(message, MAPPING_HELP));
         }
-        let mut unused = table.headings.iter().enumerate().filter(|(column, _)| !columns.values().any(|used| used == column));
+        let mut unused =
+            table.headings.iter().enumerate().filter(|(column, _)| !columns.values().any(|used| used == column));
         let no_vertical = has(2) == [false; 2] && options.columns.is_empty() && stations.is_none();
-        if let Some((_, heading)) = unused.find(|(_, heading)| no_vertical && Role::hints_at_a_coordinate(&heading.name)) {
+        if let Some((_, heading)) =
+            unused.find(|(_, heading)| no_vertical && Role::hints_at_a_coordinate(&heading.name))
+        {
             let message = format!("no column gives elevations, and the column {} is unknown", quoted(&heading.written));
-            return Err(table.header_error(message, format!("{MAPPING_HELP}; with any mapping, unknown columns are ignored")));
+            return Err(
+                table.header_error(message, format!("{MAPPING_HELP}; with any mapping, unknown columns are ignored"))
+            );
         }
 
         let unit = |column: usize| table.headings.get(column)?.unit.as_deref();
@@ -121,7 +148,8 @@ impl Reader {
         file.time_unit = unit_of(Role::Time).and_then(TimeUnit::parse).unwrap_or(TimeUnit::S);
         file.length_unit = ENDS.iter().find_map(|roles| LengthUnit::parse(unit_of(roles[0])?)).unwrap_or(LengthUnit::M);
         let factor = |column: usize| {
-            let time = unit(column).and_then(TimeUnit::parse).map(|unit| file.time_unit.per_second() / unit.per_second());
+            let time =
+                unit(column).and_then(TimeUnit::parse).map(|unit| file.time_unit.per_second() / unit.per_second());
             let length = unit(column).and_then(LengthUnit::parse).map(|unit| unit.metres() / file.length_unit.metres());
             time.or(length).unwrap_or(1.0)
         };
@@ -138,10 +166,12 @@ impl Reader {
 
     fn position(&self, row: &Row<'_>, roles: &[Role; 5]) -> Result<[f64; 3], InputError> {
         if let (Some(stations), Some(&column)) = (&self.stations, self.columns.get(&roles[4])) {
-            let unlisted = || row.error(format!("station {} is not in picks.stations", quoted(row.field(column))), "add it there");
+            let unlisted =
+                || row.error(format!("station {} is not in picks.stations", quoted(row.field(column))), "add it there");
             return stations.get(&station_key(row.field(column))).copied().ok_or_else(unlisted);
         }
-        let coordinate = |axis: usize, what: &str| Ok::<_, InputError>(self.value(row, roles[axis], what)?.unwrap_or(0.0));
+        let coordinate =
+            |axis: usize, what: &str| Ok::<_, InputError>(self.value(row, roles[axis], what)?.unwrap_or(0.0));
         Ok([coordinate(0, "x coordinate")?, coordinate(1, "y coordinate")?, coordinate(2, "z coordinate")?])
     }
 
@@ -171,17 +201,32 @@ fn assign(table: &Table<'_>, mapping: &BTreeMap<Role, Column>) -> Result<BTreeMa
     for (&role, column) in mapping {
         let index = match column {
             Column::Number(number) => number.checked_sub(1).filter(|&index| index < table.width()),
-            Column::Name(name) => table.headings.iter().position(|heading| heading.written == *name).or_else(|| table.column(&[&Heading::new(name).name])),
+            Column::Name(name) => table
+                .headings
+                .iter()
+                .position(|heading| heading.written == *name)
+                .or_else(|| table.column(&[&Heading::new(name).name])),
         };
-        let missing = || table.header_error(format!("picks.columns asks for a column outside the {} that the table has", table.width()), "count the columns from 1");
+        let missing = || {
+            table.header_error(
+                format!("picks.columns asks for a column outside the {} that the table has", table.width()),
+                "count the columns from 1",
+            )
+        };
         columns.insert(role, index.ok_or_else(missing)?);
     }
     let mapped: Vec<usize> = columns.values().copied().collect();
     for (index, heading) in table.headings.iter().enumerate().filter(|(index, _)| !mapped.contains(index)) {
         let Some(role) = Role::of(&heading.name).filter(|role| !mapping.contains_key(role)) else { continue };
         if let Some(other) = columns.insert(role, index) {
-            let message = format!("the columns {} and {} mean the same", quoted(&table.headings[other].written), quoted(&heading.written));
-            return Err(table.header_error(message, "choose one with picks.columns, as in --set picks.columns.time=NAME"));
+            let message = format!(
+                "the columns {} and {} mean the same",
+                quoted(&table.headings[other].written),
+                quoted(&heading.written)
+            );
+            return Err(
+                table.header_error(message, "choose one with picks.columns, as in --set picks.columns.time=NAME")
+            );
         }
     }
     Ok(columns)

@@ -10,12 +10,19 @@ use crate::table::{Row, Table};
 use crate::{InputError, Text, TimeUnit};
 
 /// The picks that `pick` makes of the rows of `table`, which must have one of these `widths`.
-fn read_rows(text: &Text, table: Option<Table<'_>>, widths: &[usize], pick: impl Fn(&Row<'_>, usize) -> Result<RawPick, InputError>) -> Result<Vec<RawPick>, InputError> {
+fn read_rows(
+    text: &Text,
+    table: Option<Table<'_>>,
+    widths: &[usize],
+    pick: impl Fn(&Row<'_>, usize) -> Result<RawPick, InputError>,
+) -> Result<Vec<RawPick>, InputError> {
     let Some(table) = table else { return Ok(Vec::new()) };
     if !widths.contains(&table.width()) {
         let widths: Vec<String> = widths.iter().map(usize::to_string).collect();
         let message = format!("the rows have {} columns, but this format has {}", table.width(), widths.join(" or "));
-        return Err(text.error(message, "check picks.format, or map the columns with picks.columns").on_line(table.header_line + 1));
+        return Err(text
+            .error(message, "check picks.format, or map the columns with picks.columns")
+            .on_line(table.header_line + 1));
     }
     table.rows().map(|row| row.and_then(|row| Ok(RawPick { line: row.line, ..pick(&row, table.width())? }))).collect()
 }
@@ -25,10 +32,20 @@ pub(super) fn tom(text: &Text, stated: Option<Format>) -> Result<PickFile, Input
     let six_columns = Table::bare(text).is_some_and(|table| table.width() == 6);
     let picks = read_rows(text, Table::bare(text), &[6, 8], |row, width| {
         let (time, source, receiver) = if width == 6 {
-            let [time, _, sx, sz, rx, rz] = row.numbers(["time", "code", "source x", "source z", "receiver x", "receiver z"])?;
+            let [time, _, sx, sz, rx, rz] =
+                row.numbers(["time", "code", "source x", "source z", "receiver x", "receiver z"])?;
             (time, [sx, 0.0, sz], [rx, 0.0, rz])
         } else {
-            let [time, _, sx, sy, sz, rx, ry, rz] = row.numbers(["time", "code", "source x", "source y", "source z", "receiver x", "receiver y", "receiver z"])?;
+            let [time, _, sx, sy, sz, rx, ry, rz] = row.numbers([
+                "time",
+                "code",
+                "source x",
+                "source y",
+                "source z",
+                "receiver x",
+                "receiver y",
+                "receiver z",
+            ])?;
             (time, [sx, sy, sz], [rx, ry, rz])
         };
         Ok(RawPick { source, receiver, time: Some(time), ..RawPick::default() })
@@ -69,17 +86,32 @@ pub(super) fn eas(text: &Text) -> Result<PickFile, InputError> {
     }
     let picks = read_rows(text, table, &[6, 8], |row, width| {
         let (source, receiver, time, error) = if width == 6 {
-            let [sx, sz, rx, rz, time, error] = row.numbers(["source x", "source depth", "receiver x", "receiver depth", "time", "error"])?;
+            let [sx, sz, rx, rz, time, error] =
+                row.numbers(["source x", "source depth", "receiver x", "receiver depth", "time", "error"])?;
             ([sx, 0.0, sz], [rx, 0.0, rz], time, error)
         } else {
-            let [sx, sy, sz, rx, ry, rz, time, error] = row.numbers(["source x", "source y", "source depth", "receiver x", "receiver y", "receiver depth", "time", "error"])?;
+            let [sx, sy, sz, rx, ry, rz, time, error] = row.numbers([
+                "source x",
+                "source y",
+                "source depth",
+                "receiver x",
+                "receiver y",
+                "receiver depth",
+                "time",
+                "error",
+            ])?;
             ([sx, sy, sz], [rx, ry, rz], time, error)
         };
         Ok(RawPick { source, receiver, time: Some(time), error: Some(error), ..RawPick::default() })
     })?;
-    let speed = |pick: &RawPick| Some((0..3).map(|axis| (pick.source[axis] - pick.receiver[axis]).powi(2)).sum::<f64>().sqrt() / pick.time?);
+    let speed = |pick: &RawPick| {
+        Some((0..3).map(|axis| (pick.source[axis] - pick.receiver[axis]).powi(2)).sum::<f64>().sqrt() / pick.time?)
+    };
     let radar = median(picks.iter().filter_map(speed)).is_some_and(|speed| RADAR.contains(&speed));
-    Ok(PickFile { time_unit: if radar { TimeUnit::Ns } else { TimeUnit::S }, ..PickFile::new(text, Format::Eas, picks) })
+    Ok(PickFile {
+        time_unit: if radar { TimeUnit::Ns } else { TimeUnit::S },
+        ..PickFile::new(text, Format::Eas, picks)
+    })
 }
 
 /// Where PyRefra keeps the shots and the receivers of a pick file.
@@ -94,20 +126,33 @@ pub(super) fn pyrefra(text: &Text) -> Result<PickFile, InputError> {
     let mut stations = [HashMap::new(), HashMap::new()];
     for (stations, text) in stations.iter_mut().zip(&geometry) {
         for line in text.body() {
-            let position = [line.number(1, "x coordinate")?, line.number(2, "y coordinate")?, line.number(3, "z coordinate")?];
+            let position =
+                [line.number(1, "x coordinate")?, line.number(2, "y coordinate")?, line.number(3, "z coordinate")?];
             if stations.insert(line.count(0, "station number")?, position).is_some_and(|earlier| earlier != position) {
                 return Err(line.error("this station number is listed twice, in different places", "remove one"));
             }
         }
     }
     let picks = read_rows(text, Table::bare(text), &[5], |row, _| {
-        let [shot, receiver, time, earliest, latest] = row.numbers(["shot number", "receiver number", "time", "earliest time", "latest time"])?;
+        let [shot, receiver, time, earliest, latest] =
+            row.numbers(["shot number", "receiver number", "time", "earliest time", "latest time"])?;
         let station = |end: usize, number: f64| {
             let listed = stations[end].get(&(number as usize)).filter(|_| number.fract() == 0.0 && number >= 0.0);
-            listed.copied().ok_or_else(|| row.error(format!("station {number} is not in {}", geometry[end].checksum().path.display()), "add it there, or correct the number"))
+            listed.copied().ok_or_else(|| {
+                row.error(
+                    format!("station {number} is not in {}", geometry[end].checksum().path.display()),
+                    "add it there, or correct the number",
+                )
+            })
         };
         let error = Some(0.5 * (latest - earliest));
-        Ok(RawPick { source: station(0, shot)?, receiver: station(1, receiver)?, time: Some(time), error, ..RawPick::default() })
+        Ok(RawPick {
+            source: station(0, shot)?,
+            receiver: station(1, receiver)?,
+            time: Some(time),
+            error,
+            ..RawPick::default()
+        })
     })?;
     let mut file = PickFile::new(text, Format::Pyrefra, picks);
     file.checksums.extend(geometry.iter().map(|text| text.checksum().clone()));

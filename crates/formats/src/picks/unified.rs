@@ -57,7 +57,10 @@ impl<'a> Block<'a> {
         let Some(first) = self.rows.first() else { return Ok(()) };
         let least = if self.names.is_empty() { first.width() } else { first.width().min(self.names.len()) };
         self.rows.iter().find(|row| row.width() < least).map_or(Ok(()), |row| {
-            Err(row.error(format!("the row has {} fields, but line {} has {}", row.width(), first.number, first.width()), "complete the row"))
+            Err(row.error(
+                format!("the row has {} fields, but line {} has {}", row.width(), first.number, first.width()),
+                "complete the row",
+            ))
         })
     }
 }
@@ -67,12 +70,16 @@ const GEOPHONE: &[&str] = &["g", "m", "geophone", "receiver"];
 const TIME: &[&str] = &["t", "time"];
 
 pub(super) fn read(text: &Text) -> Result<PickFile, InputError> {
-    let ends_early = |what: &str| text.error(format!("ends before the number of {what}"), "check that the file was copied whole");
+    let ends_early =
+        |what: &str| text.error(format!("ends before the number of {what}"), "check that the file was copied whole");
     let mut lines = text.all_lines().skip_while(Line::is_title).peekable();
     let count = lines.next().ok_or_else(|| ends_early("points"))?;
-    let points = Block::read(count, &mut lines, "points", |names| names.iter().take(3).any(|heading| heading.name == "x"))?;
+    let points =
+        Block::read(count, &mut lines, "points", |names| names.iter().take(3).any(|heading| heading.name == "x"))?;
     let count = lines.next().ok_or_else(|| ends_early("picks"))?;
-    let is_names = |names: &[Heading]| [SHOT, GEOPHONE].iter().all(|role| names.iter().any(|heading| role.contains(&heading.name.as_str())));
+    let is_names = |names: &[Heading]| {
+        [SHOT, GEOPHONE].iter().all(|role| names.iter().any(|heading| role.contains(&heading.name.as_str())))
+    };
     let data = Block::read(count, &mut lines, "picks", is_names)?;
 
     let mut file = PickFile::new(text, Format::Unified, Vec::new());
@@ -87,7 +94,10 @@ pub(super) fn read(text: &Text) -> Result<PickFile, InputError> {
         }
     }
     match lines.next() {
-        Some(line) => Err(line.error("data goes on after the end of the picks", "give each survey a file of its own, and list them in picks.file")),
+        Some(line) => Err(line.error(
+            "data goes on after the end of the picks",
+            "give each survey a file of its own, and list them in picks.file",
+        )),
         None => Ok(file),
     }
 }
@@ -96,11 +106,17 @@ fn positions(points: &Block<'_>, file: &mut PickFile) -> Result<Vec<[f64; 3]>, I
     points.check_widths()?;
     let width = points.rows.first().map_or(0, Line::width);
     let axes: [&[&str]; 3] = [&["x"], &["y"], &["z", "elevation", "elev", "h"]];
-    let mut columns = if points.names.is_empty() { [0, 1, 2].map(|column| (column < width).then_some(column)) } else { axes.map(|names| points.column(names)) };
+    let mut columns = if points.names.is_empty() {
+        [0, 1, 2].map(|column| (column < width).then_some(column))
+    } else {
+        axes.map(|names| points.column(names))
+    };
     let unknown = points.names.iter().take(width).enumerate().find(|(column, _)| !columns.contains(&Some(*column)));
     if let (Some((_, heading)), None) = (unknown, columns[2]) {
         let message = format!("the coordinate column `{}` is unknown", heading.written);
-        return Err(points.names_line.error(message, "name the columns x, y and z; if z is depth, set picks.vertical=depth"));
+        return Err(points
+            .names_line
+            .error(message, "name the columns x, y and z; if z is depth, set picks.vertical=depth"));
     }
     if !points.names.is_empty() && points.names.len() < width && columns[2].is_none() {
         let message = format!("the points have {width} columns, but {} are named", points.names.len());
@@ -110,7 +126,8 @@ fn positions(points: &Block<'_>, file: &mut PickFile) -> Result<Vec<[f64; 3]>, I
     if columns[2].is_none() {
         columns.swap(1, 2);
     }
-    let unit = |axis: usize| columns[axis].and_then(|column| LengthUnit::parse(points.unit(column)?)).unwrap_or(LengthUnit::M);
+    let unit =
+        |axis: usize| columns[axis].and_then(|column| LengthUnit::parse(points.unit(column)?)).unwrap_or(LengthUnit::M);
     file.length_unit = unit(0);
     let position = |row: &Line<'_>| {
         let mut position = [0.0; 3];
@@ -129,10 +146,17 @@ fn picks(data: &Block<'_>, positions: &[[f64; 3]], file: &mut PickFile) -> Resul
     let (shot, geophone, time) = match (data.column(SHOT), data.column(GEOPHONE), data.column(TIME)) {
         (Some(shot), Some(geophone), time) => (shot, geophone, time),
         _ if data.names.is_empty() && data.rows[0].width() == 3 => {
-            file.warnings.push(data.count.error("the pick columns are not named, and were read as `s g t`", "add the line `#s g t` to confirm it"));
+            file.warnings.push(data.count.error(
+                "the pick columns are not named, and were read as `s g t`",
+                "add the line `#s g t` to confirm it",
+            ));
             (0, 1, Some(2))
         }
-        _ => return Err(data.count.error("the pick columns are not named", "add a line such as `#s g t err` under this one")),
+        _ => {
+            return Err(data
+                .count
+                .error("the pick columns are not named", "add a line such as `#s g t err` under this one"));
+        }
     };
     let (error, valid) = (data.column(&["err", "error"]), data.column(&["valid"]));
     let unit = |column: Option<usize>| TimeUnit::parse(data.unit(column?)?);

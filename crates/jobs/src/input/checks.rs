@@ -21,26 +21,45 @@ type Finding = (usize, String, &'static str);
 /// The warnings about `picks`, which are those of the input at the positions `used`.
 pub(super) fn findings(input: &Input, used: &[usize], picks: &Picks) -> Vec<String> {
     let gathers = picks.survey.gathers();
-    let mut findings = vec![repeats(picks, &gathers), reciprocals(picks), late_shots(picks), impossible_speeds(picks), lone_picks(picks, &gathers)];
+    let mut findings = vec![
+        repeats(picks, &gathers),
+        reciprocals(picks),
+        late_shots(picks),
+        impossible_speeds(picks),
+        lone_picks(picks, &gathers),
+    ];
     if !Ground::infer(&picks.survey).boreholes {
         let misplaced = misplaced_shots(picks, &gathers);
         findings.insert(0, misplaced.or_else(|| common_delay(picks)));
     }
-    findings.into_iter().flatten().map(|(pick, message, help)| input.blame(used[pick], message, help).to_warning()).collect()
+    findings
+        .into_iter()
+        .flatten()
+        .map(|(pick, message, help)| input.blame(used[pick], message, help).to_warning())
+        .collect()
 }
 
 fn shot_name(picks: &Picks, pick: usize) -> String {
     let Point { x, z } = picks.survey.ends(pick).0;
     let shares_x = picks.survey.shots().iter().filter(|shot| shot.x == x).count() > 1;
-    format!("the shot at x = {} m{}", rounded(x, 8), if shares_x { format!(", z = {} m", rounded(z, 8)) } else { String::new() })
+    format!(
+        "the shot at x = {} m{}",
+        rounded(x, 8),
+        if shares_x { format!(", z = {} m", rounded(z, 8)) } else { String::new() }
+    )
 }
 
 fn repeats(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
     let pairs = gathers.iter().flat_map(|gather| gather.windows(2));
-    let repeated: Vec<&[usize]> = pairs.filter(|pair| picks.survey.receiver_of(pair[0]) == picks.survey.receiver_of(pair[1])).collect();
+    let repeated: Vec<&[usize]> =
+        pairs.filter(|pair| picks.survey.receiver_of(pair[0]) == picks.survey.receiver_of(pair[1])).collect();
     let most = extent(repeated.iter().map(|pair| (picks.times[pair[0]] - picks.times[pair[1]]).abs())).1;
     let first = repeated.iter().map(|pair| pair[1]).min()?;
-    let message = format!("{} picks are repeated pairs of source and receiver, whose times differ by up to {}", repeated.len(), format_time(most));
+    let message = format!(
+        "{} picks are repeated pairs of source and receiver, whose times differ by up to {}",
+        repeated.len(),
+        format_time(most)
+    );
     Some((first, message, "all are used; check the positions if the repeats are not meant"))
 }
 
@@ -52,7 +71,12 @@ fn reciprocals(picks: &Picks) -> Option<Finding> {
     let usual = median(pairs.iter().map(difference))?;
     // In a well-picked survey the largest difference is a few times the median one.
     (difference(worst) > limit.max(6.0 * usual) || usual > limit).then(|| {
-        let message = format!("reciprocal times differ by {} (median of {} pairs), and here by {}", format_time(usual), pairs.len(), format_time(difference(worst)));
+        let message = format!(
+            "reciprocal times differ by {} (median of {} pairs), and here by {}",
+            format_time(usual),
+            pairs.len(),
+            format_time(difference(worst))
+        );
         (worst.0, message, "check these picks, and the triggers of their shots")
     })
 }
@@ -74,7 +98,12 @@ fn late_shots(picks: &Picks) -> Option<Finding> {
     let delays: Vec<(usize, f64)> = excesses.iter().filter_map(delay).collect();
     let &(pick, worst) = delays.iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
     let sense = if worst > 0.0 { "later" } else { "earlier" };
-    let message = format!("{} shots seem to have a trigger delay: {} is {} {sense} than its reciprocals", delays.len(), shot_name(picks, pick), format_time(worst.abs()));
+    let message = format!(
+        "{} shots seem to have a trigger delay: {} is {} {sense} than its reciprocals",
+        delays.len(),
+        shot_name(picks, pick),
+        format_time(worst.abs())
+    );
     Some((pick, message, "the inversion solves for shot delays; correct any that you know"))
 }
 
@@ -91,7 +120,11 @@ fn common_delay(picks: &Picks) -> Option<Finding> {
     let first = (0..picks.len()).min_by(|&a, &b| picks.times[a].total_cmp(&picks.times[b]))?;
     (intercept > 0.6 * early && intercept > 0.25 * median(picks.times.iter().copied())?).then(|| {
         let message = format!("the nearest picks lead back to {} at zero offset", format_time(intercept));
-        (first, message, "that is a trigger delay on every shot or a thin slow cover, and it will be imaged as the latter")
+        (
+            first,
+            message,
+            "that is a trigger delay on every shot or a thin slow cover, and it will be imaged as the latter",
+        )
     })
 }
 
@@ -99,7 +132,8 @@ fn impossible_speeds(picks: &Picks) -> Option<Finding> {
     const LIGHT: f64 = 3e8;
     let usual = median(picks.apparent_velocities())?;
     let possible = if usual > 1e6 { 0.05 * usual..LIGHT } else { SLOWEST_SOIL..FASTEST_ROCK };
-    let odd: Vec<(usize, f64)> = picks.apparent_velocities().enumerate().filter(|(_, speed)| !possible.contains(speed)).collect();
+    let odd: Vec<(usize, f64)> =
+        picks.apparent_velocities().enumerate().filter(|(_, speed)| !possible.contains(speed)).collect();
     let &(pick, speed) = odd.first()?;
     let message = format!("{} picks have an impossible apparent velocity, here {} m/s", odd.len(), rounded(speed, 3));
     Some((pick, message, "check their times and positions"))
@@ -107,7 +141,8 @@ fn impossible_speeds(picks: &Picks) -> Option<Finding> {
 
 fn lone_picks(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
     let usual = median(gathers.iter().map(|gather| gather.len() as f64))?;
-    let lone: Vec<&Vec<usize>> = gathers.iter().filter(|gather| gather.len() == 1 && usual >= FULL_GATHER as f64).collect();
+    let lone: Vec<&Vec<usize>> =
+        gathers.iter().filter(|gather| gather.len() == 1 && usual >= FULL_GATHER as f64).collect();
     let pick = lone.first()?[0];
     let others = if lone.len() > 1 { format!(", as do {} more", lone.len() - 1) } else { String::new() };
     let message = format!("{} has only one pick{others}, where most shots have {usual:.0}", shot_name(picks, pick));
@@ -124,12 +159,14 @@ fn misplaced_shots(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
         let time = |part: &[usize]| median(part.iter().map(|&pick| picks.times[pick]));
         gather.len() >= FULL_GATHER && time(near) >= time(far)
     };
-    let earliest = |gather: &Vec<usize>| gather.iter().copied().min_by(|&a, &b| picks.times[a].total_cmp(&picks.times[b]));
+    let earliest =
+        |gather: &Vec<usize>| gather.iter().copied().min_by(|&a, &b| picks.times[a].total_cmp(&picks.times[b]));
     let wrong: Vec<usize> = gathers.iter().filter(misplaced).filter_map(earliest).collect();
     let &pick = wrong.first()?;
 
     let (left, right) = extent(survey.receivers().iter().map(|receiver| receiver.x));
-    let mirror_gap = |pick: usize| ((left + right - survey.ends(pick).0.x) - survey.ends(pick).1.x).abs() / (right - left);
+    let mirror_gap =
+        |pick: usize| ((left + right - survey.ends(pick).0.x) - survey.ends(pick).1.x).abs() / (right - left);
     let mirrored = wrong.len() > 1 && median(wrong.iter().map(|&pick| mirror_gap(pick))).is_some_and(|gap| gap < 0.15);
     let message = format!(
         "times do not rise with offset for {} of {} shots: {} has its earliest pick {} away{}",
@@ -137,7 +174,11 @@ fn misplaced_shots(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
         gathers.len(),
         shot_name(picks, pick),
         format_length(survey.offset(pick)),
-        if mirrored { format!(". The shot positions look mirrored, as if {} − x were right", rounded(left + right, 8)) } else { String::new() },
+        if mirrored {
+            format!(". The shot positions look mirrored, as if {} − x were right", rounded(left + right, 8))
+        } else {
+            String::new()
+        },
     );
     Some((pick, message, "check the source positions and the order of the channels"))
 }

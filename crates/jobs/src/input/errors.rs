@@ -33,12 +33,22 @@ impl Errors {
         match (job.keys.picks.error, missing) {
             (Some(PickError::Seconds(error)), _) => {
                 if median(picks.times.iter().copied()).is_some_and(|time| error.0 > time) {
-                    return Err(job.blame("picks.error", "it is larger than most of the times", "give it in seconds, whatever the file's unit"));
+                    return Err(job.blame(
+                        "picks.error",
+                        "it is larger than most of the times",
+                        "give it in seconds, whatever the file's unit",
+                    ));
                 }
                 picks.errors = Some(vec![error.0; picks.len()]);
                 return Ok(Self::Given(error.0));
             }
-            (Some(_), Some(pick)) => return Err(input.blame(used[pick], "the pick has no positive error", "give every pick one, or remove picks.error")),
+            (Some(_), Some(pick)) => {
+                return Err(input.blame(
+                    used[pick],
+                    "the pick has no positive error",
+                    "give every pick one, or remove picks.error",
+                ));
+            }
             (Some(_), None) => return Ok(Self::Stated),
             (None, _) => {}
         }
@@ -50,15 +60,22 @@ impl Errors {
         let too_large = usual > LARGE_ERROR * time && usual > 3.0 * estimate.error;
         let too_small = usual * SMALL_ERROR < estimate.error && estimate.source == ErrorSource::Reciprocals;
         if usual == 0.0 || too_large || too_small {
-            let message = format!("the stated errors (median {}) are implausible for times of about {}, and were not used", format_time(usual), format_time(time));
+            let message = format!(
+                "the stated errors (median {}) are implausible for times of about {}, and were not used",
+                format_time(usual),
+                format_time(time)
+            );
             let help = "set picks.error=file to use them, or picks.error=relative if they are fractions of the time";
             input.warnings.push(input.blame(used[0], message, help).to_warning());
             return Ok(Self::Estimated(estimate));
         }
         if let Some(pick) = missing {
             let count = stated.iter().filter(|&&error| error <= 0.0).count();
-            let message = format!("{count} picks have no positive error, and were given the median, {}", format_time(usual));
-            input.warnings.push(input.blame(used[pick], message, "state their errors, or set picks.error").to_warning());
+            let message =
+                format!("{count} picks have no positive error, and were given the median, {}", format_time(usual));
+            input
+                .warnings
+                .push(input.blame(used[pick], message, "state their errors, or set picks.error").to_warning());
         }
         picks.errors = Some(stated.into_iter().map(|error| if error > 0.0 { error } else { usual }).collect());
         Ok(Self::Stated)

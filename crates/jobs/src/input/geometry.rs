@@ -40,7 +40,13 @@ impl Stations<'_> {
 }
 
 /// Places the rows of `files`, which are in metres with z up.
-pub(super) fn place(job: &Job, keys: &mut PicksKeys, files: &[PickFile], warnings: &mut Vec<InputError>, checksums: &mut Vec<Checksum>) -> Result<Placed, InputError> {
+pub(super) fn place(
+    job: &Job,
+    keys: &mut PicksKeys,
+    files: &[PickFile],
+    warnings: &mut Vec<InputError>,
+    checksums: &mut Vec<Checksum>,
+) -> Result<Placed, InputError> {
     let rows = || files.iter().flat_map(|file| &file.picks);
     let raw: Vec<[f64; 3]> = rows().flat_map(|row| [row.source, row.receiver]).collect();
     let mut stations = Stations { files, points: raw.iter().map(|&[x, _, z]| Point::new(x, z)).collect() };
@@ -48,7 +54,10 @@ pub(super) fn place(job: &Job, keys: &mut PicksKeys, files: &[PickFile], warning
         project(job, keys, &raw, &mut stations, warnings)?;
     }
 
-    let by_tape = keys.distance.map_or_else(|| files.iter().all(|file| file.format == Format::Positions), |distance| distance == Distance::Slope);
+    let by_tape = keys.distance.map_or_else(
+        || files.iter().all(|file| file.format == Format::Positions),
+        |distance| distance == Distance::Slope,
+    );
     let mut surface = None;
     if let Some(path) = &keys.topography {
         let text = Text::read(path)?;
@@ -61,7 +70,11 @@ pub(super) fn place(job: &Job, keys: &mut PicksKeys, files: &[PickFile], warning
     let shot_depth = keys.shot_depth.map_or(0.0, |depth| depth.0);
     let depths = || rows().flat_map(|row| [row.depths[0] + shot_depth, row.depths[1]]);
     if let Some(station) = depths().position(|depth| depth < 0.0) {
-        return Err(stations.blame(station, "a depth is negative".into(), "give depths as positive numbers below the surface"));
+        return Err(stations.blame(
+            station,
+            "a depth is negative".into(),
+            "give depths as positive numbers below the surface",
+        ));
     }
     if depths().any(|depth| depth > 0.0) {
         surface = surface.or_else(|| Some(Ground::infer(&stations.survey()).surface));
@@ -70,14 +83,21 @@ pub(super) fn place(job: &Job, keys: &mut PicksKeys, files: &[PickFile], warning
     Ok(Placed { survey: stations.survey(), surface })
 }
 
-fn project(job: &Job, keys: &mut PicksKeys, raw: &[[f64; 3]], stations: &mut Stations<'_>, warnings: &mut Vec<InputError>) -> Result<(), InputError> {
+fn project(
+    job: &Job,
+    keys: &mut PicksKeys,
+    raw: &[[f64; 3]],
+    stations: &mut Stations<'_>,
+    warnings: &mut Vec<InputError>,
+) -> Result<(), InputError> {
     let ends = *keys.line.get_or_insert_with(|| {
         let mut distinct: Vec<[f64; 2]> = raw.iter().map(|&[x, y, _]| [x, y]).collect();
         distinct.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
         distinct.dedup();
         MapLine::fit(&distinct)
     });
-    let line = MapLine::through(ends).ok_or_else(|| job.blame("picks.line", "its two points are the same", "give a second point further along"))?;
+    let line = MapLine::through(ends)
+        .ok_or_else(|| job.blame("picks.line", "its two points are the same", "give a second point further along"))?;
     let (mut furthest, mut aside) = (0, 0.0);
     for (index, (station, &[x, y, _])) in stations.points.iter_mut().zip(raw).enumerate() {
         let [along, off] = line.project([x, y]);
@@ -87,13 +107,18 @@ fn project(job: &Job, keys: &mut PicksKeys, raw: &[[f64; 3]], stations: &mut Sta
         }
     }
     let (first, last) = extent(stations.points.iter().map(|station| station.x));
-    let message = format!("a station is {} to the side of a line {} long", format_length(aside), format_length(last - first));
+    let message =
+        format!("a station is {} to the side of a line {} long", format_length(aside), format_length(last - first));
     if aside > NOT_A_LINE * (last - first) {
         let help = "a 2D survey needs its stations near one line; split the layout, or if y is elevation add --set picks.elevation_column=y";
         return Err(stations.blame(furthest, message, help));
     }
     if aside > CROOKED * (last - first) {
-        warnings.push(stations.blame(furthest, message, "projecting shortens short offsets, so consider picks.min_offset"));
+        warnings.push(stations.blame(
+            furthest,
+            message,
+            "projecting shortens short offsets, so consider picks.min_offset",
+        ));
     }
     Ok(())
 }
@@ -107,14 +132,24 @@ fn drape(stations: &mut Stations<'_>, ground: &[GroundPoint], by_tape: bool) -> 
     };
     let positions: Vec<f64> = ground.iter().enumerate().map(position).collect();
     let (first, last) = extent(positions.iter().copied());
-    let outside = |station: &Point| (station.x - station.x.clamp(first, last)).abs() > TOPOGRAPHY_REACH * (last - first);
+    let outside =
+        |station: &Point| (station.x - station.x.clamp(first, last)).abs() > TOPOGRAPHY_REACH * (last - first);
     if let Some(station) = stations.points.iter().position(outside) {
-        let message = format!("the station at {} m is outside picks.topography, which runs from {first} to {last} m", stations.points[station].x);
-        return Err(stations.blame(station, message, "extend the topography, or check that both use the same distances"));
+        let message = format!(
+            "the station at {} m is outside picks.topography, which runs from {first} to {last} m",
+            stations.points[station].x
+        );
+        return Err(stations.blame(
+            station,
+            message,
+            "extend the topography, or check that both use the same distances",
+        ));
     }
 
     let mut surface: Vec<Point> = ground.iter().map(|here| here.point).collect();
-    let lookup = |value: fn(Point) -> f64| Polyline::new(positions.iter().zip(&surface).map(|(&at, &point)| Point::new(at, value(point))).collect());
+    let lookup = |value: fn(Point) -> f64| {
+        Polyline::new(positions.iter().zip(&surface).map(|(&at, &point)| Point::new(at, value(point))).collect())
+    };
     let Some((distance, elevation)) = lookup(|point| point.x).zip(lookup(|point| point.z)) else { return Ok(None) };
     let has_elevations = stations.points.iter().any(|station| station.z != 0.0);
     for station in &mut stations.points {

@@ -44,7 +44,10 @@ impl MapLine {
     /// Distance along the line, and to the side of it.
     pub fn project(&self, [east, north]: [f64; 2]) -> [f64; 2] {
         let (east, north) = (east - self.origin[0], north - self.origin[1]);
-        [east * self.direction[0] + north * self.direction[1], (north * self.direction[0] - east * self.direction[1]).abs()]
+        [
+            east * self.direction[0] + north * self.direction[1],
+            (north * self.direction[0] - east * self.direction[1]).abs(),
+        ]
     }
 
     /// The map position at `distance` along the line.

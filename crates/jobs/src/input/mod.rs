@@ -14,8 +14,8 @@ use seistomo_formats::{Checksum, Format, InputError, PickFile, RawPick, ReadOpti
 use seistomo_model::statistics::median;
 use seistomo_model::{Picks, Polyline, Survey};
 
-pub use self::commands::{Check, PickFormat, check, convert};
 pub(crate) use self::commands::SetAside;
+pub use self::commands::{Check, PickFormat, check, convert};
 pub(crate) use self::errors::Errors;
 pub(crate) use self::map::MapLine;
 use crate::Job;
@@ -80,13 +80,25 @@ impl Input {
         let mut keys = job.keys.picks.clone();
         let paths = keys.file.as_ref().map_or(&[][..], |files| files.paths()).to_vec();
         if paths.is_empty() {
-            return Err(job.blame("picks.file", "the job names no pick file", "add `file = \"line.sgt\"` under [picks]; a job with a [model] is for `seistomo forward`"));
+            return Err(job.blame(
+                "picks.file",
+                "the job names no pick file",
+                "add `file = \"line.sgt\"` under [picks]; a job with a [model] is for `seistomo forward`",
+            ));
         }
-        let options = ReadOptions { format: keys.format, columns: keys.columns.clone().unwrap_or_default(), stations: keys.stations.clone() };
+        let options = ReadOptions {
+            format: keys.format,
+            columns: keys.columns.clone().unwrap_or_default(),
+            stations: keys.stations.clone(),
+        };
         let mut files = paths.iter().map(|path| PickFile::read(path, &options)).collect::<Result<Vec<_>, _>>()?;
         let mut warnings: Vec<InputError> = files.iter().flat_map(|file| file.warnings.clone()).collect();
         if keys.stations.is_some() && files.iter().all(|file| file.format != Format::Table) {
-            return Err(job.blame("picks.stations", "only tables refer to a station file", "for elevations, use picks.topography"));
+            return Err(job.blame(
+                "picks.stations",
+                "only tables refer to a station file",
+                "for elevations, use picks.topography",
+            ));
         }
         for file in &mut files {
             units::convert(file, &keys, &mut warnings)?;
@@ -97,9 +109,14 @@ impl Input {
         let placed = geometry::place(job, &mut keys, &files, &mut warnings, &mut checksums)?;
 
         let rows = || files.iter().flat_map(|file| &file.picks);
-        let errors = rows().any(|row| row.error.is_some()).then(|| rows().map(|row| row.error.unwrap_or(0.0)).collect());
+        let errors =
+            rows().any(|row| row.error.is_some()).then(|| rows().map(|row| row.error.unwrap_or(0.0)).collect());
         let picks = Picks { survey: placed.survey, times: rows().map(|row| row.time.unwrap_or(0.0)).collect(), errors };
-        let origins = files.iter().enumerate().flat_map(|(index, file)| file.picks.iter().map(move |row| (index, row.line))).collect();
+        let origins = files
+            .iter()
+            .enumerate()
+            .flat_map(|(index, file)| file.picks.iter().map(move |row| (index, row.line)))
+            .collect();
         let reasons = reasons(job, &files, &picks.survey)?;
         let warnings = warnings.iter().map(InputError::to_warning).collect();
         Ok(Self { picks, reasons, surface: placed.surface, warnings, checksums, keys, files: paths, origins })
@@ -112,7 +129,11 @@ impl Input {
         let set_aside = input.set_aside();
         if used.is_empty() {
             let message = format!("no pick can be used: {}", set_aside.join("; "));
-            return Err(InputError::new(&input.files[0], message, "check the times, the positions and any filters in the job"));
+            return Err(InputError::new(
+                &input.files[0],
+                message,
+                "check the times, the positions and any filters in the job",
+            ));
         }
         let doubts = units::check_speeds(job, &input)?;
         input.warnings.extend(doubts.iter().map(InputError::to_warning).chain(set_aside));
@@ -144,8 +165,15 @@ impl Input {
         }
         let describe = |((file, reason), lines): ((usize, Reason), Vec<usize>)| {
             let shown: Vec<String> = lines.iter().take(LINES_SHOWN).map(usize::to_string).collect();
-            let (plural, more) = (if lines.len() > 1 { "s" } else { "" }, if lines.len() > LINES_SHOWN { ", …" } else { "" });
-            format!("{}: {} pick{plural} set aside, {} (line{plural} {}{more})", self.files[file].display(), lines.len(), reason.describe(), shown.join(", "))
+            let (plural, more) =
+                (if lines.len() > 1 { "s" } else { "" }, if lines.len() > LINES_SHOWN { ", …" } else { "" });
+            format!(
+                "{}: {} pick{plural} set aside, {} (line{plural} {}{more})",
+                self.files[file].display(),
+                lines.len(),
+                reason.describe(),
+                shown.join(", ")
+            )
         };
         groups.into_iter().map(describe).collect()
     }
@@ -164,7 +192,10 @@ fn first_arrivals(keys: &PicksKeys, file: &PickFile) -> Result<Option<Vec<i64>>,
         Some(chosen) => Ok(Some(chosen.clone())),
         None if file.format == Format::Tomo2d => Ok(Some(vec![0])),
         None if phases.len() > 1 => {
-            let message = format!("the picks have the phases {:?}, and nothing says which are first arrivals", Vec::from_iter(phases));
+            let message = format!(
+                "the picks have the phases {:?}, and nothing says which are first arrivals",
+                Vec::from_iter(phases)
+            );
             Err(InputError::new(file.path(), message, "list those, as in --set 'picks.phases=[1, 5]'"))
         }
         None => Ok(None),
@@ -177,9 +208,14 @@ fn reasons(job: &Job, files: &[PickFile], survey: &Survey) -> Result<Vec<Option<
     let offsets = keys.min_offset.map_or(0.0, |least| least.0)..=keys.max_offset.map_or(f64::INFINITY, |most| most.0);
     let mut skipped = vec![false; survey.shots().len()];
     for x in keys.skip_shots.iter().flatten() {
-        let here: Vec<usize> = (0..skipped.len()).filter(|&shot| (survey.shots()[shot].x - x.0).abs() <= 0.011).collect();
+        let here: Vec<usize> =
+            (0..skipped.len()).filter(|&shot| (survey.shots()[shot].x - x.0).abs() <= 0.011).collect();
         if here.is_empty() {
-            return Err(job.blame("picks.skip_shots", format!("there is no shot at x = {} m", x.0), "give each shot's x to the centimetre"));
+            return Err(job.blame(
+                "picks.skip_shots",
+                format!("there is no shot at x = {} m", x.0),
+                "give each shot's x to the centimetre",
+            ));
         }
         here.into_iter().for_each(|shot| skipped[shot] = true);
     }
@@ -191,7 +227,10 @@ fn reasons(job: &Job, files: &[PickFile], survey: &Survey) -> Result<Vec<Option<
             let faults = [
                 (row.invalid, Reason::Invalid),
                 (row.time.is_none(), Reason::NotPicked),
-                (row.phase.zip(wanted.as_ref()).is_some_and(|(phase, wanted)| !wanted.contains(&phase)), Reason::OtherPhase),
+                (
+                    row.phase.zip(wanted.as_ref()).is_some_and(|(phase, wanted)| !wanted.contains(&phase)),
+                    Reason::OtherPhase,
+                ),
                 (survey.offset(pick) <= zero, Reason::ZeroOffset),
                 (row.time.is_some_and(|time| time <= 0.0), Reason::NotPositive),
                 (!offsets.contains(&survey.offset(pick)) || skipped[survey.shot_of(pick)], Reason::Filtered),

@@ -189,7 +189,7 @@ words! {
     ElevationColumn { Y, Z }
     Distance { Horizontal, Slope }
     RayMethod { Bending, Straight }
-    SectionStyle { Sharp, Smooth }
+    SectionStyle { Graded, Sharp, Smooth }
     StatedError { File, Relative }
     StartKind { Layered, Gradient, Uniform }
     Holds { Shots, Receivers, Both }
@@ -233,7 +233,9 @@ impl Keys {
             Some(Files::Many(paths)) => paths.iter_mut().collect(),
             None => Vec::new(),
         };
-        paths.extend([&mut self.picks.stations, &mut self.picks.topography, &mut self.known.reference].into_iter().flatten());
+        paths.extend(
+            [&mut self.picks.stations, &mut self.picks.topography, &mut self.known.reference].into_iter().flatten(),
+        );
         if let Some(StartModel::File(path)) = &mut self.start.model {
             paths.push(path);
         }

@@ -7,7 +7,8 @@ use toml::Table;
 use super::keys::Keys;
 
 /// The first line of the `job.toml` in an output folder.
-pub(crate) const RESOLVED_HEADER: &str = "# A seistomo job with its defaults filled in. Remove a key, or set it to \"auto\", to have it chosen again.";
+pub(crate) const RESOLVED_HEADER: &str =
+    "# A seistomo job with its defaults filled in. Remove a key, or set it to \"auto\", to have it chosen again.";
 
 /// Each key of an inversion, an example of its value, and its meaning.
 const KEYS: &[(&str, &str, &str)] = &[
@@ -22,12 +23,20 @@ const KEYS: &[(&str, &str, &str)] = &[
     ("picks.stations", r#""stations.csv""#, "Positions of the stations that a table gives by name."),
     ("picks.topography", r#""topography.txt""#, "A file of distance and elevation."),
     ("picks.shot_depth", "0.5", "Depth of every shot below its elevation, in m."),
-    ("picks.line", "[[569124.0, 4842382.0], [569397.0, 4842356.0]]", "For map coordinates: where distance is 0, and a point further along."),
+    (
+        "picks.line",
+        "[[569124.0, 4842382.0], [569397.0, 4842356.0]]",
+        "For map coordinates: where distance is 0, and a point further along.",
+    ),
     ("picks.phases", "[1, 5]", "The phase numbers that are first arrivals."),
     ("picks.min_offset", "2.0", "Picks at a shorter offset, in m, are set aside."),
     ("picks.max_offset", "200.0", "Picks at a longer offset, in m, are set aside."),
     ("picks.skip_shots", "[47.5]", "Shots at these x, in m, are set aside."),
-    ("picks.error", "0.0005", "Standard error of a pick in s; \"file\" for the file's; \"relative\" if those are fractions."),
+    (
+        "picks.error",
+        "0.0005",
+        "Standard error of a pick in s; \"file\" for the file's; \"relative\" if those are fractions.",
+    ),
     ("grid.cell_size", "1.0", "Column width, in m."),
     ("grid.top_thickness", "0.3", "Thickness of the top row, in m."),
     ("grid.growth", "1.08", "Thickness of each row over that of the one above, from 1 to 2."),
@@ -39,7 +48,11 @@ const KEYS: &[(&str, &str, &str)] = &[
     ("start.layers", "[{ velocity = 500.0, thickness = 4.0 }, { velocity = 2500.0 }]", "Your own layers, top first."),
     ("start.table", "[[0.0, 400.0], [20.0, 3000.0]]", "Your own profile as [depth, velocity] rows."),
     ("start.velocity", "2000.0", "Velocity of a uniform start, in m/s."),
-    ("inversion.style", r#""sharp""#, "sharp keeps interfaces and edges; smooth has none."),
+    (
+        "inversion.style",
+        r#""sharp""#,
+        "graded (layers joined by gradients), sharp (by jumps) or smooth (no layers, no edges).",
+    ),
     ("inversion.damping", "10.0", "Weight against departures from the reference model; more is smoother."),
     ("inversion.interface_damping", "2.0", "Weight against changes in a layer's thickness along the line."),
     ("inversion.layer_damping", "6.0", "Weight against changes in a layer's velocity along the line."),
@@ -50,9 +63,21 @@ const KEYS: &[(&str, &str, &str)] = &[
     ("inversion.min_velocity", "100.0", "Least velocity, in m/s."),
     ("inversion.max_velocity", "7000.0", "Greatest velocity, in m/s."),
     ("inversion.max_iterations", "30", "Most iterations."),
-    ("known.reference", r#""earlier/result.h5""#, "A model to depart from as little as possible; the change is reported."),
-    ("known.regions", "[{ velocity = 1480.0, polygon = [[0.0, 0.0], [20.0, 0.0], [10.0, -3.0]] }]", "Regions of fixed velocity."),
-    ("known.logs", "[{ x = 40.0, table = [[1.0, 450.0], [8.0, 2100.0]], error = 0.05 }]", "Borehole logs as [depth, velocity] rows."),
+    (
+        "known.reference",
+        r#""earlier/result.h5""#,
+        "A model to depart from as little as possible; the change is reported.",
+    ),
+    (
+        "known.regions",
+        "[{ velocity = 1480.0, polygon = [[0.0, 0.0], [20.0, 0.0], [10.0, -3.0]] }]",
+        "Regions of fixed velocity.",
+    ),
+    (
+        "known.logs",
+        "[{ x = 40.0, table = [[1.0, 450.0], [8.0, 2100.0]], error = 0.05 }]",
+        "Borehole logs as [depth, velocity] rows.",
+    ),
     ("known.interfaces", "[[[0.0, -8.0], [90.0, -12.0]]]", "Lines of [x, z] points across which nothing is smoothed."),
     ("output.report", "true", "Whether to write report.html and figures/."),
     ("output.velocity_range", "[300.0, 4000.0]", "Ends of the colour scale, in m/s."),

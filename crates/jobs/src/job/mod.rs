@@ -10,8 +10,8 @@ use seistomo_formats::{Checksum, InputError, Text};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
-pub(crate) use self::manual::{RESOLVED_HEADER, render};
 use self::keys::{Files, Keys};
+pub(crate) use self::manual::{RESOLVED_HEADER, render};
 use crate::Error;
 
 /// What to read and how to invert it.
@@ -47,26 +47,38 @@ impl Job {
     /// The job in `text`, with its paths as written.
     pub(crate) fn parse(path: &Path, text: &str) -> Result<Self, InputError> {
         let table = text.parse::<Table>().map_err(|error| {
-            let help = "write `key = value` under a [section]; put words and paths in quotes, Windows paths in single quotes";
+            let help =
+                "write `key = value` under a [section]; put words and paths in quotes, Windows paths in single quotes";
             let fault = InputError::new(path, format!("this is not valid TOML: {}", error.message().trim()), help);
             InputError { line: error.span().map(|span| line_at(text, span.start)), ..fault }
         })?;
-        let keys = interpret(table).map_err(|fault| InputError { line: line_of(text, &fault.key), ..InputError::new(path, fault.message, fault.help) })?;
+        let keys = interpret(table).map_err(|fault| InputError {
+            line: line_of(text, &fault.key),
+            ..InputError::new(path, fault.message, fault.help)
+        })?;
         Ok(Self { keys, path: path.to_owned(), source: None, overrides: Vec::new() })
     }
 
     /// Changes one key, as in `set("rays.method=straight")`. A path is relative to the working folder.
     pub fn set(&mut self, assignment: &str) -> Result<(), Error> {
         let place = format!("--set {assignment}");
-        let malformed = || InputError::new(&place, "this is not of the form section.key=value", "write, for example, --set grid.cell_size=2");
+        let malformed = || {
+            InputError::new(
+                &place,
+                "this is not of the form section.key=value",
+                "write, for example, --set grid.cell_size=2",
+            )
+        };
         let (key, text) = assignment.split_once('=').ok_or_else(malformed)?;
         let (sections, name) = key.trim().rsplit_once('.').ok_or_else(malformed)?;
-        let table = Table::try_from(&self.keys).map_err(|error| InputError::new(&self.path, error.to_string(), "rename the file"))?;
+        let table = Table::try_from(&self.keys)
+            .map_err(|error| InputError::new(&self.path, error.to_string(), "rename the file"))?;
         let with = |value: Value| {
             let mut table = table.clone();
             let mut inner = &mut table;
             for section in sections.split('.') {
-                inner = inner.entry(section).or_insert_with(|| Table::new().into()).as_table_mut().ok_or_else(malformed)?;
+                inner =
+                    inner.entry(section).or_insert_with(|| Table::new().into()).as_table_mut().ok_or_else(malformed)?;
             }
             inner.insert(name.to_owned(), value);
             interpret(table).map_err(|fault| InputError::new(&place, fault.message, fault.help))
@@ -86,7 +98,10 @@ impl Job {
         let message = format!("{key}: {}", message.as_ref());
         match self.overrides.iter().rev().find(|assignment| assignment.starts_with(key)) {
             Some(assignment) => InputError::new(format!("--set {assignment}"), message, help),
-            None => InputError { line: self.source.as_ref().and_then(|(text, _)| line_of(text, key)), ..InputError::new(&self.path, message, help) },
+            None => InputError {
+                line: self.source.as_ref().and_then(|(text, _)| line_of(text, key)),
+                ..InputError::new(&self.path, message, help)
+            },
         }
     }
 
@@ -118,17 +133,29 @@ fn interpret(mut table: Table) -> Result<Keys, Fault> {
         let mut words = message.split('`').skip(1).step_by(2);
         if !message.starts_with("unknown ") {
             let help = manual::meaning(&key).unwrap_or("see docs/jobs.md").to_owned();
-            return Fault { message: format!("{key}: {}", message.replace("f64", "a number").replace("usize", "a whole number")), key, help };
+            return Fault {
+                message: format!("{key}: {}", message.replace("f64", "a number").replace("usize", "a whole number")),
+                key,
+                help,
+            };
         }
         let (found, known) = (words.next().unwrap_or(""), words.collect::<Vec<_>>());
         if !key.ends_with(found) {
-            return Fault { message: format!("{key}: `{found}` is not known"), help: format!("use one of {}", known.join(", ")), key };
+            return Fault {
+                message: format!("{key}: `{found}` is not known"),
+                help: format!("use one of {}", known.join(", ")),
+                key,
+            };
         }
         let parent = &key[..key.len() - found.len()];
         let likeness = |name: &&str| (1e6 * strsim::jaro_winkler(&found.to_lowercase(), name)) as u32;
         let sibling = known.iter().copied().max_by_key(likeness).map(|name| format!("{parent}{name}"));
         let elsewhere = manual::all_keys().find(|known| known.ends_with(&format!(".{found}"))).map(str::to_owned);
-        let help = format!("did you mean `{}`? The keys here are {}", elsewhere.or(sibling).unwrap_or_default(), known.join(", "));
+        let help = format!(
+            "did you mean `{}`? The keys here are {}",
+            elsewhere.or(sibling).unwrap_or_default(),
+            known.join(", ")
+        );
         Fault { message: format!("the key `{key}` is not known"), key, help }
     })
 }
@@ -142,7 +169,9 @@ fn line_of(text: &str, key: &str) -> Option<usize> {
     let root = DeValue::Table(DeTable::parse(text).ok()?.into_inner());
     let (mut value, mut offset) = (&root, None);
     for part in key.split(['.', '[', ']']).filter(|part| !part.is_empty()) {
-        let Some(inner) = part.parse::<usize>().map_or_else(|_| value.get(part), |index| value.get(index)) else { break };
+        let Some(inner) = part.parse::<usize>().map_or_else(|_| value.get(part), |index| value.get(index)) else {
+            break;
+        };
         (value, offset) = (inner.get_ref(), Some(inner.span().start));
     }
     offset.map(|offset| line_at(text, offset))

@@ -1,8 +1,7 @@
 //! Sizing the grid from the survey.
 
 use seistomo_formats::InputError;
-use seistomo_invert::knob;
-use seistomo_model::statistics::{extent, rounded};
+use seistomo_model::statistics::rounded;
 use seistomo_model::{Grid, GridDesign, GridError, Ground, Polyline, Survey};
 
 use crate::Job;
@@ -20,49 +19,90 @@ pub(super) enum Layout {
     Designed(GridDesign, Polyline),
 }
 
-/// `automatic`, with the sizes that the job gives instead. `top_share` is the default thickness of
-/// the top row per column width.
-pub(crate) fn design(job: &Job, cell_size: f64, top_share: f64, growth: f64, depth: f64) -> Result<GridDesign, InputError> {
+/// The sizes that suit a survey, and its surface.
+fn automatic(job: &Job, input: &Input, survey: &Survey, ground: &Ground) -> Result<(GridDesign, Polyline), InputError> {
+    let surface = surface(job)?.or_else(|| input.surface.clone()).unwrap_or_else(|| ground.surface.clone());
+    let (deepest, reach) = (survey.deepest_station(&surface), survey.longest_offset());
+    let design = if ground.boreholes {
+        let size = (0.7 * ground.spacing).clamp(reach / 60.0, reach / 20.0).max(deepest / 150.0);
+        GridDesign {
+            cell_size: size,
+            top_thickness: size,
+            growth: 1.0,
+            depth: deepest + (0.15 * reach).max(3.0 * size),
+        }
+    } else {
+        let size = ground.spacing.clamp(reach / 70.0, reach / 40.0);
+        GridDesign { cell_size: size, top_thickness: 0.2 * size, growth: 1.1, depth: (reach / 3.0).max(1.2 * deepest) }
+    };
+    Ok((design, surface))
+}
+
+/// `automatic`, with the sizes that the job gives instead. The top row keeps its shape.
+pub(crate) fn overridden(job: &Job, automatic: GridDesign) -> Result<GridDesign, InputError> {
     let keys = &job.keys.grid;
     let or = |value: Option<Positive>, automatic: f64| value.map_or(rounded(automatic, 3), |value| value.0);
-    let (cell_size, growth) = (or(keys.cell_size, cell_size), or(keys.growth, growth));
+    let (cell_size, growth) = (or(keys.cell_size, automatic.cell_size), or(keys.growth, automatic.growth));
     if !(1.0..=2.0).contains(&growth) {
         return Err(job.blame("grid.growth", "it is not between 1 and 2", "use 1 for rows of equal thickness"));
     }
-    Ok(GridDesign { cell_size, top_thickness: or(keys.top_thickness, top_share * cell_size), growth, depth: or(keys.depth, depth) })
+    let top_thickness = or(keys.top_thickness, automatic.top_thickness * cell_size / automatic.cell_size);
+    Ok(GridDesign { cell_size, top_thickness, growth, depth: or(keys.depth, automatic.depth) })
 }
 
 pub(crate) fn surface(job: &Job) -> Result<Option<Polyline>, InputError> {
-    let line = |positions: &Vec<_>| Polyline::new(points(positions)).ok_or_else(|| job.blame("grid.surface", "it has no points", "give [x, z] pairs"));
+    let line = |positions: &Vec<_>| {
+        Polyline::new(points(positions))
+            .ok_or_else(|| job.blame("grid.surface", "it has no points", "give [x, z] pairs"))
+    };
     job.keys.grid.surface.as_ref().map(line).transpose()
 }
 
 pub(crate) fn blame_size(job: &Job, error: GridError) -> InputError {
-    job.blame("grid.cell_size", error.to_string(), "use a larger grid.cell_size or grid.top_thickness, and check the stations' positions")
+    job.blame(
+        "grid.cell_size",
+        error.to_string(),
+        "use a larger grid.cell_size or grid.top_thickness, and check the stations' positions",
+    )
 }
 
 impl Layout {
-    pub fn for_inversion(job: &Job, input: &Input, survey: &Survey, ground: &Ground, earlier: Option<&Grid>) -> Result<Self, InputError> {
+    pub fn for_inversion(
+        job: &Job,
+        input: &Input,
+        survey: &Survey,
+        ground: &Ground,
+        earlier: Option<&Grid>,
+    ) -> Result<Self, InputError> {
         let keys = &job.keys.grid;
         let stations = survey.stations();
-        let untouched = [keys.cell_size, keys.top_thickness, keys.growth, keys.depth] == [None; 4] && keys.surface.is_none();
-        if let Some(grid) = earlier.filter(|grid| untouched && stations.iter().all(|&station| grid.admit(station).is_ok())) {
+        let untouched =
+            [keys.cell_size, keys.top_thickness, keys.growth, keys.depth] == [None; 4] && keys.surface.is_none();
+        if let Some(grid) =
+            earlier.filter(|grid| untouched && stations.iter().all(|&station| grid.admit(station).is_ok()))
+        {
             return Ok(Self::Inherited(grid.clone()));
         }
 
-        let surface = surface(job)?.or_else(|| input.surface.clone()).unwrap_or_else(|| ground.surface.clone());
-        let deepest = extent(stations.iter().map(|station| surface.at(station.x) - station.z)).1;
-        let reach = survey.longest_offset();
-        let design = if ground.boreholes {
-            let size = (knob("CELLB", 0.5) * ground.spacing).clamp(reach / 60.0, reach / 20.0).max(deepest / 150.0);
-            design(job, size, 1.0, 1.0, deepest + (0.15 * reach).max(3.0 * size))?
-        } else {
-            let size = (knob("CELL", 0.5) * ground.spacing).clamp(reach / knob("COLS", 100.0), reach / 40.0);
-            design(job, size, knob("TOP", 0.3), knob("GROWTH", 1.08), (reach / knob("DEEP", 3.0)).max(1.2 * deepest))?
-        };
-        if keys.cell_size.is_some() && design.cell_size > reach {
-            return Err(job.blame("grid.cell_size", format!("it is more than the longest offset, {} m", rounded(reach, 3)), "give it in metres"));
+        let (automatic, surface) = automatic(job, input, survey, ground)?;
+        let design = overridden(job, automatic)?;
+        if keys.cell_size.is_some() && design.cell_size > survey.longest_offset() {
+            let message = format!("it is more than the longest offset, {} m", rounded(survey.longest_offset(), 3));
+            return Err(job.blame("grid.cell_size", message, "give it in metres"));
         }
+        Ok(Self::Designed(design, surface))
+    }
+
+    /// A grid somewhat coarser than the automatic one. The settings are chosen on it, which is quick,
+    /// and gives the same settings however fine the job's own cells are.
+    pub fn for_choosing(job: &Job, input: &Input, survey: &Survey, ground: &Ground) -> Result<Self, InputError> {
+        let (automatic, surface) = automatic(job, input, survey, ground)?;
+        let design = GridDesign {
+            cell_size: 1.5 * automatic.cell_size,
+            top_thickness: 1.4 * automatic.top_thickness,
+            growth: automatic.growth.powf(1.4),
+            depth: automatic.depth,
+        };
         Ok(Self::Designed(design, surface))
     }
 
@@ -73,8 +113,13 @@ impl Layout {
         };
         let grid = design.build(surface, &survey.stations()).map_err(|error| blame_size(job, error))?;
         if grid.cells() as f64 * grid.rows() as f64 > MOST_BAND_ENTRIES {
-            let message = format!("a grid of {} columns and {} rows is too large to invert", grid.columns(), grid.rows());
-            return Err(job.blame("grid.cell_size", message, "use a larger grid.cell_size, grid.top_thickness or grid.growth, and check the stations' positions"));
+            let message =
+                format!("a grid of {} columns and {} rows is too large to invert", grid.columns(), grid.rows());
+            return Err(job.blame(
+                "grid.cell_size",
+                message,
+                "use a larger grid.cell_size, grid.top_thickness or grid.growth, and check the stations' positions",
+            ));
         }
         let used = (0..input.picks.len()).filter(|&pick| input.reasons[pick].is_none());
         input.check_inside(&grid, used, "check the station, grid.surface and grid.depth")?;
@@ -84,7 +129,9 @@ impl Layout {
     pub fn deepen(&mut self, job: &Job, survey: &Survey) -> bool {
         match self {
             // A ray that dives deeper than half its offset is longer than the half circle.
-            Self::Designed(design, _) if job.keys.grid.depth.is_none() && design.depth < 0.5 * survey.longest_offset() => {
+            Self::Designed(design, _)
+                if job.keys.grid.depth.is_none() && design.depth < 0.5 * survey.longest_offset() =>
+            {
                 design.depth = rounded(1.6 * design.depth, 3);
                 true
             }
@@ -105,7 +152,9 @@ impl Input {
     pub fn check_inside(&self, grid: &Grid, picks: impl Iterator<Item = usize>, help: &str) -> Result<(), InputError> {
         for pick in picks {
             let (source, receiver) = self.picks.survey.ends(pick);
-            grid.admit(source).and(grid.admit(receiver)).map_err(|outside| self.blame(pick, outside.to_string(), help))?;
+            grid.admit(source)
+                .and(grid.admit(receiver))
+                .map_err(|outside| self.blame(pick, outside.to_string(), help))?;
         }
         Ok(())
     }

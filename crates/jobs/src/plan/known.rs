@@ -15,7 +15,13 @@ const SPEED_LIMITS: [f64; 2] = [9000.0, 3e8];
 /// The standard error of a logged velocity, as a fraction, unless the job says.
 const LOG_ERROR: f64 = 0.03;
 
-pub(super) fn knowledge(job: &Job, keys: &mut Keys, picks: &Picks, grid: &Grid, recipes: &[Recipe]) -> Result<Knowledge, InputError> {
+pub(super) fn knowledge(
+    job: &Job,
+    keys: &mut Keys,
+    picks: &Picks,
+    grid: &Grid,
+    recipes: &[Recipe],
+) -> Result<Knowledge, InputError> {
     let known = &job.keys.known;
     let mut regions = Vec::new();
     for (index, region) in known.regions.iter().flatten().enumerate() {
@@ -32,8 +38,16 @@ pub(super) fn knowledge(job: &Job, keys: &mut Keys, picks: &Picks, grid: &Grid, 
     }
     let mut interfaces = Vec::new();
     for (index, positions) in known.interfaces.iter().flatten().enumerate() {
-        let cuts = |line: &Polyline| grid.edges().iter().any(|&x| (0.0..grid.depth()).contains(&grid.depth_of(Point::new(x, line.at(x)))));
-        let misses = || job.blame(&format!("known.interfaces[{index}]"), "it does not pass through the grid", "give its points as [x, elevation]");
+        let cuts = |line: &Polyline| {
+            grid.edges().iter().any(|&x| (0.0..grid.depth()).contains(&grid.depth_of(Point::new(x, line.at(x)))))
+        };
+        let misses = || {
+            job.blame(
+                &format!("known.interfaces[{index}]"),
+                "it does not pass through the grid",
+                "give its points as [x, elevation]",
+            )
+        };
         interfaces.push(Polyline::new(points(positions)).filter(cuts).ok_or_else(misses)?);
     }
 
@@ -44,11 +58,16 @@ pub(super) fn knowledge(job: &Job, keys: &mut Keys, picks: &Picks, grid: &Grid, 
     let (asked, bounds) = (&job.keys.inversion, &mut keys.inversion);
     let least = rounded((0.2 * apparent(0.02)).min(0.8 * measured.0.min(given.0)), 2).max(10.0);
     let most = rounded((6.0 * apparent(0.98)).min(limit).max(1.2 * measured.1.max(given.1)), 2).min(1e9);
-    let bounds = [bounds.min_velocity.get_or_insert(Velocity(least)).0, bounds.max_velocity.get_or_insert(Velocity(most)).0];
+    let bounds =
+        [bounds.min_velocity.get_or_insert(Velocity(least)).0, bounds.max_velocity.get_or_insert(Velocity(most)).0];
 
     let key = if asked.max_velocity.is_some() { "inversion.max_velocity" } else { "inversion.min_velocity" };
     if bounds[0] >= bounds[1] {
-        return Err(job.blame(key, format!("no velocity is between {} and {} m/s", bounds[0], bounds[1]), "widen the bounds"));
+        return Err(job.blame(
+            key,
+            format!("no velocity is between {} and {} m/s", bounds[0], bounds[1]),
+            "widen the bounds",
+        ));
     }
     if measured.0 < bounds[0] || measured.1 > bounds[1] {
         return Err(job.blame(key, "a velocity under [known] is outside the bounds", "widen the bounds"));
@@ -61,8 +80,11 @@ fn sample(job: &Job, key: &str, log: &Log, grid: &Grid) -> Result<Vec<(Point, f6
     let profile = profile(job, key, &log.table)?;
     let (top, bottom) = extent(log.table.iter().map(|row| row.0.0));
     let at = |depth: f64| Point::new(log.x.0, grid.surface_at(log.x.0) - depth);
-    grid.admit(at(top)).map_err(|_| job.blame(key, "it is outside the grid", "give x along the line, and depths below the surface"))?;
+    grid.admit(at(top))
+        .map_err(|_| job.blame(key, "it is outside the grid", "give x along the line, and depths below the surface"))?;
     let slowness = profile.row_slowness(grid.depths());
     let error = log.error.map_or(LOG_ERROR, |error| error.0);
-    Ok((grid.row_at(top)..=grid.row_at(bottom)).map(|row| (at(grid.centre_depth(row)), 1.0 / slowness[row], error)).collect())
+    Ok((grid.row_at(top)..=grid.row_at(bottom))
+        .map(|row| (at(grid.centre_depth(row)), 1.0 / slowness[row], error))
+        .collect())
 }

@@ -5,14 +5,14 @@ mod known;
 mod start;
 
 use seistomo_formats::{Checksum, InputError, ModelFile};
-use seistomo_invert::{Candidate, Open, Problem, Settings, choose, knob};
+use seistomo_invert::{Candidate, Open, Problem, Settings, choose};
 use seistomo_model::statistics::{median, rounded};
 use seistomo_model::{Ground, Model, Outside};
 
 use self::grid::Layout;
 use self::start::Recipe;
 use crate::input::{Checked, Errors};
-use crate::job::keys::{Keys, PickError, RayMethod, SectionStyle, StartModel, StatedError};
+use crate::job::keys::{Keys, PickError, RayMethod, StartModel, StatedError};
 use crate::job::number::{NonNegative, Positive};
 use crate::{Event, Job, Observer};
 
@@ -40,7 +40,8 @@ impl Plan {
 
         let given = given_model(job)?;
         let ground = Ground::infer(&picks.survey);
-        let inherited = given.as_ref().and_then(|(file, _)| matches!(file, ModelFile::Result(_)).then(|| file.model().grid()));
+        let inherited =
+            given.as_ref().and_then(|(file, _)| matches!(file, ModelFile::Result(_)).then(|| file.model().grid()));
         let layout = Layout::for_inversion(job, &checked.input, &picks.survey, &ground, inherited)?;
         let grid = layout.build(job, &checked.input, &picks.survey)?;
         layout.record(&mut keys.grid);
@@ -56,14 +57,23 @@ impl Plan {
         let (mut settings, mut open) = first_settings(&keys, &problem, &ground);
         open.errors = matches!(checked.errors, Errors::Estimated(_));
         // Weights of layers matter only to a layered reference.
-        let layered = recipes[0].is_layered();
-        (open.interface_damping, open.layer_damping) = (open.interface_damping && layered, open.layer_damping && layered);
+        let layered = recipes[0].has_layers();
+        (open.interface_damping, open.layer_damping) =
+            (open.interface_damping && layered, open.layer_damping && layered);
 
         let (mut chosen, mut error_factor) = (0, 1.0);
         if recipes.len() > 1 || open != Open::default() {
             observer(Event::Stage("choosing the settings"));
             let candidates: Vec<Candidate> = recipes.iter().map(|recipe| recipe.candidate(&problem)).collect();
-            let choice = choose(&problem, &candidates, settings, open).map_err(|outside| Self::outside(job, outside))?;
+            let coarse = Problem {
+                grid: Layout::for_choosing(job, &checked.input, &picks.survey, &ground)?.build(
+                    job,
+                    &checked.input,
+                    &picks.survey,
+                )?,
+                ..problem.clone()
+            };
+            let choice = choose(&coarse, &candidates, settings, open).map_err(|outside| Self::outside(job, outside))?;
             (chosen, error_factor, settings) = (choice.candidate, choice.error_factor, choice.settings);
         }
         keys.picks.error = match checked.errors {
@@ -72,7 +82,14 @@ impl Plan {
                 Some(PickError::Seconds(Positive(problem.errors[0])))
             }
             // Errors that the file gives only in part are completed by the automatic rule.
-            Errors::Stated if checked.used.iter().any(|&pick| checked.input.picks.errors.as_ref().is_some_and(|e| e[pick] <= 0.0)) => None,
+            Errors::Stated
+                if checked
+                    .used
+                    .iter()
+                    .any(|&pick| checked.input.picks.errors.as_ref().is_some_and(|e| e[pick] <= 0.0)) =>
+            {
+                None
+            }
             Errors::Stated => keys.picks.error.or(Some(PickError::Stated(StatedError::File))),
             Errors::Given(error) => Some(PickError::Seconds(Positive(error))),
         };
@@ -99,11 +116,6 @@ impl Plan {
     pub fn outside(job: &Job, outside: Outside) -> InputError {
         InputError::new(job.path(), outside.to_string(), "check the station, grid.surface and grid.depth")
     }
-
-    /// The section's style, in a word.
-    pub fn is_sharp(&self) -> bool {
-        self.keys.inversion.style == Some(SectionStyle::Sharp)
-    }
 }
 
 fn given_model(job: &Job) -> Result<Option<(ModelFile, Checksum)>, InputError> {
@@ -116,7 +128,9 @@ fn given_model(job: &Job) -> Result<Option<(ModelFile, Checksum)>, InputError> {
             }
             ModelFile::read(path).map(Some)
         }
-        (Some(_), Some(_)) => Err(job.blame("start.model", "the inversion starts from known.reference", "remove one of the two")),
+        (Some(_), Some(_)) => {
+            Err(job.blame("start.model", "the inversion starts from known.reference", "remove one of the two"))
+        }
         (None, _) => Ok(None),
     }
 }
@@ -125,17 +139,19 @@ fn given_model(job: &Job) -> Result<Option<(ModelFile, Checksum)>, InputError> {
 fn first_settings(keys: &Keys, problem: &Problem, ground: &Ground) -> (Settings, Open) {
     let asked = &keys.inversion;
     let reach = problem.picks.survey.longest_offset();
-    let across = asked.horizontal_smoothing.map_or(rounded(reach / knob("LX", 3.0), 2), |length| length.0);
-    let flattening = if ground.boreholes { knob("FLATB", 1.5) } else { knob("FLAT", 3.0) };
+    let across = asked.horizontal_smoothing.map_or(rounded(reach / 3.0, 2), |length| length.0);
+    let flattening = if ground.boreholes { 1.5 } else { 3.0 };
     let or = |value: Option<Positive>, guess: f64| value.map_or(guess, |value| value.0);
     let settings = Settings {
-        damping: or(asked.damping, knob("D0", 8.0)),
-        interface_damping: or(asked.interface_damping, knob("D1", 2.0)),
-        layer_damping: or(asked.layer_damping, knob("D2", 8.0)),
+        damping: or(asked.damping, 8.0),
+        interface_damping: or(asked.interface_damping, 3.0),
+        layer_damping: or(asked.layer_damping, 8.0),
         smoothing: [across, or(asked.vertical_smoothing, rounded(across / flattening, 2))],
-        delay_error: asked.delay_error.map_or_else(|| knob("D3", 0.5) * median(problem.errors.iter().copied()).unwrap_or(0.0), |error| error.0),
+        delay_error: asked
+            .delay_error
+            .map_or_else(|| 0.5 * median(problem.errors.iter().copied()).unwrap_or(0.0), |error| error.0),
         robust: asked.robust.unwrap_or(true),
-        max_iterations: asked.max_iterations.unwrap_or(knob("MAXIT", 30.0) as usize),
+        max_iterations: asked.max_iterations.unwrap_or(30),
     };
     let open = Open {
         damping: asked.damping.is_none(),
@@ -150,7 +166,8 @@ fn first_settings(keys: &Keys, problem: &Problem, ground: &Ground) -> (Settings,
 /// Writes the settings into the job, first rounding those that were chosen.
 fn record_settings(keys: &mut Keys, settings: &mut Settings, layered: bool) {
     let keys = &mut keys.inversion;
-    let settle = |key: &mut Option<Positive>, value: &mut f64| *value = key.get_or_insert(Positive(rounded(*value, 3))).0;
+    let settle =
+        |key: &mut Option<Positive>, value: &mut f64| *value = key.get_or_insert(Positive(rounded(*value, 3))).0;
     settle(&mut keys.damping, &mut settings.damping);
     if layered {
         settle(&mut keys.interface_damping, &mut settings.interface_damping);

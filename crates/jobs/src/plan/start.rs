@@ -1,7 +1,7 @@
 //! The starting models that a job allows.
 
 use seistomo_formats::InputError;
-use seistomo_invert::{Candidate, Problem, Start, knob};
+use seistomo_invert::{Candidate, Problem, Start};
 use seistomo_layered::{Layers, MAX_LAYERS, fit_gradient, fit_layers};
 use seistomo_model::statistics::{extent, median, rounded};
 use seistomo_model::{Ground, Model, Picks, Profile};
@@ -31,7 +31,12 @@ enum Base {
 }
 
 /// Every start and style that the job leaves open, or the one that it names.
-pub(super) fn recipes(job: &Job, picks: &Picks, ground: &Ground, given: Option<&Model>) -> Result<Vec<Recipe>, InputError> {
+pub(super) fn recipes(
+    job: &Job,
+    picks: &Picks,
+    ground: &Ground,
+    given: Option<&Model>,
+) -> Result<Vec<Recipe>, InputError> {
     let (keys, style) = (&job.keys.start, job.keys.inversion.style);
     let implied = [
         ("start.layers", keys.layers.is_some(), Some(StartKind::Layered)),
@@ -42,7 +47,11 @@ pub(super) fn recipes(job: &Job, picks: &Picks, ground: &Ground, given: Option<&
     let mut kind = if let Some(StartModel::Kind(kind)) = keys.model { Some(kind) } else { None };
     for (index, (key, _, needs)) in implied.into_iter().filter(|entry| entry.1).enumerate() {
         if index > 0 || given.is_some() || (kind.is_some() && kind != needs) {
-            return Err(job.blame(key, "the job also asks for another starting model", format!("remove one, as with --set {key}=auto")));
+            return Err(job.blame(
+                key,
+                "the job also asks for another starting model",
+                format!("remove one, as with --set {key}=auto"),
+            ));
         }
         kind = needs;
     }
@@ -55,21 +64,31 @@ pub(super) fn recipes(job: &Job, picks: &Picks, ground: &Ground, given: Option<&
         let thicknesses = layers.iter().filter_map(|layer| Some(layer.thickness?.0)).collect();
         let typed = Layers::new(layers.iter().map(|layer| layer.velocity.0).collect(), thicknesses);
         let typed = typed.filter(|_| layers.last().is_some_and(|last| last.thickness.is_none()));
-        Base::Typed(typed.ok_or_else(|| job.blame("start.layers", "each layer but the last needs a thickness", "leave it out of the last alone"))?)
+        Base::Typed(typed.ok_or_else(|| {
+            job.blame("start.layers", "each layer but the last needs a thickness", "leave it out of the last alone")
+        })?)
     } else {
         let usual = rounded(median(picks.apparent_velocities()).unwrap_or(1.0), 4);
         match kind.unwrap_or(if ground.boreholes { StartKind::Uniform } else { StartKind::Layered }) {
             StartKind::Layered => return fitted(job, picks),
             StartKind::Gradient if ground.boreholes => Base::Gradient(gradient_between_holes(picks, ground, usual)),
-            StartKind::Gradient => Base::Gradient(fit_gradient(picks).map_or(Profile::through(&[[0.0, usual]]), |fit| {
-                let deepest = 1.5 * fit.turning_depth(picks.survey.longest_offset());
-                Profile::through(&[[0.0, fit.surface_velocity], [deepest, fit.velocity(deepest)]])
-            })),
+            StartKind::Gradient => {
+                Base::Gradient(fit_gradient(picks).map_or(Profile::through(&[[0.0, usual]]), |fit| {
+                    let deepest = 1.5 * fit.turning_depth(picks.survey.longest_offset());
+                    Profile::through(&[[0.0, fit.surface_velocity], [deepest, fit.velocity(deepest)]])
+                }))
+            }
             StartKind::Uniform => Base::Uniform(keys.velocity.map_or(usual, |velocity| velocity.0)),
         }
     };
-    let open = if matches!(base, Base::Typed(_)) { &[SectionStyle::Sharp][..] } else { &[SectionStyle::Smooth, SectionStyle::Sharp] };
-    Ok(style.map_or(open.to_vec(), |style| vec![style]).into_iter().map(|style| Recipe { base: base.clone(), style }).collect())
+    if style == Some(SectionStyle::Graded) && !matches!(base, Base::Typed(_)) {
+        return Err(job.blame(
+            "inversion.style",
+            "graded needs a layered start",
+            "use sharp or smooth, or set it to auto",
+        ));
+    }
+    Ok(vec![Recipe { base, style: style.unwrap_or(SectionStyle::Sharp) }])
 }
 
 /// The profile through rows of depth and velocity.
@@ -89,52 +108,51 @@ fn gradient_between_holes(picks: &Picks, ground: &Ground, usual: f64) -> Profile
     };
     let mut rays: Vec<(f64, f64)> = (0..picks.len()).map(depth).zip(picks.apparent_velocities()).collect();
     rays.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let centre = |half: &[(f64, f64)]| Some((median(half.iter().map(|ray| ray.0))?, median(half.iter().map(|ray| ray.1))?));
+    let centre =
+        |half: &[(f64, f64)]| Some((median(half.iter().map(|ray| ray.0))?, median(half.iter().map(|ray| ray.1))?));
     let (upper, lower) = rays.split_at(rays.len() / 2);
-    let Some((upper, lower)) = centre(upper).zip(centre(lower)).filter(|(upper, lower)| lower.0 > upper.0) else { return Profile::through(&[[0.0, usual]]) };
-    let at = |depth: f64| [depth, (upper.1 + (lower.1 - upper.1) * (depth - upper.0) / (lower.0 - upper.0)).max(0.3 * usual)];
+    let Some((upper, lower)) = centre(upper).zip(centre(lower)).filter(|(upper, lower)| lower.0 > upper.0) else {
+        return Profile::through(&[[0.0, usual]]);
+    };
+    let at = |depth: f64| {
+        [depth, (upper.1 + (lower.1 - upper.1) * (depth - upper.0) / (lower.0 - upper.0)).max(0.3 * usual)]
+    };
     Profile::through(&[at(0.0), at(rays[rays.len() - 1].0)])
 }
 
-/// Sharp layers of each count, and the finest layering softened.
+/// The most layers that the picks show, joined by gradients and by jumps.
 fn fitted(job: &Job, picks: &Picks) -> Result<Vec<Recipe>, InputError> {
-    let (count, style) = (job.keys.start.layer_count, job.keys.inversion.style);
-    let counts = count.map_or(1..=MOST_LAYERS_TRIED, |count| count..=count);
-    let mut fits: Vec<Layers> = counts.filter_map(|count| fit_layers(picks, count)).collect();
-    let Some(finest) = fits.last().cloned() else {
+    let counts = job.keys.start.layer_count.map_or(1..=MOST_LAYERS_TRIED, |count| count..=count);
+    let Some(layers) = counts.rev().find_map(|count| fit_layers(picks, count)) else {
         let help = format!("ask for fewer, from 1 to {MAX_LAYERS}, or type the layers as start.layers");
         return Err(job.blame("start.layer_count", "the picks do not show that many layers", help));
     };
-    fits.retain(|layers| layers.velocities().len() > 1 || *layers == finest);
-    let sharp = fits.into_iter().map(|layers| Recipe { base: Base::Fitted(layers), style: SectionStyle::Sharp });
-    let all = [Recipe { base: Base::Fitted(finest), style: SectionStyle::Smooth }].into_iter().chain(sharp);
-    let only = knob("ONLY", -1.0);
-    let all: Vec<Recipe> = all.filter(|recipe| style.is_none_or(|style| style == recipe.style)).collect();
-    Ok(if only >= 0.0 { vec![all[(only as usize).min(all.len() - 1)].clone()] } else { all })
+    let styles = job.keys.inversion.style.map_or(vec![SectionStyle::Graded, SectionStyle::Sharp], |style| vec![style]);
+    Ok(styles.into_iter().map(|style| Recipe { base: Base::Fitted(layers.clone()), style }).collect())
 }
 
 /// Layers without their jumps: velocity passes through the mean of the two at each interface.
 fn softened(layers: &Layers, half_space: f64) -> Profile {
     let velocities = layers.velocities();
-    let (mut rows, mut depth) = (vec![[0.0, knob("SOFT0", 0.85) * velocities[0]]], 0.0);
+    let top = if velocities.len() > 1 { 0.85 * velocities[0] } else { velocities[0] };
+    let (mut rows, mut depth) = (vec![[0.0, top]], 0.0);
     for (pair, thickness) in velocities.windows(2).zip(layers.thicknesses()) {
         depth += thickness;
         rows.push([depth, (pair[0] * pair[1]).sqrt()]);
     }
-    let last = velocities[velocities.len() - 1];
-    if depth > 0.0 {
-        rows.push([knob("SOFT1", 1.5) * depth, last]);
-    }
+    rows.push([1.5 * depth, velocities[velocities.len() - 1]]);
     let mut profile = Profile::through(&rows);
     if let Some(bottom) = profile.layers.last_mut() {
         bottom.thickness = half_space;
+        bottom.bottom_velocity *= 1.1;
     }
     profile
 }
 
 impl Recipe {
-    pub fn is_layered(&self) -> bool {
-        matches!(self.base, Base::Fitted(_) | Base::Typed(_))
+    /// Whether it has layers that are solved for along the line.
+    pub fn has_layers(&self) -> bool {
+        matches!(self.base, Base::Fitted(_) | Base::Typed(_)) && self.style != SectionStyle::Smooth
     }
 
     /// The range of the velocities that the user gave, which automatic bounds must include.
@@ -149,15 +167,18 @@ impl Recipe {
     }
 
     pub fn candidate(&self, problem: &Problem) -> Candidate {
-        let sharp = self.style == SectionStyle::Sharp;
         let half_space = problem.picks.survey.longest_offset() / 4.0;
         let start = match &self.base {
-            Base::Fitted(layers) | Base::Typed(layers) => Start::Layers(if sharp { layers.profile(half_space) } else { softened(layers, half_space) }),
+            Base::Fitted(layers) | Base::Typed(layers) => match self.style {
+                SectionStyle::Sharp => Start::Layers(layers.profile(half_space)),
+                SectionStyle::Graded => Start::Layers(softened(layers, half_space)),
+                SectionStyle::Smooth => Start::Profile(softened(layers, half_space)),
+            },
             Base::Gradient(profile) | Base::Table(profile) => Start::Profile(profile.clone()),
             Base::Uniform(velocity) => Start::Profile(Profile::through(&[[0.0, *velocity]])),
             Base::Given(model) => Start::Model(model.clone()),
         };
-        Candidate { start, sharp }
+        Candidate { start, edges: self.style != SectionStyle::Smooth }
     }
 
     pub fn record(&self, keys: &mut Keys) {
