@@ -28,6 +28,9 @@ const BELIEF: [f64; 4] = [2.0, 12.0, 12.0, 1.0];
 const ADAPTATION: f64 = 0.7;
 /// Estimated errors are lowered to no less than this fraction.
 const LEAST_NOISE: f64 = 0.2;
+/// Stated errors may cover more than scatter, so the damping rises until the noise left is at least
+/// this fraction of them.
+const CLOSEST_FIT: f64 = 0.85;
 /// A candidate's score is its misfit plus this much for each parameter that it uses.
 const PARAMETER_COST: f64 = 0.5;
 /// A later candidate pays this instead, and so must be clearly better than the first. First arrivals
@@ -58,6 +61,8 @@ pub struct Choice {
     pub settings: Settings,
     /// The factor, at most 1, by which to multiply the errors.
     pub error_factor: f64,
+    /// Whether its rays reach the bottom of the grid.
+    pub too_shallow: bool,
 }
 
 /// Fits every candidate, of which there is at least one, while adapting the `open` settings from the values in `settings`, and
@@ -75,7 +80,13 @@ pub fn choose(problem: &Problem, candidates: &[Candidate], settings: Settings, o
     let noise = extent(trials.iter().map(|trial| trial.fit.noise)).0;
     trials.sort_by(|a, b| a.score(noise).total_cmp(&b.score(noise)));
     let best = &trials[0];
-    Ok(Choice { candidate: best.index, settings: best.fit.settings, error_factor: best.fit.noise.min(1.0) })
+    let too_shallow = best.fit.state.rays.rays_at_bottom(&problem.grid).is_some();
+    Ok(Choice {
+        too_shallow,
+        candidate: best.index,
+        settings: best.fit.settings,
+        error_factor: best.fit.noise.min(1.0),
+    })
 }
 
 /// The middle of a long line, with shots left out if need be. `None` if the whole is small enough.
@@ -134,12 +145,14 @@ impl<'a> Trial<'a> {
         trial
     }
 
-    /// Residuals are smaller than the noise by what the determined parameters have absorbed.
+    /// The noise in units of the errors. Residuals are smaller by what the parameters have absorbed.
+    fn measured_noise(&self) -> f64 {
+        let freedom = (1.0 - self.resolved.iter().sum::<f64>() / self.probes.len() as f64).max(0.25);
+        self.fit.spread() / freedom.sqrt()
+    }
+
     fn update_noise(&mut self) {
-        let picks = self.probes.len() as f64;
-        let freedom = (1.0 - self.resolved.iter().sum::<f64>() / picks).max(0.25);
-        let least = if self.open.errors { LEAST_NOISE } else { 1.0 };
-        self.fit.noise = (self.fit.spread() / freedom.sqrt()).max(least);
+        self.fit.noise = self.measured_noise().max(if self.open.errors { LEAST_NOISE } else { 1.0 });
     }
 
     fn iterate(&mut self, adapt: bool) -> Result<(), Outside> {
@@ -189,6 +202,7 @@ impl<'a> Trial<'a> {
     }
 
     fn reweight(&mut self, penalties: [f64; 4]) {
+        let overfit = if self.open.errors { 0.0 } else { (CLOSEST_FIT / self.measured_noise()).powi(2).min(2.0) };
         let (open, first, settings) = (self.open, self.first, &mut self.fit.settings);
         let adapt = |group: usize, weight: f64, first: f64| {
             let ratio =
@@ -196,7 +210,7 @@ impl<'a> Trial<'a> {
             weight * ratio.powf(ADAPTATION).clamp(0.5, 2.0)
         };
         if open.damping {
-            settings.damping = adapt(0, settings.damping, first.damping);
+            settings.damping = adapt(0, settings.damping, first.damping).max(overfit * settings.damping);
         }
         if open.interface_damping {
             settings.interface_damping = adapt(1, settings.interface_damping, first.interface_damping);

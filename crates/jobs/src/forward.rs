@@ -18,7 +18,6 @@ use crate::input::Input;
 use crate::job::keys::PicksKeys;
 use crate::plan::Plan;
 use crate::progress::warn_all;
-use crate::run::RAYS_AT_BOTTOM;
 use crate::{Error, Job, Observer, pictures, simulate};
 
 /// A shot this near one of a stored result, in metres, is that shot and has its delay.
@@ -86,8 +85,7 @@ pub fn forward(
     let predicted: Vec<f64> =
         matrix.times().iter().enumerate().map(|(pick, time)| time + setup.delays[survey.shot_of(pick)]).collect();
     let mut warnings = input.as_ref().map_or_else(Vec::new, |input| input.warnings.clone());
-    let at_bottom = matrix.rays_at_bottom(grid);
-    if at_bottom as f64 > RAYS_AT_BOTTOM * survey.len() as f64 {
+    if let Some(at_bottom) = matrix.rays_at_bottom(grid) {
         warnings
             .push(format!("{at_bottom} rays reach the bottom of the model, and might go deeper if it did; extend it"));
     }

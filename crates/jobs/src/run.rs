@@ -15,9 +15,6 @@ use crate::plan::Plan;
 use crate::progress::warn_all;
 use crate::{Error, Event, Job, Observer, Summary, pictures};
 
-/// The grid is too shallow if more than this fraction of the rays enter its bottom row.
-pub(crate) const RAYS_AT_BOTTOM: f64 = 0.01;
-
 /// A finished inversion.
 #[derive(Clone, Debug)]
 pub struct Inversion {
@@ -63,8 +60,7 @@ impl Inversion {
             };
             let outcome = invert(&plan.problem, &plan.candidate(), plan.settings, &mut observe)
                 .map_err(|outside| Plan::outside(job, outside))?;
-            let at_bottom = outcome.rays.rays_at_bottom(&plan.problem.grid) as f64 / checked.used.len() as f64;
-            if at_bottom <= RAYS_AT_BOTTOM || !plan.deepen(job, checked)? {
+            if outcome.rays.rays_at_bottom(&plan.problem.grid).is_none() || !plan.deepen(job, checked)? {
                 break outcome;
             }
             observer(Event::Stage("rays reached the bottom of the grid, so it is deepened"));

@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::input::{Checked, SetAside};
 use crate::plan::Plan;
-use crate::run::RAYS_AT_BOTTOM;
 
 /// The picks are not fitted if their residuals spread this many times wider than their errors.
 const POOR_FIT: f64 = 2.0;
@@ -110,7 +109,6 @@ impl Summary {
         let covered = tomogram.coverage.cells_with_rays();
         let bounded = covered.clone().filter(at_bound).count() as f64 / covered.count() as f64 > 0.02;
         let at_bottom = outcome.rays.rays_at_bottom(model.grid());
-        let shallow = at_bottom as f64 > RAYS_AT_BOTTOM * picks;
         let unfinished = outcome.stop == StopReason::MaxIterations;
 
         let usual_residual =
@@ -124,7 +122,7 @@ impl Summary {
                 (straight, "straight rays, where the true ones bend: set rays.method=bending"),
                 (useless, "wrong station positions: see what `seistomo check` says"),
                 (bounded, "the velocity bounds: widen inversion.min_velocity and max_velocity"),
-                (shallow, "a grid that is too shallow: raise grid.depth"),
+                (at_bottom.is_some(), "a grid that is too shallow: raise grid.depth"),
             ];
             let otherwise =
                 "pick errors larger than assumed (picks.error), too much inversion.damping, or structure off the line";
@@ -140,7 +138,7 @@ impl Summary {
                 self.iterations
             ));
         }
-        if shallow {
+        if let Some(at_bottom) = at_bottom {
             let depth = format_length(model.grid().depth());
             warnings.push(format!(
                 "{at_bottom} rays reach the bottom of the grid, {depth} down, and might go deeper; raise grid.depth"

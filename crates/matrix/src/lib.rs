@@ -9,6 +9,8 @@ pub type Sparse = CsMatI<f64, u32, usize>;
 
 /// A segment shorter than this fraction of its ray only touches a cell, and is no hit.
 const TOUCH: f64 = 1e-12;
+/// A grid is too shallow if more than this fraction of the rays enter its bottom row.
+const RAYS_AT_BOTTOM: f64 = 0.01;
 
 /// The rays of a survey through a model: a row for each pair, a column for each cell.
 #[derive(Clone, Debug)]
@@ -54,10 +56,15 @@ impl PathMatrix {
         Coverage { hits, ray_length, ray_density }
     }
 
-    /// How many rays enter the bottom row of `grid`, and so might have gone deeper.
-    pub fn rays_at_bottom(&self, grid: &Grid) -> usize {
+    /// How many rays enter the bottom row of `grid`, if so many do that it should be deeper.
+    pub fn rays_at_bottom(&self, grid: &Grid) -> Option<usize> {
         let rows = grid.rows() as u32;
-        self.lengths.outer_iterator().filter(|ray| ray.indices().iter().any(|cell| cell % rows == rows - 1)).count()
+        let count = self
+            .lengths
+            .outer_iterator()
+            .filter(|ray| ray.indices().iter().any(|cell| cell % rows == rows - 1))
+            .count();
+        (count as f64 > RAYS_AT_BOTTOM * self.times.len() as f64).then_some(count)
     }
 }
 
@@ -106,7 +113,7 @@ mod tests {
         assert_eq!(coverage.hits, [2, 0, 1, 1]);
         assert_eq!(coverage.ray_length, [8.0, 0.0, 3.0, 5.0]);
         assert_eq!(coverage.ray_density[2], 0.25);
-        assert_eq!(matrix.rays_at_bottom(&grid), 1);
+        assert_eq!(matrix.rays_at_bottom(&grid), Some(1));
     }
 
     #[test]

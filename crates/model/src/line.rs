@@ -25,6 +25,18 @@ impl Point {
         (dx * dx + dz * dz).sqrt()
     }
 
+    /// The dot product, of the two as vectors.
+    #[inline]
+    pub fn dot(self, other: Self) -> f64 {
+        self.x * other.x + self.z * other.z
+    }
+
+    /// The cross product, of the two as vectors: positive if `other` is anticlockwise of this.
+    #[inline]
+    pub fn cross(self, other: Self) -> f64 {
+        self.x * other.z - self.z * other.x
+    }
+
     /// The point `fraction` of the way to `other`.
     #[inline]
     pub fn towards(self, other: Self, fraction: f64) -> Self {

@@ -25,7 +25,7 @@ impl Bender {
         let least_gain = tolerance * time_along(path);
         let mut idle_rounds = 0;
         for round in 0..MOST_ROUNDS {
-            self.rebuild(model, path, tolerance.sqrt(), round);
+            self.rebuild(model, path, tolerance.sqrt(), round > 0);
             let Some(gain) = self.slide(model, path, least_gain) else { break };
             idle_rounds = if gain < least_gain { idle_rounds + 1 } else { 0 };
             if idle_rounds == 3 {
@@ -63,7 +63,7 @@ impl Bender {
     }
 
     /// Drops the vertices that serve no purpose, and releases the corners that should be passed by.
-    fn rebuild(&mut self, model: &Model, path: &mut Vec<Vertex>, least_slope: f64, round: usize) {
+    fn rebuild(&mut self, model: &Model, path: &mut Vec<Vertex>, least_slope: f64, relaxed: bool) {
         let new = &mut self.spare;
         new.clear();
         new.push(path[0]);
@@ -79,8 +79,8 @@ impl Bender {
             }
             // A pin is judged fairly only when the ray on both sides has come to rest.
             let at_rest = |i: usize| i == 0 || i + 1 == path.len() || path[i].settled || path[i].place.is_corner();
-            let judged = here.place.is_corner() && (round == 0 || (at_rest(i) && at_rest(i + 2)));
-            disturbed = is_needless(model, &new[last], &here, next, round > 0)
+            let judged = here.place.is_corner() && at_rest(i) && at_rest(i + 2);
+            disturbed = is_needless(model, &new[last], &here, next, relaxed)
                 || (judged && release(model, new, here, next, least_slope));
             if disturbed {
                 new[last].settled = false;
@@ -99,6 +99,9 @@ impl Bender {
 /// A crossing that has not been `relaxed` may yet gain by sliding, so its time says nothing.
 #[inline]
 fn is_needless(model: &Model, before: &Vertex, here: &Vertex, next: &Vertex, relaxed: bool) -> bool {
+    if !before.place.adjoins(next.place) {
+        return false;
+    }
     let Some(cell) = before.place.fastest_shared(next.place, model) else { return false };
     let slowness = model.slowness()[cell];
     if slowness <= before.slowness.min(here.slowness) || here.point == before.point || here.point == next.point {

@@ -106,7 +106,6 @@ fn detour(
     clockwise: bool,
 ) -> Option<Detour> {
     let grid = model.grid();
-    let dot = |a: Point, b: Point| a.x * b.x + a.z * b.z;
     let (column, row) = (corner.place.across as usize / 2, corner.place.down as usize / 2);
     let cell_in = |quadrant: usize| {
         let (column, row) = (column.wrapping_sub(quadrant / 2), row.wrapping_sub(usize::from(quadrant % 3 == 0)));
@@ -127,10 +126,10 @@ fn detour(
         let length = corner.point.distance(end);
         let direction = Point::new((end.x - corner.point.x) / length, (end.z - corner.point.z) / length);
         if count == 0 {
-            p = before.slowness * dot(arm_in, direction);
+            p = before.slowness * arm_in.dot(direction);
         } else {
             let previous = crossings[count - 1];
-            let (s, cosine) = (previous.slowness, dot(previous.direction, direction));
+            let (s, cosine) = (previous.slowness, previous.direction.dot(direction));
             if p < -s * (1.0 + 1e-9) {
                 // Beyond the critical angle: a head wave along the previous edge, back to the corner.
                 return Some(finish(crossings, ratios, count - 1, count + 1, -s - p, corner));
@@ -145,7 +144,7 @@ fn detour(
         (quadrant, count) = (beyond, count + 1);
     }
     let last = count.checked_sub(1)?;
-    let slope = corner.slowness * dot(arm_out, crossings[last].direction) - p;
+    let slope = corner.slowness * arm_out.dot(crossings[last].direction) - p;
     (slope > 0.0).then(|| finish(crossings, ratios, last, count, slope, corner))
 }
 

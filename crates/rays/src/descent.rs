@@ -123,7 +123,7 @@ impl Descent<'_> {
     /// Time straight from the source to `here` if they share a cell, and otherwise infinity.
     #[inline]
     fn direct_time(&self, here: Vertex) -> f32 {
-        if here.place.across.abs_diff(self.source.place.across) > 2 {
+        if !here.place.adjoins(self.source.place) {
             return f32::INFINITY;
         }
         here.place.fastest_shared(self.source.place, self.model).map_or(f32::INFINITY, |cell| {

@@ -86,12 +86,8 @@ impl Newton {
             if i > 0 && i + 1 < run.len() {
                 let [first, last] = vertex.place.end_points(grid);
                 (slider.origin, slider.edge) = (first, Point::new(last.x - first.x, last.z - first.z));
-                let upright = vertex.place.across & 1 == 0;
-                slider.position = if upright {
-                    (vertex.point.z - first.z) / slider.edge.z
-                } else {
-                    (vertex.point.x - first.x) / slider.edge.x
-                };
+                let (edge, along) = (slider.edge, Point::new(vertex.point.x - first.x, vertex.point.z - first.z));
+                slider.position = along.dot(edge) / edge.dot(edge);
             }
             slider.trial = slider.position;
             slider
@@ -129,22 +125,20 @@ impl Newton {
 
     /// Finds the Newton step, and returns the time that it is predicted to gain.
     fn solve(&mut self) -> f64 {
-        let dot = |a: Point, b: Point| a.x * b.x + a.z * b.z;
-        let cross = |a: Point, b: Point| a.x * b.z - a.z * b.x;
         let last = self.sliders.len() - 1;
         let (mut gain, mut link, mut forward) = (0.0, 0.0, 0.0);
         for i in 1..last {
             let (before, here, after) = (&self.sliders[i - 1], &self.sliders[i], &self.sliders[i + 1]);
             let gradient =
-                before.slowness * dot(before.direction, here.edge) - here.slowness * dot(here.direction, here.edge);
+                before.slowness * before.direction.dot(here.edge) - here.slowness * here.direction.dot(here.edge);
             let (stiff_in, stiff_out) = (before.slowness * before.per_length, here.slowness * here.per_length);
-            let (sine_in, sine_out) = (cross(before.direction, here.edge), cross(here.direction, here.edge));
+            let (sine_in, sine_out) = (before.direction.cross(here.edge), here.direction.cross(here.edge));
             let curvature = stiff_in * sine_in * sine_in + stiff_out * sine_out * sine_out;
             // The floor keeps the pivot positive where the ray runs along the edge on both sides.
             let floor = 1e-9 * here.slowness * (here.edge.x.abs() + here.edge.z.abs());
             let per_pivot = 1.0 / ((curvature - link * before.coupling).max(0.0) + floor);
             forward = -gradient - before.coupling * forward;
-            link = -stiff_out * sine_out * cross(here.direction, after.edge);
+            link = -stiff_out * sine_out * here.direction.cross(after.edge);
             gain += 0.5 * forward * forward * per_pivot;
             (self.sliders[i].coupling, self.sliders[i].step) = (link * per_pivot, forward * per_pivot);
         }

@@ -41,6 +41,13 @@ impl Place {
         (self.across == other.across && self.across & 1 == 0) || (self.down == other.down && self.down & 1 == 0)
     }
 
+    /// Whether this place and `other` touch one cell, supposing that the grid had no border.
+    #[inline]
+    pub fn adjoins(self, other: Self) -> bool {
+        let near = |a: u32, b: u32| a.max(b).saturating_sub(1) / 2 <= a.min(b) / 2;
+        near(self.across, other.across) & near(self.down, other.down)
+    }
+
     /// The place so many half steps away.
     #[inline]
     pub fn shifted(self, across: i32, down: i32) -> Self {
@@ -82,7 +89,7 @@ impl Place {
     }
 
     /// The positions of [`Self::ends`].
-    #[inline]
+    #[inline(always)]
     pub fn end_points(self, grid: &Grid) -> [Point; 2] {
         let [first, last] = self.ends();
         [first.corner(grid), last.corner(grid)]

@@ -45,7 +45,7 @@ struct Task {
 impl Tracer {
     /// A tracer that uses the best vector instructions of this processor.
     pub fn new(method: Method) -> Self {
-        Self { method, tolerance: 1e-9, level: Level::new() }
+        Self { method, tolerance: 1e-6, level: Level::new() }
     }
 
     /// Stops bending a ray when about this fraction of its time is left to gain. Infinity skips bending.

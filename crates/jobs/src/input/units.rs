@@ -12,6 +12,8 @@ use crate::job::keys::{ElevationColumn, PickError, PicksKeys, StatedError, Verti
 /// Median apparent velocities, in m/s, of seismic waves and of radar.
 const SEISMIC: RangeInclusive<f64> = 30.0..=15_000.0;
 const RADAR: RangeInclusive<f64> = 2e7..=3.1e8;
+/// Another unit is suggested if it gives a seismic velocity in this narrower range.
+const LIKELY: RangeInclusive<f64> = 100.0..=9000.0;
 /// No ground or sea floor is further from sea level, in metres.
 const FURTHEST_ELEVATION: f64 = 12_000.0;
 
@@ -132,7 +134,7 @@ pub(super) fn check_speeds(job: &Job, input: &Input) -> Result<Vec<InputError>, 
         let cures: Vec<_> = times
             .into_iter()
             .chain(lengths)
-            .filter(|cure| SEISMIC.contains(&cure.0) || RADAR.contains(&cure.0))
+            .filter(|cure| LIKELY.contains(&cure.0) || (RADAR.contains(&cure.0) && cure.1.ends_with("ns")))
             .collect();
 
         let guess = cures.first().map_or("the times do not suit the distances", |cure| &cure.2);

@@ -5,7 +5,7 @@ mod known;
 mod start;
 
 use seistomo_formats::{Checksum, InputError, ModelFile};
-use seistomo_invert::{Candidate, Open, Problem, Settings, choose};
+use seistomo_invert::{Candidate, Choice, Open, Problem, Settings, choose};
 use seistomo_model::statistics::{median, rounded};
 use seistomo_model::{Ground, Model, Outside};
 
@@ -61,7 +61,7 @@ impl Plan {
         (open.interface_damping, open.layer_damping) =
             (open.interface_damping && layered, open.layer_damping && layered);
 
-        let (mut chosen, mut error_factor) = (0, 1.0);
+        let (mut chosen, mut error_factor, mut too_shallow) = (0, 1.0, false);
         if recipes.len() > 1 || open != Open::default() {
             observer(Event::Stage("choosing the settings"));
             let candidates: Vec<Candidate> = recipes.iter().map(|recipe| recipe.candidate(&problem)).collect();
@@ -74,7 +74,7 @@ impl Plan {
                 ..problem.clone()
             };
             let choice = choose(&coarse, &candidates, settings, open).map_err(|outside| Self::outside(job, outside))?;
-            (chosen, error_factor, settings) = (choice.candidate, choice.error_factor, choice.settings);
+            Choice { candidate: chosen, settings, error_factor, too_shallow } = choice;
         }
         keys.picks.error = match checked.errors {
             Errors::Estimated(estimate) => {
@@ -96,7 +96,11 @@ impl Plan {
         let recipe = recipes[chosen].clone();
         recipe.record(&mut keys);
         record_settings(&mut keys, &mut settings, layered);
-        Ok(Self { keys, problem, settings, given, recipe, layout })
+        let mut plan = Self { keys, problem, settings, given, recipe, layout };
+        if too_shallow {
+            plan.deepen(job, checked)?;
+        }
+        Ok(plan)
     }
 
     pub fn candidate(&self) -> Candidate {
