@@ -33,8 +33,8 @@ const LEAST_NOISE: f64 = 0.2;
 const CLOSEST_FIT: f64 = 0.85;
 /// A candidate's score is its misfit plus this much for each parameter that it uses.
 const PARAMETER_COST: f64 = 0.5;
-/// A later candidate pays this instead, and so must be clearly better than the first. First arrivals
-/// can seldom tell a jump from a steep gradient, and a wrong jump is much the worse mistake.
+/// A later candidate pays this instead, and so must be clearly better than the first: the misfit
+/// alone can seldom tell a jump from a steep gradient.
 const RIVAL_PARAMETER_COST: f64 = 0.95;
 
 /// Which settings are left to choose. The others keep the values given.

@@ -78,7 +78,7 @@ pub fn export(run: &Path, exports: &[Export], out: Option<&Path>) -> Result<Vec<
                     let [east, north] = line.map_or([point.x, 0.0], |line| line.position(point.x));
                     [east, north, point.z]
                 };
-                let rays = tracer.trace(model, &survey, |ray| ray.points().collect()).map_err(outside)?;
+                let rays = tracer.paths(model, &survey).map_err(outside)?;
                 add("model.vtk", vtk_cells(model, coverage, place).into());
                 add("rays.vtk", vtk_rays(&used.iter().copied().zip(rays).collect::<Vec<_>>(), place).into());
             }

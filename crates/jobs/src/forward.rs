@@ -112,11 +112,8 @@ pub fn forward(
     }
 
     let (wants_rays, wants_figure) = (keys.rays == Some(true), keys.figure.unwrap_or(input.is_none()));
-    let rays: Vec<Vec<Point>> = if wants_rays || wants_figure {
-        tracer.trace(model, survey, |ray| ray.points().collect()).map_err(outside)?
-    } else {
-        Vec::new()
-    };
+    let rays: Vec<Vec<Point>> =
+        if wants_rays || wants_figure { tracer.paths(model, survey).map_err(outside)? } else { Vec::new() };
     if wants_rays {
         let points = rays
             .iter()

@@ -117,9 +117,11 @@ impl Summary {
             median(checked.picks.times.iter().copied()).is_some_and(|time| usual_residual > USELESS_FIT * time);
         if outcome.spread > POOR_FIT || useless {
             let straight = plan.problem.method == seistomo_rays::Method::Straight;
+            let at_surface = self.deepest_ray < 0.1 * model.grid().depth() && !plan.has_layers();
             let causes = [
                 (unfinished && self.iterations < 10, "too few iterations: raise inversion.max_iterations"),
                 (straight, "straight rays, where the true ones bend: set rays.method=bending"),
+                (at_surface, "a start that keeps the rays at the surface: set start.model=layered"),
                 (useless, "wrong station positions: see what `seistomo check` says"),
                 (bounded, "the velocity bounds: widen inversion.min_velocity and max_velocity"),
                 (at_bottom.is_some(), "a grid that is too shallow: raise grid.depth"),

@@ -10,6 +10,10 @@ pub const MAX_LAYERS: usize = 5;
 
 /// A refractor must be this much faster than the layer above to count as another layer.
 const LEAST_CONTRAST: f64 = 1.1;
+/// More layers fit clearly better if they leave less than this fraction of the misfit.
+const CLEAR_GAIN: f64 = 0.6;
+/// A fit to this fraction of the times leaves nothing for more layers to explain.
+const EXACT_FIT: f64 = 1e-3;
 
 /// The flat layers, `count` of them, that best fit the picks of all shots together.
 ///
@@ -19,16 +23,31 @@ const LEAST_CONTRAST: f64 = 1.1;
 ///
 /// `None` if the curve has no such segments with velocity rising from each to the next.
 pub fn fit_layers(picks: &Picks, count: usize) -> Option<Layers> {
+    fit_curve(&curve(picks), count).map(|(_, layers)| layers)
+}
+
+/// The layers, at most `most` of them, beyond which more would not fit clearly better.
+///
+/// `None` if no pick has an offset.
+pub fn fit_distinct_layers(picks: &Picks, most: usize) -> Option<Layers> {
+    let samples = curve(picks);
+    let exact = EXACT_FIT.powi(2) * samples.iter().map(|sample| sample.weight * sample.time.powi(2)).sum::<f64>();
+    let fits = (1..=most).filter_map(|count| fit_curve(&samples, count));
+    let best = fits.reduce(|fewer, more| if fewer.0 > exact && more.0 < CLEAR_GAIN * fewer.0 { more } else { fewer });
+    best.map(|(_, layers)| layers)
+}
+
+/// The weighted misfit and the layers.
+fn fit_curve(samples: &[Sample], count: usize) -> Option<(f64, Layers)> {
     if !(1..=MAX_LAYERS).contains(&count) {
         return None;
     }
-    let samples = curve(picks);
     let lines = (0..samples.len())
         .map(|from| (from + 1..=samples.len()).map(|to| Line::fit(&samples[from..to], from == 0)).collect())
         .collect();
     let mut search = Search { lines, count, branches: Vec::new(), best: None };
     search.extend(0, 0.0);
-    search.best.map(|(_, layers)| layers)
+    search.best
 }
 
 #[derive(Clone, Copy)]
@@ -104,7 +123,8 @@ pub(crate) mod tests {
     #[test]
     fn exact_picks_return_their_layers() {
         let truth = Layers::new(vec![400.0, 1500.0, 4000.0], vec![4.0, 12.0]).unwrap();
-        let fitted = fit_layers(&spread(|x| truth.first_arrival(x)), 3).unwrap();
+        let fitted = fit_distinct_layers(&spread(|x| truth.first_arrival(x)), MAX_LAYERS).unwrap();
+        assert_eq!(fitted.velocities().len(), 3);
         let all = |layers: &Layers| [layers.velocities(), layers.thicknesses()].concat();
         for (found, expected) in all(&fitted).into_iter().zip(all(&truth)) {
             assert!((found / expected - 1.0).abs() < 1e-3, "{fitted:?}");

@@ -5,6 +5,6 @@ mod fit;
 mod gradient;
 mod layers;
 
-pub use fit::{MAX_LAYERS, fit_layers};
+pub use fit::{MAX_LAYERS, fit_distinct_layers, fit_layers};
 pub use gradient::{Gradient, fit_gradient};
 pub use layers::Layers;

@@ -32,7 +32,7 @@ impl Ground {
         let spacing = usual_gap(denser).or_else(|| usual_gap(&stations)).unwrap_or(1.0);
 
         let (mut open, mut heads, mut in_holes) = (Vec::new(), Vec::new(), Vec::new());
-        for stack in stations.chunk_by(|a, b| (a.z - b.z).abs() > BOREHOLE_SLOPE * (a.x - b.x).abs()) {
+        for stack in stations.chunk_by(|a, b| b.x - a.x < spacing.min((a.z - b.z).abs() / BOREHOLE_SLOPE)) {
             let top = stack.iter().copied().fold(stack[0], |a, b| if b.z > a.z { b } else { a });
             if stack.len() >= BOREHOLE_STATIONS {
                 heads.push(top);

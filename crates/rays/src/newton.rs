@@ -56,6 +56,14 @@ impl Newton {
         for _ in 0..MOST_STEPS {
             let predicted = self.solve();
             if predicted.is_nan() || predicted < tolerance {
+                // Too little to matter to the time, but the step is at hand and sharpens the angles.
+                if self
+                    .sliders
+                    .iter()
+                    .all(|slider| slider.step.abs() < 0.5 * slider.position.min(1.0 - slider.position))
+                {
+                    self.sliders.iter_mut().for_each(|slider| slider.position += slider.step);
+                }
                 break;
             }
             let Some(lower) = self.line_search(time) else {

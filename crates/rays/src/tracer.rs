@@ -63,6 +63,13 @@ impl Tracer {
         self.trace(model, survey, |ray| ray.time())
     }
 
+    /// The crossing points of each ray, from its source to its receiver.
+    ///
+    /// Angles converge as the square root of the time, so these are bent further than times need.
+    pub fn paths(&self, model: &Model, survey: &Survey) -> Result<Vec<Vec<Point>>, Outside> {
+        self.with_tolerance(1e-14).trace(model, survey, |ray| ray.points().collect())
+    }
+
     /// What `keep` makes of the ray of each pair of the survey, in the survey's order.
     pub fn trace<T: Send>(
         &self,
@@ -76,7 +83,11 @@ impl Tracer {
         };
         let (mut origins, mut targets) = (admit(survey.shots())?, admit(survey.receivers())?);
         // By reciprocity the search can start from whichever side has fewer stations.
-        let swapped = targets.len() < origins.len();
+        // A tie goes by position, so that swapping the two sides gives the very same rays.
+        let by_position =
+            || targets.iter().zip(&origins).map(|(a, b)| a.point.order(&b.point)).find(|order| order.is_ne());
+        let swapped =
+            targets.len().cmp(&origins.len()).then_with(|| by_position().unwrap_or(std::cmp::Ordering::Equal)).is_lt();
         if swapped {
             std::mem::swap(&mut origins, &mut targets);
         }

@@ -1,6 +1,7 @@
 //! The tracers against times and angles that are known exactly.
 
 use seistomo_layered::{Gradient, Layers};
+use seistomo_model::statistics::rms;
 use seistomo_model::{Grid, Model, Point, Survey};
 use seistomo_rays::{Method, Tracer};
 
@@ -37,10 +38,13 @@ fn flat_layers_give_the_direct_wave_and_each_head_wave() {
         let layers = Layers::new(velocities, thicknesses).unwrap();
         for shot in [0.0, 3.3, 149.5] {
             let survey = spread(shot);
-            let error = worst_error(&layered(&layers), &survey, Method::Bending, |pair| {
-                layers.first_arrival(survey.offset(pair))
-            });
-            assert!(error < 1e-4, "{name}, shot at {shot}: {error}");
+            let times = Tracer::new(Method::Bending).times(&layered(&layers), &survey).unwrap();
+            let errors =
+                || times.iter().enumerate().map(|(pair, time)| time / layers.first_arrival(survey.offset(pair)) - 1.0);
+            assert!(rms(errors()) < 2e-5, "{name}, shot at {shot}");
+            // No ray is early. Right at a crossover, the search may take the later of two near ties.
+            assert!(errors().all(|error| (-1e-12..5e-4).contains(&error)), "{name}, shot at {shot}");
+            assert!(errors().filter(|&error| error > 1e-4).count() <= 1, "{name}, shot at {shot}");
         }
     }
 }
@@ -109,31 +113,34 @@ fn snells_law_holds_at_every_edge_of_a_rough_model_under_hills() {
         (0..20).map(move |j| (on_ground(1.3 + 14.0 * f64::from(i)), on_ground(0.7 + 3.0 * f64::from(j))))
     }));
 
-    for (tracer, allowed) in
-        [(Tracer::new(Method::Bending), 2e-2), (Tracer::new(Method::Bending).with_tolerance(1e-14), 1e-4)]
-    {
-        let rays =
-            tracer.trace(&model, &survey, |ray| (ray.points().collect::<Vec<_>>(), ray.segments().collect::<Vec<_>>()));
-        let mut crossings = 0;
-        for (points, segments) in rays.unwrap() {
-            for (points, segments) in points.windows(3).zip(segments.windows(2)) {
-                let off_line = |value: f64| (value - value.round()).abs() > 0.02;
-                let column = grid.column_at(points[1].x);
-                let tangent = match (off_line(points[1].x), off_line(grid.depth_of(points[1]))) {
-                    (false, true) => Point::new(0.0, 1.0),
-                    (true, false) => Point::new(1.0, grid.surface()[column + 1] - grid.surface()[column]),
-                    _ => continue,
-                };
-                let along = |i: usize| {
-                    let step = Point::new(points[i + 1].x - points[i].x, points[i + 1].z - points[i].z);
-                    step.dot(tangent) / (segments[i].1 * tangent.dot(tangent).sqrt()) * model.slowness()[segments[i].0]
-                };
-                assert!((along(0) - along(1)).abs() < allowed * model.slowness()[segments[0].0], "{points:?}");
-                crossings += 1;
-            }
+    let tracer = Tracer::new(Method::Bending);
+    let mut crossings = 0;
+    for (path, time) in tracer.paths(&model, &survey).unwrap().iter().zip(tracer.times(&model, &survey).unwrap()) {
+        // Along an edge the wave is in the faster cell.
+        let slowness = |ends: &[Point]| {
+            let middle = ends[0].towards(ends[1], 0.5);
+            let near = [-1e-9, 1e-9].map(|shift| grid.cell_at(Point::new(middle.x + 0.1 * shift, middle.z + shift)));
+            model.slowness()[near[0]].min(model.slowness()[near[1]])
+        };
+        let along_path: f64 = path.windows(2).map(|ends| slowness(ends) * ends[0].distance(ends[1])).sum();
+        assert!((along_path / time - 1.0).abs() < 2e-4);
+        for points in path.windows(3) {
+            let off_line = |value: f64| (value - value.round()).abs() > 1e-4;
+            let column = grid.column_at(points[1].x);
+            let tangent = match (off_line(points[1].x), off_line(grid.depth_of(points[1]))) {
+                (false, true) => Point::new(0.0, 1.0),
+                (true, false) => Point::new(1.0, grid.surface()[column + 1] - grid.surface()[column]),
+                _ => continue,
+            };
+            let along = |ends: &[Point]| {
+                let step = Point::new(ends[1].x - ends[0].x, ends[1].z - ends[0].z);
+                step.dot(tangent) / (step.dot(step) * tangent.dot(tangent)).sqrt() * slowness(ends)
+            };
+            assert!((along(&points[..2]) - along(&points[1..])).abs() < 1e-5 * slowness(&points[..2]), "{points:?}");
+            crossings += 1;
         }
-        assert!(crossings > 2000);
     }
+    assert!(crossings > 2000);
 }
 
 #[test]

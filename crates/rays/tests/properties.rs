@@ -2,6 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use seistomo_model::statistics::{extent, median};
 use seistomo_model::{Grid, Model, Point, Survey};
 use seistomo_rays::{Method, Tracer};
 
@@ -85,12 +86,23 @@ proptest! {
     }
 
     #[test]
-    fn swapping_source_and_receiver_keeps_the_time(model in models(0.2), places in places()) {
+    fn swapping_source_and_receiver_keeps_the_time(model in models(1.2), places in places()) {
+        let all = all_pairs(model.grid(), &places);
+        let mut pairs: Vec<_> = (0..all.len()).map(|pair| all.ends(pair)).collect();
+        pairs.retain(|(source, receiver)| source.order(receiver).is_lt());
+        let times = |survey: Survey| Tracer::new(Method::Bending).times(&model, &survey);
+        prop_assert_eq!(times(Survey::new(pairs.iter().map(|&(a, b)| (b, a)))), times(Survey::new(pairs)));
+    }
+
+    /// Here the two rays of a pair are searched from opposite ends, and may settle in different
+    /// local minima. `docs/rays.md` gives the size of that in such rough models.
+    #[test]
+    fn rays_searched_from_opposite_ends_agree(model in models(0.2), places in places()) {
         let times = Tracer::new(Method::Bending).times(&model, &all_pairs(model.grid(), &places)).unwrap();
-        for (pair, time) in times.iter().enumerate() {
-            let back = times[pair % places.len() * places.len() + pair / places.len()];
-            prop_assert!((time - back).abs() <= 1e-9 * time, "{} and {}", time, back);
-        }
+        let back = |pair: usize| times[pair % places.len() * places.len() + pair / places.len()];
+        let differences = (0..times.len()).filter(|&pair| times[pair] > 0.0).map(|pair| (back(pair) / times[pair] - 1.0).abs());
+        prop_assert!(median(differences.clone()).unwrap() < 1e-3);
+        prop_assert!(extent(differences).1 < 0.06);
     }
 
     #[test]

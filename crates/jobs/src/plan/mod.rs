@@ -103,6 +103,10 @@ impl Plan {
         Ok(plan)
     }
 
+    pub fn has_layers(&self) -> bool {
+        self.recipe.has_layers()
+    }
+
     pub fn candidate(&self) -> Candidate {
         self.recipe.candidate(&self.problem)
     }

@@ -2,7 +2,7 @@
 
 use seistomo_formats::InputError;
 use seistomo_invert::{Candidate, Problem, Start};
-use seistomo_layered::{Layers, MAX_LAYERS, fit_gradient, fit_layers};
+use seistomo_layered::{Layers, MAX_LAYERS, fit_distinct_layers, fit_gradient, fit_layers};
 use seistomo_model::statistics::{extent, median, rounded};
 use seistomo_model::{Ground, Model, Picks, Profile};
 
@@ -120,15 +120,29 @@ fn gradient_between_holes(picks: &Picks, ground: &Ground, usual: f64) -> Profile
     Profile::through(&[at(0.0), at(rays[rays.len() - 1].0)])
 }
 
-/// The most layers that the picks show, joined by gradients and by jumps.
+/// Layers fitted to the picks, joined by gradients and by jumps.
 fn fitted(job: &Job, picks: &Picks) -> Result<Vec<Recipe>, InputError> {
     let counts = job.keys.start.layer_count.map_or(1..=MOST_LAYERS_TRIED, |count| count..=count);
     let Some(layers) = counts.rev().find_map(|count| fit_layers(picks, count)) else {
         let help = format!("ask for fewer, from 1 to {MAX_LAYERS}, or type the layers as start.layers");
         return Err(job.blame("start.layer_count", "the picks do not show that many layers", help));
     };
-    let styles = job.keys.inversion.style.map_or(vec![SectionStyle::Graded, SectionStyle::Sharp], |style| vec![style]);
-    Ok(styles.into_iter().map(|style| Recipe { base: Base::Fitted(layers.clone()), style }).collect())
+    // Gradients are better followed with many layers, but a jump should be one that the picks show.
+    let distinct =
+        job.keys.start.layer_count.is_none().then(|| fit_distinct_layers(picks, MOST_LAYERS_TRIED)).flatten();
+    let distinct = distinct.unwrap_or_else(|| layers.clone());
+    let recipe = |style| Recipe {
+        base: Base::Fitted(if style == SectionStyle::Sharp { &distinct } else { &layers }.clone()),
+        style,
+    };
+    // The first is preferred. A curve of a few straight segments speaks for jumps.
+    Ok(match job.keys.inversion.style {
+        Some(style) => vec![recipe(style)],
+        None if distinct.velocities().len() < MOST_LAYERS_TRIED => {
+            vec![recipe(SectionStyle::Sharp), recipe(SectionStyle::Graded)]
+        }
+        None => vec![recipe(SectionStyle::Graded), recipe(SectionStyle::Sharp)],
+    })
 }
 
 /// Layers without their jumps: velocity passes through the mean of the two at each interface.

@@ -1,0 +1,142 @@
+//! The public field files in `../shared`. `scripts/test` runs these when that folder is there.
+
+use seistomo_model::{Grid, Model, Point, Survey};
+use seistomo_rays::{Method, Tracer};
+
+use crate::support::*;
+
+/// A folder with a copy of `file`, as `picks`, and of any geometry beside it.
+fn with_shared(file: &str) -> Scratch {
+    let (scratch, path) = (Scratch::new(), repository(&format!("../shared/{file}")));
+    scratch.copy(&path, "picks");
+    for name in ["shots.geo", "receivers.geo"].into_iter().filter(|_| file.contains("pyrefra")) {
+        scratch.copy(&path.replace("picks.dat", name), name);
+    }
+    scratch
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_file_has_its_published_counts() {
+    let counts = [
+        ("koenigsee/koenigsee.sgt", [15, 48, 714]),
+        ("dry-creek/TL1.txt", [19, 72, 1349]),
+        ("dry-creek/TL2.txt", [16, 63, 992]),
+        ("dry-creek/TL4.txt", [16, 62, 976]),
+        ("chiapas/MET19_3b_fbpick.pck", [25, 24, 341]),
+        ("chiapas/TZI19_1_fbpick.pck", [25, 24, 566]),
+        ("gagaw/srtfieldline2.dat", [6, 72, 357]),
+        ("schilthorn/rst.data", [25, 49, 620]),
+        ("refrapy/field_example_02.sgt", [9, 45, 207]),
+        ("dcmatlab/s1-2d.sgt", [28, 24, 567]),
+        ("dcmatlab/sportplatz.sgt", [9, 48, 412]),
+        ("dcmatlab/sinkhole1_noise1ms.sgt", [30, 60, 1770]),
+        ("dcmatlab/line2s.tom", [7, 96, 185]),
+        ("dcmatlab/koenigsee.grm", [15, 48, 720]),
+        ("pyrefra/picks.dat", [31, 60, 1858]),
+        ("arrenaes/AM13_data.eas", [45, 45, 702]),
+        ("obs/ttimes_st30_50_ph5_8_10.dat", [22, 2577, 4858]),
+        ("rayinvr/tx7.in", [8, 1297, 1786]),
+    ];
+    for (file, expected) in counts {
+        let phases = if file.starts_with("rayinvr") { "--set picks.phases=[1,5]" } else { "" };
+        let check = with_shared(&format!("data/{file}")).json(&format!("check picks {phases}"));
+        assert_eq!(["shots", "receivers", "picks_read"].map(|key| check[key].as_u64().unwrap()), expected, "{file}");
+        assert_eq!(
+            check["picks_used"].as_u64().unwrap() + check["set_aside"].as_array().unwrap().len() as u64,
+            expected[2]
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_known_faults_are_pointed_out() {
+    let faults: [(&str, &[&str]); 9] = [
+        ("dcmatlab/koenigsee.grm", &["mirrored", "47 − x"]),
+        ("ashton/line_1000_first_break_picks.csv", &["line 27", "source_x"]),
+        ("gagaw/srtfieldline2.dat", &["line 293", "only one pick"]),
+        ("dcmatlab/s1-2d.sgt", &["21 picks are repeated"]),
+        ("dcmatlab/s1-2d.sgt", &["trigger delay on every shot"]),
+        ("dry-creek/TL1.txt", &["reciprocal", "2.83 ms"]),
+        ("schilthorn/rst.data", &["25 picks set aside, zero offset"]),
+        ("schilthorn/rst.data", &["implausible"]),
+        ("obs/ttimes_st30_50_ph5_8_10.dat", &["1305 picks set aside"]),
+    ];
+    for (file, words) in faults {
+        assert_warns(&with_shared(&format!("data/{file}")).json("check picks"), words);
+    }
+    with_shared("data/rayinvr/tx7.in").refuses("check picks", &["picks.phases"]);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn field_lines_fit_from_the_bare_pick_file() {
+    // pyGIMLi's documented fit of Koenigsee is 0.73 ms. The others are bounded by their reciprocal errors.
+    for (file, limit) in [
+        ("koenigsee/koenigsee.sgt", 0.75e-3),
+        ("dry-creek/TL1.txt", 3.5e-3),
+        ("dry-creek/TL2.txt", 1.5e-3),
+        ("dry-creek/TL4.txt", 1.5e-3),
+    ] {
+        let summary = with_shared(&format!("data/{file}")).invert("picks", "out");
+        assert!(number(&summary["rms"]) < limit, "{file}: {}", summary["rms"]);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn synthetic_cases_fit_to_their_noise() {
+    for (case, noise) in
+        [("bedrock", 0.5e-3), ("fault", 1e-3), ("ridge", 0.7e-3), ("careless", 0.6e-3), ("crosshole", 0.05e-3)]
+    {
+        let scratch = with_shared(&format!("benchmarks/synthetic/{case}.sgt"));
+        scratch.invert("picks", "out");
+        let spread = seistomo_model::statistics::robust_spread(scratch.table("out/picks.csv")["residual"].clone());
+        assert_near(spread.unwrap(), noise, 0.25);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_radar_set_fits_to_about_its_stated_error_with_either_ray() {
+    let scratch = with_shared("data/arrenaes/AM13_data.eas");
+    for method in ["straight", "bending"] {
+        assert_near(number(&scratch.invert(&format!("picks --set rays.method={method}"), "out")["rms"]), 0.8e-9, 0.25);
+        assert_near(velocity_at(&scratch.table("out/model.csv"), 2.5, -6.0), 0.14e9, 0.1);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn rays_arrive_through_marmousi_and_agree_both_ways() {
+    let bytes = std::fs::read(repository("../shared/data/marmousi/marmousi.npy")).unwrap();
+    let values = bytes[bytes.len() - 4 * 300 * 1000..].as_chunks().0;
+    let grid = Grid::regular(Point::default(), [1000, 300], [10.0, 10.0]).unwrap();
+    let velocity = |centre: Point, depth: f64| {
+        f64::from(f32::from_le_bytes(values[(depth / 10.0) as usize * 1000 + (centre.x / 10.0) as usize]))
+    };
+    let model = Model::from_velocity(grid, velocity).unwrap();
+    let stations = [
+        [0.0, 0.0],
+        [1234.5, 0.0],
+        [3000.0, -3000.0],
+        [5000.0, 0.0],
+        [5555.0, -1507.0],
+        [7000.0, -10.0],
+        [9100.0, 0.0],
+        [10_000.0, -2000.0],
+    ]
+    .map(Point::from);
+    let survey = Survey::new(stations.iter().flat_map(|&source| stations.map(|receiver| (source, receiver))));
+    let rays = Tracer::new(Method::Bending)
+        .trace(&model, &survey, |ray| (ray.time(), ray.points().collect::<Vec<_>>()))
+        .unwrap();
+    let straight = Tracer::new(Method::Straight).times(&model, &survey).unwrap();
+    for (pair, (time, points)) in rays.iter().enumerate() {
+        assert_eq!((points[0], points[points.len() - 1]), survey.ends(pair));
+        assert!(points.iter().all(|point| (0.0..=10_000.0).contains(&point.x) && (-3000.0..=0.0).contains(&point.z)));
+        assert!(*time <= straight[pair] * (1.0 + 1e-9));
+        assert_near(*time, rays[pair % 8 * 8 + pair / 8].0, 1e-3);
+    }
+}

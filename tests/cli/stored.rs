@@ -1,0 +1,73 @@
+//! Results and jobs that users have stored. The files in `tests/fixtures/v1` must never change.
+
+use crate::support::*;
+
+fn version_1() -> Scratch {
+    let scratch = Scratch::new();
+    for name in ["result.h5", "job.toml", "picks.csv"] {
+        scratch.copy(&repository(&format!("tests/fixtures/v1/{name}")), &format!("v1/{name}"));
+    }
+    scratch
+}
+
+#[test]
+fn a_version_1_result_still_predicts_exports_and_reports() {
+    let scratch = version_1();
+    scratch.ok("forward v1/result.h5 v1/picks.csv --out again");
+    for (now, then) in
+        scratch.table("again/picks.csv")["predicted"].iter().zip(&scratch.table("v1/picks.csv")["predicted"])
+    {
+        assert_near(*now, *then, 1e-3);
+    }
+    scratch.ok("export v1");
+    scratch.ok("report v1");
+    assert!(scratch.read("v1/report.html").contains("48 used of 48"));
+}
+
+#[test]
+fn a_version_1_job_still_runs() {
+    assert!(number(&version_1().invert("v1/job.toml --set picks.file=v1/picks.csv", "out")["chi2"]) < 1.5);
+}
+
+#[test]
+fn the_result_holds_what_the_tables_hold() {
+    let scratch = layered_line();
+    scratch.invert("line.csv", "out");
+    let file = hdf5::File::open(scratch.path("out/result.h5")).unwrap();
+    assert_eq!(file.attr("format_version").unwrap().read_scalar::<i32>().unwrap(), 1);
+    for (table, name) in
+        [("model", "velocity"), ("model", "z"), ("model", "ray_length"), ("picks", "predicted"), ("picks", "source_x")]
+    {
+        let (stored, written) =
+            (file.dataset(name).unwrap().read_raw::<f64>().unwrap(), &scratch.table(&format!("out/{table}.csv"))[name]);
+        assert_eq!(stored.len(), written.len());
+        stored.iter().zip(written).for_each(|(stored, written)| assert_near(*written, *stored, 1e-10));
+    }
+}
+
+#[test]
+fn a_newer_version_is_refused_by_name() {
+    let scratch = version_1();
+    let file = hdf5::File::open_rw(scratch.path("v1/result.h5")).unwrap();
+    file.attr("format_version").unwrap().write_scalar(&2).unwrap();
+    file.close().unwrap();
+    scratch.refuses("export v1", &["result.h5", "format version 2", "upgrade"]);
+}
+
+#[test]
+fn a_damaged_result_is_refused_or_read_right() {
+    let scratch = version_1();
+    let whole = std::fs::read(scratch.path("v1/result.h5")).unwrap();
+    scratch.ok("export v1 --to xyz");
+    let expected = scratch.read("v1/export/velocity.xyz");
+    scratch.write("v1/result.h5", &whole[..whole.len() / 2]);
+    scratch.refuses("export v1", &["result.h5", "damaged"]);
+    for place in (0..whole.len()).step_by(whole.len() / 60) {
+        let mut damaged = whole.clone();
+        damaged[place] ^= 0x55;
+        scratch.write("v1/result.h5", damaged);
+        let (code, _, errors) = scratch.call("export v1 --to xyz");
+        assert!(code == 0 || (code == 2 && errors.contains("damaged")), "byte {place}: {errors}");
+        assert!(scratch.read("v1/export/velocity.xyz") == expected, "byte {place}");
+    }
+}

@@ -1,0 +1,154 @@
+//! A scratch folder to run the binary in, and surveys whose times have closed forms.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use assert_cmd::Command;
+use serde_json::Value;
+
+pub struct Scratch(tempfile::TempDir);
+
+/// The columns of a CSV file by name, with NaN for an empty field.
+pub type Columns = HashMap<String, Vec<f64>>;
+
+pub fn repository(path: &str) -> String {
+    format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
+}
+
+pub fn columns(text: &str) -> Columns {
+    let mut reader = csv::Reader::from_reader(text.as_bytes());
+    let names = reader.headers().unwrap().clone();
+    let rows: Vec<_> = reader.records().map(Result::unwrap).collect();
+    let column = |index: usize| {
+        rows.iter().map(|row| if row[index].is_empty() { f64::NAN } else { row[index].parse().unwrap() }).collect()
+    };
+    names.iter().enumerate().map(|(index, name)| (name.to_owned(), column(index))).collect()
+}
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn with(name: &str, content: impl AsRef<[u8]>) -> Self {
+        let scratch = Self::new();
+        scratch.write(name, content);
+        scratch
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn copy(&self, from: &str, name: &str) {
+        self.write(name, std::fs::read(from).unwrap_or_else(|error| panic!("{from}: {error}")));
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn table(&self, name: &str) -> Columns {
+        columns(&self.read(name))
+    }
+
+    /// The exit code, standard output and standard error of `arguments`, which are split at blanks.
+    pub fn call(&self, arguments: &str) -> (i32, String, String) {
+        let output = Command::new(env!("CARGO_BIN_EXE_seistomo"))
+            .current_dir(self.path(""))
+            .args(arguments.split_whitespace())
+            .output()
+            .unwrap();
+        (
+            output.status.code().unwrap(),
+            String::from_utf8(output.stdout).unwrap(),
+            String::from_utf8(output.stderr).unwrap(),
+        )
+    }
+
+    #[track_caller]
+    pub fn ok(&self, arguments: &str) -> String {
+        let (code, output, errors) = self.call(arguments);
+        assert_eq!(code, 0, "{arguments}: {errors}");
+        output
+    }
+
+    #[track_caller]
+    pub fn json(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.ok(&format!("{arguments} --json"))).unwrap()
+    }
+
+    /// Inverts into `out` without figures, and returns the summary.
+    #[track_caller]
+    pub fn invert(&self, arguments: &str, out: &str) -> Value {
+        self.json(&format!("run {arguments} --out {out} --set output.report=false"))
+    }
+
+    /// Asserts exit code 2, with a remedy and each of `words` in the message.
+    #[track_caller]
+    pub fn refuses(&self, arguments: &str, words: &[&str]) {
+        let (code, output, errors) = self.call(arguments);
+        assert_eq!((code, output.as_str()), (2, ""), "{arguments}: {errors}");
+        assert!(words.iter().chain(&["help:"]).all(|word| errors.contains(word)), "{arguments}: {errors}");
+    }
+}
+
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
+#[track_caller]
+pub fn assert_warns(summary: &Value, words: &[&str]) {
+    let has_words = |warning: &Value| words.iter().all(|word| warning.as_str().unwrap().contains(word));
+    assert!(summary["warnings"].as_array().unwrap().iter().any(has_words), "{words:?} in {}", summary["warnings"]);
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, relative: f64) {
+    assert!((found - expected).abs() <= relative * expected.abs(), "{found} is not within {relative} of {expected}");
+}
+
+/// The velocity of the cell of `model.csv` whose centre is nearest.
+pub fn velocity_at(model: &Columns, x: f64, z: f64) -> f64 {
+    let distance = |cell: usize| (model["x"][cell] - x).hypot(model["z"][cell] - z);
+    model["velocity"][(0..model["x"].len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap()]
+}
+
+/// 600 m/s for 6 m, over 2400 m/s.
+pub fn two_layers(offset: f64) -> f64 {
+    (offset / 600.0).min(offset / 2400.0 + 12.0 * (600_f64.powi(-2) - 2400_f64.powi(-2)).sqrt())
+}
+
+/// Repeatable noise of unit standard deviation, close to normal.
+pub fn noise(index: usize) -> f64 {
+    (0..12).map(|term| (((12 * index + term) as f64 * 12.9898).sin() * 43_758.545).rem_euclid(1.0)).sum::<f64>() - 6.0
+}
+
+/// Nine shots into 32 geophones 2 m apart on level ground, as CSV. `time` gets the pick's number, the
+/// shot's x and the offset.
+pub fn line(time: impl Fn(usize, f64, f64) -> f64) -> String {
+    let row = |pick: usize| {
+        let (shot, geophone) = (8.0 * (pick / 32) as f64 - 1.0, 2.0 * (pick % 32) as f64);
+        format!("{shot},0,{geophone},0,{}\n", time(pick, shot, (shot - geophone).abs()))
+    };
+    "source_x,source_z,receiver_x,receiver_z,time\n".to_owned() + &(0..9 * 32).map(row).collect::<String>()
+}
+
+/// A folder with `line.csv`: the two layers, with 0.2 ms of noise.
+pub fn layered_line() -> Scratch {
+    Scratch::with("line.csv", line(|pick, _, offset| two_layers(offset) + 0.0002 * noise(pick)))
+}
+
+/// A model table of 1 m cells, 70 wide from x = −3 and 20 deep, whose velocity depends on depth.
+pub fn model_table(velocity: impl Fn(f64) -> f64) -> String {
+    let row = |cell: i32| {
+        let depth = f64::from(cell % 20) + 0.5;
+        format!("{},{},{}\n", f64::from(cell / 20) - 2.5, -depth, velocity(depth))
+    };
+    "x,z,velocity\n".to_owned() + &(0..70 * 20).map(row).collect::<String>()
+}
