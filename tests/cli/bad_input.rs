@@ -43,6 +43,8 @@ fn files_of_the_user_are_never_overwritten() {
     scratch.refuses("run picks.csv --out .", &["picks.csv", "overwritten"]);
     assert_eq!(scratch.read("picks.csv"), picks);
     assert_eq!(std::fs::read_dir(scratch.path("")).unwrap().count(), 1);
+    scratch.write("mine/job.toml", scratch.ok("init picks.csv"));
+    scratch.refuses("run mine/job.toml --out mine", &["job.toml", "overwritten"]);
 }
 
 #[test]

@@ -126,6 +126,13 @@ fn an_automatic_grid_is_deepened_and_a_chosen_one_earns_a_warning() {
 }
 
 #[test]
+fn the_noise_of_a_single_shot_is_not_fitted_away() {
+    let rows = (1..=48).map(|i| format!("0,{},{}\n", 2 * i, two_layers(2.0 * i as f64) + 0.0002 * noise(i)));
+    let scratch = Scratch::with("shot.csv", "source_x,receiver_x,time\n".to_owned() + &rows.collect::<String>());
+    assert_near(number(&scratch.invert("shot.csv", "out")["rms"]), 0.0002, 0.5);
+}
+
+#[test]
 fn a_handful_of_picks_gives_a_finite_model() {
     for rows in ["0,10,0.01\n", "0,10,0.01\n0,20,0.015\n", "0,10,0.02\n0,20,0.01\n5,10,0.02\n"] {
         let scratch = Scratch::with("few.csv", format!("source_x,receiver_x,time\n{rows}"));

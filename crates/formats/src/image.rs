@@ -10,8 +10,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use hdf5::plist::FileAccess;
 use hdf5::sync::sync;
 use hdf5::types::TypeDescriptor;
-use hdf5::{File, Location, Result, h5check};
-use hdf5_sys::{h5a, h5f, h5p};
+use hdf5::{Attribute, Dataspace, Datatype, File, Location, Result, h5check};
+use hdf5_sys::{h5a, h5f, h5p, h5t};
 
 /// Length of a version 2 superblock, up to its checksum.
 const SUPERBLOCK: usize = 44;
@@ -86,10 +86,18 @@ pub(crate) fn write_text(owner: &Location, name: &str, text: &str) -> Result<()>
     } else {
         TypeDescriptor::FixedUnicode(bytes.len())
     };
-    let attribute = owner.new_attr_builder().empty_as(&kind).create(name)?;
-    let datatype = attribute.dtype()?;
-    // SAFETY: the attribute is one string of exactly the buffer's length.
-    sync(|| h5check(unsafe { h5a::H5Awrite(attribute.id(), datatype.id(), bytes.as_ptr().cast()) })).map(drop)
+    let (datatype, space) = (Datatype::from_descriptor(&kind)?, Dataspace::try_new(())?);
+    let name = CString::new(name).map_err(|error| error.to_string())?;
+    // SAFETY: the ids are open, the name ends in a null, the new id has no other owner, and the
+    // attribute is one string of exactly the buffer's length.
+    sync(|| unsafe {
+        // A dimension scale is recognised only if its strings are declared to end in a null.
+        h5check(h5t::H5Tset_strpad(datatype.id(), h5t::H5T_str_t::H5T_STR_NULLTERM))?;
+        let id =
+            h5a::H5Acreate2(owner.id(), name.as_ptr(), datatype.id(), space.id(), h5p::H5P_DEFAULT, h5p::H5P_DEFAULT);
+        let attribute: Attribute = hdf5::from_id(h5check(id)?)?;
+        h5check(h5a::H5Awrite(attribute.id(), datatype.id(), bytes.as_ptr().cast())).map(drop)
+    })
 }
 
 pub(crate) fn read_text(owner: &Location, name: &str) -> Result<String> {

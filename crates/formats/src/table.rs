@@ -63,9 +63,24 @@ impl<'a> Table<'a> {
                     }
                 }
                 let width = headings.len();
-                is_header(&headings).then_some(Self { text, headings, header_line: index + 1, separator, width })
+                is_header(&headings)
+                    .then(|| Self { text, headings, header_line: index + 1, separator, width }.with_units_row())
             })
         })
+    }
+
+    /// Takes into the header a line under it that holds nothing but units.
+    fn with_units_row(mut self) -> Self {
+        let fields = split(self.text.content().lines().nth(self.header_line).unwrap_or(""), self.separator);
+        let units: Vec<Heading> = fields.iter().map(|field| Heading::new(&format!("in {field}"))).collect();
+        let only_units = units.iter().all(|unit| unit.name == "in") && !fields.iter().any(|field| field.contains('#'));
+        if only_units && units.len() == self.width {
+            for (heading, unit) in self.headings.iter_mut().zip(units) {
+                heading.unit = unit.unit.or(heading.unit.take());
+            }
+            self.header_line += 1;
+        }
+        self
     }
 
     /// The table that starts at the first line of numbers.

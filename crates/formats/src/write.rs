@@ -72,7 +72,7 @@ pub fn predictions_csv(picks: &Picks, predicted: &[Option<f64>], used: &[bool], 
 pub fn picks_sgt(picks: &Picks) -> String {
     let stations = picks.survey.stations();
     let number = |station: Point| stations.partition_point(|other| other.order(&station).is_lt()) as f64 + 1.0;
-    // pyGIMLi takes the second of two coordinates as the vertical one only if it is called y.
+    // In pyGIMLi's 2D meshes the vertical axis is y.
     let mut text = format!("{} # stations\n#x y\n", stations.len());
     for station in &stations {
         push_row(&mut text, '\t', [station.x, station.z]);

@@ -103,6 +103,7 @@ fn tables_take_any_separator_quotes_and_trailing_blanks() {
         table.replace('\t', " , "),
         quoted,
         semicolons,
+        table.replace("_ms", "").replacen('\n', "\n(ms)\tm\tm\tm\tm\tms\n", 1),
         format!("# {table}"),
     ] {
         assert_is_the_survey(&parse(variant.as_bytes(), None).unwrap());

@@ -26,8 +26,6 @@ const FIXED_ITERATIONS: usize = 2;
 const BELIEF: [f64; 4] = [2.0, 12.0, 12.0, 1.0];
 /// The power of the ratio by which a weight changes. MacKay's own ½ converges more slowly.
 const ADAPTATION: f64 = 0.7;
-/// Estimated errors are lowered to no less than this fraction.
-const LEAST_NOISE: f64 = 0.2;
 /// Stated errors may cover more than scatter, so the damping rises until the noise left is at least
 /// this fraction of them.
 const CLOSEST_FIT: f64 = 0.85;
@@ -38,7 +36,7 @@ const PARAMETER_COST: f64 = 0.5;
 const RIVAL_PARAMETER_COST: f64 = 0.95;
 
 /// Which settings are left to choose. The others keep the values given.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Open {
     /// [`Settings::damping`].
     pub damping: bool,
@@ -48,8 +46,8 @@ pub struct Open {
     pub layer_damping: bool,
     /// [`Settings::delay_error`].
     pub delay_error: bool,
-    /// Whether the errors are estimates, which may be lowered.
-    pub errors: bool,
+    /// If the errors are estimates, the least fraction to which they may be lowered.
+    pub errors: Option<f64>,
 }
 
 /// The result of [`choose`].
@@ -152,7 +150,7 @@ impl<'a> Trial<'a> {
     }
 
     fn update_noise(&mut self) {
-        self.fit.noise = self.measured_noise().max(if self.open.errors { LEAST_NOISE } else { 1.0 });
+        self.fit.noise = self.measured_noise().max(self.open.errors.unwrap_or(1.0));
     }
 
     fn iterate(&mut self, adapt: bool) -> Result<(), Outside> {
@@ -165,6 +163,9 @@ impl<'a> Trial<'a> {
             side.0[0] = objective.sides[index];
         }
         let solution = solver.solve(sides, &Options { max_iterations: 20, ..STEP });
+        if !Lanes::norm(&solution).0.iter().all(|norm| norm.is_finite()) {
+            return Ok(());
+        }
         let step: Vec<f64> = solution.iter().map(|change| change.0[0]).collect();
         for (response, &change) in self.responses.iter_mut().zip(&solution) {
             *response += change;
@@ -202,7 +203,8 @@ impl<'a> Trial<'a> {
     }
 
     fn reweight(&mut self, penalties: [f64; 4]) {
-        let overfit = if self.open.errors { 0.0 } else { (CLOSEST_FIT / self.measured_noise()).powi(2).min(2.0) };
+        let overfit =
+            if self.open.errors.is_some() { 0.0 } else { (CLOSEST_FIT / self.measured_noise()).powi(2).min(2.0) };
         let (open, first, settings) = (self.open, self.first, &mut self.fit.settings);
         let adapt = |group: usize, weight: f64, first: f64| {
             let ratio =

@@ -21,6 +21,18 @@ pub enum ErrorSource {
     Assumed,
 }
 
+impl ErrorSource {
+    /// The least fraction of such an estimate that the true error can be. Reciprocal differences
+    /// include the shots' delays, and scatter only a little of the ground's own roughness.
+    pub fn least_fraction(self) -> f64 {
+        match self {
+            Self::Reciprocals => 0.3,
+            Self::Scatter => 0.7,
+            Self::Assumed => 1.0,
+        }
+    }
+}
+
 /// The result of [`estimate_error`].
 #[derive(Clone, Copy, Debug)]
 pub struct ErrorEstimate {

@@ -122,9 +122,9 @@ impl Summary {
                 (unfinished && self.iterations < 10, "too few iterations: raise inversion.max_iterations"),
                 (straight, "straight rays, where the true ones bend: set rays.method=bending"),
                 (at_surface, "a start that keeps the rays at the surface: set start.model=layered"),
+                (at_bottom.is_some(), "a grid that is too shallow: raise grid.depth"),
                 (useless, "wrong station positions: see what `seistomo check` says"),
                 (bounded, "the velocity bounds: widen inversion.min_velocity and max_velocity"),
-                (at_bottom.is_some(), "a grid that is too shallow: raise grid.depth"),
             ];
             let otherwise =
                 "pick errors larger than assumed (picks.error), too much inversion.damping, or structure off the line";

@@ -108,7 +108,8 @@ fn detour(
     let grid = model.grid();
     let (column, row) = (corner.place.across as usize / 2, corner.place.down as usize / 2);
     let cell_in = |quadrant: usize| {
-        let (column, row) = (column.wrapping_sub(quadrant / 2), row.wrapping_sub(usize::from(quadrant % 3 == 0)));
+        let (column, row) =
+            (column.wrapping_sub(quadrant / 2), row.wrapping_sub(usize::from(matches!(quadrant, 0 | 3))));
         (column < grid.columns() && row < grid.rows()).then(|| grid.cell(column, row))
     };
     let quadrant_of = |vertex: &Vertex| (0..4).find(|&quadrant| cell_in(quadrant) == Some(vertex.cell as usize));

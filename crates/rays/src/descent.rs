@@ -1,6 +1,7 @@
 //! Walking a time field from a receiver back to its source.
 //!
-//! Each step goes to the point on the rim of a neighbouring cell from which the wave came soonest.
+//! Where the field is smooth, a step crosses the next cell at right angles to the front. Elsewhere it
+//! goes to the point on the rim of a neighbouring cell from which the wave came soonest.
 //! Steps end on cell edges and time falls with each, so the walk can neither leave the grid nor circle.
 
 use seistomo_model::{Model, Point};

@@ -89,6 +89,7 @@ fn run_along<S: Simd>(side: &mut Side<S>, span_time: f32) {
 /// The waves from the side `entry` to the side `opposite` it and to the one `adjacent` to its end.
 /// `BOUNDARY` tells whether `entry` is a row boundary and not a column edge.
 #[inline(always)]
+#[expect(clippy::needless_range_loop, reason = "the indices are also the geometry")]
 fn radiate<S: Simd, const BOUNDARY: bool>(
     simd: S,
     entry: &Side<S>,

@@ -11,11 +11,11 @@ const ROWS: usize = 9;
 
 /// Uneven columns and rows under slopes of up to 45°, with velocities that vary by `roughness` in log.
 fn models(roughness: f64) -> impl Strategy<Value = Model> {
-    let slope = prop_oneof![Just(0.0), Just(1.0), Just(-1.0), -1.0..1.0];
-    let columns = prop::collection::vec((0.3..2.0, slope), COLUMNS);
-    let noise = prop::collection::vec(-1.0..1.0, COLUMNS * ROWS);
-    (columns, prop::collection::vec(0.2..2.0, ROWS), noise, prop_oneof![Just(0.0), Just(roughness)], 0.0..0.3).prop_map(
-        |(columns, rows, noise, roughness, gradient): (Vec<(f64, f64)>, Vec<f64>, Vec<f64>, f64, f64)| {
+    let slope = prop_oneof![Just(0.0), Just(1.0), Just(-1.0), -1.0..1.0_f64];
+    let columns = prop::collection::vec((0.3..2.0_f64, slope), COLUMNS);
+    let noise = prop::collection::vec(-1.0..1.0_f64, COLUMNS * ROWS);
+    (columns, prop::collection::vec(0.2..2.0, ROWS), noise, prop_oneof![Just(0.0), Just(roughness)], 0.0..0.3_f64)
+        .prop_map(|(columns, rows, noise, roughness, gradient)| {
             let sums = |steps: Vec<f64>| (0..=steps.len()).map(|n| steps[..n].iter().sum::<f64>() + 0.0).collect();
             let (edges, surface) =
                 (sums(columns.iter().map(|c| c.0).collect()), sums(columns.iter().map(|c| c.0 * c.1).collect()));
@@ -24,8 +24,7 @@ fn models(roughness: f64) -> impl Strategy<Value = Model> {
                 .enumerate()
                 .map(|(cell, noise)| (roughness * noise - gradient * (cell % ROWS) as f64).exp() / 600.0);
             Model::new(Grid::new(edges, surface, sums(rows)).unwrap(), slowness.collect()).unwrap()
-        },
-    )
+        })
 }
 
 /// Positions in cells, many of them on edges, corners and borders.

@@ -10,6 +10,10 @@ use super::keys::Keys;
 pub(crate) const RESOLVED_HEADER: &str =
     "# A seistomo job with its defaults filled in. Remove a key, or set it to \"auto\", to have it chosen again.";
 
+/// The first line of a job to edit, which is the user's own and must not pass for one of ours.
+const TEMPLATE_HEADER: &str =
+    "# A seistomo job. Remove a key, or set it to \"auto\", to have it chosen from the picks.";
+
 /// Each key of an inversion, an example of its value, and its meaning.
 const KEYS: &[(&str, &str, &str)] = &[
     ("picks.file", r#""line.sgt""#, "The pick file, or a list of them to merge."),
@@ -87,8 +91,9 @@ pub(super) fn all_keys() -> impl Iterator<Item = &'static str> {
     KEYS.iter().map(|entry| entry.0)
 }
 
-pub(super) fn meaning(key: &str) -> Option<&'static str> {
-    KEYS.iter().find(|entry| key.starts_with(entry.0)).map(|entry| entry.2)
+pub(super) fn advice(key: &str) -> Option<String> {
+    let (key, example, meaning) = KEYS.iter().find(|entry| key.split('[').next() == Some(entry.0))?;
+    Some(format!("write it as in `{key} = {example}`. {meaning}"))
 }
 
 /// The job file for `keys`, with absolute paths. With `examples`, unset keys appear as comments.
@@ -99,7 +104,7 @@ pub(crate) fn render(keys: &Keys, examples: bool) -> String {
         *path = std::fs::canonicalize(&path).unwrap_or_else(|_| path.clone()).to_string_lossy().into_owned().into();
     }
     let table = Table::try_from(&keys).unwrap_or_default();
-    let (mut text, mut current) = (format!("{RESOLVED_HEADER}\n"), "");
+    let (mut text, mut current) = (format!("{}\n", if examples { TEMPLATE_HEADER } else { RESOLVED_HEADER }), "");
     for (key, example, meaning) in KEYS {
         let (section, name) = key.split_once('.').unwrap_or_default();
         let line = match table.get(section).and_then(|section| section.get(name)) {

@@ -132,7 +132,7 @@ fn interpret(mut table: Table) -> Result<Keys, Fault> {
         // serde quotes the word that it found, and then each that it knows.
         let mut words = message.split('`').skip(1).step_by(2);
         if !message.starts_with("unknown ") {
-            let help = manual::meaning(&key).unwrap_or("see docs/jobs.md").to_owned();
+            let help = manual::advice(&key).unwrap_or_else(|| "see docs/jobs.md".into());
             return Fault {
                 message: format!("{key}: {}", message.replace("f64", "a number").replace("usize", "a whole number")),
                 key,

@@ -12,7 +12,8 @@ macro_rules! checked {
             type Error = String;
 
             fn try_from(value: f64) -> Result<Self, String> {
-                if $range.contains(&value) { Ok(Self(value)) } else { Err(format!("expected {}, found {value:?}", $expected)) }
+                // A size whose square underflows is a typing error, whatever the key.
+                if $range.contains(&value) && (value == 0.0 || value.abs() > 1e-100) { Ok(Self(value)) } else { Err(format!("expected {}, found {value:?}", $expected)) }
             }
         }
     )*};

@@ -55,7 +55,9 @@ impl Plan {
         };
         let mut problem = Problem { grid, picks: picks.clone(), errors, method: keys.method(), knowledge };
         let (mut settings, mut open) = first_settings(&keys, &problem, &ground);
-        open.errors = matches!(checked.errors, Errors::Estimated(_));
+        if let Errors::Estimated(estimate) = checked.errors {
+            open.errors = Some(estimate.source.least_fraction());
+        }
         // Weights of layers matter only to a layered reference.
         let layered = recipes[0].has_layers();
         (open.interface_damping, open.layer_damping) =
@@ -166,7 +168,7 @@ fn first_settings(keys: &Keys, problem: &Problem, ground: &Ground) -> (Settings,
         interface_damping: asked.interface_damping.is_none(),
         layer_damping: asked.layer_damping.is_none(),
         delay_error: asked.delay_error.is_none(),
-        errors: false,
+        errors: None,
     };
     (settings, open)
 }
