@@ -19,6 +19,20 @@ fn two_layers_come_back_with_a_sharp_refractor() {
 }
 
 #[test]
+fn three_layers_keep_both_of_their_jumps() {
+    let intercept = |thickness: f64, above: f64, below: f64| 2.0 * thickness * (above.powi(-2) - below.powi(-2)).sqrt();
+    let second = |offset: f64| offset / 1300.0 + intercept(3.0, 400.0, 1300.0);
+    let third = |offset: f64| offset / 3500.0 + intercept(3.0, 400.0, 3500.0) + intercept(8.0, 1300.0, 3500.0);
+    let scratch =
+        Scratch::with("line.csv", line(|pick, _, x| (x / 400.0).min(second(x)).min(third(x)) + 0.0002 * noise(pick)));
+    assert_eq!(scratch.invert("line.csv", "out")["style"], "sharp");
+    let model = scratch.table("out/model.csv");
+    for (z, velocity) in [(-1.5, 400.0), (-6.0, 1300.0), (-13.5, 3500.0)] {
+        assert_near(velocity_at(&model, 31.0, z), velocity, 0.1);
+    }
+}
+
+#[test]
 fn a_gradient_comes_back_on_coarse_and_fine_grids_alike() {
     let exact = |offset: f64| 2.0 / 60.0 * (60.0 * offset / 1000.0).asinh();
     let scratch = Scratch::with("line.csv", line(|pick, _, offset| exact(offset) + 0.0001 * noise(pick)));

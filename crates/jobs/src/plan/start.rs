@@ -1,9 +1,9 @@
 //! The starting models that a job allows.
 
 use seistomo_formats::InputError;
-use seistomo_invert::{Candidate, Problem, Start};
+use seistomo_invert::{Candidate, Problem, Start, estimate_error};
 use seistomo_layered::{Layers, MAX_LAYERS, fit_distinct_layers, fit_gradient, fit_layers};
-use seistomo_model::statistics::{extent, median, rounded};
+use seistomo_model::statistics::{extent, median, robust_spread, rounded};
 use seistomo_model::{Ground, Model, Picks, Profile};
 
 use crate::Job;
@@ -135,14 +135,25 @@ fn fitted(job: &Job, picks: &Picks) -> Result<Vec<Recipe>, InputError> {
         base: Base::Fitted(if style == SectionStyle::Sharp { &distinct } else { &layers }.clone()),
         style,
     };
-    // The first is preferred. A curve of a few straight segments speaks for jumps.
+    // The first is preferred.
     Ok(match job.keys.inversion.style {
         Some(style) => vec![recipe(style)],
-        None if distinct.velocities().len() < MOST_LAYERS_TRIED => {
+        None if shows_jumps(picks, &distinct) => {
             vec![recipe(SectionStyle::Sharp), recipe(SectionStyle::Graded)]
         }
         None => vec![recipe(SectionStyle::Graded), recipe(SectionStyle::Sharp)],
     })
+}
+
+/// Whether the picks lie on a few straight segments. Three can also pass for a curve where changes
+/// along the line scatter the picks, so they must then fit closely.
+fn shows_jumps(picks: &Picks, layers: &Layers) -> bool {
+    let residuals = (0..picks.len()).map(|pick| picks.times[pick] - layers.first_arrival(picks.survey.offset(pick)));
+    match layers.velocities().len() {
+        ..=2 => true,
+        3 => robust_spread(residuals).is_some_and(|spread| spread < 2.0 * estimate_error(picks).error),
+        _ => false,
+    }
 }
 
 /// Layers without their jumps: velocity passes through the mean of the two at each interface.
