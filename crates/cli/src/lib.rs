@@ -26,7 +26,8 @@ pub fn main() -> ExitCode {
         terminal.error(&format!("cannot start the threads: {error}\n  help: ask for fewer with --threads"));
         return ExitCode::FAILURE;
     }
-    let outcome = execute(arguments.command, &|event| terminal.show(event));
+    // On a thread of the pool, so that the many short parallel steps need no hand-over.
+    let outcome = rayon::scope(|_| execute(arguments.command, &|event| terminal.show(event)));
     terminal.clear();
     match outcome.map(|output| std::io::stdout().write_all(output.as_bytes()).and_then(|()| std::io::stdout().flush()))
     {

@@ -13,7 +13,7 @@ const TRADE_OFF_FACTORS: [f64; 5] = [0.25, 0.5, 1.0, 2.0, 4.0];
 /// Rays are bent to this fraction of their time while iterating, and in full for the final model.
 const RAY_TOLERANCE: f64 = 1e-4;
 /// The iteration has converged when two steps running lower the objective by less than this fraction.
-const LEAST_GAIN: f64 = 0.004;
+const LEAST_GAIN: f64 = 0.006;
 
 /// Why the iteration ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,9 +94,9 @@ pub fn invert(
         }
     };
 
-    let trade_off = trade_off(&fit).unwrap_or_default();
-    let survey = &problem.picks.survey;
-    let rays = PathMatrix::trace(&Tracer::new(problem.method), &fit.state.model, survey)?;
+    let exact = || PathMatrix::trace(&Tracer::new(problem.method), &fit.state.model, &problem.picks.survey);
+    let (trade_off, rays) = rayon::join(|| trade_off(&fit).unwrap_or_default(), exact);
+    let rays = rays?;
     for ((residual, rough), exact) in fit.state.residuals.iter_mut().zip(fit.state.rays.times()).zip(rays.times()) {
         *residual += rough - exact;
     }

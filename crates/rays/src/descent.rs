@@ -22,11 +22,15 @@ pub(crate) struct Descent<'a> {
     pub field: &'a Field,
     pub lane: usize,
     pub source: Vertex,
+    /// The fraction of a ray's time that is not worth any effort.
+    pub tolerance: f64,
 }
 
 /// Fronts that meet are both followed if the kink between them is this fraction of the whole time.
 /// Taking the wrong one would cost about a fiftieth of that.
 const KINK: f32 = 0.005;
+/// A loose tolerance raises that fraction to this many times itself.
+const KINK_PER_TOLERANCE: f32 = 300.0;
 
 /// An edge on which two fronts meet, so that interpolation cannot tell which of them is first.
 #[derive(Clone, Copy)]
@@ -82,7 +86,7 @@ impl Descent<'_> {
     }
 
     fn descend(&self, mut at: Position, path: &mut Vec<Vertex>, fork: &mut Option<Fork>) -> bool {
-        let mut total = f32::INFINITY;
+        let (mut total, least_kink) = (f32::INFINITY, KINK.max(KINK_PER_TOLERANCE * self.tolerance as f32));
         for _ in 0..self.field.times.len() {
             let direct = self.direct_time(at.here);
             let quick = match &path[..] {
@@ -102,7 +106,9 @@ impl Descent<'_> {
             if path.len() == 1 {
                 total = foot.arrival;
             }
-            if fork.is_none() && !at.here.place.shares_line(foot.edge) && -bow(self.times_on(foot.edge)) > KINK * total
+            if fork.is_none()
+                && !at.here.place.shares_line(foot.edge)
+                && -bow(self.times_on(foot.edge)) > least_kink * total
             {
                 *fork = Some(Fork { steps: path.len(), edge: foot.edge });
             }
@@ -182,7 +188,7 @@ impl Descent<'_> {
         };
         let foot_time = parabola(self.times_on(edge), spans).0;
         let arrival = foot_time + step * area;
-        let smooth = (arrival - time) * (arrival - time) < SMOOTH * SMOOTH * across_squared.min(down_squared);
+        let smooth = (arrival - time) * (arrival - time) < SMOOTH * SMOOTH * area;
         (smooth && foot_time < at.time).then_some(Foot { arrival, time: foot_time, edge, spans, cell })
     }
 

@@ -106,9 +106,8 @@ impl Tracer {
                     let (lane, target) = (task.origin % LANES, targets[task.target]);
                     let time = match &field {
                         Some(field) => scratch.bending(
-                            &Descent { model, field, lane, source: sources[lane] },
+                            &Descent { model, field, lane, source: sources[lane], tolerance: self.tolerance },
                             target,
-                            self.tolerance,
                         ),
                         None => scratch.straight(model, target, sources[lane]),
                     };
@@ -182,8 +181,8 @@ impl Scratch {
         time_along(&self.path)
     }
 
-    fn bending(&mut self, descent: &Descent<'_>, target: Vertex, tolerance: f64) -> f64 {
-        let (model, mut fork) = (descent.model, None);
+    fn bending(&mut self, descent: &Descent<'_>, target: Vertex) -> f64 {
+        let (model, tolerance, mut fork) = (descent.model, descent.tolerance, None);
         let arrived = descent.trace(target, &mut self.path, &mut fork);
         if tolerance.is_infinite() && arrived {
             return time_along(&self.path);
