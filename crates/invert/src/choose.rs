@@ -207,8 +207,10 @@ impl<'a> Trial<'a> {
             if self.open.errors.is_some() { 0.0 } else { (CLOSEST_FIT / self.measured_noise()).powi(2).min(2.0) };
         let (open, first, settings) = (self.open, self.first, &mut self.fit.settings);
         let adapt = |group: usize, weight: f64, first: f64| {
-            let ratio =
-                (self.resolved[group] + BELIEF[group]) / (penalties[group] + BELIEF[group] * (weight / first).powi(2));
+            // The belief resists a fall firmly but a rise only gently, or it would cap the weight where
+            // the ground is plain, and noise would be fitted.
+            let pull = (weight / first).powi(2).min((weight / first).sqrt());
+            let ratio = (self.resolved[group] + BELIEF[group]) / (penalties[group] + BELIEF[group] * pull);
             weight * ratio.powf(ADAPTATION).clamp(0.5, 2.0)
         };
         if open.damping {

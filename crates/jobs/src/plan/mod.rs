@@ -16,6 +16,9 @@ use crate::job::keys::{Keys, PickError, RayMethod, StartModel, StatedError};
 use crate::job::number::{NonNegative, Positive};
 use crate::{Event, Job, Observer};
 
+/// Fewer picks than this can be interpolated, so their residuals say nothing of their noise.
+const PICKS_TO_LOWER_ERRORS: usize = 100;
+
 /// An inversion ready to run. Running `keys` as a job gives this same plan.
 pub(crate) struct Plan {
     pub keys: Keys,
@@ -55,7 +58,7 @@ impl Plan {
         };
         let mut problem = Problem { grid, picks: picks.clone(), errors, method: keys.method(), knowledge };
         let (mut settings, mut open) = first_settings(&keys, &problem, &ground);
-        if let Errors::Estimated(estimate) = checked.errors {
+        if let (Errors::Estimated(estimate), true) = (checked.errors, picks.len() >= PICKS_TO_LOWER_ERRORS) {
             open.errors = Some(estimate.source.least_fraction());
         }
         // Weights of layers matter only to a layered reference.
