@@ -19,7 +19,7 @@ const FULL_GATHER: usize = 8;
 type Finding = (usize, String, &'static str);
 
 /// The warnings about `picks`, which are those of the input at the positions `used`.
-pub(super) fn findings(input: &Input, used: &[usize], picks: &Picks) -> Vec<String> {
+pub(super) fn findings(input: &Input, used: &[usize], picks: &Picks, ground: &Ground) -> Vec<String> {
     let gathers = picks.survey.gathers();
     let mut findings = vec![
         repeats(picks, &gathers),
@@ -28,7 +28,7 @@ pub(super) fn findings(input: &Input, used: &[usize], picks: &Picks) -> Vec<Stri
         impossible_speeds(picks),
         lone_picks(picks, &gathers),
     ];
-    if !Ground::infer(&picks.survey).boreholes {
+    if !ground.boreholes {
         let misplaced = misplaced_shots(picks, &gathers);
         findings.insert(0, misplaced.or_else(|| common_delay(picks)));
     }

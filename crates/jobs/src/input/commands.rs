@@ -48,7 +48,7 @@ impl Input {
 
 /// Reads and checks a job's picks.
 pub fn check(job: &Job, observer: Observer<'_>) -> Result<Check, Error> {
-    let Checked { input, used, picks, errors } = Input::checked(job)?;
+    let Checked { input, used, picks, errors, .. } = Input::checked(job)?;
     warn_all(observer, &input.warnings);
     let pick_error = match errors {
         Errors::Estimated(estimate) => estimate.error,

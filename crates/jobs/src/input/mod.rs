@@ -12,7 +12,7 @@ use std::path::PathBuf;
 
 use seistomo_formats::{Checksum, Format, InputError, PickFile, RawPick, ReadOptions};
 use seistomo_model::statistics::median;
-use seistomo_model::{Picks, Polyline, Survey};
+use seistomo_model::{Ground, Picks, Polyline, Survey};
 
 pub(crate) use self::commands::SetAside;
 pub use self::commands::{Check, PickFormat, check, convert};
@@ -72,6 +72,8 @@ pub(crate) struct Checked {
     /// Those picks, with the errors that the files state if they are plausible.
     pub picks: Picks,
     pub errors: Errors,
+    /// What the stations of those picks show of the ground.
+    pub ground: Ground,
 }
 
 impl Input {
@@ -139,9 +141,10 @@ impl Input {
         input.warnings.extend(doubts.iter().map(InputError::to_warning).chain(set_aside));
         let mut picks = input.picks.select(&used);
         let errors = Errors::settle(job, &mut input, &used, &mut picks)?;
-        let findings = checks::findings(&input, &used, &picks);
+        let ground = Ground::infer(&picks.survey);
+        let findings = checks::findings(&input, &used, &picks, &ground);
         input.warnings.extend(findings);
-        Ok(Checked { input, used, picks, errors })
+        Ok(Checked { input, used, picks, errors, ground })
     }
 
     /// The file and line of a pick.

@@ -42,22 +42,22 @@ impl Plan {
         keys.output.report.get_or_insert(true);
 
         let given = given_model(job)?;
-        let ground = Ground::infer(&picks.survey);
+        let ground = &checked.ground;
         let inherited =
             given.as_ref().and_then(|(file, _)| matches!(file, ModelFile::Result(_)).then(|| file.model().grid()));
-        let layout = Layout::for_inversion(job, &checked.input, &picks.survey, &ground, inherited)?;
+        let layout = Layout::for_inversion(job, &checked.input, &picks.survey, ground, inherited)?;
         let grid = layout.build(job, &checked.input, &picks.survey)?;
         layout.record(&mut keys.grid);
         let given = given.map(|(file, checksum)| (file.model().clone(), checksum));
 
-        let recipes = start::recipes(job, picks, &ground, given.as_ref().map(|given| &given.0))?;
+        let recipes = start::recipes(job, picks, ground, given.as_ref().map(|given| &given.0))?;
         let knowledge = known::knowledge(job, &mut keys, picks, &grid, &recipes)?;
         let errors = match checked.errors {
             Errors::Estimated(estimate) => vec![estimate.error; picks.len()],
             _ => picks.errors.clone().unwrap_or_default(),
         };
         let mut problem = Problem { grid, picks: picks.clone(), errors, method: keys.method(), knowledge };
-        let (mut settings, mut open) = first_settings(&keys, &problem, &ground);
+        let (mut settings, mut open) = first_settings(&keys, &problem, ground);
         if let (Errors::Estimated(estimate), true) = (checked.errors, picks.len() >= PICKS_TO_LOWER_ERRORS) {
             open.errors = Some(estimate.source.least_fraction());
         }
@@ -71,7 +71,7 @@ impl Plan {
             observer(Event::Stage("choosing the settings"));
             let candidates: Vec<Candidate> = recipes.iter().map(|recipe| recipe.candidate(&problem)).collect();
             let coarse = Problem {
-                grid: Layout::for_choosing(job, &checked.input, &picks.survey, &ground)?.build(
+                grid: Layout::for_choosing(job, &checked.input, &picks.survey, ground)?.build(
                     job,
                     &checked.input,
                     &picks.survey,
