@@ -37,6 +37,17 @@ pub fn fit_distinct_layers(picks: &Picks, most: usize) -> Option<Layers> {
     best.map(|(_, layers)| layers)
 }
 
+/// The flat layers whose segments meet at the offsets `breaks`. `None` unless velocity rises at each.
+pub(crate) fn fit_between(picks: &Picks, breaks: &[f64]) -> Option<Layers> {
+    let branch = |layer: usize| {
+        let own =
+            (0..picks.len()).filter(|&pick| breaks.partition_point(|&at| at < picks.survey.offset(pick)) == layer);
+        let sample = |pick: usize| Sample { offset: picks.survey.offset(pick), time: picks.times[pick], weight: 1.0 };
+        Line::fit(&own.map(sample).collect::<Vec<_>>(), layer == 0).map(|line| (line.slowness, line.intercept))
+    };
+    Layers::from_branches(&(0..=breaks.len()).map(branch).collect::<Option<Vec<_>>>()?)
+}
+
 /// The weighted misfit and the layers.
 fn fit_curve(samples: &[Sample], count: usize) -> Option<(f64, Layers)> {
     if !(1..=MAX_LAYERS).contains(&count) {

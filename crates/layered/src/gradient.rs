@@ -34,13 +34,18 @@ impl Gradient {
 /// The gradient that best fits the picks of all shots together. `None` if no pick has an offset.
 pub fn fit_gradient(picks: &Picks) -> Option<Gradient> {
     let samples = curve(picks);
-    let longest = samples.last()?.offset;
-    // For a given g/v₀ the times are proportional to 1/v₀, so only that ratio needs a search.
-    let trials = (-200..=300).map(|step| fit_with_ratio(&samples, 10_f64.powf(f64::from(step) / 100.0) / longest));
-    trials.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(gradient, _)| gradient)
+    Some(gradient_through(&samples, samples.last()?.offset, 100).0)
 }
 
-fn fit_with_ratio(samples: &[Sample], ratio: f64) -> (Gradient, f64) {
+/// The best gradient for `samples` out to `longest`, of `per_decade` tried in each factor of ten, and its misfit.
+pub(crate) fn gradient_through(samples: &[Sample], longest: f64, per_decade: i32) -> (Gradient, f64) {
+    // For a given g/v₀ the times are proportional to 1/v₀, so only that ratio needs a search.
+    let trial = |step: i32| fit_with_ratio(samples, 10_f64.powf(f64::from(step) / f64::from(per_decade)) / longest);
+    let rest = (1 - 2 * per_decade..=3 * per_decade).map(trial);
+    rest.fold(trial(-2 * per_decade), |best, next| if next.1 < best.1 { next } else { best })
+}
+
+pub(crate) fn fit_with_ratio(samples: &[Sample], ratio: f64) -> (Gradient, f64) {
     let unit = Gradient { surface_velocity: 1.0, gradient: ratio };
     let (mut shape_shape, mut shape_time, mut time_time) = (0.0, 0.0, 0.0);
     for sample in samples {

@@ -51,13 +51,36 @@ impl Layers {
         above.map(|(&v, h)| (v < speed).then(|| 2.0 * h * (v.powi(-2) - speed.powi(-2)).sqrt())).sum()
     }
 
+    /// The slowness and intercept time of the straight branch of `layer`, if it has one.
+    pub(crate) fn branch(&self, layer: usize) -> Option<(f64, f64)> {
+        Some((1.0 / self.velocities[layer], self.intercept_time(layer)?))
+    }
+
+    /// Depth of the top of `layer`, in metres.
+    pub fn depth(&self, layer: usize) -> f64 {
+        self.thicknesses[..layer].iter().fold(0.0, |depth, thickness| depth + thickness)
+    }
+
+    /// The angle of incidence on `refractor` that gives its head wave, in radians: asin(vₙ₋₁/vₙ).
+    pub fn critical_angle(&self, refractor: usize) -> Option<f64> {
+        self.intercept_time(refractor)?;
+        Some((self.velocities[refractor.checked_sub(1)?] / self.velocities[refractor]).asin())
+    }
+
+    /// The least offset at which that head wave exists: 2 Σ hⱼ tan θⱼ, with sin θⱼ = vⱼ/vₙ.
+    pub fn critical_distance(&self, refractor: usize) -> Option<f64> {
+        self.critical_angle(refractor)?;
+        let above = self.velocities[..refractor].iter().zip(&self.thicknesses);
+        Some(above.map(|(v, h)| 2.0 * h * (v / self.velocities[refractor]).asin().tan()).sum())
+    }
+
     /// Time of the first arrival between two points of the surface `offset` metres apart.
     ///
     /// The least of x/vₙ + τₙ. A head wave is never first inside its critical distance, so that
     /// needs no test.
     pub fn first_arrival(&self, offset: f64) -> f64 {
-        let branch = |layer: usize| Some(offset / self.velocities[layer] + self.intercept_time(layer)?);
-        (0..self.velocities.len()).filter_map(branch).fold(f64::INFINITY, f64::min)
+        let branches = (0..self.velocities.len()).filter_map(|layer| self.branch(layer));
+        branches.map(|(slowness, intercept)| intercept + slowness * offset).fold(f64::INFINITY, f64::min)
     }
 
     /// The same layers as a profile, with the half-space `half_space` metres thick.
