@@ -12,6 +12,9 @@ use crate::write::push_row;
 /// Surfer's mark for a node with no value.
 const SURFER_BLANK: f64 = 1.70141e38;
 
+/// VTK's number for a cell that is a line segment.
+const LINE: u8 = 3;
+
 /// A section sampled at evenly spaced nodes.
 #[derive(Clone, Debug)]
 pub struct Raster {
@@ -33,8 +36,9 @@ impl Raster {
         }
         let [x, z] = steps
             .map(|(first, last)| (first as i64..=last as i64).map(|step| step as f64 * spacing).collect::<Vec<_>>());
+        let ground = grid.clone().with_water(None);
         let node = |point: Point| {
-            let cell = grid.cell_at(grid.admit(point).ok()?);
+            let cell = grid.cell_at(ground.admit(point).ok()?);
             Some([1.0 / model.slowness()[cell], coverage.ray_density[cell]])
         };
         let nodes = z.iter().flat_map(|&z| x.iter().map(move |&x| node(Point::new(x, z)))).collect();
@@ -105,7 +109,6 @@ pub fn vtk_cells(model: &Model, coverage: &Coverage, place: impl Fn(Point) -> [f
 
 /// The rays as line segments in a legacy VTK file, each with the number of its pick.
 pub fn vtk_rays(rays: &[(usize, Vec<Point>)], place: impl Fn(Point) -> [f64; 3]) -> String {
-    const LINE: u8 = 3;
     let (mut points, mut segments, mut picks) = (Vec::new(), Vec::new(), Vec::new());
     for (pick, ray) in rays {
         segments.extend((1..ray.len()).map(|end| vec![points.len() + end - 1, points.len() + end]));
@@ -113,6 +116,14 @@ pub fn vtk_rays(rays: &[(usize, Vec<Point>)], place: impl Fn(Point) -> [f64; 3])
         points.extend(ray.iter().map(|&point| place(point)));
     }
     vtk(points, segments, LINE, &[("pick", picks)])
+}
+
+/// The reflector as line segments in a legacy VTK file, one for each column; `None` if there is none.
+pub fn vtk_reflector(model: &Model, coverage: &Coverage, place: impl Fn(Point) -> [f64; 3]) -> Option<String> {
+    let (grid, reflector) = (model.grid(), model.reflector()?);
+    let points = grid.edges().iter().map(|&x| place(Point::new(x, reflector.at(x)))).collect();
+    let segments = (0..grid.columns()).map(|column| vec![column, column + 1]).collect();
+    Some(vtk(points, segments, LINE, &[("reflections", coverage.reflections.iter().copied().map(f64::from).collect())]))
 }
 
 fn vtk(points: Vec<[f64; 3]>, cells: Vec<Vec<usize>>, kind: u8, fields: &[(&str, Vec<f64>)]) -> String {

@@ -1,5 +1,7 @@
 //! Reading picks and models, and writing results.
 
+mod appraisal;
+mod crust;
 mod error;
 pub mod export;
 mod image;
@@ -13,10 +15,11 @@ mod text;
 mod units;
 pub mod write;
 
+pub use appraisal::{CellField, StoredAppraisal};
 pub use error::InputError;
 pub use picks::{Column, Format, PickFile, RawPick, ReadOptions, Role, Vertical};
 pub use result::{ModelFile, Stored};
-pub use section::{GroundPoint, read_topography};
+pub use section::{GroundPoint, read_reflector, read_topography};
 pub use text::{Checksum, Text};
 pub use units::{LengthUnit, TimeUnit};
 

@@ -1,11 +1,11 @@
 //! Tables that describe the ground: gridded models and topography.
 
 use seistomo_model::statistics::extent;
-use seistomo_model::{Grid, Model, Point};
+use seistomo_model::{Grid, Model, Point, Polyline};
 
 use crate::picks::PART_WORDS;
-use crate::table::{Heading, Table};
-use crate::{InputError, LengthUnit, Text};
+use crate::table::{Heading, Row, Table};
+use crate::{InputError, LengthUnit, Text, crust};
 
 const VELOCITY: &[&str] = &["velocity", "v", "vp", "vel", "velocitym", "vpm", "vm"];
 /// Centres may be this far from a regular grid, as a fraction of a cell, for rounding.
@@ -23,8 +23,10 @@ pub fn read_model_table(text: &Text) -> Result<Model, InputError> {
     let Some((table, [x, z, velocity])) =
         table.and_then(|table| columns_of(&table.headings).map(|columns| (table, columns)))
     else {
-        return Err(text
-            .error("is not a model", "give a result.h5, or a table with the header `x,z,velocity` in metres and m/s"));
+        return Err(text.error(
+            "is not a model",
+            "give a result.h5, a tomo2d mesh, a v.in, or a table with the header `x,z,velocity` in metres and m/s",
+        ));
     };
     if let Some(heading) = [x, z]
         .iter()
@@ -111,16 +113,46 @@ pub struct GroundPoint {
     pub tape: Option<f64>,
 }
 
+/// A reflector: a table `x,z` in metres, a tomo2d reflector, or the top of the last layer of a `v.in`.
+pub fn read_reflector(text: &Text) -> Result<Polyline, InputError> {
+    let none = || text.error("holds no reflector", "give a table `x,z` in metres, a tomo2d reflector or a v.in");
+    if let Some(model) = crust::read_model(text) {
+        return model?.reflector().cloned().ok_or_else(none);
+    }
+    let Some(table) = Table::with_header(text, names_a_line) else {
+        return Polyline::new(crust::reflector(text)?).ok_or_else(none);
+    };
+    let (x, z) = (table.column(PART_WORDS[0]).unwrap_or(0), table.column(PART_WORDS[2]).unwrap_or(1));
+    let point = |row: Row<'_>| {
+        Ok(Point::new(
+            length(&table, &row, x, "distance", LengthUnit::M)?,
+            length(&table, &row, z, "elevation", LengthUnit::M)?,
+        ))
+    };
+    Polyline::new(table.rows().map(|row| point(row?)).collect::<Result<_, InputError>>()?).ok_or_else(none)
+}
+
+fn names_a_line(headings: &[Heading]) -> bool {
+    [0, 2].iter().all(|&axis| headings.iter().any(|heading| PART_WORDS[axis].contains(&heading.name.as_str())))
+}
+
+/// A field in metres. It is in `unit` unless its heading says otherwise.
+fn length(table: &Table<'_>, row: &Row<'_>, column: usize, what: &str, unit: LengthUnit) -> Result<f64, InputError> {
+    let stated = table.headings.get(column).and_then(|heading| LengthUnit::parse(heading.unit.as_deref()?));
+    Ok(row.number(column, what)? * stated.unwrap_or(unit).metres())
+}
+
 /// Rows of horizontal distance, elevation and perhaps distance along the ground, left to right.
 ///
-/// Lengths are in `unit` unless the header says otherwise; the result is in metres.
+/// Lengths are in `unit` unless the header says otherwise; the result is in metres. A tomo2d mesh
+/// or a `v.in` gives its ground surface or sea floor.
 pub fn read_topography(text: &Text, unit: LengthUnit) -> Result<Vec<GroundPoint>, InputError> {
     let help = "give rows of horizontal distance and elevation, and if you like distance along the ground";
-    let names = |headings: &[Heading], axis: usize| {
-        headings.iter().any(|heading| PART_WORDS[axis].contains(&heading.name.as_str()))
-    };
-    let table =
-        Table::with_header(text, |headings| names(headings, 0) && names(headings, 2)).or_else(|| Table::bare(text));
+    if let Some(model) = crust::read_model(text).transpose()? {
+        let grid = model.grid();
+        return Ok((0..=grid.columns()).map(|edge| GroundPoint { point: grid.corner(edge, 0), tape: None }).collect());
+    }
+    let table = Table::with_header(text, names_a_line).or_else(|| Table::bare(text));
     let table = table.filter(|table| !table.headings.is_empty() || (2..=3).contains(&table.width()));
     let table = table.ok_or_else(|| text.error("is not a table of two or three columns", help))?;
     let (x, z) = (table.column(PART_WORDS[0]).unwrap_or(0), table.column(PART_WORDS[2]).unwrap_or(1));
@@ -129,10 +161,7 @@ pub fn read_topography(text: &Text, unit: LengthUnit) -> Result<Vec<GroundPoint>
     let mut points = Vec::new();
     for row in table.rows() {
         let row = row?;
-        let length = |column: usize, what: &str| {
-            let stated = table.headings.get(column).and_then(|heading| LengthUnit::parse(heading.unit.as_deref()?));
-            Ok::<_, InputError>(row.number(column, what)? * stated.unwrap_or(unit).metres())
-        };
+        let length = |column: usize, what: &str| length(&table, &row, column, what, unit);
         let point = Point::new(length(x, "distance")?, length(z, "elevation")?);
         if point.z.abs() > 12_000.0 {
             return Err(row.error(format!("the elevation is {} m, which looks like a map coordinate", point.z), help));

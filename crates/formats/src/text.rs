@@ -26,7 +26,13 @@ pub struct Checksum {
 }
 
 impl Checksum {
-    pub(crate) fn of(path: &Path, bytes: &[u8]) -> Self {
+    /// The checksum of the file at `path`.
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        Ok(Self::of(path, &read_bytes(path)?))
+    }
+
+    /// The checksum of `bytes`, which are those of `path`.
+    pub fn of(path: &Path, bytes: &[u8]) -> Self {
         Self { path: path.to_owned(), sha256: Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect() }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use seistomo_model::{Coverage, Model, Picks, Point};
+use seistomo_model::{Coverage, Grid, Model, Picks, Point};
 use sprs::CsMatI;
 
 /// Significant digits kept: far more than any measurement has, yet few enough to hide binary rounding.
@@ -52,19 +52,35 @@ fn pick_values(picks: &Picks, pick: usize) -> [Option<f64>; 6] {
     [Some(source.x), Some(source.z), Some(receiver.x), Some(receiver.z), Some(picks.times[pick]), error]
 }
 
+/// A last column that marks the reflections, if there are any: its heading, and its value for a pick.
+fn reflection_column(picks: &Picks) -> (&'static str, impl Fn(usize) -> Option<Option<f64>>) {
+    let any = picks.survey.has_reflections();
+    (if any { ",reflection" } else { "" }, move |pick| any.then(|| Some(f64::from(picks.survey.is_reflection(pick)))))
+}
+
 /// Picks as CSV.
 pub fn picks_csv(picks: &Picks) -> String {
-    numbers_csv(PICK_COLUMNS, (0..picks.len()).map(|pick| pick_values(picks, pick)))
+    let (heading, reflection) = reflection_column(picks);
+    numbers_csv(
+        &format!("{PICK_COLUMNS}{heading}"),
+        (0..picks.len()).map(|pick| pick_values(picks, pick).into_iter().chain(reflection(pick))),
+    )
 }
 
 /// Picks with their predictions, and their weights in the fit if there was one, as CSV.
 pub fn predictions_csv(picks: &Picks, predicted: &[Option<f64>], used: &[bool], weights: Option<&[f64]>) -> String {
+    let (heading, reflection) = reflection_column(picks);
     let row = |pick: usize| {
         let outcome =
             [predicted[pick], predicted[pick].map(|time| picks.times[pick] - time), Some(f64::from(used[pick]))];
-        pick_values(picks, pick).into_iter().chain(outcome).chain(weights.map(|weights| Some(weights[pick])))
+        pick_values(picks, pick)
+            .into_iter()
+            .chain(outcome)
+            .chain(weights.map(|weights| Some(weights[pick])))
+            .chain(reflection(pick))
     };
-    let header = format!("{PICK_COLUMNS},predicted,residual,used{}", if weights.is_some() { ",weight" } else { "" });
+    let header =
+        format!("{PICK_COLUMNS},predicted,residual,used{}{heading}", if weights.is_some() { ",weight" } else { "" });
     numbers_csv(&header, (0..picks.len()).map(row))
 }
 
@@ -97,11 +113,35 @@ pub fn model_csv(model: &Model, coverage: &Coverage, change: Option<&[f64]>) -> 
             f64::from(coverage.hits[cell]),
             coverage.ray_length[cell],
             coverage.ray_density[cell],
+            coverage.derivative_sum[cell],
+            coverage.angular_spread[cell],
         ];
         values.into_iter().chain(change.map(|change| change[cell]))
     };
-    let header = format!("x,z,velocity,hits,ray_length,ray_density{}", if change.is_some() { ",change" } else { "" });
+    let header = format!(
+        "x,z,velocity,hits,ray_length,ray_density,derivative_sum,angular_spread{}",
+        if change.is_some() { ",change" } else { "" }
+    );
     numbers_csv(&header, (0..model.grid().cells()).map(row))
+}
+
+/// A row for each column of the grid, as CSV.
+pub fn columns_csv(grid: &Grid, coverage: &Coverage) -> String {
+    let row = |(column, depth): (usize, f64)| [grid.middle(column), grid.surface_at(grid.middle(column)), depth];
+    numbers_csv(
+        "x,surface,depth_of_investigation",
+        coverage.depths_of_investigation(grid).into_iter().enumerate().map(row),
+    )
+}
+
+/// The reflector in the middle of each column, as CSV; `None` if there is none.
+pub fn reflector_csv(model: &Model, coverage: &Coverage) -> Option<String> {
+    let (grid, reflector) = (model.grid(), model.reflector()?);
+    let row = |column: usize| {
+        let point = Point::new(grid.middle(column), reflector.at(grid.middle(column)));
+        [point.x, point.z, grid.depth_of(point), f64::from(coverage.reflections[column])]
+    };
+    Some(numbers_csv("x,z,depth,reflections", (0..grid.columns()).map(row)))
 }
 
 /// A sparse matrix in Matrix Market's coordinate format.

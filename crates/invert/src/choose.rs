@@ -14,6 +14,8 @@ use crate::fit::{Fit, STEP};
 use crate::lsqr::Options;
 use crate::{Candidate, Lanes, Problem, Settings};
 
+/// The departure, the thicknesses, the layer velocities, the delays and the reflector.
+const GROUPS: usize = 5;
 /// One lane for the picks, and three for random ones.
 const LANES: usize = 4;
 /// A survey of more picks than this is judged by a part of it.
@@ -23,7 +25,7 @@ const ITERATIONS: usize = 8;
 const FIXED_ITERATIONS: usize = 2;
 /// The first guess of each weight counts as this many determined parameters. That steadies the
 /// weights of the groups of which the picks say little.
-const BELIEF: [f64; 4] = [2.0, 12.0, 12.0, 1.0];
+const BELIEF: [f64; GROUPS] = [2.0, 12.0, 12.0, 1.0, 2.0];
 /// The power of the ratio by which a weight changes. MacKay's own ½ converges more slowly.
 const ADAPTATION: f64 = 0.7;
 /// Stated errors may cover more than scatter, so the damping rises until the noise left is at least
@@ -46,6 +48,8 @@ pub struct Open {
     pub layer_damping: bool,
     /// [`Settings::delay_error`].
     pub delay_error: bool,
+    /// [`Settings::reflector_damping`].
+    pub reflector_damping: bool,
     /// If the errors are estimates, the least fraction to which they may be lowered.
     pub errors: Option<f64>,
 }
@@ -70,7 +74,11 @@ pub fn choose(problem: &Problem, candidates: &[Candidate], settings: Settings, o
     let problem = part.as_ref().unwrap_or(problem);
     let run = |(index, candidate)| {
         // Rays straight from the search, not bent, are good enough to weigh the settings.
-        let mut trial = Trial::new(index, Fit::new(problem, candidate, settings, f64::INFINITY)?, open);
+        let mut trial = Trial::new(
+            index,
+            Fit::new(problem, candidate, settings, problem.tracer.with_tolerance(f64::INFINITY), None)?,
+            open,
+        );
         (0..ITERATIONS).try_for_each(|iteration| trial.iterate(iteration >= FIXED_ITERATIONS))?;
         Ok(trial)
     };
@@ -118,8 +126,8 @@ struct Trial<'a> {
     probes: Vec<Lanes<LANES>>,
     /// The unknowns that fitted them at the last iteration.
     responses: Vec<Lanes<LANES>>,
-    /// Parameters determined in the departure, the thicknesses, the layer velocities and the delays.
-    resolved: [f64; 4],
+    /// Parameters determined in each group.
+    resolved: [f64; GROUPS],
 }
 
 impl<'a> Trial<'a> {
@@ -138,7 +146,7 @@ impl<'a> Trial<'a> {
         };
         let probes = (0..fit.problem.picks.len()).map(|_| probe()).collect();
         let responses = vec![Lanes::ZERO; fit.parameters.len()];
-        let mut trial = Self { index, first: fit.settings, fit, open, probes, responses, resolved: [0.0; 4] };
+        let mut trial = Self { index, first: fit.settings, fit, open, probes, responses, resolved: [0.0; GROUPS] };
         trial.update_noise();
         trial
     }
@@ -175,7 +183,7 @@ impl<'a> Trial<'a> {
 
         let stepped: Vec<f64> = self.fit.state.unknowns.iter().zip(&step).map(|(u, change)| u + change).collect();
         let (prior, residuals) = (&objective.prior, objective.prior.residuals(&stepped));
-        let penalties = [&prior.departure, &prior.interfaces, &prior.layers, &prior.delays]
+        let penalties = [&prior.departure, &prior.interfaces, &prior.layers, &prior.delays, &prior.reflector]
             .map(|rows| residuals[rows.clone()].iter().map(|r| r * r).sum::<f64>());
         self.fit.advance(&objective, &step)?;
         if adapt {
@@ -185,15 +193,17 @@ impl<'a> Trial<'a> {
         Ok(())
     }
 
-    fn count_resolved(&self, back_projection: &[Lanes<LANES>]) -> [f64; 4] {
+    fn count_resolved(&self, back_projection: &[Lanes<LANES>]) -> [f64; GROUPS] {
         let parameters = &self.fit.parameters;
         let rows = self.fit.problem.grid.rows();
         let thicknesses = rows + parameters.layering().map_or(0, |layering| layering.thicknesses().end);
-        let mut resolved = [0.0; 4];
+        let mut resolved = [0.0; GROUPS];
         for (unknown, (&response, &projection)) in self.responses.iter().zip(back_projection).enumerate() {
             let place = unknown % parameters.block();
             let group = if parameters.delays().contains(&unknown) {
                 3
+            } else if parameters.reflector_field().is_some_and(|field| place == rows + field) {
+                4
             } else {
                 usize::from(place >= rows) + usize::from(place >= thicknesses)
             };
@@ -202,7 +212,7 @@ impl<'a> Trial<'a> {
         resolved.map(|count| count.max(0.0))
     }
 
-    fn reweight(&mut self, penalties: [f64; 4]) {
+    fn reweight(&mut self, penalties: [f64; GROUPS]) {
         let overfit =
             if self.open.errors.is_some() { 0.0 } else { (CLOSEST_FIT / self.measured_noise()).powi(2).min(2.0) };
         let (open, first, settings) = (self.open, self.first, &mut self.fit.settings);
@@ -221,6 +231,9 @@ impl<'a> Trial<'a> {
         }
         if open.layer_damping {
             settings.layer_damping = adapt(2, settings.layer_damping, first.layer_damping);
+        }
+        if open.reflector_damping {
+            settings.reflector_damping = adapt(4, settings.reflector_damping, first.reflector_damping);
         }
         if open.delay_error {
             settings.delay_error = 1.0 / adapt(3, 1.0 / settings.delay_error, 1.0 / first.delay_error);

@@ -1,6 +1,6 @@
 //! One model on its way to fitting the picks: linearise, solve, search along the step.
 
-use seistomo_matrix::PathMatrix;
+use seistomo_matrix::{PathMatrix, Sparse};
 use seistomo_model::statistics::{rms, robust_spread};
 use seistomo_model::{Iteration, Model, Outside};
 use seistomo_rays::Tracer;
@@ -9,7 +9,7 @@ use crate::lsqr::Options;
 use crate::parameters::{Parameters, Section};
 use crate::prior::Prior;
 use crate::system::System;
-use crate::{Candidate, Problem, Settings};
+use crate::{Candidate, Problem, Settings, reflector};
 
 /// Each step is solved only roughly, since the next one carries on. The damping is on the step, in
 /// the preconditioner's norm: it shortens steps and leaves the minimum where it is.
@@ -28,6 +28,8 @@ pub(crate) struct State {
     pub section: Section,
     pub model: Model,
     pub rays: PathMatrix,
+    /// With a reflector, the path lengths followed by the derivatives by its depths.
+    sensitivity: Option<Sparse>,
     /// Picked minus predicted time.
     pub residuals: Vec<f64>,
 }
@@ -52,7 +54,7 @@ pub(crate) struct Fit<'a> {
     edges: bool,
     tracer: Tracer,
     /// The fraction of the next step to try first.
-    stride: f64,
+    pub stride: f64,
 }
 
 impl State {
@@ -63,25 +65,26 @@ impl State {
         unknowns: Vec<f64>,
     ) -> Result<Self, Outside> {
         let section = parameters.section(&unknowns);
-        let model =
-            Model::new(problem.grid.clone(), section.slowness.clone()).expect("steps and bounds keep slowness finite");
+        let model = parameters.model(&section);
         let (survey, delays) = (&problem.picks.survey, &unknowns[parameters.delays()]);
         let rays = PathMatrix::trace(tracer, &model, survey)?;
         let residual = |pick: usize| problem.picks.times[pick] - rays.times()[pick] - delays[survey.shot_of(pick)];
-        Ok(Self { residuals: (0..survey.len()).map(residual).collect(), unknowns, section, model, rays })
+        let sensitivity = model.reflector().map(|_| reflector::sensitivity(&problem.grid, &rays));
+        Ok(Self { residuals: (0..survey.len()).map(residual).collect(), unknowns, section, model, rays, sensitivity })
     }
 }
 
 impl<'a> Fit<'a> {
+    /// The fit at `unknowns`, or at the start.
     pub fn new(
         problem: &'a Problem,
         candidate: &Candidate,
         settings: Settings,
-        ray_tolerance: f64,
+        tracer: Tracer,
+        unknowns: Option<Vec<f64>>,
     ) -> Result<Self, Outside> {
-        let parameters = Parameters::new(problem, &candidate.start);
-        let tracer = Tracer::new(problem.method).with_tolerance(ray_tolerance);
-        let state = State::new(problem, &parameters, &tracer, parameters.start())?;
+        let parameters = Parameters::new(problem, candidate);
+        let state = State::new(problem, &parameters, &tracer, unknowns.unwrap_or_else(|| parameters.start()))?;
         Ok(Self { problem, parameters, settings, state, noise: 1.0, edges: candidate.edges, tracer, stride: 1.0 })
     }
 
@@ -104,7 +107,12 @@ impl<'a> Fit<'a> {
     pub fn misfit(&self, residuals: &[f64], noise: f64) -> f64 {
         let squares = self.normalised(residuals).map(|z| (z / noise).powi(2));
         let width = CAUCHY_WIDTH * CAUCHY_WIDTH;
-        if self.settings.robust { squares.map(|square| width * (square / width).ln_1p()).sum() } else { squares.sum() }
+        let cost = |square: f64| if self.settings.robust { width * (square / width).ln_1p() } else { square };
+        squares.enumerate().map(|(pick, square)| self.count(pick) * cost(square)).sum()
+    }
+
+    fn count(&self, pick: usize) -> f64 {
+        self.problem.counts.get(pick).copied().unwrap_or(1.0)
     }
 
     /// The weight of each pick relative to plain least squares.
@@ -117,9 +125,10 @@ impl<'a> Fit<'a> {
     pub fn objective(&self) -> Objective {
         let State { unknowns, section, residuals, .. } = &self.state;
         let prior = Prior::new(self.problem, &self.parameters, &self.settings, self.edges, unknowns, section);
-        let errors = self.problem.errors.iter();
-        let weights: Vec<f64> =
-            self.robust_weights().iter().zip(errors).map(|(w, error)| w.sqrt() / (error * self.noise)).collect();
+        let weight = |(pick, robust): (usize, f64)| {
+            (self.count(pick) * robust).sqrt() / (self.problem.errors[pick] * self.noise)
+        };
+        let weights: Vec<f64> = self.robust_weights().into_iter().enumerate().map(weight).collect();
         let sides = residuals.iter().zip(&weights).map(|(r, w)| r * w).chain(prior.residuals(unknowns)).collect();
         Objective { prior, weights, sides }
     }
@@ -127,7 +136,7 @@ impl<'a> Fit<'a> {
     pub fn system<'b>(&'b self, objective: &'b Objective) -> System<'b> {
         System {
             survey: &self.problem.picks.survey,
-            lengths: self.state.rays.lengths(),
+            lengths: self.state.sensitivity.as_ref().unwrap_or(self.state.rays.lengths()),
             section: &self.state.section,
             weights: &objective.weights,
             first_delay: (self.settings.delay_error > 0.0).then(|| self.parameters.delays().start),

@@ -47,28 +47,13 @@ pub fn estimate_error(picks: &Picks) -> ErrorEstimate {
     let usual_time = median(picks.times.iter().copied()).unwrap_or(0.0);
     let spread = |samples: Vec<f64>| if samples.len() < LEAST_SAMPLES { None } else { robust_spread(samples) };
     let difference = |(there, back): (usize, usize)| (picks.times[there] - picks.times[back]) / 2_f64.sqrt();
-    let (error, source) = spread(reciprocal_pairs(picks).into_iter().map(difference).collect())
+    let (error, source) = spread(picks.survey.reciprocal_pairs().into_iter().map(difference).collect())
         // Pickers often force reciprocal times to agree, and the differences then say nothing.
         .filter(|&error| error > LEAST_RELATIVE_ERROR * usual_time)
         .map(|error| (error, ErrorSource::Reciprocals))
         .or_else(|| Some((spread(scatter(picks))?, ErrorSource::Scatter)))
         .unwrap_or((ASSUMED_RELATIVE_ERROR * usual_time, ErrorSource::Assumed));
     ErrorEstimate { error: error.max(LEAST_RELATIVE_ERROR * usual_time), source }
-}
-
-/// The pairs of picks in which the source of each is the receiver of the other.
-pub fn reciprocal_pairs(picks: &Picks) -> Vec<(usize, usize)> {
-    let survey = &picks.survey;
-    let shot_at = |receiver| survey.shots().binary_search_by(|shot| shot.order(receiver)).ok();
-    let shots: Vec<Option<usize>> = survey.receivers().iter().map(shot_at).collect();
-    let ends = |pick: usize| Some((survey.shot_of(pick), shots[survey.receiver_of(pick)]?, pick));
-    let mut between_shots: Vec<_> = (0..picks.len()).filter_map(ends).collect();
-    between_shots.sort_unstable();
-    let partner = |&(from, to, pick): &(usize, usize, usize)| {
-        let back = between_shots.binary_search_by_key(&(to, from), |entry| (entry.0, entry.1)).ok()?;
-        (from < to).then_some((pick, between_shots[back].2))
-    };
-    between_shots.iter().filter_map(partner).collect()
 }
 
 /// How far each pick is from the line through its two neighbours, scaled to the error of one pick.
@@ -79,7 +64,8 @@ fn scatter(picks: &Picks) -> Vec<f64> {
         let share = a.distance(b) / (a.distance(b) + b.distance(c));
         let line = (1.0 - share) * picks.times[triple[0]] + share * picks.times[triple[2]];
         let spread = (1.0 + share.powi(2) + (1.0 - share).powi(2)).sqrt();
-        share.is_finite().then(|| (picks.times[triple[1]] - line) / spread)
+        let one_phase = survey.is_reflection(triple[0]) == survey.is_reflection(triple[2]);
+        (share.is_finite() && one_phase).then(|| (picks.times[triple[1]] - line) / spread)
     };
     survey.gathers().iter().flat_map(|gather| gather.windows(3).filter_map(departure)).collect()
 }

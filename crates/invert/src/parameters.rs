@@ -7,16 +7,16 @@
 use std::ops::Range;
 
 use seistomo_matrix::Sparse;
-use seistomo_model::{Grid, Profile, ProfileLayer};
+use seistomo_model::{Grid, Model, Profile, ProfileLayer};
 
 use crate::sparse::Rows;
-use crate::{Problem, Start};
+use crate::{Candidate, Problem, Start, reflector};
 
 /// Velocities ease into their bounds over this much of log slowness, so the derivative never vanishes.
 const BOUND_MARGIN: f64 = 0.02;
 
-/// The order of the unknowns: for each column its cells' departures and then its layer fields, which
-/// keeps the preconditioner banded; and last a delay for each shot.
+/// The order of the unknowns: for each column its cells' departures, its layer fields and that of a
+/// floating reflector, which keeps the preconditioner banded; and last a delay for each shot.
 pub(crate) struct Parameters<'a> {
     grid: &'a Grid,
     reference: Reference,
@@ -25,6 +25,17 @@ pub(crate) struct Parameters<'a> {
     /// The least and the greatest log slowness.
     bounds: [f64; 2],
     shots: usize,
+    /// The starting value of each field of each column.
+    first_fields: Vec<Vec<f64>>,
+    pub reflector: Option<ReflectorFields>,
+}
+
+/// How the reflector follows from the fields.
+pub(crate) struct ReflectorFields {
+    /// The fields whose exponentials add up to its depth: one of its own, or the thicknesses above it.
+    pub fields: Range<usize>,
+    /// The depth in each column that it departs from.
+    pub depths: Vec<f64>,
 }
 
 enum Reference {
@@ -43,8 +54,9 @@ pub(crate) struct Layering {
 
 /// A model and how it changes with the unknowns.
 pub(crate) struct Section {
-    pub slowness: Vec<f64>,
-    /// Derivative of each cell's log slowness by each unknown.
+    /// The slowness of each cell, and then the depth of any reflector in each column.
+    pub values: Vec<f64>,
+    /// Derivative of the logarithm of each of those by each unknown.
     pub derivative: Sparse,
     /// How many jumps of the reference lie above each cell, on average over its thickness.
     pub jumps_above: Vec<f64>,
@@ -134,16 +146,38 @@ struct ReferenceRow {
 }
 
 impl<'a> Parameters<'a> {
-    pub fn new(problem: &'a Problem, start: &Start) -> Self {
+    pub fn new(problem: &'a Problem, candidate: &Candidate) -> Self {
         let (grid, knowledge) = (&problem.grid, &problem.knowledge);
-        let reference = match start {
-            Start::Layers(profile) => Reference::Layers(Layering::new(profile, knowledge.bounds)),
+        let reference = match &candidate.start {
+            Start::Layers(profile, _) => Reference::Layers(Layering::new(profile, knowledge.bounds)),
             Start::Profile(profile) => Reference::Fixed(profile.row_slowness(grid.depths()).repeat(grid.columns())),
             Start::Model(model) => Reference::Fixed(model.resample(grid).slowness().to_vec()),
         };
         let fixed = (0..grid.cells()).map(|cell| knowledge.fixed_velocity(grid.centre(cell)).map(|v| -v.ln()));
         let bounds = [-knowledge.bounds[1].ln(), -knowledge.bounds[0].ln()];
-        Self { grid, reference, fixed: fixed.collect(), bounds, shots: problem.picks.survey.shots().len() }
+        let column_fields = |column: usize| match (&reference, &candidate.start) {
+            (Reference::Layers(layering), Start::Layers(_, factors)) => {
+                let factor = |field: usize| factors.get(field).map_or(0.0, |line| line.at(grid.middle(column)).ln());
+                layering.start.iter().enumerate().map(|(field, start)| start + factor(field)).collect()
+            }
+            _ => Vec::new(),
+        };
+        let mut first_fields: Vec<Vec<f64>> = (0..grid.columns()).map(column_fields).collect();
+        let reflector = candidate.reflector.as_ref().map(|reflector| {
+            let (depths, own) = (reflector.depths(grid), first_fields[0].len());
+            for (fields, depth) in first_fields.iter_mut().zip(&depths) {
+                match reflector.bottom_of {
+                    Some(layer) => {
+                        fields[layer] =
+                            (depth - fields[..layer].iter().map(|h| h.exp()).sum::<f64>()).max(0.1 * depth).ln()
+                    }
+                    None => fields.push(depth.ln()),
+                }
+            }
+            ReflectorFields { fields: reflector.bottom_of.map_or(own..own + 1, |layer| 0..layer + 1), depths }
+        });
+        let shots = problem.picks.survey.shots().len();
+        Self { grid, reference, fixed: fixed.collect(), bounds, shots, first_fields, reflector }
     }
 
     pub fn layering(&self) -> Option<&Layering> {
@@ -153,13 +187,14 @@ impl<'a> Parameters<'a> {
         }
     }
 
-    fn field_starts(&self) -> &[f64] {
-        self.layering().map_or(&[], |layering| &layering.start)
+    /// The field that moves the reflector and nothing above it.
+    pub fn reflector_field(&self) -> Option<usize> {
+        self.reflector.as_ref().map(|reflector| reflector.fields.end - 1)
     }
 
     /// Unknowns in each column.
     pub fn block(&self) -> usize {
-        self.grid.rows() + self.field_starts().len()
+        self.grid.rows() + self.first_fields[0].len()
     }
 
     pub fn departure(&self, column: usize, row: usize) -> usize {
@@ -183,16 +218,18 @@ impl<'a> Parameters<'a> {
         self.fixed[cell].is_some()
     }
 
-    /// The unknowns of the reference model itself.
+    /// The unknowns of the starting model.
     pub fn start(&self) -> Vec<f64> {
-        let mut unknowns = [&vec![0.0; self.grid.rows()], self.field_starts()].concat().repeat(self.grid.columns());
+        let departures = vec![0.0; self.grid.rows()];
+        let mut unknowns: Vec<f64> =
+            self.first_fields.iter().flat_map(|fields| departures.iter().chain(fields)).copied().collect();
         unknowns.resize(self.len(), 0.0);
         unknowns
     }
 
     pub fn section(&self, unknowns: &[f64]) -> Section {
         let grid = self.grid;
-        let (mut slowness, mut jumps_above, mut derivative) = (Vec::new(), Vec::new(), Rows::new());
+        let (mut values, mut jumps_above, mut derivative) = (Vec::new(), Vec::new(), Rows::new());
         let mut rows = vec![ReferenceRow::default(); grid.rows()];
         for column in 0..grid.columns() {
             let fields = self.field(column, 0)..self.departure(column + 1, 0);
@@ -208,14 +245,30 @@ impl<'a> Parameters<'a> {
                     Some(known) => (known, 0.0),
                     None => self.bounded(reference.slowness.ln() + unknowns[departure]),
                 };
-                slowness.push(log_slowness.exp());
+                values.push(log_slowness.exp());
                 jumps_above.push(reference.jumps_above);
                 let by_field = fields.clone().zip(&reference.by_field).filter(|(_, by)| **by != 0.0);
                 let by_field = by_field.map(|(field, by)| (field, slope * by / reference.slowness));
                 derivative.push([(departure, slope)].into_iter().chain(by_field));
             }
         }
-        Section { slowness, derivative: derivative.finish(self.len()), jumps_above }
+        if let Some(reflector) = &self.reflector {
+            for column in 0..grid.columns() {
+                let parts =
+                    reflector.fields.clone().map(|field| self.field(column, field)).map(|at| (at, unknowns[at].exp()));
+                let depth: f64 = parts.clone().map(|part| part.1).sum();
+                values.push(depth);
+                derivative.push(parts.map(|(unknown, part)| (unknown, part / depth)));
+            }
+        }
+        Section { values, derivative: derivative.finish(self.len()), jumps_above }
+    }
+
+    /// The model of a section.
+    pub fn model(&self, section: &Section) -> Model {
+        let (slowness, depths) = section.values.split_at(self.grid.cells());
+        let model = Model::new(self.grid.clone(), slowness.to_vec()).expect("steps and bounds keep slowness finite");
+        model.with_reflector(reflector::line(self.grid, depths))
     }
 
     /// `value` eased into the bounds, and the derivative of that.

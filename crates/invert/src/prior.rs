@@ -10,7 +10,7 @@ use seistomo_model::statistics::rms;
 
 use crate::parameters::{Layering, Parameters, Section};
 use crate::sparse::{Rows, row};
-use crate::{Problem, Settings};
+use crate::{Problem, Settings, reflector};
 
 /// Smoothing relaxes where the departure is steeper than this fraction of its RMS gradient, and
 /// then as the gradient to twice this power. A power of ½ would be total variation.
@@ -21,7 +21,8 @@ const JUMP_RELIEF: f64 = 30.0;
 /// Standard deviation of a log thickness or log velocity about its starting value.
 const FIELD_SPREAD: f64 = 0.7;
 /// The rise of log velocity expected from the top of a layer to its bottom, since burial compacts
-/// it, and the standard deviation of that: above a jump, in a transition, and in the half-space.
+/// it, and the standard deviation of that: above a jump, in a transition, and in the half-space
+/// or the basement that lies on a reflector.
 const LAYER_RISE: (f64, f64) = (0.25, 0.2);
 const TRANSITION_RISE: (f64, f64) = (0.25, 0.4);
 const HALF_SPACE_RISE: (f64, f64) = (0.1, 0.1);
@@ -38,6 +39,8 @@ pub(crate) struct Prior {
     pub layers: Range<usize>,
     /// The rows that `Settings::delay_error` divides.
     pub delays: Range<usize>,
+    /// The rows that `Settings::reflector_damping` multiplies.
+    pub reflector: Range<usize>,
 }
 
 struct Builder<'a> {
@@ -79,6 +82,7 @@ impl Prior {
         }
         let per_delay = if settings.delay_error > 0.0 { 1.0 / settings.delay_error } else { 1.0 };
         let delays = builder.group(|b| parameters.delays().for_each(|delay| b.push(per_delay, [(delay, 1.0)], 0.0)));
+        let reflector = builder.group(|b| b.reflector(settings, unknowns, section));
         builder.samples(unknowns, section);
         Self {
             matrix: builder.rows.finish(parameters.len()),
@@ -87,6 +91,7 @@ impl Prior {
             interfaces,
             layers,
             delays,
+            reflector,
         }
     }
 
@@ -178,7 +183,7 @@ impl Builder<'_> {
         let (grid, parameters) = (&self.problem.grid, self.parameters);
         let gap = |column: usize| 0.5 * (grid.width(column) + grid.width(column + 1));
         for column in 0..grid.columns() - 1 {
-            for field in fields.clone() {
+            for field in fields.clone().filter(|&field| Some(field) != parameters.reflector_field()) {
                 let at = |offset: usize| parameters.field(column + offset, field);
                 self.push(damping * (reach / gap(column)).sqrt(), [(at(0), -1.0), (at(1), 1.0)], 0.0);
             }
@@ -194,7 +199,10 @@ impl Builder<'_> {
                 self.push(share / FIELD_SPREAD, [(parameters.field(column, field), 1.0)], start);
             }
             for (k, &[top, bottom]) in layering.velocities.iter().enumerate() {
-                let (least_rise, spread) = match (k + 1 == layering.velocities.len(), layering.jumps_below(k)) {
+                let (least_rise, spread) = match (
+                    k + 1 == layering.velocities.len() || parameters.reflector_field() == Some(k),
+                    layering.jumps_below(k),
+                ) {
                     (true, _) => HALF_SPACE_RISE,
                     (false, true) => LAYER_RISE,
                     (false, false) => TRANSITION_RISE,
@@ -205,6 +213,23 @@ impl Builder<'_> {
         }
     }
 
+    /// The roughness of the reflector's departure, as a fraction of its depth, linearised about the present model.
+    fn reflector(&mut self, settings: &Settings, unknowns: &[f64], section: &Section) {
+        let (grid, Some(start)) = (&self.problem.grid, &self.parameters.reflector) else { return };
+        let usual = start.depths.iter().sum::<f64>() / grid.columns() as f64;
+        for terms in reflector::roughness(grid, settings.reflector_smoothing) {
+            let (mut entries, mut target) = (Vec::new(), 0.0);
+            for (column, factor) in terms {
+                let index = grid.cells() + column;
+                let (depth, (fields, shares)) = (section.values[index], row(&section.derivative, index));
+                entries
+                    .extend(fields.iter().zip(shares).map(|(&field, share)| (field as usize, factor * depth * share)));
+                target += factor * (depth * times(&section.derivative, index, unknowns) - depth + start.depths[column]);
+            }
+            self.push(settings.reflector_damping / usual, entries, target);
+        }
+    }
+
     /// Measured velocities, linearised about the present model.
     fn samples(&mut self, unknowns: &[f64], section: &Section) {
         let grid = &self.problem.grid;
@@ -212,7 +237,7 @@ impl Builder<'_> {
             if grid.admit(point).is_ok() {
                 let cell = grid.cell_at(point);
                 let (columns, values) = row(&section.derivative, cell);
-                let target = times(&section.derivative, cell, unknowns) - (velocity * section.slowness[cell]).ln();
+                let target = times(&section.derivative, cell, unknowns) - (velocity * section.values[cell]).ln();
                 self.push(
                     1.0 / error,
                     columns.iter().zip(values).map(|(&column, &value)| (column as usize, value)),

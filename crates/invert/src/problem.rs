@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use seistomo_model::{Grid, Model, Picks, Point, Polyline, Profile, polygon_contains};
-use seistomo_rays::Method;
+use seistomo_rays::Tracer;
+
+use crate::Reflector;
 
 /// The picks, and everything else that is known before the inversion.
 #[derive(Clone, Debug)]
@@ -14,8 +16,10 @@ pub struct Problem {
     pub picks: Picks,
     /// The standard error of each pick, in seconds.
     pub errors: Vec<f64>,
+    /// How many times each pick counts, in a resampled survey; empty if each counts once.
+    pub counts: Vec<f64>,
     /// The kind of ray.
-    pub method: Method,
+    pub tracer: Tracer,
     /// What is known of the ground.
     pub knowledge: Knowledge,
 }
@@ -45,7 +49,9 @@ impl Knowledge {
 pub enum Start {
     /// Layers whose thicknesses and velocities are themselves solved for along the line. Where one
     /// layer ends at the velocity with which the next begins, they stay joined without a jump.
-    Layers(Profile),
+    ///
+    /// The lines, if any, give the factor (as `z`) of each layer's starting thickness along the line.
+    Layers(Profile, Vec<Polyline>),
     /// A profile that stays as it is, hung from the surface.
     Profile(Profile),
     /// A model that stays as it is, on any grid.
@@ -59,6 +65,8 @@ pub struct Candidate {
     pub start: Start,
     /// Whether the departure from it may have edges.
     pub edges: bool,
+    /// The reflector, if any picks are reflections.
+    pub reflector: Option<Reflector>,
 }
 
 /// The weights of the objective function, and the iteration limit.
@@ -70,6 +78,10 @@ pub struct Settings {
     pub interface_damping: f64,
     /// Weight of the lateral changes in the layers' velocities.
     pub layer_damping: f64,
+    /// Weight of the reflector's departure from its start.
+    pub reflector_damping: f64,
+    /// Correlation length of that departure, in metres.
+    pub reflector_smoothing: f64,
     /// Horizontal and vertical correlation length of the departure, in metres.
     pub smoothing: [f64; 2],
     /// Standard deviation of the shot delays, in seconds; zero for none.
@@ -87,7 +99,8 @@ impl Problem {
             grid: self.grid.crop(columns),
             picks: self.picks.select(picks),
             errors: picks.iter().map(|&pick| self.errors[pick]).collect(),
-            method: self.method,
+            counts: picks.iter().filter_map(|&pick| self.counts.get(pick).copied()).collect(),
+            tracer: self.tracer,
             knowledge: self.knowledge.clone(),
         }
     }

@@ -2,10 +2,10 @@
 
 use seistomo_matrix::PathMatrix;
 use seistomo_model::statistics::rms;
-use seistomo_model::{Iteration, Model, Outside, TradeOff};
-use seistomo_rays::Tracer;
+use seistomo_model::{Coverage, Iteration, Model, Outside, TradeOff};
 
 use crate::fit::{Fit, STEP};
+use crate::parameters::Parameters;
 use crate::{Candidate, Lanes, Problem, Settings};
 
 /// The dampings of the trade-off curve, relative to the one used.
@@ -46,6 +46,10 @@ pub struct Outcome {
     pub model: Model,
     /// Its rays, at full accuracy.
     pub rays: PathMatrix,
+    /// Their coverage.
+    pub coverage: Coverage,
+    /// The unknowns that it stands for.
+    pub unknowns: Vec<f64>,
     /// Delay of each shot, in seconds.
     pub delays: Vec<f64>,
     /// Weight of each pick relative to plain least squares.
@@ -60,20 +64,47 @@ pub struct Outcome {
     pub stop: StopReason,
 }
 
-/// Fits the picks from one starting model. `observe` is told each iteration's number and fit.
+/// All that an inversion needs to go on from an iteration to the same numbers.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Progress {
+    /// The unknowns.
+    pub unknowns: Vec<f64>,
+    /// The fraction of the next step to try first.
+    pub stride: f64,
+    /// How many steps running have gained little.
+    pub slow_steps: usize,
+    /// The fit of the starting model, then after each iteration.
+    pub history: Vec<Iteration>,
+}
+
+/// Fits the picks from one starting model, or goes on from `resume` if that suits the problem.
+///
+/// `observe` is shown the progress before each iteration. If it returns false, the result is `None`.
 pub fn invert(
     problem: &Problem,
     candidate: &Candidate,
     settings: Settings,
-    observe: &mut dyn FnMut(usize, Iteration),
-) -> Result<Outcome, Outside> {
-    let mut fit = Fit::new(problem, candidate, settings, RAY_TOLERANCE)?;
-    let start = fit.state.model.clone();
-    let mut history = vec![fit.record(&fit.state.residuals)];
-    observe(0, history[0]);
-    let mut slow = 0;
+    resume: Option<Progress>,
+    observe: &mut dyn FnMut(Progress) -> bool,
+) -> Result<Option<Outcome>, Outside> {
+    let parameters = Parameters::new(problem, candidate);
+    let start = parameters.model(&parameters.section(&parameters.start()));
+    let resume = resume.filter(|progress| progress.unknowns.len() == parameters.len() && !progress.history.is_empty());
+    let unknowns = resume.as_ref().map(|progress| progress.unknowns.clone());
+    let mut fit = Fit::new(problem, candidate, settings, problem.tracer.with_tolerance(RAY_TOLERANCE), unknowns)?;
+    let (mut history, mut slow) = (vec![fit.record(&fit.state.residuals)], 0);
+    if let Some(progress) = resume {
+        (history, slow, fit.stride) = (progress.history, progress.slow_steps, progress.stride);
+    }
     let stop = loop {
+        let unknowns = fit.state.unknowns.clone();
+        if !observe(Progress { unknowns, stride: fit.stride, slow_steps: slow, history: history.clone() }) {
+            return Ok(None);
+        }
         fit.noise = fit.spread().max(1.0);
+        if slow >= 2 {
+            break StopReason::Converged;
+        }
         if history.len() > settings.max_iterations {
             break StopReason::MaxIterations;
         }
@@ -87,16 +118,12 @@ pub fn invert(
             break if slow > 0 || fit.noise == 1.0 { StopReason::Converged } else { StopReason::NoImprovement };
         };
         history.push(fit.record(&fit.state.residuals));
-        observe(history.len() - 1, history[history.len() - 1]);
         slow = if gain < LEAST_GAIN { slow + 1 } else { 0 };
-        if slow == 2 {
-            break StopReason::Converged;
-        }
     };
 
-    let exact = || PathMatrix::trace(&Tracer::new(problem.method), &fit.state.model, &problem.picks.survey);
-    let (trade_off, rays) = rayon::join(|| trade_off(&fit).unwrap_or_default(), exact);
-    let rays = rays?;
+    let exact = || PathMatrix::with_coverage(&problem.tracer, &fit.state.model, &problem.picks.survey, &problem.errors);
+    let (trade_off, traced) = rayon::join(|| trade_off(&fit).unwrap_or_default(), exact);
+    let (rays, coverage) = traced?;
     for ((residual, rough), exact) in fit.state.residuals.iter_mut().zip(fit.state.rays.times()).zip(rays.times()) {
         *residual += rough - exact;
     }
@@ -104,7 +131,8 @@ pub fn invert(
     history.push(fit.record(&fit.state.residuals));
     let (delays, weights, spread) =
         (fit.state.unknowns[fit.parameters.delays()].to_vec(), fit.robust_weights(), fit.spread());
-    Ok(Outcome { start, model: fit.state.model, rays, delays, weights, spread, history, trade_off, stop })
+    let (model, unknowns) = (fit.state.model, fit.state.unknowns);
+    Ok(Some(Outcome { start, model, unknowns, rays, coverage, delays, weights, spread, history, trade_off, stop }))
 }
 
 /// Solves the last step again for other dampings, one in each lane.

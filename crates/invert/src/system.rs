@@ -75,7 +75,7 @@ impl System<'_> {
         };
         (0..self.prior.matrix.rows()).for_each(|index| copy(&self.prior.matrix, index, 1.0));
         for (cell, sum) in cells.iter().enumerate().filter(|(_, sum)| **sum > 0.0) {
-            copy(&self.section.derivative, cell, sum.sqrt() * self.section.slowness[cell]);
+            copy(&self.section.derivative, cell, sum.sqrt() * self.section.values[cell]);
         }
         if let Some(first) = self.first_delay {
             shots.iter().enumerate().for_each(|(shot, sum)| rows.push([(first + shot, (DELAY_SHARE * sum).sqrt())]));
@@ -116,7 +116,7 @@ impl<const N: usize> Solver<'_, N> {
     fn add_plain_product(&mut self, y: &mut [Lanes<N>]) {
         let System { survey, section, weights, first_delay, prior, .. } = *self.system;
         for (cell, value) in self.cells.iter_mut().enumerate() {
-            *value = row_times(&section.derivative, cell, &self.unknowns) * section.slowness[cell];
+            *value = row_times(&section.derivative, cell, &self.unknowns) * section.values[cell];
         }
         self.lengths.product(&self.cells, &mut self.picks);
         let (picks, priors) = y.split_at_mut(self.picks.len());
@@ -141,7 +141,7 @@ impl<const N: usize> Solver<'_, N> {
         }
         self.lengths.transposed_product(&self.picks, &mut self.cells);
         for (cell, &value) in self.cells.iter().enumerate() {
-            add_row(&section.derivative, cell, value * section.slowness[cell], &mut self.unknowns, 0);
+            add_row(&section.derivative, cell, value * section.values[cell], &mut self.unknowns, 0);
         }
     }
 }

@@ -16,8 +16,10 @@ enum Kind {
     Input(InputError),
     #[error("{}: cannot be written: {cause}\n  help: check the folder's permissions and free space, or choose another with --out", path.display())]
     Write { path: PathBuf, cause: std::io::Error },
+    #[error("stopped by a signal\n  help: run the same command again to go on from here")]
+    Stopped,
     #[error("{0}")]
-    Library(String),
+    Other(String),
 }
 
 impl Error {
@@ -30,12 +32,25 @@ impl Error {
         Self(Kind::Write { path: path.into(), cause })
     }
 
+    pub(crate) fn stopped() -> Self {
+        Self(Kind::Stopped)
+    }
+
+    pub(crate) fn is_stop(&self) -> bool {
+        matches!(self.0, Kind::Stopped)
+    }
+
+    /// A failure that is not the input's, and its remedy.
+    pub(crate) fn failed(message: impl std::fmt::Display, help: &str) -> Self {
+        Self(Kind::Other(format!("{message}\n  help: {help}")))
+    }
+
     pub(crate) fn hdf5(error: Hdf5Error) -> Self {
-        Self(Kind::Library(format!("the HDF5 library failed: {error}")))
+        Self(Kind::Other(format!("the HDF5 library failed: {error}")))
     }
 
     pub(crate) fn report(error: ReportError) -> Self {
-        Self(Kind::Library(error.to_string()))
+        Self(Kind::Other(error.to_string()))
     }
 }
 

@@ -2,18 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use seistomo_formats::export::{Raster, vtk_cells, vtk_rays, xyz};
+use seistomo_formats::export::{Raster, vtk_cells, vtk_rays, vtk_reflector, xyz};
 use seistomo_formats::{InputError, write};
 use seistomo_matrix::PathMatrix;
 use seistomo_model::statistics::{median, rounded};
 use seistomo_model::{Point, Tomogram};
-use seistomo_rays::Tracer;
 
 use crate::Error;
 use crate::folder::Folder;
 use crate::input::MapLine;
-use crate::pictures::open_result;
 use crate::plan::Plan;
+use crate::store::Opened;
 
 /// Something to export.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,12 +35,12 @@ pub enum Export {
 
 /// Writes `exports` of the result in `run` into `out`, or into `export` beside it. Returns the files written.
 pub fn export(run: &Path, exports: &[Export], out: Option<&Path>) -> Result<Vec<PathBuf>, Error> {
-    let (stored, job, home) = open_result(run, &[])?;
+    let Opened { stored, job, home, .. } = Opened::new(run, &[])?;
     let tomogram = &stored.tomogram;
     let (model, coverage, grid) = (&tomogram.model, &tomogram.coverage, tomogram.model.grid());
     let line = job.keys.picks.line.and_then(MapLine::through);
     let used = tomogram.used_picks();
-    let (tracer, survey) = (Tracer::new(job.keys.method()), tomogram.picks.survey.select(&used));
+    let (tracer, survey) = (job.keys.tracer(), tomogram.picks.survey.select(&used));
     let outside = |outside| Plan::outside(&job, outside);
     let raster = |spacing: Option<f64>| {
         let usual_width = median((0..grid.columns()).map(|column| grid.width(column))).unwrap_or(1.0);
@@ -72,6 +71,19 @@ pub fn export(run: &Path, exports: &[Export], out: Option<&Path>) -> Result<Vec<
                 let names =
                     format!("x z velocity ray_density{}", if line.is_some() { " easting northing" } else { "" });
                 add("velocity.xyz", xyz(&names, (0..grid.cells()).map(row)).into());
+                if let Some(reflector) = model.reflector() {
+                    let row = |column: usize| {
+                        let x = grid.middle(column);
+                        [x, reflector.at(x), f64::from(coverage.reflections[column])]
+                            .into_iter()
+                            .chain(line.iter().flat_map(|line| line.position(x)))
+                            .collect()
+                    };
+                    add(
+                        "reflector.xyz",
+                        xyz(&names.replace("velocity ray_density", "reflections"), (0..grid.columns()).map(row)).into(),
+                    );
+                }
             }
             Export::Vtk => {
                 let place = |point: Point| {
@@ -80,6 +92,9 @@ pub fn export(run: &Path, exports: &[Export], out: Option<&Path>) -> Result<Vec<
                 };
                 let rays = tracer.paths(model, &survey).map_err(outside)?;
                 add("model.vtk", vtk_cells(model, coverage, place).into());
+                if let Some(reflector) = vtk_reflector(model, coverage, place) {
+                    add("reflector.vtk", reflector.into());
+                }
                 add("rays.vtk", vtk_rays(&used.iter().copied().zip(rays).collect::<Vec<_>>(), place).into());
             }
             Export::Matrix => add(

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use seistomo_formats::{Checksum, InputError};
 use tempfile::TempPath;
 
-use crate::Error;
 use crate::job::RESOLVED_HEADER;
+use crate::{Error, claim};
 
 /// Files written under temporary names, and renamed into place together. Dropping it removes them.
 pub(crate) struct Folder {
@@ -27,11 +27,7 @@ impl Folder {
     /// Checks that the folder could be written, and leaves no trace.
     pub fn probe(path: &Path) -> Result<(), Error> {
         let existing = path.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
-        tempfile::Builder::new()
-            .prefix(".seistomo-")
-            .tempfile_in(existing)
-            .map(drop)
-            .map_err(|cause| Error::write(path, plain(cause)))
+        claim::temporary(existing, "").map(drop).map_err(|cause| Error::write(path, plain(cause)))
     }
 
     pub fn add(&mut self, name: &str, content: impl AsRef<[u8]>) -> Result<(), Error> {
@@ -53,13 +49,10 @@ impl Folder {
             if target.is_dir() {
                 return Err(std::io::ErrorKind::IsADirectory.into());
             }
-            // An ordinary file, so that it gets the permissions of the user's umask.
-            let mut file = tempfile::Builder::new()
-                .prefix(".seistomo-")
-                .make_in(parent, |path| std::fs::File::create_new(path))?;
+            let mut file = claim::temporary(&self.path, "")?;
             file.as_file_mut().write_all(content.as_ref())?;
             // A shared file system may report a full disk only now.
-            if name == "result.h5" {
+            if name.ends_with(".h5") || name.ends_with("checkpoint.json") {
                 file.as_file().sync_data()?;
             }
             Ok(file.into_temp_path())
@@ -70,7 +63,17 @@ impl Folder {
     }
 
     /// Renames the files into place in the order added, and returns their paths.
+    ///
+    /// The last of several vouches for the others: its earlier version goes first, so that it is
+    /// never found beside a mixture of old files and new.
     pub fn commit(self) -> Result<Vec<PathBuf>, Error> {
+        let _claim = claim::claim(&self.path).map_err(|cause| Error::write(&self.path, plain(cause)))?;
+        if let [_, .., (_, last)] = &self.staged[..] {
+            match std::fs::remove_file(last) {
+                Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => return Err(Error::write(last, cause)),
+                _ => {}
+            }
+        }
         let rename = |(staged, target): (TempPath, PathBuf)| match staged.persist(&target) {
             Ok(()) => Ok(target),
             Err(failure) => Err(Error::write(target, failure.error)),

@@ -1,25 +1,46 @@
 //! From a job file to results on disk: job, checked input, plan, run, output.
 
+mod appraise;
+mod batch;
+mod checkpoint;
+mod claim;
+mod compare;
+mod coverage;
+mod curves;
 mod error;
+mod example;
 mod export;
 mod folder;
 mod forward;
 mod input;
 mod job;
+mod layers;
 mod pictures;
 mod plan;
 mod progress;
 mod run;
+mod setup;
 mod simulate;
+mod store;
 mod summary;
+mod text;
 
+pub use appraise::{Appraisal, AppraisalRequest, appraise};
+pub use batch::{Batch, BatchOutcome, Share, usable_threads};
+pub use checkpoint::stop_flag;
+pub use compare::{Comparison, compare};
+pub use coverage::{CoverageSummary, coverage};
+pub use curves::{Curves, CurvesRequest, curves};
 pub use error::Error;
+pub use example::write_examples;
 pub use export::{Export, export};
 pub use forward::{Forward, forward};
 pub use input::{Check, PickFormat, check, convert};
 pub use job::Job;
+pub use layers::{LayersAnswer, LayersRequest, layers};
 pub use pictures::report;
 pub use progress::{Event, Observer};
 pub use run::{Inversion, init, run};
 pub use seistomo_report::format_time;
 pub use summary::Summary;
+pub use text::to_json;

@@ -2,18 +2,18 @@
 
 use std::path::Path;
 
-use seistomo_formats::{Checksum, InputError, Stored, write};
-use seistomo_invert::{Outcome, invert};
+use seistomo_formats::{Checksum, InputError, Stored};
+use seistomo_invert::{Outcome, Progress, invert};
 use seistomo_model::statistics::median;
-use seistomo_model::{Picks, Tomogram};
-use seistomo_rays::Tracer;
+use seistomo_model::{Iteration, Picks, Tomogram};
 
+use crate::checkpoint::Checkpoints;
 use crate::folder::Folder;
 use crate::input::{Checked, Input};
 use crate::job::render;
 use crate::plan::Plan;
 use crate::progress::warn_all;
-use crate::{Error, Event, Job, Observer, Summary, pictures};
+use crate::{Error, Event, Job, Observer, Summary, pictures, store};
 
 /// A finished inversion.
 #[derive(Clone, Debug)]
@@ -32,48 +32,99 @@ pub fn init(job: &Job, observer: Observer<'_>) -> Result<String, Error> {
 }
 
 /// Inverts a job and writes the result into `out`. A folder that cannot take it is found out first.
-pub fn run(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Summary, Error> {
+///
+/// It leaves checkpoints there, and goes on from one that it finds.
+pub fn run(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Inversion, Error> {
     let checked = Input::checked(job)?;
+    store::keep_out(out, &["coverage.h5"])?;
     Folder::probe(out)?;
-    let inversion = Inversion::of(job, &checked, observer)?;
+    warn_all(observer, &checked.input.warnings);
+    let plan = Plan::new(job, &checked, observer)?;
+    let mut checkpoints = Checkpoints::new(out, &plan.keys, &[&checked.input.checksums[..], &plan.checksums].concat());
+    let inversion = Inversion::of(job, &checked, plan, Some(&mut checkpoints), observer)?;
     inversion.write(out, observer)?;
-    Ok(inversion.summary)
+    checkpoints.finish();
+    Ok(inversion)
+}
+
+/// Inverts, on a deeper grid if the rays need one.
+fn solve(
+    job: &Job,
+    checked: &Checked,
+    plan: &mut Plan,
+    mut checkpoints: Option<&mut Checkpoints>,
+    observer: Observer<'_>,
+) -> Result<Outcome, Error> {
+    let (mut deepenings, mut resume) = (0, None);
+    if let Some((earlier, progress)) = checkpoints.as_deref().map(Checkpoints::load).transpose()?.flatten() {
+        while deepenings < earlier && plan.deepen(job, checked)? {
+            deepenings += 1;
+        }
+        observer(Event::Stage(&format!(
+            "going on from the checkpoint of iteration {}",
+            progress.history.len().saturating_sub(1)
+        )));
+        resume = Some(progress);
+    }
+    loop {
+        observer(Event::Stage(&format!(
+            "inverting {} picks for {} cells",
+            checked.used.len(),
+            plan.problem.grid.cells()
+        )));
+        let mut halt = Ok(());
+        let mut observe = |progress: Progress| {
+            let number = progress.history.len() - 1;
+            let Iteration { rms, chi2 } = progress.history[number];
+            halt = checkpoints.as_deref_mut().map_or(Ok(()), |checkpoints| checkpoints.pass(deepenings, progress));
+            observer(Event::Iteration { number, rms, chi2 });
+            halt.is_ok()
+        };
+        let (problem, candidate) = plan.inversion(plan.keys.ensemble.member);
+        let outcome = invert(&problem, &candidate, plan.settings, resume.take(), &mut observe)
+            .map_err(|outside| Plan::outside(job, outside))?;
+        let outcome = halt.and(outcome.ok_or_else(Error::stopped))?;
+        if outcome.rays.rays_at_bottom(&plan.problem.grid).is_none() || !plan.deepen(job, checked)? {
+            return Ok(outcome);
+        }
+        deepenings += 1;
+        observer(Event::Stage("rays reached the bottom of the grid, so it is deepened"));
+    }
 }
 
 impl Inversion {
     /// Inverts a job, in memory.
     pub fn new(job: &Job, observer: Observer<'_>) -> Result<Self, Error> {
-        Self::of(job, &Input::checked(job)?, observer)
+        let checked = Input::checked(job)?;
+        warn_all(observer, &checked.input.warnings);
+        Self::of(job, &checked, Plan::new(job, &checked, observer)?, None, observer)
     }
 
-    fn of(job: &Job, checked: &Checked, observer: Observer<'_>) -> Result<Self, Error> {
-        warn_all(observer, &checked.input.warnings);
-        let mut plan = Plan::new(job, checked, observer)?;
-        let outcome = loop {
-            observer(Event::Stage(&format!(
-                "inverting {} picks for {} cells",
-                checked.used.len(),
-                plan.problem.grid.cells()
-            )));
-            let mut observe = |number, fit: seistomo_model::Iteration| {
-                observer(Event::Iteration { number, rms: fit.rms, chi2: fit.chi2 })
-            };
-            let outcome = invert(&plan.problem, &plan.candidate(), plan.settings, &mut observe)
-                .map_err(|outside| Plan::outside(job, outside))?;
-            if outcome.rays.rays_at_bottom(&plan.problem.grid).is_none() || !plan.deepen(job, checked)? {
-                break outcome;
-            }
-            observer(Event::Stage("rays reached the bottom of the grid, so it is deepened"));
-        };
-
+    fn of(
+        job: &Job,
+        checked: &Checked,
+        mut plan: Plan,
+        checkpoints: Option<&mut Checkpoints>,
+        observer: Observer<'_>,
+    ) -> Result<Self, Error> {
+        let outcome = solve(job, checked, &mut plan, checkpoints, observer)?;
         let tomogram = tomogram(job, checked, &plan, &outcome)?;
         let summary = Summary::new(checked, &plan, &outcome, &tomogram);
         warn_all(observer, &summary.warnings[checked.input.warnings.len()..]);
-        let others = job.checksum().into_iter().chain(plan.given.as_ref().map(|given| &given.1));
-        let inputs: Vec<Checksum> = checked.input.checksums.iter().chain(others).cloned().collect();
-        let checksums = inputs.iter().map(|input| format!("{}  {}\n", input.sha256, input.path.display())).collect();
-        let stored = Stored { tomogram, job: render(&plan.keys, false), summary: summary.json(), checksums };
+        let inputs: Vec<Checksum> =
+            checked.input.checksums.iter().chain(job.checksum()).chain(&plan.checksums).cloned().collect();
+        let stored = Stored {
+            tomogram,
+            job: render(&plan.keys, false),
+            summary: summary.json(),
+            checksums: store::listed(&inputs),
+        };
         Ok(Self { stored, summary, inputs, report: plan.keys.output.report != Some(false) })
+    }
+
+    /// The files that it was made from.
+    pub(crate) fn inputs(&self) -> &[Checksum] {
+        &self.inputs
     }
 
     /// The section and its evidence.
@@ -89,24 +140,19 @@ impl Inversion {
     /// Writes the output folder. Nothing in it is replaced until every new file is complete.
     pub fn write(&self, out: &Path, observer: Observer<'_>) -> Result<(), Error> {
         observer(Event::Stage("writing the results"));
-        let tomogram = self.tomogram();
         let mut folder = Folder::new(out, &self.inputs)?;
-        folder.add("model.csv", write::model_csv(&tomogram.model, &tomogram.coverage, tomogram.change.as_deref()))?;
-        folder.add(
-            "picks.csv",
-            write::predictions_csv(&tomogram.picks, &tomogram.predicted, &tomogram.used, Some(&tomogram.weights)),
-        )?;
+        folder.add("result.h5", self.stored.to_bytes().map_err(Error::hdf5)?)?;
+        store::add_tables(&mut folder, self.tomogram())?;
         folder.add("job.toml", &self.stored.job)?;
-        folder.add("summary.json", &self.stored.summary)?;
         if self.report {
-            pictures::add(&mut folder, &self.stored, &Job::parse(out, &self.stored.job)?)?;
+            pictures::add(&mut folder, &self.stored, &Job::parse(out, &self.stored.job)?, None)?;
         } else if out.join("report.html").exists() {
             observer(Event::Warning(&format!(
                 "the report in {} is of an earlier run; `seistomo report` redraws it",
                 out.display()
             )));
         }
-        folder.add("result.h5", self.stored.to_bytes().map_err(Error::hdf5)?)?;
+        folder.add("summary.json", &self.stored.summary)?;
         folder.commit().map(drop)
     }
 }
@@ -127,21 +173,24 @@ fn tomogram(job: &Job, checked: &Checked, plan: &Plan, outcome: &Outcome) -> Res
 
     let inside =
         |&pick: &usize| <[_; 2]>::from(all.survey.ends(pick)).iter().all(|&station| grid.admit(station).is_ok());
-    let others: Vec<usize> = (0..all.len()).filter(|&pick| !used[pick]).filter(inside).collect();
-    let traced = Tracer::new(plan.problem.method).times(&outcome.model, &all.survey.select(&others));
+    let others: Vec<usize> = (0..all.len())
+        .filter(|&pick| !used[pick] && (outcome.model.reflector().is_some() || !all.survey.is_reflection(pick)))
+        .filter(inside)
+        .collect();
+    let traced = plan.problem.tracer.times(&outcome.model, &all.survey.select(&others));
     for (pick, time) in others.into_iter().zip(traced.map_err(|outside| Plan::outside(job, outside))?) {
         times[pick] = Some(time);
     }
 
     let reference =
-        plan.given.as_ref().filter(|_| plan.keys.known.reference.is_some()).map(|given| given.0.resample(grid));
+        plan.given.as_ref().filter(|_| plan.keys.known.reference.is_some()).map(|given| given.resample(grid));
     let percent = |(before, after): (&f64, &f64)| 100.0 * (before / after - 1.0);
     Ok(Tomogram {
         model: outcome.model.clone(),
         start: outcome.start.clone(),
         change: reference
             .map(|reference| reference.slowness().iter().zip(outcome.model.slowness()).map(percent).collect()),
-        coverage: outcome.rays.coverage(grid),
+        coverage: outcome.coverage.clone(),
         picks: Picks { survey: all.survey.clone(), times: all.times.clone(), errors: Some(errors) },
         predicted: times
             .iter()

@@ -2,7 +2,7 @@
 
 use seistomo_invert::{Outcome, StopReason};
 use seistomo_model::Tomogram;
-use seistomo_model::statistics::{median, rounded};
+use seistomo_model::statistics::{median, rms, rounded};
 use seistomo_report::{format_length, format_time};
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +13,7 @@ use crate::plan::Plan;
 const POOR_FIT: f64 = 2.0;
 /// Nor are they if the median residual is this fraction of the median time, whatever their errors.
 const USELESS_FIT: f64 = 0.1;
+const UNFITTED: &str = "the model does not fit the picks";
 
 /// How an inversion went. Stored results hold it, so a field that is added needs a default.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -39,9 +40,41 @@ pub struct Summary {
     pub(crate) pick_error: f64,
     pub(crate) pick_error_from: String,
     pub(crate) deepest_ray: f64,
+    pub(crate) depth_of_investigation: f64,
+    pub(crate) covered_area: f64,
+    /// The fit of each kind of pick, if there are reflections.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) reflections: Option<PhaseFit>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) first_arrivals: Option<PhaseFit>,
     pub(crate) shot_delays: Vec<ShotDelay>,
     pub(crate) downweighted: Vec<Downweighted>,
     set_aside: Vec<SetAside>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub(crate) struct PhaseFit {
+    pub picks: usize,
+    pub rms: f64,
+    pub chi2: f64,
+}
+
+impl PhaseFit {
+    fn new(tomogram: &Tomogram, reflected: bool) -> Option<Self> {
+        let (survey, errors) = (&tomogram.picks.survey, tomogram.picks.errors.as_ref()?);
+        let own = tomogram
+            .used_picks()
+            .into_iter()
+            .filter(|&pick| survey.has_reflections() && survey.is_reflection(pick) == reflected);
+        let residuals: Vec<(f64, f64)> =
+            own.filter_map(|pick| Some((tomogram.residual(pick)?, errors[pick]))).collect();
+        let chi2 = rms(residuals.iter().map(|(residual, error)| residual / error)).powi(2);
+        (!residuals.is_empty()).then(|| Self {
+            picks: residuals.len(),
+            rms: rms(residuals.iter().map(|entry| entry.0)),
+            chi2,
+        })
+    }
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -87,6 +120,10 @@ impl Summary {
             pick_error: median(plan.problem.errors.iter().copied()).unwrap_or(0.0),
             pick_error_from: checked.errors.origin().to_owned(),
             deepest_ray: tomogram.coverage.deepest(tomogram.model.grid()),
+            depth_of_investigation: tomogram.coverage.depth_of_investigation(tomogram.model.grid()),
+            covered_area: tomogram.coverage.covered_area(tomogram.model.grid()),
+            reflections: PhaseFit::new(tomogram, true),
+            first_arrivals: PhaseFit::new(tomogram, false),
             shot_delays: shots.map(|(shot, &delay)| ShotDelay { x: shot.x, z: shot.z, delay }).collect(),
             downweighted: downweighted.collect(),
             set_aside: checked.input.listed_set_aside(),
@@ -98,7 +135,12 @@ impl Summary {
 
     /// The text of `summary.json`.
     pub fn json(&self) -> String {
-        serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
+        crate::text::to_json(self)
+    }
+
+    /// Whether it warns that the picks are not fitted.
+    pub(crate) fn is_unfitted(&self) -> bool {
+        self.warnings.iter().any(|warning| warning.starts_with(UNFITTED))
     }
 
     fn verdicts(&self, checked: &Checked, plan: &Plan, outcome: &Outcome, tomogram: &Tomogram) -> Vec<String> {
@@ -116,7 +158,7 @@ impl Summary {
         let useless =
             median(checked.picks.times.iter().copied()).is_some_and(|time| usual_residual > USELESS_FIT * time);
         if outcome.spread > POOR_FIT || useless {
-            let straight = plan.problem.method == seistomo_rays::Method::Straight;
+            let straight = plan.problem.tracer.method() == seistomo_rays::Method::Straight;
             let at_surface = self.deepest_ray < 0.1 * model.grid().depth() && !plan.has_layers();
             let causes = [
                 (unfinished && self.iterations < 10, "too few iterations: raise inversion.max_iterations"),
@@ -130,7 +172,7 @@ impl Summary {
                 "pick errors larger than assumed (picks.error), too much inversion.damping, or structure off the line";
             let cause = causes.into_iter().find(|cause| cause.0).map_or(otherwise, |cause| cause.1);
             warnings.push(format!(
-                "the model does not fit the picks: the residuals are {} RMS, for errors of {}. The likely cause is {cause}",
+                "{UNFITTED}: the residuals are {} RMS, for errors of {}. The likely cause is {cause}",
                 format_time(self.rms),
                 format_time(self.pick_error)
             ));

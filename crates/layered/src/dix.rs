@@ -1,7 +1,7 @@
 //! Reflection picks: the T²–X² fit, and Dix's interval velocities.
 
-use seistomo_model::Picks;
-use seistomo_model::statistics::{rms, robust_spread};
+use seistomo_model::statistics::{extent, median, rms, robust_spread};
+use seistomo_model::{Picks, Profile};
 
 use crate::Layers;
 use crate::curve::cauchy_weight;
@@ -59,6 +59,27 @@ pub fn dix(reflectors: &[Hyperbola]) -> Vec<Option<(f64, f64)>> {
         (velocity > 0.0 && velocity.is_finite()).then_some((velocity, 0.5 * velocity * time))
     };
     [&surface].into_iter().chain(reflectors).zip(reflectors).map(layer).collect()
+}
+
+/// The depth of the flat reflector under `profile` that best explains these reflections.
+pub fn fit_reflector_depth(profile: &Profile, picks: &Picks) -> Option<f64> {
+    const SLICES: usize = 24;
+    let misfit = |depth: f64| {
+        let depths: Vec<f64> = (0..=SLICES + 1).map(|slice| depth * slice as f64 / SLICES as f64).collect();
+        let velocities = profile.row_slowness(&depths).iter().map(|slowness| 1.0 / slowness).collect();
+        let layers = Layers::new(velocities, vec![depth / SLICES as f64; SLICES])?;
+        let some = (0..picks.len()).step_by(picks.len() / 100 + 1);
+        let sum: f64 =
+            some.map(|pick| (picks.times[pick] - layers.reflection(SLICES - 1, picks.survey.offset(pick))).abs()).sum();
+        Some((depth, sum))
+    };
+    let best = |depths: &mut dyn Iterator<Item = f64>| {
+        depths.filter_map(misfit).min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
+    };
+    let fastest = extent(profile.layers.iter().map(|layer| layer.bottom_velocity)).1;
+    let deepest = 0.5 * fastest * median(picks.times.iter().copied())?;
+    let rough = best(&mut (-1..50).map(|step| deepest / 1.1_f64.powi(step)))?;
+    best(&mut (-10..=10).map(|step| rough * 1.01_f64.powi(step)))
 }
 
 impl Layers {

@@ -43,6 +43,8 @@ pub struct Interpretation {
     pub terms: TimeTerms,
     /// Whether the residuals of `best` follow their neighbours, and so are more than noise.
     pub systematic: bool,
+    /// Whether shots go both ways.
+    pub reversed: bool,
 }
 
 /// Fits layers under `surface`. `None` if the picks do not show the segments asked for.
@@ -109,7 +111,7 @@ pub fn interpret(picks: &Picks, surface: &Polyline, division: &Division) -> Opti
     }
     let dipping = with(layer_count(&best)).find(|fit| fit.geometry == Geometry::Dipping).and_then(finish);
     let best = finish(best)?;
-    Some(Interpretation { terms: time_terms(picks, &best)?, best, dipping, systematic })
+    Some(Interpretation { terms: time_terms(picks, &best)?, best, dipping, systematic, reversed })
 }
 
 fn time_terms(picks: &Picks, fit: &Solution) -> Option<TimeTerms> {

@@ -67,13 +67,6 @@ impl Layers {
         Some((self.velocities[refractor.checked_sub(1)?] / self.velocities[refractor]).asin())
     }
 
-    /// The least offset at which that head wave exists: 2 Σ hⱼ tan θⱼ, with sin θⱼ = vⱼ/vₙ.
-    pub fn critical_distance(&self, refractor: usize) -> Option<f64> {
-        self.critical_angle(refractor)?;
-        let above = self.velocities[..refractor].iter().zip(&self.thicknesses);
-        Some(above.map(|(v, h)| 2.0 * h * (v / self.velocities[refractor]).asin().tan()).sum())
-    }
-
     /// Time of the first arrival between two points of the surface `offset` metres apart.
     ///
     /// The least of x/vₙ + τₙ. A head wave is never first inside its critical distance, so that
@@ -81,6 +74,29 @@ impl Layers {
     pub fn first_arrival(&self, offset: f64) -> f64 {
         let branches = (0..self.velocities.len()).filter_map(|layer| self.branch(layer));
         branches.map(|(slowness, intercept)| intercept + slowness * offset).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The top `count` layers, one or more, of which the last goes on without end.
+    pub fn top(&self, count: usize) -> Self {
+        Self { velocities: self.velocities[..count].to_vec(), thicknesses: self.thicknesses[..count - 1].to_vec() }
+    }
+
+    /// The layers without their jumps: velocity passes through the mean of the two at each interface.
+    pub fn softened(&self, half_space: f64) -> Profile {
+        let velocities = self.velocities();
+        let top = if velocities.len() > 1 { 0.85 * velocities[0] } else { velocities[0] };
+        let (mut rows, mut depth) = (vec![[0.0, top]], 0.0);
+        for (pair, thickness) in velocities.windows(2).zip(self.thicknesses()) {
+            depth += thickness;
+            rows.push([depth, (pair[0] * pair[1]).sqrt()]);
+        }
+        rows.push([1.5 * depth, velocities[velocities.len() - 1]]);
+        let mut profile = Profile::through(&rows);
+        if let Some(bottom) = profile.layers.last_mut() {
+            bottom.thickness = half_space;
+            bottom.bottom_velocity *= 1.1;
+        }
+        profile
     }
 
     /// The same layers as a profile, with the half-space `half_space` metres thick.

@@ -19,14 +19,14 @@ mod time_terms;
 mod visibility;
 
 pub use continuous::{Fan, FanRay, RayKind};
-pub use dix::{Hyperbola, dix};
+pub use dix::{Hyperbola, dix, fit_reflector_depth};
 pub use elastic::{Coefficients, snell};
 pub use fit::{MAX_LAYERS, fit_distinct_layers, fit_layers};
 pub use gradient::{Gradient, fit_gradient};
 pub use herglotz::{Smooth, Turning};
 pub use interpret::{Division, Interpretation, interpret};
 pub use layers::Layers;
-pub use planar::{HeadWave, Planar};
+pub use planar::{HeadWave, Planar, Side};
 pub use reciprocal::ReversedPair;
 pub use refine::{Geometry, Solution};
 pub use time_terms::TimeTerms;

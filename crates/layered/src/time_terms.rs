@@ -189,6 +189,21 @@ impl TimeTerms {
         (delay - explained - self.cover_delay(top, p)).max(0.0) / per_metre(above.len())
     }
 
+    /// For each layer but the last, its thickness along the line over its mean, kept within a factor of three.
+    pub fn undulation(&self, power: f64, all: bool) -> Vec<Polyline> {
+        let nodes = self.delays.iter().map(Polyline::points).max_by_key(|nodes| nodes.len()).unwrap_or_default();
+        let thicknesses: Vec<Vec<f64>> = nodes.iter().map(|node| self.thicknesses(node.x)).collect();
+        let thicknesses: Vec<Vec<f64>> =
+            if all { thicknesses.iter().map(|t| vec![t.iter().sum(); t.len()]).collect() } else { thicknesses };
+        let factors = |layer: usize| {
+            let mean = thicknesses.iter().map(|each| each[layer]).sum::<f64>() / nodes.len() as f64;
+            let factor =
+                |each: &Vec<f64>| if mean > 0.0 { (each[layer] / mean).clamp(1.0 / 3.0, 3.0).powf(power) } else { 1.0 };
+            Polyline::new(nodes.iter().zip(&thicknesses).map(|(node, each)| Point::new(node.x, factor(each))).collect())
+        };
+        (0..self.delays.len()).filter_map(factors).collect()
+    }
+
     /// The thickness of each layer but the last under `x`, in metres.
     pub fn thicknesses(&self, x: f64) -> Vec<f64> {
         (1..self.slowness.len()).fold(Vec::new(), |mut above, refractor| {

@@ -27,14 +27,23 @@ pub struct HiddenLayer {
     pub depth: f64,
 }
 
+impl Visibility {
+    /// That of `layer`, among `count` whose straight branches have the slowness and intercept time that `branch` gives.
+    pub(crate) fn of(layer: usize, count: usize, branch: impl Fn(usize) -> Option<(f64, f64)>) -> Self {
+        let Some((slowness, intercept)) = branch(layer) else { return Self::LowVelocity };
+        let (mut from, mut to) = (0.0_f64, f64::INFINITY);
+        for (other_slowness, other_intercept) in (0..count).filter(|&other| other != layer).filter_map(branch) {
+            let meeting = (intercept - other_intercept) / (other_slowness - slowness);
+            if other_slowness >= slowness { from = from.max(meeting) } else { to = to.min(meeting) }
+        }
+        if from < to { Self::First(from, to) } else { Self::Blind }
+    }
+}
+
 impl Layers {
     /// Whether, and where, the wave of `layer` is the first to arrive.
     pub fn visibility(&self, layer: usize) -> Visibility {
-        let Some((slowness, intercept)) = self.branch(layer) else { return Visibility::LowVelocity };
-        let meeting = |other: usize| self.branch(other).map(|(s, tau)| (intercept - tau) / (s - slowness));
-        let from = (0..layer).filter_map(meeting).fold(0.0, f64::max);
-        let to = (layer + 1..self.velocities().len()).filter_map(meeting).fold(f64::INFINITY, f64::min);
-        if from < to { Visibility::First(from, to) } else { Visibility::Blind }
+        Visibility::of(layer, self.velocities().len(), |layer| self.branch(layer))
     }
 
     /// The offset at which the head wave of `refractor` becomes the first arrival, if it ever does.

@@ -1,7 +1,9 @@
 //! The sparse matrix of ray lengths in cells, and the coverage that it implies.
 
-use seistomo_model::{Coverage, Grid, Model, Outside, Survey};
-use seistomo_rays::{Ray, Tracer};
+mod coverage;
+
+use seistomo_model::{Grid, Model, Outside, Point, Survey};
+use seistomo_rays::{Bounce, Ray, Tracer};
 use sprs::CsMatI;
 
 /// Compressed rows with 32-bit column numbers, which a grid never outgrows.
@@ -11,31 +13,46 @@ pub type Sparse = CsMatI<f64, u32, usize>;
 const TOUCH: f64 = 1e-12;
 /// A grid is too shallow if more than this fraction of the rays enter its bottom row.
 const RAYS_AT_BOTTOM: f64 = 0.01;
+/// A ray has entered a cell if its length there is this fraction of the width.
+const FRINGE: f64 = 0.3;
 
 /// The rays of a survey through a model: a row for each pair, a column for each cell.
 #[derive(Clone, Debug)]
 pub struct PathMatrix {
     lengths: Sparse,
     times: Vec<f64>,
+    bounces: Vec<(usize, Bounce)>,
 }
 
 impl PathMatrix {
     /// Traces the rays and gathers their lengths.
     pub fn trace(tracer: &Tracer, model: &Model, survey: &Survey) -> Result<Self, Outside> {
-        let rows = tracer.trace(model, survey, |ray| (ray.time(), row_of(ray)))?;
-        let entries = rows.iter().map(|(_, row)| row.len()).sum();
+        Self::gather(tracer, model, survey, |_, _, _| {})
+    }
+
+    /// As [`Self::trace`], showing `observe` the cell, length and direction of each piece of a ray.
+    fn gather(
+        tracer: &Tracer,
+        model: &Model,
+        survey: &Survey,
+        observe: impl Fn(usize, f64, Point) + Sync,
+    ) -> Result<Self, Outside> {
+        let rows = tracer.trace(model, survey, |ray| (ray.time(), ray.bounce(), row_of(ray, &observe)))?;
+        let entries = rows.iter().map(|(_, _, row)| row.len()).sum();
+        let bounces = rows.iter().enumerate().filter_map(|(pair, (_, bounce, _))| Some((pair, (*bounce)?))).collect();
         let (mut cells, mut lengths) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
         let (mut starts, mut times) = (vec![0], Vec::with_capacity(rows.len()));
-        for (time, row) in rows {
+        for (time, _, row) in rows {
             cells.extend(row.iter().map(|entry| entry.0));
             lengths.extend(row.iter().map(|entry| entry.1));
             starts.push(cells.len());
             times.push(time);
         }
-        Ok(Self { lengths: Sparse::new((times.len(), model.grid().cells()), starts, cells, lengths), times })
+        Ok(Self { lengths: Sparse::new((times.len(), model.grid().cells()), starts, cells, lengths), times, bounces })
     }
 
-    /// Length in metres of each ray in each cell. Times the slowness, it gives [`Self::times`].
+    /// Length in metres of each ray in each cell. For thin rays out of the water, it gives
+    /// [`Self::times`] when multiplied by the slowness.
     pub fn lengths(&self) -> &Sparse {
         &self.lengths
     }
@@ -45,36 +62,37 @@ impl PathMatrix {
         &self.times
     }
 
-    /// How the rays sample each cell of `grid`, the grid that they were traced in.
-    pub fn coverage(&self, grid: &Grid) -> Coverage {
-        let (mut hits, mut ray_length) = (vec![0; grid.cells()], vec![0.0; grid.cells()]);
-        for (&cell, length) in self.lengths.indices().iter().zip(self.lengths.data()) {
-            hits[cell as usize] += 1;
-            ray_length[cell as usize] += length;
-        }
-        let ray_density = ray_length.iter().enumerate().map(|(cell, length)| length / grid.area(cell)).collect();
-        Coverage { hits, ray_length, ray_density }
+    /// The number of each pair that is a reflection, and where it is reflected.
+    pub fn bounces(&self) -> &[(usize, Bounce)] {
+        &self.bounces
     }
 
     /// How many rays enter the bottom row of `grid`, if so many do that it should be deeper.
     pub fn rays_at_bottom(&self, grid: &Grid) -> Option<usize> {
-        let rows = grid.rows() as u32;
-        let count = self
-            .lengths
-            .outer_iterator()
-            .filter(|ray| ray.indices().iter().any(|cell| cell % rows == rows - 1))
-            .count();
+        let rows = grid.rows();
+        // The fringe of a Fresnel zone does not count.
+        let reaches =
+            |(cell, &length): (usize, &f64)| cell % rows == rows - 1 && length > FRINGE * grid.width(cell / rows);
+        let count = self.lengths.outer_iterator().filter(|ray| ray.iter().any(reaches)).count();
         (count as f64 > RAYS_AT_BOTTOM * self.times.len() as f64).then_some(count)
     }
 }
 
 /// The cells of a ray in rising order, each once, with its length in them.
-fn row_of(ray: Ray<'_>) -> Vec<(u32, f64)> {
-    let mut row: Vec<(u32, f64)> = ray.segments().map(|(cell, length)| (cell as u32, length)).collect();
+fn row_of(ray: Ray<'_>, observe: &impl Fn(usize, f64, Point)) -> Vec<(u32, f64)> {
+    let mut row: Vec<(u32, f64)> = Vec::with_capacity(ray.points().len());
+    ray.visit_lengths(|cell, length, direction| {
+        observe(cell, length, direction);
+        row.push((cell as u32, length));
+    });
     let least = TOUCH * row.iter().map(|entry| entry.1).sum::<f64>();
     row.retain(|entry| entry.1 > least);
     if row.first().map(|entry| entry.0) > row.last().map(|entry| entry.0) {
         row.reverse();
+    }
+    let is_thin = row.len() <= ray.points().len();
+    if !is_thin {
+        row.sort_by_key(|entry| entry.0);
     }
     // Columns now rise, and only the few cells within each are out of order: insertion sort's best case.
     for i in 1..row.len() {
@@ -92,29 +110,17 @@ fn row_of(ray: Ray<'_>) -> Vec<(u32, f64)> {
         }
         same
     });
+    if !is_thin {
+        row.shrink_to_fit();
+    }
     row
 }
 
 #[cfg(test)]
 mod tests {
-    use seistomo_model::Point;
     use seistomo_rays::Method;
 
     use super::*;
-
-    #[test]
-    fn crossing_rays_give_the_lengths_worked_on_paper() {
-        let grid = Grid::regular(Point::default(), [2, 2], [3.0, 4.0]).unwrap();
-        let model = Model::from_velocity(grid.clone(), |_, _| 1000.0).unwrap();
-        let ends = [([6.0, -8.0], [0.0, 0.0]), ([0.0, -2.0], [6.0, -2.0])];
-        let survey = Survey::new(ends.map(|(source, receiver)| (source.into(), receiver.into())));
-        let matrix = PathMatrix::trace(&Tracer::new(Method::Straight), &model, &survey).unwrap();
-        let coverage = matrix.coverage(&grid);
-        assert_eq!(coverage.hits, [2, 0, 1, 1]);
-        assert_eq!(coverage.ray_length, [8.0, 0.0, 3.0, 5.0]);
-        assert_eq!(coverage.ray_density[2], 0.25);
-        assert_eq!(matrix.rays_at_bottom(&grid), Some(1));
-    }
 
     #[test]
     fn the_matrix_is_the_derivative_of_the_times() {

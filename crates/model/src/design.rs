@@ -1,7 +1,7 @@
 //! Laying out a grid for a survey.
 
 use crate::statistics::{extent, median};
-use crate::{Grid, GridError, Point, Polyline};
+use crate::{Grid, GridError, Point, Polyline, Water};
 
 /// The most cells that a grid may have.
 pub const MAX_CELLS: usize = 20_000_000;
@@ -28,7 +28,7 @@ impl GridDesign {
     /// Columns no wider than the straight pieces of the surface are adjusted to have an edge at each
     /// bend, so that the topography is exact. Wider columns cut the bends off; the top of the grid
     /// is then raised wherever that would leave a station of the surface in the air.
-    pub fn build(&self, surface: &Polyline, stations: &[Point]) -> Result<Grid, GridError> {
+    pub fn build(&self, surface: &Polyline, stations: &[Point], water: Option<Water>) -> Result<Grid, GridError> {
         let (left, right) = extent(stations.iter().map(|station| station.x));
         let cells = ((right - left) / self.cell_size + 3.0) * self.row_count();
         if cells.is_nan() || cells > MAX_CELLS as f64 {
@@ -36,17 +36,9 @@ impl GridDesign {
         }
         let edges = self.edges(surface, left, right);
         let sampled = edges.iter().map(|&x| surface.at(x)).collect();
-        let grid = Grid::new(edges, sampled, self.depths())?;
-
-        let mut top = grid.surface().to_vec();
-        for station in stations {
-            let column = grid.column_at(station.x);
-            let lift = station.z.min(surface.at(station.x)) - grid.surface_at(station.x);
-            for edge in [column, column + 1] {
-                top[edge] = top[edge].max(grid.surface()[edge] + lift);
-            }
-        }
-        Grid::new(grid.edges().to_vec(), top, grid.depths().to_vec())
+        let grid = Grid::new(edges, sampled, self.depths())?.with_water(water);
+        let on_land = stations.iter().filter(|station| water.is_none_or(|water| station.z > water.level));
+        grid.raised_over(on_land.map(|station| Point::new(station.x, station.z.min(surface.at(station.x)))))
     }
 
     fn row_count(&self) -> f64 {
@@ -106,7 +98,7 @@ mod tests {
 
     fn build(cell_size: f64, stations: &[Point]) -> Result<Grid, GridError> {
         let design = GridDesign { cell_size, top_thickness: 0.5, growth: 1.1, depth: 20.0 };
-        design.build(&Polyline::new(stations.to_vec()).unwrap(), stations)
+        design.build(&Polyline::new(stations.to_vec()).unwrap(), stations, None)
     }
 
     fn hills() -> Vec<Point> {

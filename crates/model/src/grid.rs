@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{MAX_CELLS, Point};
+use crate::{MAX_CELLS, Point, Polyline};
 
 /// A grid whose columns hang from the surface, so that each cell is a parallelogram.
 ///
@@ -12,6 +12,16 @@ pub struct Grid {
     edges: Vec<f64>,
     surface: Vec<f64>,
     depths: Vec<f64>,
+    water: Option<Water>,
+}
+
+/// Water of one velocity, wherever the surface is below its level.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Water {
+    /// Its elevation, in metres.
+    pub level: f64,
+    /// Its velocity, in m/s.
+    pub velocity: f64,
 }
 
 /// Why a grid or a model cannot be built.
@@ -55,7 +65,7 @@ impl Grid {
         if !rises(&depths) || depths[0] != 0.0 {
             return Err(GridError::Malformed("row depths must increase from zero"));
         }
-        let grid = Self { edges, surface, depths };
+        let grid = Self { edges, surface, depths, water: None };
         if grid.cells() > MAX_CELLS {
             return Err(GridError::TooLarge(grid.cells() as f64));
         }
@@ -69,6 +79,28 @@ impl Grid {
         Self::new(edges, vec![origin.z; columns + 1], depths)
     }
 
+    /// The same grid under `water`. Its surface is then the sea floor.
+    pub fn with_water(self, water: Option<Water>) -> Self {
+        Self { water, ..self }
+    }
+
+    /// The water above the surface, if any.
+    pub fn water(&self) -> Option<Water> {
+        self.water
+    }
+
+    /// The same grid with its columns raised just enough that none of `points` is in the air.
+    pub(crate) fn raised_over(&self, points: impl Iterator<Item = Point>) -> Result<Self, GridError> {
+        let mut top = self.surface.clone();
+        for point in points {
+            let (column, lift) = (self.column_at(point.x), -self.depth_of(point));
+            for edge in [column, column + 1].into_iter().filter(|_| lift > 1e-12 * self.thickness(0)) {
+                top[edge] = top[edge].max(self.surface[edge] + lift);
+            }
+        }
+        Ok(Self::new(self.edges.clone(), top, self.depths.clone())?.with_water(self.water))
+    }
+
     /// The x of each column edge.
     #[inline]
     pub fn edges(&self) -> &[f64] {
@@ -79,6 +111,11 @@ impl Grid {
     #[inline]
     pub fn surface(&self) -> &[f64] {
         &self.surface
+    }
+
+    /// The surface as a line.
+    pub fn surface_line(&self) -> Polyline {
+        Polyline::new((0..=self.columns()).map(|edge| self.corner(edge, 0)).collect()).expect("a grid has edges")
     }
 
     /// The depth of each row boundary.
@@ -121,6 +158,12 @@ impl Grid {
     #[inline]
     pub fn width(&self, column: usize) -> f64 {
         self.edges[column + 1] - self.edges[column]
+    }
+
+    /// The x of the middle of a column.
+    #[inline]
+    pub fn middle(&self, column: usize) -> f64 {
+        0.5 * (self.edges[column] + self.edges[column + 1])
     }
 
     /// Vertical thickness of a row.
@@ -184,21 +227,22 @@ impl Grid {
         self.surface_at(point.x) - point.z
     }
 
-    /// `station` itself if it is in the ground, or on the border if only rounding put it outside.
+    /// `station` itself if it is in the ground or the water, or on the border if only rounding put it outside.
     pub fn admit(&self, station: Point) -> Result<Point, Outside> {
         let (left, right) = (self.edges[0], self.edges[self.columns()]);
         let depth = self.depth_of(station);
+        let top = self.water.map_or(0.0, |water| (self.surface_at(station.x) - water.level).min(0.0));
         let excesses = [
             (left - station.x, "left of"),
             (station.x - right, "right of"),
-            (-depth, "above"),
+            (top - depth, "above"),
             (depth - self.depth(), "below"),
         ];
         let tolerance = BORDER_TOLERANCE * self.width(self.column_at(station.x));
         match excesses.into_iter().find(|&(excess, _)| excess > tolerance || excess.is_nan()) {
             Some((distance, side)) => Err(Outside { station, distance, side }),
             None => {
-                let z = station.z + (depth - depth.clamp(0.0, self.depth()));
+                let z = station.z + (depth - depth.clamp(top, self.depth()));
                 Ok(Point::new(station.x.clamp(left, right), z))
             }
         }
@@ -211,6 +255,7 @@ impl Grid {
             edges: self.edges[edges.clone()].to_vec(),
             surface: self.surface[edges].to_vec(),
             depths: self.depths.clone(),
+            water: self.water,
         }
     }
 }

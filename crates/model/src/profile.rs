@@ -42,6 +42,19 @@ impl Profile {
         Self { layers: layers.collect() }
     }
 
+    /// The same profile, ending at `depth`. A layer that would be left a sliver gives way to the one above.
+    pub fn down_to(mut self, depth: f64) -> Self {
+        let top = |layers: &[ProfileLayer]| layers[..layers.len() - 1].iter().map(|layer| layer.thickness).sum::<f64>();
+        while top(&self.layers) > 0.9 * depth {
+            self.layers.pop();
+        }
+        let thickness = depth - top(&self.layers);
+        if let Some(last) = self.layers.last_mut() {
+            (last.bottom_velocity, last.thickness) = (last.velocity((thickness / last.thickness).min(1.0)), thickness);
+        }
+        self
+    }
+
     /// Calls `visit(row, layer, share, fraction)` for each piece that a layer and a row have in common.
     ///
     /// `share` is the piece's part of the row's thickness, and `fraction` is how far down the layer

@@ -1,5 +1,7 @@
 //! Which shots were recorded where, and the times picked.
 
+use std::borrow::Cow;
+
 use crate::statistics::extent;
 use crate::{Point, Polyline};
 
@@ -9,6 +11,8 @@ pub struct Survey {
     shots: Vec<Point>,
     receivers: Vec<Point>,
     pairs: Vec<[u32; 2]>,
+    /// Whether each pair is a reflection; empty if none is.
+    reflected: Vec<bool>,
 }
 
 impl Survey {
@@ -20,7 +24,28 @@ impl Survey {
         let (shots, receivers) = (distinct(sources.clone()), distinct(targets.clone()));
         let number = |list: &[Point], point| list.partition_point(|p| p.order(point).is_lt()) as u32;
         let pairs = sources.iter().zip(&targets).map(|(s, r)| [number(&shots, s), number(&receivers, r)]).collect();
-        Self { shots, receivers, pairs }
+        Self { shots, receivers, pairs, reflected: Vec::new() }
+    }
+
+    /// The same survey, in which the pairs so marked are reflections and not first arrivals.
+    pub fn with_reflections(self, reflected: Vec<bool>) -> Self {
+        Self { reflected: if reflected.contains(&true) { reflected } else { Vec::new() }, ..self }
+    }
+
+    /// Whether any pair is a reflection.
+    pub fn has_reflections(&self) -> bool {
+        !self.reflected.is_empty()
+    }
+
+    /// Whether a pair is a reflection.
+    #[inline]
+    pub fn is_reflection(&self, pair: usize) -> bool {
+        self.reflected.get(pair) == Some(&true)
+    }
+
+    /// The pairs that are reflections, or those that are not.
+    pub fn pairs_where(&self, reflected: bool) -> Vec<usize> {
+        (0..self.len()).filter(|&pair| self.is_reflection(pair) == reflected).collect()
     }
 
     /// Number of pairs.
@@ -82,21 +107,37 @@ impl Survey {
         extent(self.shots.iter().chain(&self.receivers).map(|station| surface.at(station.x) - station.z)).1
     }
 
-    /// For each shot, its pairs in the order of their receivers.
+    /// For each shot, its first arrivals and then its reflections, each in the order of their receivers.
     pub fn gathers(&self) -> Vec<Vec<usize>> {
         let mut gathers = vec![Vec::new(); self.shots.len()];
         for pair in 0..self.len() {
             gathers[self.shot_of(pair)].push(pair);
         }
         for gather in &mut gathers {
-            gather.sort_by_key(|&pair| self.receiver_of(pair));
+            gather.sort_by_key(|&pair| (self.is_reflection(pair), self.receiver_of(pair)));
         }
         gathers
     }
 
+    /// Each two pairs of one phase in which the source of each is the receiver of the other.
+    pub fn reciprocal_pairs(&self) -> Vec<(usize, usize)> {
+        let shot_at = |receiver| self.shots.binary_search_by(|shot| shot.order(receiver)).ok();
+        let shots: Vec<Option<usize>> = self.receivers.iter().map(shot_at).collect();
+        let ends =
+            |pair: usize| Some(((self.shot_of(pair), shots[self.receiver_of(pair)]?, self.is_reflection(pair)), pair));
+        let mut between_shots: Vec<_> = (0..self.len()).filter_map(ends).collect();
+        between_shots.sort_unstable();
+        let partner = |&((from, to, phase), pair): &((usize, usize, bool), usize)| {
+            let back = between_shots.binary_search_by_key(&(to, from, phase), |entry| entry.0).ok()?;
+            (from < to).then_some((pair, between_shots[back].1))
+        };
+        between_shots.iter().filter_map(partner).collect()
+    }
+
     /// The survey made of these pairs alone.
     pub fn select(&self, pairs: &[usize]) -> Self {
-        Self::new(pairs.iter().map(|&pair| self.ends(pair)))
+        let reflected = pairs.iter().map(|&pair| self.is_reflection(pair)).collect();
+        Self::new(pairs.iter().map(|&pair| self.ends(pair))).with_reflections(reflected)
     }
 }
 
@@ -107,7 +148,7 @@ fn distinct(mut points: Vec<Point>) -> Vec<Point> {
     points
 }
 
-/// First-arrival times of a survey.
+/// The picked times of a survey.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Picks {
     /// Where they were recorded.
@@ -132,6 +173,15 @@ impl Picks {
     /// Offset over time for each pick, in m/s.
     pub fn apparent_velocities(&self) -> impl Iterator<Item = f64> {
         self.times.iter().enumerate().map(|(pick, time)| self.survey.offset(pick) / time)
+    }
+
+    /// The picks that are not reflections.
+    pub fn first_arrivals(&self) -> Cow<'_, Self> {
+        if self.survey.has_reflections() {
+            Cow::Owned(self.select(&self.survey.pairs_where(false)))
+        } else {
+            Cow::Borrowed(self)
+        }
     }
 
     /// These picks alone.

@@ -1,17 +1,6 @@
 //! What an inversion leaves behind, as the writers and the figures see it.
 
-use crate::{Grid, Model, Picks};
-
-/// How well the rays sample each cell.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Coverage {
-    /// Number of rays that pass through the cell.
-    pub hits: Vec<u32>,
-    /// Their total length in it, in metres.
-    pub ray_length: Vec<f64>,
-    /// That length per area of the cell, in 1/m, which compares between grids.
-    pub ray_density: Vec<f64>,
-}
+use crate::{Coverage, Model, Picks, Survey};
 
 /// The fit after one iteration.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,22 +45,10 @@ pub struct Tomogram {
     pub weights: Vec<f64>,
     /// Delay of each shot of `picks`, in seconds.
     pub delays: Vec<f64>,
-    /// The fit of the starting model, then after each iteration.
+    /// The fit of the starting model, then after each iteration. Empty if nothing was inverted.
     pub history: Vec<Iteration>,
     /// Fit against roughness around the damping used.
     pub trade_off: Vec<TradeOff>,
-}
-
-impl Coverage {
-    /// The cells that at least one ray passes through.
-    pub fn cells_with_rays(&self) -> impl Iterator<Item = usize> + Clone {
-        (0..self.hits.len()).filter(|&cell| self.hits[cell] > 0)
-    }
-
-    /// Depth of the bottom of the deepest cell of `grid` that has a ray.
-    pub fn deepest(&self, grid: &Grid) -> f64 {
-        self.cells_with_rays().map(|cell| cell % grid.rows()).max().map_or(0.0, |row| grid.depths()[row + 1])
-    }
 }
 
 impl Tomogram {
@@ -83,6 +60,12 @@ impl Tomogram {
     /// Whether a pick that was used counts for less than a quarter in the robust misfit.
     pub fn is_downweighted(&self, pick: usize) -> bool {
         self.used[pick] && self.weights[pick] < 0.25
+    }
+
+    /// The survey of the picks that were used, and their errors.
+    pub fn used_survey(&self) -> (Survey, Vec<f64>) {
+        let used = self.picks.select(&self.used_picks());
+        (used.survey, used.errors.unwrap_or_default())
     }
 
     /// The positions in `picks` of those that were used.

@@ -76,6 +76,12 @@ impl Descent<'_> {
         self.descend(Position { here: receiver, time: f32::INFINITY, spans: 0.0, crossed: None }, path, fork)
     }
 
+    /// The time of the wave at `here`, in seconds, from the field alone.
+    pub fn time_at(&self, here: Vertex) -> f64 {
+        let foot = self.soonest(&Position { here, time: f32::INFINITY, spans: 0.0, crossed: None });
+        f64::from(foot.arrival.min(self.direct_time(here))) / self.field.per_second
+    }
+
     /// Continues `path`, which ends where the walk was at `fork`, along the front at one end of its edge.
     pub fn branch(&self, fork: &Fork, far_end: bool, path: &mut Vec<Vertex>) -> bool {
         let node = if far_end { SPANS } else { 0 };

@@ -1,4 +1,4 @@
-//! First-arrival rays through cells of constant slowness.
+//! First arrivals and reflections through cells of constant slowness.
 //!
 //! A bending ray is found in three steps. `search` sweeps the first-arrival time over nodes on the
 //! cell edges, eight shots at once. `descent` walks that field from the receiver back to the source.
@@ -9,12 +9,16 @@ mod bend;
 mod corner;
 mod descent;
 mod field;
+mod fresnel;
 mod kernel;
+mod medium;
 mod newton;
 mod path;
+mod reflect;
+mod scratch;
 mod search;
 mod straight;
 mod tracer;
 
-pub use path::Ray;
+pub use path::{Bounce, Ray};
 pub use tracer::{Method, Tracer};

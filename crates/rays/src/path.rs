@@ -4,6 +4,9 @@ use std::ops::RangeInclusive;
 
 use seistomo_model::{Grid, Model, Point};
 
+use crate::fresnel;
+use crate::medium::Medium;
+
 /// A point this close to a grid line, as a fraction of its cell, is on it.
 pub(crate) const ON_LINE: f64 = 1e-9;
 
@@ -156,11 +159,30 @@ pub(crate) fn time_along(path: &[Vertex]) -> f64 {
     path.windows(2).map(|pair| pair[0].slowness * pair[0].point.distance(pair[1].point)).sum()
 }
 
+pub(crate) fn reverse(path: &mut [Vertex]) {
+    path.reverse();
+    for i in 1..path.len() {
+        (path[i - 1].cell, path[i - 1].slowness) = (path[i].cell, path[i].slowness);
+    }
+}
+
+/// Where a ray is reflected.
+#[derive(Clone, Copy, Debug)]
+pub struct Bounce {
+    /// The point of the reflector.
+    pub point: Point,
+    /// The derivative of the time by the depth of that point, in s/m.
+    pub time_per_depth: f64,
+}
+
 /// One traced ray, from its source to its receiver.
 #[derive(Clone, Copy, Debug)]
 pub struct Ray<'a> {
     pub(crate) path: &'a [Vertex],
     pub(crate) time: f64,
+    pub(crate) bounce: Option<Bounce>,
+    pub(crate) medium: &'a Medium<'a>,
+    pub(crate) frequency: Option<f64>,
 }
 
 impl Ray<'_> {
@@ -170,12 +192,43 @@ impl Ray<'_> {
     }
 
     /// The source, each crossing point, and the receiver.
-    pub fn points(&self) -> impl Iterator<Item = Point> {
+    pub fn points(&self) -> impl ExactSizeIterator<Item = Point> {
         self.path.iter().map(|vertex| vertex.point)
     }
 
-    /// The cell and the length in metres of the segment between each two points.
-    pub fn segments(&self) -> impl ExactSizeIterator<Item = (usize, f64)> {
-        self.path.windows(2).map(|pair| (pair[0].cell as usize, pair[0].point.distance(pair[1].point)))
+    /// Where it is reflected, if it is a reflection.
+    pub fn bounce(&self) -> Option<Bounce> {
+        self.bounce
     }
+
+    /// The cell and the length in metres of the segment between each two points, except in the water.
+    pub fn segments(&self) -> impl Iterator<Item = (usize, f64)> {
+        let segment = |pair: &[Vertex]| {
+            Some((self.medium.ground_cell(pair[0].cell as usize)?, pair[0].point.distance(pair[1].point)))
+        };
+        self.path.windows(2).filter_map(segment)
+    }
+
+    /// Calls `visit(cell, length, unit direction)` for each piece of its length in the ground: the
+    /// segments, or at a finite frequency their shares of the Fresnel zone.
+    #[inline]
+    pub fn visit_lengths(&self, mut visit: impl FnMut(usize, f64, Point)) {
+        if let Some(frequency) = self.frequency {
+            return fresnel::spread(self.medium, self.path, frequency, visit);
+        }
+        for pair in self.path.windows(2) {
+            let (length, direction) = heading(pair);
+            if let Some(cell) = self.medium.ground_cell(pair[0].cell as usize).filter(|_| length > 0.0) {
+                visit(cell, length, direction);
+            }
+        }
+    }
+}
+
+/// The length and the unit direction of the segment between two vertices.
+#[inline]
+pub(crate) fn heading(pair: &[Vertex]) -> (f64, Point) {
+    let (from, to) = (pair[0].point, pair[1].point);
+    let length = from.distance(to);
+    (length, Point::new((to.x - from.x) / length, (to.z - from.z) / length))
 }

@@ -1,18 +1,20 @@
 //! Tracing every ray of a survey, in parallel.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use fearless_simd::Level;
 use rayon::prelude::*;
 use seistomo_model::statistics::extent;
-use seistomo_model::{Model, Outside, Point, Survey};
+use seistomo_model::{Grid, Model, Outside, Point, Survey};
 
-use crate::bend::Bender;
 use crate::descent::Descent;
 use crate::field::{Field, LANES, SPANS};
-use crate::path::{Ray, Vertex, time_along};
+use crate::medium::Medium;
+use crate::path::{Ray, Vertex, reverse};
+use crate::reflect::reflections;
+use crate::scratch::Scratch;
 use crate::search::search;
-use crate::straight::{taut, walk};
 
 /// The rays that one task traces from a finished field.
 const RAYS_PER_TASK: usize = 32;
@@ -29,23 +31,69 @@ pub enum Method {
 /// Traces rays. The result is the same on any number of threads and any vector instructions.
 #[derive(Clone, Copy, Debug)]
 pub struct Tracer {
-    method: Method,
-    tolerance: f64,
-    level: Level,
+    pub(crate) method: Method,
+    pub(crate) tolerance: f64,
+    pub(crate) level: Level,
+    pub(crate) frequency: Option<f64>,
 }
 
-/// One ray to trace: from a station that has a lane in the search, to one that does not.
+/// One ray to trace: from a station of the side that has fewer, to one of the other side.
 #[derive(Clone, Copy)]
-struct Task {
-    pair: usize,
-    origin: usize,
-    target: usize,
+pub(crate) struct Task {
+    pub pair: usize,
+    pub origin: usize,
+    pub target: usize,
+}
+
+/// The stations of a survey. By reciprocity the search can start from whichever side has fewer.
+pub(crate) struct Sides {
+    pub origins: Vec<Vertex>,
+    pub targets: Vec<Vertex>,
+    /// Whether the origins are the receivers.
+    pub swapped: bool,
+}
+
+impl Sides {
+    fn new(ground: &Grid, medium: &Medium<'_>, survey: &Survey) -> Result<Self, Outside> {
+        let admit = |stations: &[Point]| -> Result<Vec<Vertex>, Outside> {
+            stations.iter().map(|&station| Ok(Vertex::station(medium.model.grid(), ground.admit(station)?))).collect()
+        };
+        let (shots, receivers) = (admit(survey.shots())?, admit(survey.receivers())?);
+        // A tie goes by position, so that swapping the two sides gives the very same rays.
+        let by_position =
+            || receivers.iter().zip(&shots).map(|(a, b)| a.point.order(&b.point)).find(|order| order.is_ne());
+        let swapped = receivers.len().cmp(&shots.len()).then_with(|| by_position().unwrap_or(Ordering::Equal)).is_lt();
+        let (origins, targets) = if swapped { (receivers, shots) } else { (shots, receivers) };
+        Ok(Self { origins, targets, swapped })
+    }
+
+    /// The reflections or the first arrivals, in groups whose `station` shares one search.
+    pub fn groups(&self, survey: &Survey, reflected: bool, station: fn(&Task) -> usize) -> Vec<Vec<Task>> {
+        let mut groups = vec![Vec::new(); self.targets.len().div_ceil(LANES)];
+        for pair in (0..survey.len()).filter(|&pair| survey.is_reflection(pair) == reflected) {
+            let (shot, receiver) = (survey.shot_of(pair), survey.receiver_of(pair));
+            let (origin, target) = if self.swapped { (receiver, shot) } else { (shot, receiver) };
+            let task = Task { pair, origin, target };
+            groups[station(&task) / LANES].push(task);
+        }
+        groups
+    }
 }
 
 impl Tracer {
     /// A tracer that uses the best vector instructions of this processor.
     pub fn new(method: Method) -> Self {
-        Self { method, tolerance: 1e-6, level: Level::new() }
+        Self { method, tolerance: 1e-6, level: Level::new(), frequency: None }
+    }
+
+    /// Spreads each ray's lengths over its first Fresnel zone at this frequency, in Hz. Times do not change.
+    pub fn with_frequency(self, frequency: Option<f64>) -> Self {
+        Self { frequency, ..self }
+    }
+
+    /// The kind of ray.
+    pub fn method(&self) -> Method {
+        self.method
     }
 
     /// Stops bending a ray when about this fraction of its time is left to gain. Infinity skips bending.
@@ -77,29 +125,31 @@ impl Tracer {
         survey: &Survey,
         keep: impl Fn(Ray<'_>) -> T + Sync,
     ) -> Result<Vec<T>, Outside> {
-        let grid = model.grid();
-        let admit = |stations: &[Point]| -> Result<Vec<Vertex>, Outside> {
-            stations.iter().map(|&station| Ok(Vertex::station(grid, grid.admit(station)?))).collect()
-        };
-        let (mut origins, mut targets) = (admit(survey.shots())?, admit(survey.receivers())?);
-        // By reciprocity the search can start from whichever side has fewer stations.
-        // A tie goes by position, so that swapping the two sides gives the very same rays.
-        let by_position =
-            || targets.iter().zip(&origins).map(|(a, b)| a.point.order(&b.point)).find(|order| order.is_ne());
-        let swapped =
-            targets.len().cmp(&origins.len()).then_with(|| by_position().unwrap_or(std::cmp::Ordering::Equal)).is_lt();
-        if swapped {
-            std::mem::swap(&mut origins, &mut targets);
-        }
-        let mut groups = vec![Vec::new(); origins.len().div_ceil(LANES)];
-        for pair in 0..survey.len() {
-            let (shot, receiver) = (survey.shot_of(pair), survey.receiver_of(pair));
-            let (origin, target) = if swapped { (receiver, shot) } else { (shot, receiver) };
-            groups[origin / LANES].push(Task { pair, origin, target });
-        }
+        let medium = Medium::new(model, false);
+        let sides = Sides::new(model.grid(), &medium, survey)?;
+        let first = self.first_arrivals(&medium, &sides, survey, &keep);
+        let reflected =
+            survey.has_reflections().then(|| reflections(self, &Medium::new(model, true), &sides, survey, &keep));
 
+        let mut ordered: Vec<Option<T>> = std::iter::repeat_with(|| None).take(survey.len()).collect();
+        for (pair, kept) in first.into_iter().flatten().flatten().chain(reflected.into_iter().flatten()) {
+            ordered[pair] = Some(kept);
+        }
+        Ok(ordered.into_iter().flatten().collect())
+    }
+
+    /// What `keep` makes of each first arrival, with its pair's number, by group and by task.
+    fn first_arrivals<T: Send>(
+        &self,
+        medium: &Medium<'_>,
+        sides: &Sides,
+        survey: &Survey,
+        keep: &(impl Fn(Ray<'_>) -> T + Sync),
+    ) -> Vec<Vec<Vec<(usize, T)>>> {
+        let (model, targets) = (&*medium.model, &sides.targets);
         let trace_group = |(tasks, sources): (&Vec<Task>, &[Vertex])| -> Vec<Vec<(usize, T)>> {
-            let field = (self.method == Method::Bending).then(|| self.solve(model, sources, tasks, &targets));
+            let field = (self.method == Method::Bending && !tasks.is_empty())
+                .then(|| self.solve(model, sources, tasks, targets));
             let trace_some = |tasks: &[Task]| {
                 let mut scratch = Scratch::default();
                 let trace_one = |task: &Task| {
@@ -111,22 +161,20 @@ impl Tracer {
                         ),
                         None => scratch.straight(model, target, sources[lane]),
                     };
-                    if !swapped {
+                    if !sides.swapped {
                         reverse(&mut scratch.path);
                     }
-                    (task.pair, keep(Ray { path: &scratch.path, time }))
+                    (
+                        task.pair,
+                        keep(Ray { path: &scratch.path, time, bounce: None, medium, frequency: self.frequency }),
+                    )
                 };
                 tasks.iter().map(trace_one).collect()
             };
             tasks.par_chunks(RAYS_PER_TASK).map(trace_some).collect()
         };
-        let traced: Vec<_> = groups.par_iter().zip(origins.par_chunks(LANES)).map(trace_group).collect();
-
-        let mut ordered: Vec<Option<T>> = std::iter::repeat_with(|| None).take(survey.len()).collect();
-        for (pair, kept) in traced.into_iter().flatten().flatten() {
-            ordered[pair] = Some(kept);
-        }
-        Ok(ordered.into_iter().flatten().collect())
+        let groups = sides.groups(survey, false, |task| task.origin);
+        groups.par_iter().zip(sides.origins.par_chunks(LANES)).map(trace_group).collect()
     }
 
     /// The field of `sources` over just the columns that their rays can need.
@@ -165,61 +213,4 @@ fn may_gain_outside(model: &Model, field: &Field, tasks: &[Task], targets: &[Ver
             escape[lane] + (back as f32) < field.times[corner][lane]
         })
     })
-}
-
-/// Buffers that serve one ray after another. `path` runs from the target to the origin.
-#[derive(Default)]
-struct Scratch {
-    path: Vec<Vertex>,
-    rival: Vec<Vertex>,
-    bender: Bender,
-}
-
-impl Scratch {
-    fn straight(&mut self, model: &Model, from: Vertex, to: Vertex) -> f64 {
-        taut(model, from, to, &mut self.path);
-        time_along(&self.path)
-    }
-
-    fn bending(&mut self, descent: &Descent<'_>, target: Vertex) -> f64 {
-        let (model, tolerance, mut fork) = (descent.model, descent.tolerance, None);
-        let arrived = descent.trace(target, &mut self.path, &mut fork);
-        if tolerance.is_infinite() && arrived {
-            return time_along(&self.path);
-        }
-        let stem = fork.map(|fork| self.path[..fork.steps].to_vec()).unwrap_or_default();
-        let mut time = if arrived { self.bender.bend(model, &mut self.path, tolerance) } else { f64::INFINITY };
-
-        // Bending finds a local minimum. Its rivals are the fronts that met near it, and the straight line.
-        if let Some(fork) = fork {
-            for far_end in [false, true] {
-                self.rival.clone_from(&stem);
-                if descent.branch(&fork, far_end, &mut self.rival) {
-                    time = self.challenge(model, time, tolerance);
-                }
-            }
-        }
-        self.rival.clear();
-        self.rival.push(target);
-        if walk(model, descent.source, time * (1.0 - 1e-12), &mut self.rival) {
-            time = self.challenge(model, time, tolerance);
-        }
-        time
-    }
-
-    /// Bends the rival, and keeps it if it beats `time`. Returns the winner's time.
-    fn challenge(&mut self, model: &Model, time: f64, tolerance: f64) -> f64 {
-        let rival = self.bender.bend(model, &mut self.rival, tolerance);
-        if rival < time {
-            std::mem::swap(&mut self.path, &mut self.rival);
-        }
-        rival.min(time)
-    }
-}
-
-fn reverse(path: &mut [Vertex]) {
-    path.reverse();
-    for i in 1..path.len() {
-        (path[i - 1].cell, path[i - 1].slowness) = (path[i].cell, path[i].slowness);
-    }
 }

@@ -8,21 +8,65 @@ use resvg::usvg::{FontdbResolver, Options, Resolvers, Tree, fontdb};
 
 use crate::ReportError;
 
-/// Width of every figure, in SVG units.
+/// The greatest width of a figure, in SVG units.
 pub(crate) const WIDTH: f64 = 1000.0;
 /// PNG pixels for each of those.
-pub(crate) const RESOLUTION: f64 = 1.6;
+const RESOLUTION: f64 = 1.6;
+/// The usual width of a letter.
+pub(crate) const LETTER: f64 = 7.0;
 
-/// One figure. Its text is all our own, so nothing in it needs escaping.
+/// One figure.
 #[derive(Clone, Debug)]
 pub struct Figure {
+    width: f64,
     height: f64,
     body: String,
 }
 
+fn pixel_counts(width: f64, height: f64) -> [u32; 2] {
+    [width, height].map(|length| (length * RESOLUTION).round().max(1.0) as u32)
+}
+
+/// The position of each pixel of a picture that fills a rectangle, row by row.
+pub(crate) fn pixel_centres([left, top, width, height]: [f64; 4]) -> impl Iterator<Item = [f64; 2]> {
+    let [columns, rows] = pixel_counts(width, height);
+    let centre = |index: u32, count: u32| (f64::from(index) + 0.5) / f64::from(count);
+    (0..rows).flat_map(move |row| {
+        (0..columns).map(move |column| [left + width * centre(column, columns), top + height * centre(row, rows)])
+    })
+}
+
+/// `text` made safe for SVG.
+pub(crate) fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(char::is_control, " ")
+}
+
 impl Figure {
-    pub(crate) fn new(height: f64) -> Self {
-        Self { height: height.ceil(), body: String::new() }
+    pub(crate) fn new(width: f64, height: f64) -> Self {
+        Self { width: (width - 1e-6).ceil(), height: height.ceil(), body: String::new() }
+    }
+
+    /// One figure of several: side by side as far as they fit, and then in further rows.
+    pub fn tile(figures: impl IntoIterator<Item = Self>) -> Self {
+        let (mut whole, [mut left, mut top]) = (Self::new(0.0, 0.0), [0.0; 2]);
+        for figure in figures {
+            if left + figure.width > WIDTH {
+                (left, top) = (0.0, whole.height);
+            }
+            whole.add(format_args!("<g transform=\"translate({left} {top})\">\n{}</g>", figure.body));
+            left += figure.width;
+            whole.width = whole.width.max(left);
+            whole.extend_to(top + figure.height);
+        }
+        whole
+    }
+
+    pub(crate) fn width(&self) -> f64 {
+        self.width
+    }
+
+    pub(crate) fn extend_to(&mut self, bottom: f64) {
+        self.height = self.height.max(bottom.ceil());
     }
 
     pub(crate) fn add(&mut self, element: Arguments<'_>) {
@@ -31,12 +75,23 @@ impl Figure {
 
     /// `anchor` is `start`, `middle` or `end`.
     pub(crate) fn text(&mut self, [x, y]: [f64; 2], anchor: &str, text: &str) {
-        self.add(format_args!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{text}</text>"#));
+        self.add(format_args!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{}</text>"#, escaped(text)));
+    }
+
+    /// Small text, centred, with a white rim that sets it off from a map.
+    pub(crate) fn label(&mut self, [x, y]: [f64; 2], text: &str) {
+        let style = r#"text-anchor="middle" font-size="11" stroke="white" stroke-width="2.5" stroke-linejoin="round" paint-order="stroke""#;
+        self.add(format_args!(
+            r#"<text class="contour" x="{x:.1}" y="{:.1}" {style}>{}</text>"#,
+            y + 4.0,
+            escaped(text)
+        ));
     }
 
     pub(crate) fn upright_text(&mut self, [x, y]: [f64; 2], text: &str) {
         self.add(format_args!(
-            r#"<text transform="translate({x:.1} {y:.1}) rotate(-90)" text-anchor="middle">{text}</text>"#
+            r#"<text transform="translate({x:.1} {y:.1}) rotate(-90)" text-anchor="middle">{}</text>"#,
+            escaped(text)
         ));
     }
 
@@ -56,32 +111,30 @@ impl Figure {
         self.lines(points.into_iter().map(|[x, y]| [[x, y], [x + 0.1, y]]), &style);
     }
 
-    /// A picture that fills a rectangle. `colour` gets the position of each pixel's centre.
+    /// A picture that fills a rectangle, from the RGBA colour at each of its [`pixel_centres`].
     pub(crate) fn picture(
         &mut self,
         [left, top, width, height]: [f64; 4],
-        colour: impl Fn([f64; 2]) -> Option<[u8; 3]>,
+        class: &str,
+        colours: impl Iterator<Item = [u8; 4]>,
     ) {
-        let [columns, rows] = [width, height].map(|length| (length * RESOLUTION).round().max(1.0) as usize);
-        let Some(mut pixmap) = Pixmap::new(columns as u32, rows as u32) else { return };
-        for (index, pixel) in pixmap.pixels_mut().iter_mut().enumerate() {
-            let x = left + width * ((index % columns) as f64 + 0.5) / columns as f64;
-            if let Some([r, g, b]) = colour([x, top + height * ((index / columns) as f64 + 0.5) / rows as f64]) {
-                *pixel = ColorU8::from_rgba(r, g, b, 255).premultiply();
-            }
+        let [columns, rows] = pixel_counts(width, height);
+        let Some(mut pixmap) = Pixmap::new(columns, rows) else { return };
+        for (pixel, [r, g, b, a]) in pixmap.pixels_mut().iter_mut().zip(colours) {
+            *pixel = ColorU8::from_rgba(r, g, b, a).premultiply();
         }
         let png = BASE64_STANDARD.encode(pixmap.encode_png().unwrap_or_default());
         self.add(format_args!(
-            r#"<image x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{height:.1}" preserveAspectRatio="none" image-rendering="optimizeSpeed" xlink:href="data:image/png;base64,{png}"/>"#
+            r#"<image class="{class}" x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{height:.1}" preserveAspectRatio="none" image-rendering="optimizeSpeed" xlink:href="data:image/png;base64,{png}"/>"#
         ));
     }
 
     /// The figure as an SVG document.
     pub fn svg(&self) -> String {
-        let (height, body) = (self.height, &self.body);
+        let Self { width, height, body } = self;
         format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" font-family="DejaVu Sans, Verdana, sans-serif" font-size="13" fill="#222">
-<rect width="{WIDTH}" height="{height}" fill="white"/>
+            r##"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="DejaVu Sans, Verdana, sans-serif" font-size="13" fill="#222">
+<rect width="{width}" height="{height}" fill="white"/>
 {body}</svg>
 "##
         )
@@ -94,7 +147,7 @@ impl Figure {
         let resolvers = Resolvers { font: &FontdbResolver::new(move || fonts), ..Resolvers::default() };
         let tree = Tree::from_str(&self.svg(), &Options::default(), &resolvers)
             .map_err(|error| ReportError(error.to_string()))?;
-        let pixmap = Pixmap::new((WIDTH * RESOLUTION) as u32, (self.height * RESOLUTION) as u32);
+        let pixmap = Pixmap::new((self.width * RESOLUTION) as u32, (self.height * RESOLUTION) as u32);
         let mut pixmap = pixmap.ok_or_else(|| ReportError("the figure has no area".into()))?;
         resvg::render(&tree, Transform::from_scale(RESOLUTION as f32, RESOLUTION as f32), &mut pixmap.as_mut());
         pixmap.encode_png().map_err(|error| ReportError(error.to_string()))

@@ -1,98 +1,178 @@
 //! How well the picks are explained.
 
-use seistomo_model::Tomogram;
-use seistomo_model::statistics::extent;
+use seistomo_model::statistics::{extent, median, rms};
+use seistomo_model::{Point, Survey, Tomogram};
 
 use crate::figure::WIDTH;
-use crate::panel::{INK, Panel, padded};
+use crate::panel::{Panel, padded};
 use crate::ticks::Unit;
-use crate::{Figure, format_time};
+use crate::{Chart, Figure, Mark, Quantity, Scale, Style, format_time};
 
-/// Of a larger survey, only some shots are drawn.
-const MOST_PICKS: usize = 4000;
-const BLUE: &str = "#1f5fa8";
-const RED: &str = "#d62728";
+/// Of a larger survey, only some picks are drawn.
+const MOST_PICKS: usize = 6000;
+const BREAK: [f64; 2] = [f64::NAN; 2];
+
+/// The coordinate along which `stations` are spread, and its name.
+pub(crate) fn along(stations: &[Point]) -> (fn(Point) -> f64, &'static str) {
+    let span = |coordinate: fn(&Point) -> f64| {
+        let (low, high) = extent(stations.iter().map(coordinate));
+        high - low
+    };
+    if span(|station| station.z) > span(|station| station.x) {
+        (|station| station.z, "elevation")
+    } else {
+        (|station| station.x, "position")
+    }
+}
+
+/// The picks of a gather, in runs of one phase on one side of the shot.
+pub(crate) fn branches<'a>(survey: &'a Survey, gather: &'a [usize]) -> impl Iterator<Item = &'a [usize]> {
+    let side = |pick: usize| (survey.ends(pick).1.x > survey.ends(pick).0.x, survey.is_reflection(pick));
+    gather.chunk_by(move |&a, &b| side(a) == side(b))
+}
+
+/// The used picks of each shot, or of one shot in so many.
+fn some_gathers(tomogram: &Tomogram) -> (Vec<Vec<usize>>, String) {
+    let step = tomogram.picks.len().div_ceil(MOST_PICKS);
+    let mut gathers: Vec<Vec<usize>> = tomogram.picks.survey.gathers().into_iter().step_by(step).collect();
+    gathers.iter_mut().for_each(|gather| gather.retain(|&pick| tomogram.used[pick]));
+    (gathers, if step > 1 { format!(", one shot in {step}") } else { String::new() })
+}
 
 /// Picks and predictions shot by shot, and under them the residuals against offset.
-pub fn fit_figure(tomogram: &Tomogram) -> Figure {
+pub fn fit_figure(tomogram: &Tomogram, style: Style) -> Figure {
     let (picks, survey) = (&tomogram.picks, &tomogram.picks.survey);
-    let step = picks.len().div_ceil(MOST_PICKS);
-    let mut gathers: Vec<Vec<usize>> = survey.gathers().into_iter().step_by(step).collect();
-    gathers.iter_mut().for_each(|gather| gather.retain(|&pick| tomogram.used[pick]));
-    let shown = || gathers.iter().flatten().copied();
-    let predicted = |pick: usize| tomogram.predicted[pick].unwrap_or(0.0);
-
-    let span = |(low, high): (f64, f64)| high - low;
-    let in_hole =
-        span(extent(survey.receivers().iter().map(|r| r.z))) > span(extent(survey.receivers().iter().map(|r| r.x)));
-    let along = |pick: usize| if in_hole { survey.ends(pick).1.z } else { survey.ends(pick).1.x };
-    let times = extent(shown().flat_map(|pick| [picks.times[pick], predicted(pick)]));
-    let (length, time) =
-        (Unit::length(survey.longest_offset().max(span(extent(shown().map(along))))), Unit::time(times.1));
-
-    let mut figure = Figure::new(700.0);
-    let curves =
-        Panel { frame: [80.0, 36.0, WIDTH - 110.0, 350.0], x: padded(extent(shown().map(along))), y: padded(times) };
-    for (index, gather) in gathers.iter().enumerate() {
-        let colour = format!("#{:x}", colorous::TABLEAU10[index % 10]);
-        let side = |pick: usize| survey.ends(pick).1.x.total_cmp(&survey.ends(pick).0.x);
-        let branches = gather.chunk_by(|&a, &b| side(a) == side(b));
-        let lines = branches.map(|branch| branch.iter().map(|&pick| curves.place(along(pick), predicted(pick))));
-        figure.lines(lines, &format!(r#"fill="none" stroke="{colour}" stroke-width="1""#));
-        figure.dots(gather.iter().map(|&pick| curves.place(along(pick), picks.times[pick])), &colour, 3.2);
-    }
-    let thinned = if step > 1 { format!(", one shot in {step}") } else { String::new() };
-    let position = if in_hole { "Receiver elevation" } else { "Receiver position" };
-    curves.axes(
-        &mut figure,
-        &format!("Picks (dots) and predictions (lines){thinned}"),
-        (position, length),
-        ("Time", time),
+    let ((gathers, thinned), (position, name), reduction) =
+        (some_gathers(tomogram), along(survey.receivers()), style.reduction(picks));
+    let point = |pick: usize, time: f64| {
+        [position(survey.ends(pick).1), time - reduction.map_or(0.0, |v| survey.offset(pick) / v)]
+    };
+    let mut curves = Chart::of_times(
+        format!("Picks (dots) and predictions (lines){thinned}"),
+        &format!("Receiver {name}"),
+        reduction,
     );
-
-    let residual = |pick: usize| tomogram.residual(pick).unwrap_or(0.0);
-    let (x, y) = (extent(shown().map(|pick| survey.offset(pick))), extent(shown().map(residual).chain([0.0])));
-    let panel = Panel { frame: [80.0, 475.0, WIDTH - 110.0, 170.0], x: padded(x), y: padded(y) };
-    for (mispicks, colour) in [(false, BLUE), (true, RED)] {
-        let chosen = shown().filter(|&pick| tomogram.is_downweighted(pick) == mispicks);
-        figure.dots(chosen.map(|pick| panel.place(survey.offset(pick), residual(pick))), colour, 3.2);
+    for (index, gather) in gathers.iter().enumerate() {
+        let predicted = |&pick: &usize| point(pick, tomogram.predicted[pick].unwrap_or(f64::NAN));
+        curves.add(
+            "",
+            Mark::Line,
+            index,
+            branches(survey, gather).flat_map(|branch| branch.iter().map(predicted).chain([BREAK])),
+        );
+        curves.add("", Mark::Dots, index, gather.iter().map(|&pick| point(pick, picks.times[pick])));
     }
-    figure.lines([[panel.place(panel.x.0, 0.0), panel.place(panel.x.1, 0.0)]], INK);
-    let rms = tomogram.history.last().map_or(0.0, |fit| fit.rms);
-    let title = format!("Residuals: {} RMS, down-weighted picks in red", format_time(rms));
-    panel.axes(&mut figure, &title, ("Offset", length), ("Picked − predicted", time));
-    figure
+
+    let title = format!("Residuals: {} RMS", format_time(tomogram.history.last().map_or(0.0, |fit| fit.rms)));
+    let mut residuals = Chart::new(title, ("Offset", Quantity::Length), ("Picked − predicted", Quantity::Time));
+    let kind = |pick: usize| if tomogram.is_downweighted(pick) { 2 } else { usize::from(survey.is_reflection(pick)) };
+    for (index, (label, colour)) in
+        [("First arrivals", 0), ("Reflections", 4), ("Down-weighted", Chart::RED)].into_iter().enumerate()
+    {
+        let chosen = gathers.iter().flatten().filter(|&&pick| kind(pick) == index);
+        residuals.add(
+            label,
+            Mark::Dots,
+            colour,
+            chosen.filter_map(|&pick| Some([survey.offset(pick), tomogram.residual(pick)?])),
+        );
+    }
+    residuals.add(
+        "",
+        Mark::Line,
+        Chart::BLACK,
+        [[0.0, 0.0], [extent(gathers.iter().flatten().map(|&pick| survey.offset(pick))).1, 0.0]],
+    );
+    Figure::tile([curves.draw(1, 350.0), residuals.draw(1, 170.0)])
+}
+
+/// Each residual by its shot and its geophone, and the RMS of each shot and of each geophone.
+pub fn residual_figure(tomogram: &Tomogram) -> Figure {
+    let (survey, (gathers, thinned)) = (&tomogram.picks.survey, some_gathers(tomogram));
+    let (shots, receivers) = (along(survey.shots()), along(survey.receivers()));
+    let residual = |pick: usize| tomogram.residual(pick).unwrap_or(0.0);
+    let shown = || gathers.iter().flatten().copied();
+    let datum = |pick: usize| [receivers.0(survey.ends(pick).1), shots.0(survey.ends(pick).0)];
+    let range = |axis: usize| padded(extent(shown().map(|pick| datum(pick)[axis])));
+    let panel = Panel { frame: [80.0, 36.0, WIDTH - 190.0, 300.0], x: range(0), y: range(1) };
+    let scale =
+        Scale::diverging("Picked − predicted", Unit::time(rms(shown().map(residual))), shown().map(residual), 1e-15);
+    let mut map = Figure::new(WIDTH, 392.0);
+    map.add(format_args!(r##"<rect x="80" y="36" width="{}" height="300" fill="#ccc"/>"##, panel.frame[2]));
+    const SHADES: f64 = 10.0;
+    let shade = |pick: usize| (residual(pick) / scale.range.1 * SHADES).round().clamp(-SHADES, SHADES) as i32;
+    let size = (panel.frame[2] / survey.receivers().len() as f64).min(300.0 / gathers.len() as f64).clamp(3.5, 12.0);
+    for step in -SHADES as i32..=SHADES as i32 {
+        let [r, g, b] = scale.colour(f64::from(step) / SHADES * scale.range.1);
+        let points = shown().filter(|&pick| shade(pick) == step).map(datum).map(|[x, y]| panel.place(x, y));
+        map.dots(points, &format!("#{r:02x}{g:02x}{b:02x}"), size);
+    }
+    let unit = Unit::length(panel.x.1 - panel.x.0);
+    let names = [format!("Receiver {}", receivers.1), format!("Shot {}", shots.1)];
+    panel.axes(&mut map, &format!("Residuals by shot and receiver{thinned}"), (&names[0], unit), (&names[1], unit));
+    scale.bar(&mut map, [WIDTH - 92.0, 36.0], 300.0);
+
+    let by_station = |name: &str,
+                      axis: &str,
+                      stations: &[Point],
+                      position: fn(Point) -> f64,
+                      station: fn(&Survey, usize) -> usize| {
+        let mut groups = vec![Vec::new(); stations.len()];
+        tomogram.used_picks().into_iter().for_each(|pick| groups[station(survey, pick)].push(residual(pick)));
+        let mut chart =
+            Chart::new(format!("Residuals of each {name}"), (axis, Quantity::Length), ("Residual", Quantity::Time));
+        let each = || {
+            stations
+                .iter()
+                .zip(&groups)
+                .filter(|entry| !entry.1.is_empty())
+                .step_by(stations.len().div_ceil(MOST_PICKS))
+        };
+        chart.add("RMS", Mark::Dots, 0, each().map(|(&at, group)| [position(at), rms(group.iter().copied())]));
+        chart.add(
+            "Median",
+            Mark::Dots,
+            1,
+            each().filter_map(|(&at, group)| Some([position(at), median(group.iter().copied())?])),
+        );
+        chart.draw(2, 160.0)
+    };
+    let shots = by_station("shot", &names[1], survey.shots(), shots.0, Survey::shot_of);
+    Figure::tile([map, shots, by_station("receiver", &names[0], survey.receivers(), receivers.0, Survey::receiver_of)])
+}
+
+/// The differences between reciprocal picks; `None` if there are none.
+pub fn reciprocal_figure(tomogram: &Tomogram) -> Option<Figure> {
+    let (picks, survey) = (&tomogram.picks, &tomogram.picks.survey);
+    let mut pairs = survey.reciprocal_pairs();
+    pairs.retain(|&(there, back)| tomogram.used[there] && tomogram.used[back]);
+    let difference = |&(there, back): &(usize, usize)| picks.times[there] - picks.times[back];
+    let usual = format_time(median(pairs.iter().map(|pair| difference(pair).abs()))?);
+    let title = format!("Reciprocal errors: {} pairs, median {usual}", pairs.len());
+    let mut chart = Chart::new(title, ("Offset", Quantity::Length), ("Forward − reverse", Quantity::Time));
+    let some = pairs.iter().step_by(pairs.len().div_ceil(MOST_PICKS));
+    chart.add("", Mark::Dots, 0, some.map(|pair| [survey.offset(pair.0), difference(pair)]));
+    chart.add("", Mark::Line, Chart::BLACK, [[0.0, 0.0], [survey.longest_offset(), 0.0]]);
+    Some(chart.draw(1, 170.0))
 }
 
 /// The misfit at each iteration, and beside it the trade-off curve.
 pub fn convergence_figure(tomogram: &Tomogram) -> Figure {
-    let mut figure = Figure::new(310.0);
-    let mut curve = |left: f64, points: Vec<[f64; 2]>, from_zero: bool| {
-        let range =
-            |axis: usize| padded(extent(points.iter().map(|point| point[axis]).chain(from_zero.then_some(0.0))));
-        let panel = Panel { frame: [left, 36.0, 385.0, 220.0], x: range(0), y: range(1) };
-        let placed = || points.iter().map(|&[x, y]| panel.place(x, y));
-        figure.lines([placed()], &format!(r#"fill="none" stroke="{BLUE}" stroke-width="1.5""#));
-        figure.dots(placed(), BLUE, 6.0);
-        panel
-    };
-    let history = curve(80.0, tomogram.history.iter().enumerate().map(|(i, fit)| [i as f64, fit.rms]).collect(), true);
-    let trade_off = curve(575.0, tomogram.trade_off.iter().map(|point| [point.roughness, point.chi2]).collect(), false);
-    history.axes(&mut figure, "Convergence", ("Iteration", Unit::NONE), ("RMS residual", Unit::time(history.y.1)));
-    trade_off.axes(
-        &mut figure,
-        "Trade-off, with the damping used in red",
-        ("Roughness", Unit::NONE),
-        ("Robust χ²", Unit::NONE),
-    );
-    for (index, point) in tomogram.trade_off.iter().enumerate() {
-        let [x, y] = trade_off.place(point.roughness, point.chi2);
-        let above = if y < trade_off.frame[1] + 25.0 { 4.0 } else { -7.0 };
-        let (shift, anchor) = if x > WIDTH - 100.0 { (0.0, "end") } else { (9.0, "start") };
-        figure.text([x + shift, y + above], anchor, &Unit::NONE.number(point.damping));
-        if 2 * index + 1 == tomogram.trade_off.len() {
-            figure.dots([[x, y]], RED, 9.0);
-        }
+    let mut history = Chart::new("Convergence", ("Iteration", Quantity::Number), ("RMS residual", Quantity::Time));
+    let mut trade_off =
+        Chart::new("Trade-off, with each damping", ("Roughness", Quantity::Number), ("Robust χ²", Quantity::Number));
+    let curve = || tomogram.trade_off.iter().map(|point| [point.roughness, point.chi2]);
+    for mark in [Mark::Line, Mark::Dots] {
+        history.add(
+            "",
+            mark,
+            0,
+            tomogram.history.iter().enumerate().map(|(iteration, fit)| [iteration as f64, fit.rms]),
+        );
+        trade_off.add("", mark, 0, curve());
     }
-    figure
+    history.add("", Mark::Line, 0, [[0.0, 0.0]]);
+    trade_off.add("Used", Mark::Dots, Chart::RED, curve().nth(tomogram.trade_off.len() / 2));
+    curve().zip(&tomogram.trade_off).for_each(|(at, point)| trade_off.note(at, Unit::NONE.number(point.damping)));
+    Figure::tile([history.draw(2, 220.0), trade_off.draw(2, 220.0)])
 }

@@ -1,22 +1,30 @@
-//! Figures, as SVG and PNG, and the HTML page that holds them.
+//! Figures, as SVG and PNG, and the HTML pages that hold them.
 //!
 //! The font is built in, so they need no display and no system fonts.
 
+mod chart;
 mod colour;
+mod contour;
 mod figure;
 mod fit;
+mod map;
 mod page;
 mod panel;
 mod rays;
 mod section;
 mod ticks;
+mod viewer;
 
+pub use chart::{Chart, Mark, Quantity};
+pub use colour::Scale;
 pub use figure::Figure;
-pub use fit::{convergence_figure, fit_figure};
-pub use page::{Fact, Page};
+pub use fit::{convergence_figure, fit_figure, reciprocal_figure, residual_figure};
+pub use map::Map;
+pub use page::{Block, Entry, Page};
 pub use rays::{TimeField, ray_figure};
 pub use section::{Sections, Style};
-pub use ticks::{format_length, format_time, round_step};
+pub use ticks::{format_area, format_length, format_time, round_step};
+pub use viewer::{Viewer, picks_to_trace};
 
 /// A figure or a page could not be made.
 #[derive(Debug, thiserror::Error)]

@@ -3,9 +3,9 @@
 use seistomo_model::statistics::extent;
 use seistomo_model::{Model, Point, Survey};
 
-use crate::section::{Map, velocity_scale};
+use crate::contour::contour;
 use crate::ticks::round_step;
-use crate::{Figure, Style, format_time};
+use crate::{Figure, Map, Scale, Style, format_time};
 
 /// More rays than this would hide each other, and are thinned.
 const MOST_RAYS: usize = 1000;
@@ -19,48 +19,61 @@ pub struct TimeField {
     pub times: Vec<f64>,
 }
 
-/// The model with `rays` on it, and the wavefronts of `field`, whose own rays stand out.
-pub fn ray_figure(model: &Model, survey: &Survey, rays: &[Vec<Point>], field: &TimeField, style: Style) -> Figure {
-    let grid = model.grid();
-    let map = Map::new(grid, survey, extent(rays.iter().flatten().map(|&point| grid.depth_of(point))).1);
-    let shown = (0..grid.cells()).filter(|&cell| map.shows(grid.centre(cell)));
-    let scale = velocity_scale(shown.clone().map(|cell| 1.0 / model.slowness()[cell]), style);
-    let mut figure = map.paint(|cell| scale.colour(1.0 / model.slowness()[cell]));
-
-    let placed = |pair: usize| rays[pair].iter().map(|&point| map.place(point));
-    let others = (0..rays.len()).step_by(rays.len().div_ceil(MOST_RAYS).max(1));
-    figure.lines(others.map(placed), r#"fill="none" stroke="black" stroke-opacity="0.3" stroke-width="0.5""#);
-    let interval = round_step(extent(shown.map(|cell| field.times[cell])).1 / 30.0);
-    let fronts =
-        contours(model, &field.times, interval).into_iter().filter(|ends| ends.iter().all(|&end| map.shows(end)));
-    figure.lines(
-        fronts.map(|ends| ends.map(|end| map.place(end))),
-        r#"fill="none" stroke="white" stroke-width="1.2" stroke-linecap="round""#,
-    );
-    let own = (0..rays.len()).filter(|&pair| survey.ends(pair).0 == field.source);
-    figure.lines(own.map(placed), r##"fill="none" stroke="#d62728" stroke-width="0.8""##);
-    let note = format!("Red: the rays of one shot. White: its wavefronts, every {}.", format_time(interval));
-    map.finish(figure, "Rays and wavefronts", &scale, &note)
-}
-
-/// The segments along which `values`, linear on triangles of cell centres, are multiples of `interval`.
-fn contours(model: &Model, values: &[f64], interval: f64) -> Vec<[Point; 2]> {
-    let grid = model.grid();
-    let mut segments = Vec::new();
-    for (column, row) in (1..grid.columns()).flat_map(|column| (1..grid.rows()).map(move |row| (column, row))) {
-        let (first, last) = (grid.cell(column - 1, row - 1), grid.cell(column, row));
-        for mut triangle in [[first, first + 1, last], [first, last - 1, last]] {
-            triangle.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
-            let [low, middle, high] = triangle;
-            for step in (values[low] / interval) as usize + 1..=(values[high] / interval) as usize {
-                let level = step as f64 * interval;
-                let on = |a: usize, b: usize| {
-                    grid.centre(a).towards(grid.centre(b), (level - values[a]) / (values[b] - values[a]))
-                };
-                segments
-                    .push([on(low, high), if level <= values[middle] { on(low, middle) } else { on(middle, high) }]);
+/// The points of `ray` that keep it within a thousandth of its length of its course (Douglas-Peucker).
+pub(crate) fn simplified(ray: &[Point]) -> Vec<Point> {
+    let length: f64 = ray.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
+    let (mut kept, mut ends, mut from) = (ray[..1].to_vec(), vec![ray.len() - 1], 0);
+    while let Some(&to) = ends.last() {
+        let (a, b) = (ray[from], ray[to]);
+        let aside = |point: Point| match a.distance(b) {
+            0.0 => a.distance(point),
+            chord => Point::new(b.x - a.x, b.z - a.z).cross(Point::new(point.x - a.x, point.z - a.z)).abs() / chord,
+        };
+        match (from + 1..to)
+            .max_by(|&i, &j| aside(ray[i]).total_cmp(&aside(ray[j])))
+            .filter(|&i| aside(ray[i]) > 1e-3 * length)
+        {
+            Some(furthest) => ends.push(furthest),
+            None => {
+                kept.push(b);
+                from = to;
+                ends.pop();
             }
         }
     }
-    segments
+    kept
+}
+
+/// Draws `rays`, thinned if there are many, and returns how many it drew.
+pub(crate) fn draw_rays(map: &Map<'_>, figure: &mut Figure, rays: &[Vec<Point>]) -> usize {
+    let some = rays.iter().step_by(rays.len().div_ceil(MOST_RAYS).max(1));
+    let placed = some.clone().map(|ray| simplified(ray).into_iter().map(|point| map.place(point)));
+    figure.lines(placed, r#"fill="none" stroke="black" stroke-opacity="0.55" stroke-width="0.4""#);
+    some.count()
+}
+
+/// The model with `rays` on it, and the wavefronts of `field`, whose own rays stand out.
+pub fn ray_figure(model: &Model, survey: &Survey, rays: &[Vec<Point>], field: &TimeField, style: Style) -> Figure {
+    let grid = model.grid();
+    let map = Map::new(grid, extent(rays.iter().flatten().map(|&point| grid.depth_of(point))).1);
+    let shown = (0..grid.cells()).filter(|&cell| map.shows(grid.centre(cell)));
+    let scale = Scale::velocity(shown.clone().map(|cell| 1.0 / model.slowness()[cell]), style, map.in_kilometres());
+    let mut figure = map.paint(&scale, |cell| Some(1.0 / model.slowness()[cell]));
+
+    draw_rays(&map, &mut figure, rays);
+    let latest = extent(shown.map(|cell| field.times[cell])).1;
+    let interval = round_step(latest / 30.0);
+    let fronts = (1..=(latest / interval) as u32)
+        .flat_map(|step| contour(grid, |cell| field.times[cell], f64::from(step) * interval));
+    let fronts =
+        fronts.filter(|ends| ends.iter().all(|&end| map.shows(end))).map(|ends| ends.map(|end| map.place(end)));
+    figure.lines(fronts, r#"fill="none" stroke="white" stroke-width="1.2" stroke-linecap="round""#);
+    let own = (0..rays.len()).filter(|&pair| survey.ends(pair).0 == field.source);
+    figure.lines(
+        own.map(|pair| rays[pair].iter().map(|&point| map.place(point))),
+        r##"fill="none" stroke="#d62728" stroke-width="0.8""##,
+    );
+    map.reflector(&mut figure, model, None);
+    let note = format!("Red: the rays of one shot. White: its wavefronts, every {}.", format_time(interval));
+    map.finish(figure, "Rays and wavefronts", Some(survey), &note)
 }

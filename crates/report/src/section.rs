@@ -1,110 +1,35 @@
-//! Maps of a value in each cell, under the topography and with the stations.
+//! The maps of one result.
 
 use seistomo_model::statistics::{extent, quantile, rounded};
-use seistomo_model::{Grid, Model, Point, Survey, Tomogram};
+use seistomo_model::{Iteration, Model, Picks, Point, Survey, Tomogram};
 
-use crate::Figure;
-use crate::colour::{Scale, faded};
-use crate::figure::WIDTH;
-use crate::panel::{INK, Panel};
-use crate::ticks::{Unit, round_step};
-
-const MAP_WIDTH: f64 = WIDTH - 200.0;
-/// A map lower than this is exaggerated, and one higher than the second is narrowed.
-const MAP_HEIGHTS: (f64, f64) = (150.0, 620.0);
+use crate::rays::draw_rays;
+use crate::ticks::Unit;
+use crate::{Figure, Map, Scale, format_time};
 
 /// What the user can set about the figures.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Style {
     /// The velocities at the ends of the colour scale, in m/s.
     pub velocity_range: Option<[f64; 2]>,
+    /// The velocity by which times are reduced, in m/s; zero for none.
+    pub reduction_velocity: Option<f64>,
 }
 
-/// The frame that the maps of one model share.
-pub(crate) struct Map<'a> {
-    grid: &'a Grid,
-    survey: &'a Survey,
-    pub panel: Panel,
-    /// How far below the surface cells are shown.
-    depth: f64,
-    exaggeration: f64,
-}
-
-impl<'a> Map<'a> {
-    /// A map that reaches a little below `deepest`, the depth of the deepest ray.
-    pub fn new(grid: &'a Grid, survey: &'a Survey, deepest: f64) -> Self {
-        let x = (grid.edges()[0], grid.edges()[grid.columns()]);
-        let depth = (1.25 * deepest).max(0.3 * grid.depth()).min(grid.depth());
-        let (low, high) = extent(grid.surface().iter().copied());
-        let y = (low - depth, high + 0.06 * (high - low + depth));
-        let true_height = MAP_WIDTH * (y.1 - y.0) / (x.1 - x.0);
-        let exaggeration = round_step(MAP_HEIGHTS.0 / true_height).max(1.0);
-        let height = (true_height * exaggeration).min(MAP_HEIGHTS.1);
-        let width = MAP_WIDTH * height / (true_height * exaggeration);
-        let frame = [80.0 + 0.5 * (MAP_WIDTH - width), 36.0, width, height];
-        Self { grid, survey, panel: Panel { frame, x, y }, depth, exaggeration }
-    }
-
-    pub fn place(&self, point: Point) -> [f64; 2] {
-        self.panel.place(point.x, point.z)
-    }
-
-    pub fn shows(&self, point: Point) -> bool {
-        self.grid.depth_of(point) <= self.depth
-    }
-
-    /// A figure with each cell in its colour, ready for [`Self::finish`].
-    pub fn paint(&self, colour: impl Fn(usize) -> [u8; 3]) -> Figure {
-        let mut figure = Figure::new(self.panel.frame[1] + self.panel.frame[3] + 82.0);
-        let colours: Vec<[u8; 3]> = (0..self.grid.cells()).map(colour).collect();
-        figure.picture(self.panel.frame, |position| {
-            let point = Point::from(self.panel.datum(position));
-            let depth = self.grid.depth_of(point);
-            (0.0..=self.depth)
-                .contains(&depth)
-                .then(|| colours[self.grid.cell(self.grid.column_at(point.x), self.grid.row_at(depth))])
-        });
-        figure
-    }
-
-    /// Adds the surface, the stations, the axes, the colour bar and a line of notes.
-    pub fn finish(&self, mut figure: Figure, title: &str, scale: &Scale, note: &str) -> Figure {
-        let [left, top, width, height] = self.panel.frame;
-        figure.lines([(0..=self.grid.columns()).map(|edge| self.place(self.grid.corner(edge, 0)))], INK);
-        let triangle = |[x, y]: [f64; 2]| [[x, y], [x - 2.6, y - 5.5], [x + 2.6, y - 5.5]];
-        let legend = [[80.0, top + height + 68.0], [142.0, top + height + 71.0]];
-        let marks = |stations: &[Point], key: [f64; 2]| -> Vec<[f64; 2]> {
-            // On a long line the marks would merge into a bar.
-            let step = stations.len().div_ceil(160);
-            stations.iter().step_by(step.max(1)).map(|&station| self.place(station)).chain([key]).collect()
-        };
-        figure.lines(marks(self.survey.receivers(), legend[1]).into_iter().map(triangle), r##"fill="#222""##);
-        figure.dots(marks(self.survey.shots(), legend[0]), "#d62728", 5.0);
-        figure.text([90.0, top + height + 72.5], "start", "Shot");
-        figure.text([152.0, top + height + 72.5], "start", "Receiver");
-
-        let unit = Unit::length(self.panel.x.1 - self.panel.x.0);
-        self.panel.axes(&mut figure, title, ("Distance", unit), ("Elevation", unit));
-        scale.bar(&mut figure, [left + width + 18.0, top], height);
-        let stretch = if self.exaggeration > 1.0 {
-            format!("Vertical exaggeration {}×.", rounded(self.exaggeration, 3))
-        } else {
-            "True scale.".into()
-        };
-        figure.text([WIDTH - 20.0, top + height + 72.5], "end", &format!("{note} {stretch}"));
-        figure
+impl Style {
+    /// The reduction velocity for `picks`. A line that is measured in km gets one that flattens its far picks.
+    pub fn reduction(&self, picks: &Picks) -> Option<f64> {
+        let far = || quantile(picks.apparent_velocities().filter(|velocity| velocity.is_finite()), 0.95);
+        let automatic =
+            || far().filter(|_| Unit::length(picks.survey.longest_offset()).1 > 1.0).map(|far| rounded(1.1 * far, 1));
+        self.reduction_velocity.or_else(automatic).filter(|&velocity| velocity > 0.0)
     }
 }
 
-pub(crate) fn velocity_scale(velocities: impl Iterator<Item = f64> + Clone, style: Style) -> Scale {
-    let at = |fraction: f64| quantile(velocities.clone(), fraction).unwrap_or(1.0);
-    let [low, high] = style.velocity_range.unwrap_or_else(|| [at(0.005), at(0.995)]);
-    Scale::positive(colorous::VIRIDIS, (low, high), "Velocity", Unit::velocity(high))
-}
-
-/// The maps of an inversion, all in one frame.
+/// The maps of a result, all in one frame.
 pub struct Sections<'a> {
     tomogram: &'a Tomogram,
+    used: &'a Survey,
     map: Map<'a>,
     velocity: Scale,
 }
@@ -112,54 +37,109 @@ pub struct Sections<'a> {
 impl<'a> Sections<'a> {
     /// Fits the frame and the colour scale to the cells that have rays.
     pub fn new(tomogram: &'a Tomogram, used: &'a Survey, style: Style) -> Self {
-        let (model, coverage) = (&tomogram.model, &tomogram.coverage);
+        let (model, coverage, grid) = (&tomogram.model, &tomogram.coverage, tomogram.model.grid());
+        let reflector =
+            model.reflector().map_or(0.0, |line| extent(line.points().iter().map(|&point| grid.depth_of(point))).1);
+        let map = Map::new(grid, coverage.deepest(grid).max(reflector));
         let velocities = coverage.cells_with_rays().map(|cell| 1.0 / model.slowness()[cell]);
-        let map = Map::new(model.grid(), used, coverage.deepest(model.grid()));
-        Self { tomogram, map, velocity: velocity_scale(velocities, style) }
+        Self { tomogram, used, velocity: Scale::velocity(velocities, style, map.in_kilometres()), map }
     }
 
-    fn masked(&self, title: &str, scale: &Scale, value: impl Fn(usize) -> f64) -> Figure {
-        let hits = &self.tomogram.coverage.hits;
-        let colour =
-            |cell: usize| if hits[cell] > 0 { scale.colour(value(cell)) } else { faded(scale.colour(value(cell))) };
-        self.map.finish(self.map.paint(colour), title, scale, "Cells without rays are faded.")
+    /// The frame.
+    pub fn map(&self) -> &Map<'a> {
+        &self.map
     }
 
-    /// The final velocities.
+    /// The colour scale of the velocities.
+    pub fn velocity_scale(&self) -> &Scale {
+        &self.velocity
+    }
+
+    fn has_rays(&self, cell: usize) -> bool {
+        self.tomogram.coverage.hits[cell] > 0
+    }
+
+    /// The `values` of the cells that have rays.
+    pub fn where_sampled(&self, values: &[f64]) -> impl Iterator<Item = f64> + Clone {
+        self.tomogram.coverage.cells_with_rays().map(|cell| values[cell])
+    }
+
+    fn finish(&self, mut figure: Figure, title: &str, note: &str) -> Figure {
+        let model = &self.tomogram.model;
+        self.map.reflector(&mut figure, model, Some(&self.tomogram.coverage));
+        let reflector = if model.reflector().is_some() { " The reflector is solid where sampled." } else { "" };
+        self.map.finish(figure, title, Some(self.used), &format!("{note}{reflector}"))
+    }
+
+    fn velocities(&self, model: &Model) -> Figure {
+        self.map.paint(&self.velocity, |cell| Some(1.0 / model.slowness()[cell]))
+    }
+
+    /// A map of `value`, faded where there are no rays.
+    pub fn masked(&self, title: &str, scale: &Scale, value: &[f64]) -> Figure {
+        let mut figure = self.map.paint(scale, |cell| Some(value[cell]));
+        self.map.mask(&mut figure, |cell| self.has_rays(cell));
+        self.finish(figure, title, "Cells without rays are faded.")
+    }
+
+    /// The final velocities, with labelled contours.
     pub fn velocity(&self) -> Figure {
-        self.masked("Velocity", &self.velocity, |cell| 1.0 / self.tomogram.model.slowness()[cell])
+        let mut figure = self.velocities(&self.tomogram.model);
+        self.map.mask(&mut figure, |cell| self.has_rays(cell));
+        self.map.contours(&mut figure, &self.velocity, &self.tomogram.model.velocities(), |cell| self.has_rays(cell));
+        self.finish(figure, "Velocity", "Cells without rays are faded.")
     }
 
-    /// The starting velocities, on the same scale.
-    pub fn start(&self) -> Figure {
-        let start: &Model = &self.tomogram.start;
-        let figure = self.map.paint(|cell| self.velocity.colour(1.0 / start.slowness()[cell]));
-        self.map.finish(figure, "Starting model", &self.velocity, "")
+    /// The starting model beside the final one, with the misfit of each; `None` if nothing was inverted.
+    pub fn start(&self) -> Option<Figure> {
+        let Tomogram { start, model, history, .. } = self.tomogram;
+        let panel = |name: &str, model: &Model, fit: &Iteration| {
+            let mut figure = self.velocities(model);
+            self.map.reflector(&mut figure, model, None);
+            self.map.finish(
+                figure,
+                &format!("{name}: {} RMS, χ² = {}", format_time(fit.rms), rounded(fit.chi2, 3)),
+                None,
+                "",
+            )
+        };
+        Some(Figure::tile([
+            panel("Starting model", start, history.first()?),
+            panel("Final model", model, history.last()?),
+        ]))
     }
 
-    /// The ray density.
+    /// Some of the `rays` over the velocities.
+    pub fn rays(&self, rays: &[Vec<Point>]) -> Figure {
+        let mut figure = self.velocities(&self.tomogram.model);
+        let drawn = draw_rays(&self.map, &mut figure, rays);
+        self.finish(figure, "Rays", &format!("{drawn} of {} rays.", self.used.len()))
+    }
+
+    fn sampled(&self, scale: &Scale, value: &[f64]) -> Figure {
+        self.map.paint(scale, |cell| self.has_rays(cell).then(|| value[cell]))
+    }
+
+    /// The ray density, and the depth of investigation.
     pub fn coverage(&self) -> Figure {
         let coverage = &self.tomogram.coverage;
-        let high = quantile(coverage.cells_with_rays().map(|cell| coverage.ray_density[cell]), 0.995).unwrap_or(1.0);
-        let low = quantile(coverage.cells_with_rays().map(|cell| coverage.ray_density[cell]), 0.02).unwrap_or(1.0);
-        let unit = if high < 0.1 { Unit("km/km²", 1e-3) } else { Unit("m/m²", 1.0) };
-        let scale = Scale::positive(colorous::INFERNO, (low.max(1e-3 * high), high), "Ray density", unit);
-        let colour =
-            |cell: usize| if coverage.hits[cell] > 0 { scale.colour(coverage.ray_density[cell]) } else { [232; 3] };
-        self.map.finish(self.map.paint(colour), "Ray coverage", &scale, "Cells without rays are grey.")
+        let scale = Scale::density(self.where_sampled(&coverage.ray_density));
+        let mut figure = self.sampled(&scale, &coverage.ray_density);
+        self.map.depth_line(&mut figure, &coverage.depths_of_investigation(self.tomogram.model.grid()));
+        self.finish(figure, "Ray coverage", "Grey: no rays. Blue: depth of investigation.")
+    }
+
+    /// The angular spread of the rays.
+    pub fn directions(&self) -> Figure {
+        let spread = &self.tomogram.coverage.angular_spread;
+        let scale = Scale::from_zero("Angular spread", "", self.where_sampled(spread).chain([0.1]));
+        self.finish(self.sampled(&scale, spread), "Ray directions", "0: parallel rays. 1: rays in all directions.")
     }
 
     /// The change from the reference model, if there was one.
     pub fn change(&self) -> Option<Figure> {
         let change = self.tomogram.change.as_ref()?;
-        let most = quantile(self.tomogram.coverage.cells_with_rays().map(|cell| change[cell].abs()), 0.995)?.max(1.0);
-        let scale = Scale {
-            colours: colorous::RED_BLUE,
-            range: (-most, most),
-            logarithmic: false,
-            quantity: "Change",
-            unit: Unit("%", 1.0),
-        };
-        Some(self.masked("Change of velocity from the reference", &scale, |cell| change[cell]))
+        let scale = Scale::signed("Change", "%", self.where_sampled(change));
+        Some(self.masked("Change of velocity from the reference", &scale, change))
     }
 }

@@ -19,8 +19,14 @@ impl Unit {
     }
 
     /// Radar velocities read best in m/ns.
-    pub fn velocity(largest: f64) -> Self {
-        if largest >= 1e6 { Self("m/ns", 1e9) } else { Self("m/s", 1.0) }
+    pub fn velocity(largest: f64, kilometres: bool) -> Self {
+        if largest >= 1e6 {
+            Self("m/ns", 1e9)
+        } else if kilometres {
+            Self("km/s", 1e3)
+        } else {
+            Self("m/s", 1.0)
+        }
     }
 
     pub fn label(self, quantity: &str) -> String {
@@ -42,6 +48,12 @@ pub fn format_time(seconds: f64) -> String {
 pub fn format_length(metres: f64) -> String {
     let unit = Unit::length(metres);
     format!("{} {}", rounded(metres / unit.1, 3), unit.0)
+}
+
+/// An area to three digits, in the unit that reads best.
+pub fn format_area(square_metres: f64) -> String {
+    let unit = if square_metres >= 1e6 { Unit("km²", 1e6) } else { Unit("m²", 1.0) };
+    format!("{} {}", rounded(square_metres / unit.1, 3), unit.0)
 }
 
 /// The least of 1, 2 or 5 times a power of ten that is at least `rough`.

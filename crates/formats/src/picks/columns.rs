@@ -21,6 +21,7 @@ pub enum Role {
     Error,
     Valid,
     Phase,
+    Reflection,
 }
 
 /// A column of a table, as a job refers to it.
@@ -62,6 +63,7 @@ impl Role {
             }
             "valid" | "used" | "use" => return Some(Self::Valid),
             "phase" => return Some(Self::Phase),
+            "reflection" => return Some(Self::Reflection),
             // Alone, these are the transmitter or its x, and the receiver or its x.
             "rx" => return Some(Self::ReceiverX),
             "tx" => return Some(Self::SourceX),

@@ -62,6 +62,7 @@ pub(super) fn tomo2d(text: &Text) -> Result<PickFile, InputError> {
                 time,
                 error,
                 phase,
+                reflection: phase == Some(1),
                 line: row.number,
                 ..RawPick::default()
             });

@@ -79,6 +79,8 @@ pub struct RawPick {
     pub invalid: bool,
     /// Its phase code.
     pub phase: Option<i64>,
+    /// Whether the file says that it is a reflection.
+    pub reflection: bool,
     /// Its line in the file.
     pub line: usize,
 }

@@ -189,6 +189,7 @@ impl Reader {
             time: self.value(row, Role::Time, "time")?,
             error: self.value(row, Role::Error, "error")?,
             invalid,
+            reflection: self.value(row, Role::Reflection, "reflection flag")?.is_some_and(|flag| flag != 0.0),
             phase: self.value(row, Role::Phase, "phase number")?.map(|phase| phase as i64),
             line: row.line,
         })

@@ -1,6 +1,5 @@
 //! Signs that the picks or their geometry are at fault. Each finding is a warning with a line.
 
-use seistomo_invert::reciprocal_pairs;
 use seistomo_model::statistics::{extent, median, quantile, rounded};
 use seistomo_model::{Ground, Picks, Point};
 use seistomo_report::{format_length, format_time};
@@ -28,7 +27,7 @@ pub(super) fn findings(input: &Input, used: &[usize], picks: &Picks, ground: &Gr
         impossible_speeds(picks),
         lone_picks(picks, &gathers),
     ];
-    if !ground.boreholes {
+    if !ground.boreholes && input.sea.is_none() {
         let misplaced = misplaced_shots(picks, &gathers);
         findings.insert(0, misplaced.or_else(|| common_delay(picks)));
     }
@@ -64,7 +63,7 @@ fn repeats(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
 }
 
 fn reciprocals(picks: &Picks) -> Option<Finding> {
-    let pairs = reciprocal_pairs(picks);
+    let pairs = picks.survey.reciprocal_pairs();
     let difference = |&(there, back): &(usize, usize)| (picks.times[there] - picks.times[back]).abs();
     let limit = RECIPROCAL_MISMATCH * median(picks.times.iter().copied())?;
     let worst = pairs.iter().max_by(|a, b| difference(a).total_cmp(&difference(b)))?;
@@ -84,7 +83,7 @@ fn reciprocals(picks: &Picks) -> Option<Finding> {
 /// Shots whose times are all later, or all earlier, than their reciprocals.
 fn late_shots(picks: &Picks) -> Option<Finding> {
     let mut excesses = vec![Vec::new(); picks.survey.shots().len()];
-    for (there, back) in reciprocal_pairs(picks) {
+    for (there, back) in picks.survey.reciprocal_pairs() {
         for (own, other) in [(there, back), (back, there)] {
             excesses[picks.survey.shot_of(own)].push((own, picks.times[own] - picks.times[other]));
         }

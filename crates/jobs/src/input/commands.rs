@@ -81,6 +81,14 @@ pub fn convert(job: &Job, format: PickFormat, observer: Observer<'_>) -> Result<
     warn_all(observer, &checked.input.warnings);
     Ok(match format {
         PickFormat::Csv => write::picks_csv(&checked.picks),
-        PickFormat::Sgt => write::picks_sgt(&checked.picks),
+        PickFormat::Sgt => {
+            if checked.picks.survey.has_reflections() {
+                warn_all(
+                    observer,
+                    &["the reflections are left out, since sgt cannot mark them; csv keeps them".into()],
+                );
+            }
+            write::picks_sgt(&checked.picks.first_arrivals())
+        }
     })
 }

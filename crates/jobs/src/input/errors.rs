@@ -18,8 +18,8 @@ const SMALL_ERROR: f64 = 20.0;
 /// Where the errors of the picks come from.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Errors {
-    /// The pick files; they are in the picks.
-    Stated,
+    /// The pick files; they are in the picks. Any that were missing are `completed` with the median.
+    Stated { completed: bool },
     /// The job, in seconds.
     Given(f64),
     /// The picks themselves.
@@ -49,7 +49,7 @@ impl Errors {
                     "give every pick one, or remove picks.error",
                 ));
             }
-            (Some(_), None) => return Ok(Self::Stated),
+            (Some(_), None) => return Ok(Self::Stated { completed: false }),
             (None, _) => {}
         }
 
@@ -78,13 +78,13 @@ impl Errors {
                 .push(input.blame(used[pick], message, "state their errors, or set picks.error").to_warning());
         }
         picks.errors = Some(stated.into_iter().map(|error| if error > 0.0 { error } else { usual }).collect());
-        Ok(Self::Stated)
+        Ok(Self::Stated { completed: missing.is_some() })
     }
 
     /// The name that the summary records.
     pub fn origin(self) -> &'static str {
         match self {
-            Self::Stated => "file",
+            Self::Stated { .. } => "file",
             Self::Given(_) => "job",
             Self::Estimated(estimate) => match estimate.source {
                 ErrorSource::Reciprocals => "reciprocals",

@@ -5,48 +5,24 @@ mod commands;
 mod errors;
 mod geometry;
 mod map;
+mod reasons;
 mod units;
+pub(crate) mod water;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use seistomo_formats::{Checksum, Format, InputError, PickFile, RawPick, ReadOptions};
-use seistomo_model::statistics::median;
+use seistomo_formats::{Checksum, Format, InputError, PickFile, ReadOptions};
 use seistomo_model::{Ground, Picks, Polyline, Survey};
 
 pub(crate) use self::commands::SetAside;
 pub use self::commands::{Check, PickFormat, check, convert};
 pub(crate) use self::errors::Errors;
 pub(crate) use self::map::MapLine;
+use self::reasons::Reason;
+pub(crate) use self::water::Sea;
 use crate::Job;
 use crate::job::keys::PicksKeys;
-
-/// An offset under this fraction of the median one is zero, but for rounding.
-const ZERO_OFFSET: f64 = 1e-4;
-
-/// Why a pick is not used.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Reason {
-    Invalid,
-    NotPicked,
-    OtherPhase,
-    ZeroOffset,
-    NotPositive,
-    Filtered,
-}
-
-impl Reason {
-    pub fn describe(self) -> &'static str {
-        match self {
-            Self::Invalid => "flagged invalid",
-            Self::NotPicked => "no time",
-            Self::OtherPhase => "not a first arrival",
-            Self::ZeroOffset => "zero offset",
-            Self::NotPositive => "zero or negative time",
-            Self::Filtered => "filtered by the job",
-        }
-    }
-}
 
 /// Every row of a job's pick files, in metres and seconds.
 pub(crate) struct Input {
@@ -55,6 +31,9 @@ pub(crate) struct Input {
     pub reasons: Vec<Option<Reason>>,
     /// The surface, if the input gives more of it than the stations show.
     pub surface: Option<Polyline>,
+    pub sea: Option<Sea>,
+    /// The phase number of each pick.
+    pub phases: Vec<Option<i64>>,
     pub warnings: Vec<String>,
     pub checksums: Vec<Checksum>,
     /// The job's `[picks]`, with what was recognised filled in.
@@ -108,20 +87,24 @@ impl Input {
         keys.time_unit = common(files.iter().map(|file| file.time_unit));
         keys.length_unit = common(files.iter().map(|file| file.length_unit));
         let mut checksums: Vec<Checksum> = files.iter().flat_map(|file| file.checksums.clone()).collect();
-        let placed = geometry::place(job, &mut keys, &files, &mut warnings, &mut checksums)?;
+        let geometry::Placed { mut survey, surface } =
+            geometry::place(job, &mut keys, &files, &mut warnings, &mut checksums)?;
+        let sea = water::find(job, &files, &mut survey, surface.as_ref(), &mut warnings, &mut checksums)?;
+        let surface = sea.as_ref().map(|sea| sea.floor.clone()).or(surface);
+        let reasons = reasons::judge(job, &files, &mut survey)?;
 
         let rows = || files.iter().flat_map(|file| &file.picks);
         let errors =
             rows().any(|row| row.error.is_some()).then(|| rows().map(|row| row.error.unwrap_or(0.0)).collect());
-        let picks = Picks { survey: placed.survey, times: rows().map(|row| row.time.unwrap_or(0.0)).collect(), errors };
+        let picks = Picks { survey, times: rows().map(|row| row.time.unwrap_or(0.0)).collect(), errors };
         let origins = files
             .iter()
             .enumerate()
             .flat_map(|(index, file)| file.picks.iter().map(move |row| (index, row.line)))
             .collect();
-        let reasons = reasons(job, &files, &picks.survey)?;
+        let phases = rows().map(|row| row.phase).collect();
         let warnings = warnings.iter().map(InputError::to_warning).collect();
-        Ok(Self { picks, reasons, surface: placed.surface, warnings, checksums, keys, files: paths, origins })
+        Ok(Self { picks, reasons, surface, sea, phases, warnings, checksums, keys, files: paths, origins })
     }
 
     /// Reads the picks and checks that they can be inverted.
@@ -141,10 +124,16 @@ impl Input {
         input.warnings.extend(doubts.iter().map(InputError::to_warning).chain(set_aside));
         let mut picks = input.picks.select(&used);
         let errors = Errors::settle(job, &mut input, &used, &mut picks)?;
-        let ground = Ground::infer(&picks.survey);
-        let findings = checks::findings(&input, &used, &picks, &ground);
+        let ground = infer_ground(&picks.survey, input.sea.as_ref());
+        let first: Vec<usize> = picks.survey.pairs_where(false).into_iter().map(|pick| used[pick]).collect();
+        let findings = checks::findings(&input, &first, &picks.first_arrivals(), &ground);
         input.warnings.extend(findings);
         Ok(Checked { input, used, picks, errors, ground })
+    }
+
+    /// Whether a row is used, or would be if it had a time.
+    pub fn is_traceable(&self, pick: usize) -> bool {
+        matches!(self.reasons[pick], None | Some(Reason::NotPicked | Reason::NotPositive))
     }
 
     /// The file and line of a pick.
@@ -188,61 +177,11 @@ fn common<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
     values.all(|value| value == first).then_some(first)
 }
 
-/// The phases that are first arrivals in a file; `None` for all.
-fn first_arrivals(keys: &PicksKeys, file: &PickFile) -> Result<Option<Vec<i64>>, InputError> {
-    let phases: BTreeSet<i64> = file.picks.iter().filter_map(|row| row.phase).collect();
-    match &keys.phases {
-        Some(chosen) => Ok(Some(chosen.clone())),
-        None if file.format == Format::Tomo2d => Ok(Some(vec![0])),
-        None if phases.len() > 1 => {
-            let message = format!(
-                "the picks have the phases {:?}, and nothing says which are first arrivals",
-                Vec::from_iter(phases)
-            );
-            Err(InputError::new(file.path(), message, "list those, as in --set 'picks.phases=[1, 5]'"))
-        }
-        None => Ok(None),
-    }
-}
-
-fn reasons(job: &Job, files: &[PickFile], survey: &Survey) -> Result<Vec<Option<Reason>>, InputError> {
-    let keys = &job.keys.picks;
-    let zero = ZERO_OFFSET * median((0..survey.len()).map(|pick| survey.offset(pick))).unwrap_or(0.0);
-    let offsets = keys.min_offset.map_or(0.0, |least| least.0)..=keys.max_offset.map_or(f64::INFINITY, |most| most.0);
-    let mut skipped = vec![false; survey.shots().len()];
-    for x in keys.skip_shots.iter().flatten() {
-        let here: Vec<usize> =
-            (0..skipped.len()).filter(|&shot| (survey.shots()[shot].x - x.0).abs() <= 0.011).collect();
-        if here.is_empty() {
-            return Err(job.blame(
-                "picks.skip_shots",
-                format!("there is no shot at x = {} m", x.0),
-                "give each shot's x to the centimetre",
-            ));
-        }
-        here.into_iter().for_each(|shot| skipped[shot] = true);
-    }
-
-    let mut reasons = Vec::with_capacity(survey.len());
-    for file in files {
-        let wanted = first_arrivals(keys, file)?;
-        let judge = |row: &RawPick, pick: usize| {
-            let faults = [
-                (row.invalid, Reason::Invalid),
-                (row.time.is_none(), Reason::NotPicked),
-                (
-                    row.phase.zip(wanted.as_ref()).is_some_and(|(phase, wanted)| !wanted.contains(&phase)),
-                    Reason::OtherPhase,
-                ),
-                (survey.offset(pick) <= zero, Reason::ZeroOffset),
-                (row.time.is_some_and(|time| time <= 0.0), Reason::NotPositive),
-                (!offsets.contains(&survey.offset(pick)) || skipped[survey.shot_of(pick)], Reason::Filtered),
-            ];
-            faults.into_iter().find_map(|(applies, reason)| applies.then_some(reason))
-        };
-        for row in &file.picks {
-            reasons.push(judge(row, reasons.len()));
-        }
-    }
-    Ok(reasons)
+/// What the stations show of the ground; or, under a `sea`, its floor.
+pub(crate) fn infer_ground(survey: &Survey, sea: Option<&Sea>) -> Ground {
+    let ground = Ground::infer(survey);
+    let Some(Sea { floor, .. }) = sea else { return ground };
+    // A shot above an instrument on the floor looks like a borehole, but a real one goes into the floor.
+    let boreholes = ground.boreholes && survey.deepest_station(floor) > 0.1 * survey.longest_offset();
+    Ground { surface: floor.clone(), boreholes, ..ground }
 }

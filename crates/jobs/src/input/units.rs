@@ -97,7 +97,11 @@ pub(super) fn check_speeds(job: &Job, input: &Input) -> Result<Vec<InputError>, 
     let mut warnings = Vec::new();
     for (index, path) in input.files.iter().enumerate() {
         let speeds = input.picks.apparent_velocities().enumerate();
-        let own = speeds.filter(|(pick, _)| input.origins[*pick].0 == index && input.reasons[*pick].is_none());
+        let own = speeds.filter(|(pick, _)| {
+            input.origins[*pick].0 == index
+                && input.reasons[*pick].is_none()
+                && !input.picks.survey.is_reflection(*pick)
+        });
         let Some(speed) =
             median(own.map(|(_, speed)| speed)).filter(|speed| !SEISMIC.contains(speed) && !RADAR.contains(speed))
         else {

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use seistomo_formats::{Column, Format, LengthUnit, Role, TimeUnit};
+use seistomo_formats::{Checksum, Column, Format, LengthUnit, Role, TimeUnit};
+use seistomo_rays::{Method, Tracer};
 use serde::{Deserialize, Serialize};
 
 use super::number::{Finite, NonNegative, Positive, Velocity};
@@ -34,10 +35,13 @@ tables! {
     Keys {
         picks: PicksKeys,
         grid: GridKeys,
+        water: WaterKeys,
         rays: RaysKeys,
         start: StartKeys,
         inversion: InversionKeys,
+        reflector: ReflectorKeys,
         known: KnownKeys,
+        ensemble: EnsembleKeys,
         output: OutputKeys,
         model: ModelKeys,
         spread: SpreadKeys,
@@ -59,6 +63,7 @@ tables! {
         shot_depth: Option<NonNegative>,
         line: Option<[Position; 2]>,
         phases: Option<Vec<i64>>,
+        reflections: Option<Vec<i64>>,
         min_offset: Option<NonNegative>,
         max_offset: Option<Positive>,
         skip_shots: Option<Vec<Finite>>,
@@ -77,6 +82,30 @@ tables! {
     #[derive(Default)]
     RaysKeys {
         method: Option<RayMethod>,
+        frequency: Option<Positive>,
+    }
+
+    #[derive(Default)]
+    WaterKeys {
+        velocity: Option<Velocity>,
+        level: Option<Finite>,
+        floor: Option<PathBuf>,
+        on_floor: Option<Holds>,
+    }
+
+    #[derive(Default)]
+    ReflectorKeys {
+        depth: Option<Positive>,
+        line: Option<Line>,
+        jump: Option<bool>,
+        damping: Option<Positive>,
+        smoothing: Option<Positive>,
+    }
+
+    #[derive(Default)]
+    EnsembleKeys {
+        member: Option<u64>,
+        seed: Option<u64>,
     }
 
     #[derive(Default)]
@@ -131,6 +160,8 @@ tables! {
     OutputKeys {
         report: Option<bool>,
         velocity_range: Option<[Velocity; 2]>,
+        reduction_velocity: Option<NonNegative>,
+        checkpoint_interval: Option<NonNegative>,
     }
 
     #[derive(Default)]
@@ -145,6 +176,7 @@ tables! {
         thickness: Option<Positive>,
         dip: Option<Finite>,
         bottom: Option<Vec<Position>>,
+        reflects: Option<bool>,
     }
 
     Body {
@@ -162,6 +194,7 @@ tables! {
         shot_interval: Option<Positive>,
         first_shot: Option<Finite>,
         max_offset: Option<Positive>,
+        reflection_offsets: Option<[NonNegative; 2]>,
         boreholes: Option<Vec<Borehole>>,
     }
 
@@ -216,6 +249,13 @@ pub(crate) enum StartModel {
     File(PathBuf),
 }
 
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(untagged, expecting = "expected a list of [x, z] points, or a path")]
+pub(crate) enum Line {
+    Points(Vec<Position>),
+    File(PathBuf),
+}
+
 impl Files {
     pub fn paths(&self) -> &[PathBuf] {
         match self {
@@ -234,19 +274,33 @@ impl Keys {
             None => Vec::new(),
         };
         paths.extend(
-            [&mut self.picks.stations, &mut self.picks.topography, &mut self.known.reference].into_iter().flatten(),
+            [&mut self.picks.stations, &mut self.picks.topography, &mut self.known.reference, &mut self.water.floor]
+                .into_iter()
+                .flatten(),
         );
         if let Some(StartModel::File(path)) = &mut self.start.model {
+            paths.push(path);
+        }
+        if let Some(Line::File(path)) = &mut self.reflector.line {
             paths.push(path);
         }
         paths
     }
 
-    pub fn method(&self) -> seistomo_rays::Method {
-        match self.rays.method {
-            None | Some(RayMethod::Bending) => seistomo_rays::Method::Bending,
-            Some(RayMethod::Straight) => seistomo_rays::Method::Straight,
-        }
+    /// A digest of the keys that are set.
+    pub fn digest(&self) -> String {
+        let sections = toml::Table::try_from(self).unwrap_or_default();
+        let each = sections.iter().filter_map(|(section, keys)| Some((section, keys.as_table()?)));
+        let mut lines: Vec<String> = each
+            .flat_map(|(section, keys)| keys.iter().map(move |(key, value)| format!("{section}.{key}={value}\n")))
+            .collect();
+        lines.sort();
+        Checksum::of("".as_ref(), lines.concat().as_bytes()).sha256
+    }
+
+    pub fn tracer(&self) -> Tracer {
+        let method = if self.rays.method == Some(RayMethod::Straight) { Method::Straight } else { Method::Bending };
+        Tracer::new(method).with_frequency(self.rays.frequency.map(|frequency| frequency.0))
     }
 }
 

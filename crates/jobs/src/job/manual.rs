@@ -25,7 +25,7 @@ const KEYS: &[(&str, &str, &str)] = &[
     ("picks.distance", r#""horizontal""#, "Whether its x is horizontal, or measured along the slope."),
     ("picks.columns", r#"{ time = "FB", source_x = 2 }"#, "Columns of a table, by name or number."),
     ("picks.stations", r#""stations.csv""#, "Positions of the stations that a table gives by name."),
-    ("picks.topography", r#""topography.txt""#, "A file of distance and elevation."),
+    ("picks.topography", r#""topography.txt""#, "A file of distance and elevation, a tomo2d mesh or a v.in."),
     ("picks.shot_depth", "0.5", "Depth of every shot below its elevation, in m."),
     (
         "picks.line",
@@ -33,6 +33,7 @@ const KEYS: &[(&str, &str, &str)] = &[
         "For map coordinates: where distance is 0, and a point further along.",
     ),
     ("picks.phases", "[1, 5]", "The phase numbers that are first arrivals."),
+    ("picks.reflections", "[3]", "Those that are reflections from the one reflector; [] for none."),
     ("picks.min_offset", "2.0", "Picks at a shorter offset, in m, are set aside."),
     ("picks.max_offset", "200.0", "Picks at a longer offset, in m, are set aside."),
     ("picks.skip_shots", "[47.5]", "Shots at these x, in m, are set aside."),
@@ -46,7 +47,16 @@ const KEYS: &[(&str, &str, &str)] = &[
     ("grid.growth", "1.08", "Thickness of each row over that of the one above, from 1 to 2."),
     ("grid.depth", "30.0", "How far the grid reaches below the surface, in m."),
     ("grid.surface", "[[0.0, 100.0], [50.0, 104.0]]", "The surface as [x, z] points, if the stations do not show it."),
+    ("water.velocity", "1500.0", "Velocity of the water, in m/s. Any key of [water] adds water."),
+    ("water.level", "0.0", "Elevation of its surface, in m."),
+    (
+        "water.floor",
+        r#""bathymetry.txt""#,
+        "The sea floor: a file of distance and elevation in m, a tomo2d mesh or a v.in.",
+    ),
+    ("water.on_floor", r#""receivers""#, "Stations to put on the floor: shots, receivers or both."),
     ("rays.method", r#""bending""#, "bending or straight."),
+    ("rays.frequency", "60.0", "Dominant frequency in Hz, to spread each ray over its Fresnel zone."),
     ("start.model", r#""layered""#, "layered, gradient, uniform, or the path of a model."),
     ("start.layer_count", "3", "Number of layers fitted to the picks, from 1 to 5."),
     ("start.layers", "[{ velocity = 500.0, thickness = 4.0 }, { velocity = 2500.0 }]", "Your own layers, top first."),
@@ -67,6 +77,11 @@ const KEYS: &[(&str, &str, &str)] = &[
     ("inversion.min_velocity", "100.0", "Least velocity, in m/s."),
     ("inversion.max_velocity", "7000.0", "Greatest velocity, in m/s."),
     ("inversion.max_iterations", "30", "Most iterations."),
+    ("reflector.depth", "30000.0", "Starting depth of the reflector below the surface, in m."),
+    ("reflector.line", "[[0.0, -28000.0], [300000.0, -35000.0]]", "Or its [x, z] points, or a file of them."),
+    ("reflector.jump", "true", "Whether the velocity jumps at it, and the jump moves with it."),
+    ("reflector.damping", "3.0", "Weight against moving it; more leaves more of the misfit to the velocities."),
+    ("reflector.smoothing", "40000.0", "Correlation length along it, in m."),
     (
         "known.reference",
         r#""earlier/result.h5""#,
@@ -83,8 +98,12 @@ const KEYS: &[(&str, &str, &str)] = &[
         "Borehole logs as [depth, velocity] rows.",
     ),
     ("known.interfaces", "[[[0.0, -8.0], [90.0, -12.0]]]", "Lines of [x, z] points across which nothing is smoothed."),
+    ("ensemble.member", "1", "Makes the run this member of an ensemble: another start, and resampled picks."),
+    ("ensemble.seed", "0", "Seed of the ensemble, and of the noise in an appraisal."),
     ("output.report", "true", "Whether to write report.html and figures/."),
     ("output.velocity_range", "[300.0, 4000.0]", "Ends of the colour scale, in m/s."),
+    ("output.reduction_velocity", "6000.0", "Velocity by which figures reduce times, in m/s; 0 for none."),
+    ("output.checkpoint_interval", "60.0", "Seconds between checkpoints."),
 ];
 
 pub(super) fn all_keys() -> impl Iterator<Item = &'static str> {
@@ -139,7 +158,9 @@ mod tests {
     #[test]
     fn no_key_of_an_inversion_is_missing_from_the_manual() {
         let mut job = Job::load("line.sgt").unwrap();
-        for section in ["picks", "grid", "rays", "start", "inversion", "known", "output"] {
+        for section in
+            ["picks", "grid", "water", "rays", "start", "inversion", "reflector", "known", "ensemble", "output"]
+        {
             let complaint = job.set(&format!("{section}.zzz=1")).unwrap_err().to_string();
             let listed: Vec<_> = all_keys().filter_map(|key| key.strip_prefix(&format!("{section}."))).collect();
             assert!(complaint.ends_with(&format!("are {}", listed.join(", "))), "{complaint}");

@@ -24,13 +24,15 @@ pub struct Job {
     source: Option<(String, Checksum)>,
     /// Each `key=value` given after it.
     overrides: Vec<String>,
+    /// Whether every pick is taken for a reflection, whatever its phase.
+    pub(crate) all_reflections: bool,
 }
 
 impl Job {
     /// Reads a `.toml` job file. Any other file is taken as picks, to be inverted with the defaults.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+        if !Self::is_file(path) {
             let mut job = Self::parse(path, "")?;
             job.keys.picks.file = Some(Files::One(path.to_owned()));
             return Ok(job);
@@ -42,6 +44,30 @@ impl Job {
             *named = path.parent().unwrap_or(Path::new("")).join(&named);
         }
         Ok(job)
+    }
+
+    /// As [`Self::load`], and then [`Self::set`] for each of `overrides`.
+    pub fn load_with(path: impl AsRef<Path>, overrides: &[String]) -> Result<Self, Error> {
+        let mut job = Self::load(path)?;
+        overrides.iter().try_for_each(|assignment| job.set(assignment))?;
+        Ok(job)
+    }
+
+    /// Whether `path` is the name of a job file.
+    pub(crate) fn is_file(path: &Path) -> bool {
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+    }
+
+    /// `assignment`, checked, with any path in it taken from `folder`.
+    pub(crate) fn rebased(assignment: &str, folder: &Path) -> Result<String, InputError> {
+        let mut job = Self::parse(folder, "")?;
+        job.assign(assignment)?;
+        let mut paths = job.keys.paths_mut();
+        paths.iter_mut().for_each(|path| **path = folder.join(&path));
+        let (any, key) = (!paths.is_empty(), assignment.split('=').next().unwrap_or_default().trim());
+        let table = Table::try_from(&job.keys).unwrap_or_default();
+        let value = key.split_once('.').and_then(|(section, name)| table.get(section)?.get(name)).filter(|_| any);
+        Ok(value.map_or(assignment.trim().to_owned(), |value| format!("{key}={value}")))
     }
 
     /// The job in `text`, with its paths as written.
@@ -56,11 +82,15 @@ impl Job {
             line: line_of(text, &fault.key),
             ..InputError::new(path, fault.message, fault.help)
         })?;
-        Ok(Self { keys, path: path.to_owned(), source: None, overrides: Vec::new() })
+        Ok(Self { keys, path: path.to_owned(), source: None, overrides: Vec::new(), all_reflections: false })
     }
 
     /// Changes one key, as in `set("rays.method=straight")`. A path is relative to the working folder.
     pub fn set(&mut self, assignment: &str) -> Result<(), Error> {
+        Ok(self.assign(assignment)?)
+    }
+
+    fn assign(&mut self, assignment: &str) -> Result<(), InputError> {
         let place = format!("--set {assignment}");
         let malformed = || {
             InputError::new(
@@ -160,12 +190,12 @@ fn interpret(mut table: Table) -> Result<Keys, Fault> {
     })
 }
 
-fn line_at(text: &str, offset: usize) -> usize {
+pub(crate) fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
 
 /// The line of `key`, such as `model.layers[1].dip`, or of as much of it as the text has.
-fn line_of(text: &str, key: &str) -> Option<usize> {
+pub(crate) fn line_of(text: &str, key: &str) -> Option<usize> {
     let root = DeValue::Table(DeTable::parse(text).ok()?.into_inner());
     let (mut value, mut offset) = (&root, None);
     for part in key.split(['.', '[', ']']).filter(|part| !part.is_empty()) {

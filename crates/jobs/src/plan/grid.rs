@@ -5,7 +5,7 @@ use seistomo_model::statistics::rounded;
 use seistomo_model::{Grid, GridDesign, GridError, Ground, Polyline, Survey};
 
 use crate::Job;
-use crate::input::Input;
+use crate::input::{Checked, Input};
 use crate::job::keys::{GridKeys, points};
 use crate::job::number::Positive;
 
@@ -20,10 +20,16 @@ pub(super) enum Layout {
 }
 
 /// The sizes that suit a survey, and its surface.
-fn automatic(job: &Job, input: &Input, survey: &Survey, ground: &Ground) -> Result<(GridDesign, Polyline), InputError> {
-    let surface = surface(job)?.or_else(|| input.surface.clone()).unwrap_or_else(|| ground.surface.clone());
-    let (deepest, reach) = (survey.deepest_station(&surface), survey.longest_offset());
-    let design = if ground.boreholes {
+fn automatic(job: &Job, checked: &Checked) -> Result<(GridDesign, Polyline), InputError> {
+    let surface =
+        surface(job)?.or_else(|| checked.input.surface.clone()).unwrap_or_else(|| checked.ground.surface.clone());
+    Ok((suitable(&checked.picks.survey, &checked.ground, &surface), surface))
+}
+
+/// The sizes that suit the inversion of a survey.
+pub(crate) fn suitable(survey: &Survey, ground: &Ground, surface: &Polyline) -> GridDesign {
+    let (deepest, reach) = (survey.deepest_station(surface), survey.longest_offset());
+    if ground.boreholes {
         let size = (0.7 * ground.spacing).clamp(reach / 60.0, reach / 20.0).max(deepest / 150.0);
         GridDesign {
             cell_size: size,
@@ -32,10 +38,14 @@ fn automatic(job: &Job, input: &Input, survey: &Survey, ground: &Ground) -> Resu
             depth: deepest + (0.15 * reach).max(3.0 * size),
         }
     } else {
-        let size = ground.spacing.clamp(reach / 70.0, reach / 40.0);
-        GridDesign { cell_size: size, top_thickness: 0.2 * size, growth: 1.1, depth: (reach / 3.0).max(1.2 * deepest) }
-    };
-    Ok((design, surface))
+        let size = ground.spacing.clamp(reach / super::start::knob("COLS", 70.0), reach / 40.0);
+        GridDesign {
+            cell_size: size,
+            top_thickness: super::start::knob("TOP", 0.2) * size,
+            growth: 1.1,
+            depth: (reach / 3.0).max(1.2 * deepest),
+        }
+    }
 }
 
 /// `automatic`, with the sizes that the job gives instead. The top row keeps its shape.
@@ -67,24 +77,20 @@ pub(crate) fn blame_size(job: &Job, error: GridError) -> InputError {
 }
 
 impl Layout {
-    pub fn for_inversion(
-        job: &Job,
-        input: &Input,
-        survey: &Survey,
-        ground: &Ground,
-        earlier: Option<&Grid>,
-    ) -> Result<Self, InputError> {
-        let keys = &job.keys.grid;
+    pub fn for_inversion(job: &Job, checked: &Checked, earlier: Option<&Grid>) -> Result<Self, InputError> {
+        let (keys, survey) = (&job.keys.grid, &checked.picks.survey);
         let stations = survey.stations();
-        let untouched =
-            [keys.cell_size, keys.top_thickness, keys.growth, keys.depth] == [None; 4] && keys.surface.is_none();
+        let untouched = [keys.cell_size, keys.top_thickness, keys.growth, keys.depth] == [None; 4]
+            && keys.surface.is_none()
+            && job.keys.water.floor.is_none();
+        let earlier = earlier.map(|grid| grid.clone().with_water(checked.input.sea.as_ref().map(|sea| sea.water)));
         if let Some(grid) =
             earlier.filter(|grid| untouched && stations.iter().all(|&station| grid.admit(station).is_ok()))
         {
-            return Ok(Self::Inherited(grid.clone()));
+            return Ok(Self::Inherited(grid));
         }
 
-        let (automatic, surface) = automatic(job, input, survey, ground)?;
+        let (automatic, surface) = automatic(job, checked)?;
         let design = overridden(job, automatic)?;
         if keys.cell_size.is_some() && design.cell_size > survey.longest_offset() {
             let message = format!("it is more than the longest offset, {} m", rounded(survey.longest_offset(), 3));
@@ -95,23 +101,25 @@ impl Layout {
 
     /// A grid somewhat coarser than the automatic one. The settings are chosen on it, which is quick,
     /// and gives the same settings however fine the job's own cells are.
-    pub fn for_choosing(job: &Job, input: &Input, survey: &Survey, ground: &Ground) -> Result<Self, InputError> {
-        let (automatic, surface) = automatic(job, input, survey, ground)?;
+    pub fn for_choosing(job: &Job, checked: &Checked, least_depth: f64) -> Result<Self, InputError> {
+        let (automatic, surface) = automatic(job, checked)?;
         let design = GridDesign {
             cell_size: 1.5 * automatic.cell_size,
             top_thickness: 1.4 * automatic.top_thickness,
             growth: automatic.growth.powf(1.4),
-            depth: automatic.depth,
+            depth: automatic.depth.max(least_depth),
         };
         Ok(Self::Designed(design, surface))
     }
 
-    pub fn build(&self, job: &Job, input: &Input, survey: &Survey) -> Result<Grid, InputError> {
+    pub fn build(&self, job: &Job, checked: &Checked) -> Result<Grid, InputError> {
+        let (input, water) = (&checked.input, checked.input.sea.as_ref().map(|sea| sea.water));
         let (design, surface) = match self {
             Self::Inherited(grid) => return Ok(grid.clone()),
             Self::Designed(design, surface) => (design, surface),
         };
-        let grid = design.build(surface, &survey.stations()).map_err(|error| blame_size(job, error))?;
+        let grid =
+            design.build(surface, &checked.picks.survey.stations(), water).map_err(|error| blame_size(job, error))?;
         if grid.cells() as f64 * grid.rows() as f64 > MOST_BAND_ENTRIES {
             let message =
                 format!("a grid of {} columns and {} rows is too large to invert", grid.columns(), grid.rows());
@@ -124,6 +132,23 @@ impl Layout {
         let used = (0..input.picks.len()).filter(|&pick| input.reasons[pick].is_none());
         input.check_inside(&grid, used, "check the station, grid.surface and grid.depth")?;
         Ok(grid)
+    }
+
+    /// Makes room under a reflector whose greatest depth is `deepest`.
+    pub fn hold_reflector(&mut self, job: &Job, deepest: f64) -> Result<(), InputError> {
+        let depth = match self {
+            Self::Inherited(grid) => grid.depth(),
+            Self::Designed(design, _) => {
+                design.depth = job.keys.grid.depth.map_or(design.depth.max(rounded(1.6 * deepest, 3)), |depth| depth.0);
+                design.depth
+            }
+        };
+        if depth <= deepest {
+            let message =
+                format!("the grid ends {depth} m down, and the reflector starts as deep as {} m", rounded(deepest, 3));
+            return Err(job.blame("grid.depth", message, "deepen the grid, or check [reflector]"));
+        }
+        Ok(())
     }
 
     pub fn deepen(&mut self, job: &Job, survey: &Survey) -> bool {

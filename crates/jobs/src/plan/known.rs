@@ -5,7 +5,8 @@ use seistomo_invert::Knowledge;
 use seistomo_model::statistics::{extent, quantile, rounded};
 use seistomo_model::{Grid, Picks, Point, Polyline, polygon_contains};
 
-use super::start::{Recipe, profile};
+use super::recipe::Recipe;
+use super::start::profile;
 use crate::Job;
 use crate::job::keys::{Keys, Log, points};
 use crate::job::number::Velocity;
@@ -53,7 +54,9 @@ pub(super) fn knowledge(
 
     let measured = extent(regions.iter().map(|region| region.1).chain(samples.iter().map(|sample| sample.1)));
     let given = recipes[0].given_velocities();
-    let apparent = |fraction: f64| quantile(picks.apparent_velocities(), fraction).unwrap_or(1.0);
+    // Reflections alone show only the velocity of their start.
+    let (first, start) = (picks.first_arrivals(), recipes[0].profile().layers[0].top_velocity);
+    let apparent = |fraction: f64| quantile(first.apparent_velocities(), fraction).unwrap_or(start);
     let limit = SPEED_LIMITS.into_iter().find(|&limit| apparent(0.9) < 0.9 * limit).unwrap_or(1e9);
     let (asked, bounds) = (&job.keys.inversion, &mut keys.inversion);
     let least = rounded((0.2 * apparent(0.02)).min(0.8 * measured.0.min(given.0)), 2).max(10.0);

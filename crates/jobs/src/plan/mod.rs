@@ -2,18 +2,24 @@
 
 pub(crate) mod grid;
 mod known;
+mod member;
+mod recipe;
+pub(crate) mod reflector;
+mod settings;
 mod start;
+
+use std::borrow::Cow;
 
 use seistomo_formats::{Checksum, InputError, ModelFile};
 use seistomo_invert::{Candidate, Choice, Open, Problem, Settings, choose};
-use seistomo_model::statistics::{median, rounded};
-use seistomo_model::{Ground, Model, Outside};
+use seistomo_model::statistics::{extent, rounded};
+use seistomo_model::{Grid, Ground, Model, Outside, Picks, Polyline, Tomogram};
 
 use self::grid::Layout;
-use self::start::Recipe;
-use crate::input::{Checked, Errors};
+use self::recipe::Recipe;
+use crate::input::{Checked, Errors, Sea, infer_ground};
 use crate::job::keys::{Keys, PickError, RayMethod, StartModel, StatedError};
-use crate::job::number::{NonNegative, Positive};
+use crate::job::number::{Finite, Positive, Velocity};
 use crate::{Event, Job, Observer};
 
 /// Fewer picks than this can be interpolated, so their residuals say nothing of their noise.
@@ -24,96 +30,144 @@ pub(crate) struct Plan {
     pub keys: Keys,
     pub problem: Problem,
     pub settings: Settings,
-    /// The model that the job names as its start or reference, with its file.
-    pub given: Option<(Model, Checksum)>,
-    recipe: Recipe,
+    /// The model that the job names as its start or reference.
+    pub given: Option<Model>,
+    /// The files read for the start.
+    pub checksums: Vec<Checksum>,
+    /// The starts that are still in the running, the preferred one first.
+    recipes: Vec<Recipe>,
+    open: Open,
     layout: Layout,
 }
 
 impl Plan {
-    pub fn new(job: &Job, checked: &Checked, observer: Observer<'_>) -> Result<Self, InputError> {
-        let (mut keys, picks) = (job.keys.clone(), &checked.picks);
-        if keys.model.layers.is_some() {
+    /// Everything but the choice of settings, which is the slow part. It finds every fault of the job.
+    pub fn draft(job: &Job, checked: &Checked) -> Result<Self, InputError> {
+        if job.keys.model.layers.is_some() {
             return Err(job.blame("model.layers", "this job describes a simulation", "run it with `seistomo forward`"));
         }
         crate::pictures::style(job)?;
-        keys.picks = checked.input.keys.clone();
+        let (file, mut checksums) =
+            given_model(job)?.map_or((None, Vec::new()), |(file, checksum)| (Some(file), vec![checksum]));
+        let inherited =
+            file.as_ref().filter(|file| matches!(file, ModelFile::Result(_))).map(|file| file.model().grid());
+        let layout = Layout::for_inversion(job, checked, inherited)?;
+        let grid = layout.build(job, checked)?;
+        let given = file.map(|file| file.model().clone());
+        let line = reflector::described(job, &grid, &mut checksums)?.or_else(|| given.as_ref()?.reflector().cloned());
+
+        let mut picks = checked.picks.clone();
+        if let Errors::Estimated(estimate) = checked.errors {
+            picks.errors = Some(vec![estimate.error; picks.len()]);
+        }
+        let mut plan = Self { layout, checksums, ..Self::assemble(job, picks, &checked.ground, grid, given, line)? };
+        if let (Errors::Estimated(estimate), true) = (checked.errors, checked.picks.len() >= PICKS_TO_LOWER_ERRORS) {
+            plan.open.errors = Some(estimate.source.least_fraction());
+        }
+        if let Some(first) = &plan.recipes[0].reflector {
+            let grid = &plan.problem.grid;
+            let depths = grid.edges().iter().map(|&x| grid.surface_at(x) - first.line.at(x));
+            plan.layout.hold_reflector(job, extent(depths).1)?;
+            plan.problem.grid = plan.layout.build(job, checked)?;
+        }
+        plan.layout.record(&mut plan.keys.grid);
+        plan.keys.picks = checked.input.keys.clone();
+        Ok(plan)
+    }
+
+    /// The plan of a stored result, whose `job` has nothing left open. It needs none of the input files.
+    pub fn restore(job: &Job, tomogram: &Tomogram) -> Result<Self, InputError> {
+        let (picks, grid) = (tomogram.picks.select(&tomogram.used_picks()), tomogram.model.grid());
+        let names_model =
+            job.keys.known.reference.is_some() || matches!(job.keys.start.model, Some(StartModel::File(_)));
+        let line = match job.keys.reflector.depth {
+            Some(_) => reflector::described(job, grid, &mut Vec::new())?,
+            None => tomogram.start.reflector().cloned(),
+        };
+        let ground = infer_ground(&picks.survey, sea_of(grid).as_ref());
+        Self::assemble(job, picks, &ground, grid.clone(), names_model.then(|| tomogram.start.clone()), line)
+    }
+
+    fn assemble(
+        job: &Job,
+        picks: Picks,
+        ground: &Ground,
+        grid: Grid,
+        given: Option<Model>,
+        line: Option<Polyline>,
+    ) -> Result<Self, InputError> {
+        let mut keys = job.keys.clone();
         keys.rays.method.get_or_insert(RayMethod::Bending);
         keys.output.report.get_or_insert(true);
-
-        let given = given_model(job)?;
-        let ground = &checked.ground;
-        let inherited =
-            given.as_ref().and_then(|(file, _)| matches!(file, ModelFile::Result(_)).then(|| file.model().grid()));
-        let layout = Layout::for_inversion(job, &checked.input, &picks.survey, ground, inherited)?;
-        let grid = layout.build(job, &checked.input, &picks.survey)?;
-        layout.record(&mut keys.grid);
-        let given = given.map(|(file, checksum)| (file.model().clone(), checksum));
-
-        let recipes = start::recipes(job, picks, ground, given.as_ref().map(|given| &given.0))?;
-        let knowledge = known::knowledge(job, &mut keys, picks, &grid, &recipes)?;
-        let errors = match checked.errors {
-            Errors::Estimated(estimate) => vec![estimate.error; picks.len()],
-            _ => picks.errors.clone().unwrap_or_default(),
-        };
-        let mut problem = Problem { grid, picks: picks.clone(), errors, method: keys.method(), knowledge };
-        let (mut settings, mut open) = first_settings(&keys, &problem, ground);
-        if let (Errors::Estimated(estimate), true) = (checked.errors, picks.len() >= PICKS_TO_LOWER_ERRORS) {
-            open.errors = Some(estimate.source.least_fraction());
+        if let Some(water) = grid.water() {
+            (keys.water.velocity, keys.water.level) = (Some(Velocity(water.velocity)), Some(Finite(water.level)));
         }
-        // Weights of layers matter only to a layered reference.
-        let layered = recipes[0].has_layers();
-        (open.interface_damping, open.layer_damping) =
-            (open.interface_damping && layered, open.layer_damping && layered);
+        let dry = sea_of(&grid).map_or(Cow::Borrowed(&picks), |sea| Cow::Owned(sea.stripped(&picks)));
+        let mut recipes = start::recipes(job, &dry, ground, given.as_ref())?;
+        if picks.survey.has_reflections() {
+            let fitted;
+            (recipes, fitted) = reflector::add_to(job, recipes, &dry, &grid, line)?;
+            keys.reflector.depth = keys.reflector.depth.or(fitted.map(Positive));
+        } else if keys.reflector.line.is_some() || keys.reflector.depth.is_some() {
+            return Err(job.blame(
+                "reflector",
+                "no pick is a reflection",
+                "list their phase as picks.reflections, or remove [reflector]",
+            ));
+        }
+        let knowledge = known::knowledge(job, &mut keys, &dry, &grid, &recipes)?;
+        let (errors, layout) = (picks.errors.clone().unwrap_or_default(), Layout::Inherited(grid.clone()));
+        let problem = Problem { grid, picks, errors, counts: Vec::new(), tracer: keys.tracer(), knowledge };
+        let (settings, open) = settings::first_guess(&keys, &problem, ground, recipes[0].has_layers());
+        Ok(Self { keys, problem, settings, given, checksums: Vec::new(), recipes, open, layout })
+    }
 
-        let (mut chosen, mut error_factor, mut too_shallow) = (0, 1.0, false);
-        if recipes.len() > 1 || open != Open::default() {
+    pub fn new(job: &Job, checked: &Checked, observer: Observer<'_>) -> Result<Self, InputError> {
+        let mut plan = Self::draft(job, checked)?;
+        let mut choice = Choice { candidate: 0, settings: plan.settings, error_factor: 1.0, too_shallow: false };
+        if plan.recipes.len() > 1 || plan.open != Open::default() {
             observer(Event::Stage("choosing the settings"));
-            let candidates: Vec<Candidate> = recipes.iter().map(|recipe| recipe.candidate(&problem)).collect();
+            let candidates: Vec<Candidate> =
+                plan.recipes.iter().map(|recipe| recipe.candidate(&plan.problem)).collect();
+            let least_depth = plan.recipes[0].reflector.as_ref().map_or(0.0, |_| plan.problem.grid.depth());
             let coarse = Problem {
-                grid: Layout::for_choosing(job, &checked.input, &picks.survey, ground)?.build(
-                    job,
-                    &checked.input,
-                    &picks.survey,
-                )?,
-                ..problem.clone()
+                grid: Layout::for_choosing(job, checked, least_depth)?.build(job, checked)?,
+                ..plan.problem.clone()
             };
-            let choice = choose(&coarse, &candidates, settings, open).map_err(|outside| Self::outside(job, outside))?;
-            Choice { candidate: chosen, settings, error_factor, too_shallow } = choice;
+            choice = choose(&coarse, &candidates, plan.settings, plan.open)
+                .map_err(|outside| Self::outside(job, outside))?;
         }
-        keys.picks.error = match checked.errors {
+        plan.keys.picks.error = match checked.errors {
             Errors::Estimated(estimate) => {
-                problem.errors.fill(rounded(estimate.error * error_factor, 3));
-                Some(PickError::Seconds(Positive(problem.errors[0])))
+                plan.problem.errors.fill(rounded(estimate.error * choice.error_factor, 3));
+                Some(PickError::Seconds(Positive(plan.problem.errors[0])))
             }
-            // Errors that the file gives only in part are completed by the automatic rule.
-            Errors::Stated
-                if checked
-                    .used
-                    .iter()
-                    .any(|&pick| checked.input.picks.errors.as_ref().is_some_and(|e| e[pick] <= 0.0)) =>
-            {
-                None
-            }
-            Errors::Stated => keys.picks.error.or(Some(PickError::Stated(StatedError::File))),
+            // The automatic rule completes them again.
+            Errors::Stated { completed: true } => None,
+            Errors::Stated { .. } => plan.keys.picks.error.or(Some(PickError::Stated(StatedError::File))),
             Errors::Given(error) => Some(PickError::Seconds(Positive(error))),
         };
-        let recipe = recipes[chosen].clone();
-        recipe.record(&mut keys);
-        record_settings(&mut keys, &mut settings, layered);
-        let mut plan = Self { keys, problem, settings, given, recipe, layout };
-        if too_shallow {
+        (plan.recipes, plan.settings) = (vec![plan.recipes.swap_remove(choice.candidate)], choice.settings);
+        plan.recipes[0].record(&mut plan.keys);
+        settings::record(&mut plan.keys, &mut plan.settings, plan.recipes[0].has_layers());
+        if choice.too_shallow {
             plan.deepen(job, checked)?;
         }
         Ok(plan)
     }
 
     pub fn has_layers(&self) -> bool {
-        self.recipe.has_layers()
+        self.recipes[0].has_layers()
     }
 
-    pub fn candidate(&self) -> Candidate {
-        self.recipe.candidate(&self.problem)
+    /// The problem to solve and its start: the plan's own, or those of a `member` of its ensemble.
+    pub fn inversion(&self, member: Option<u64>) -> (Cow<'_, Problem>, Candidate) {
+        let Some(member) = member else {
+            return (Cow::Borrowed(&self.problem), self.recipes[0].candidate(&self.problem));
+        };
+        let (problem, candidate) =
+            member::draw(&self.problem, &self.recipes[0], self.keys.ensemble.seed.unwrap_or(0), member);
+        (Cow::Owned(problem), candidate)
     }
 
     /// Makes an automatic grid deeper. Returns false if the grid is the user's, or deep enough for any ray.
@@ -121,7 +175,7 @@ impl Plan {
         if !self.layout.deepen(job, &checked.picks.survey) {
             return Ok(false);
         }
-        self.problem.grid = self.layout.build(job, &checked.input, &checked.picks.survey)?;
+        self.problem.grid = self.layout.build(job, checked)?;
         self.layout.record(&mut self.keys.grid);
         Ok(true)
     }
@@ -131,12 +185,16 @@ impl Plan {
     }
 }
 
+fn sea_of(grid: &Grid) -> Option<Sea> {
+    Some(Sea { water: grid.water()?, floor: grid.surface_line() })
+}
+
 fn given_model(job: &Job) -> Result<Option<(ModelFile, Checksum)>, InputError> {
     match (&job.keys.known.reference, &job.keys.start.model) {
         (Some(path), None) | (None, Some(StartModel::File(path))) => {
             if !path.exists() {
                 let key = if job.keys.known.reference.is_some() { "known.reference" } else { "start.model" };
-                let help = "give the path of a result.h5 or a model table; start.model also takes layered, gradient and uniform";
+                let help = "give the path of a model file; start.model also takes layered, gradient and uniform";
                 return Err(job.blame(key, format!("there is no file {}", path.display()), help));
             }
             ModelFile::read(path).map(Some)
@@ -146,48 +204,4 @@ fn given_model(job: &Job) -> Result<Option<(ModelFile, Checksum)>, InputError> {
         }
         (None, _) => Ok(None),
     }
-}
-
-/// The job's settings, with a first guess for each that it leaves open.
-fn first_settings(keys: &Keys, problem: &Problem, ground: &Ground) -> (Settings, Open) {
-    let asked = &keys.inversion;
-    let reach = problem.picks.survey.longest_offset();
-    let across = asked.horizontal_smoothing.map_or(rounded(reach / 3.0, 2), |length| length.0);
-    let flattening = if ground.boreholes { 1.5 } else { 3.0 };
-    let or = |value: Option<Positive>, guess: f64| value.map_or(guess, |value| value.0);
-    let settings = Settings {
-        damping: or(asked.damping, 8.0),
-        interface_damping: or(asked.interface_damping, 3.0),
-        layer_damping: or(asked.layer_damping, 8.0),
-        smoothing: [across, or(asked.vertical_smoothing, rounded(across / flattening, 2))],
-        delay_error: asked
-            .delay_error
-            .map_or_else(|| 0.5 * median(problem.errors.iter().copied()).unwrap_or(0.0), |error| error.0),
-        robust: asked.robust.unwrap_or(true),
-        max_iterations: asked.max_iterations.unwrap_or(30),
-    };
-    let open = Open {
-        damping: asked.damping.is_none(),
-        interface_damping: asked.interface_damping.is_none(),
-        layer_damping: asked.layer_damping.is_none(),
-        delay_error: asked.delay_error.is_none(),
-        errors: None,
-    };
-    (settings, open)
-}
-
-/// Writes the settings into the job, first rounding those that were chosen.
-fn record_settings(keys: &mut Keys, settings: &mut Settings, layered: bool) {
-    let keys = &mut keys.inversion;
-    let settle =
-        |key: &mut Option<Positive>, value: &mut f64| *value = key.get_or_insert(Positive(rounded(*value, 3))).0;
-    settle(&mut keys.damping, &mut settings.damping);
-    if layered {
-        settle(&mut keys.interface_damping, &mut settings.interface_damping);
-        settle(&mut keys.layer_damping, &mut settings.layer_damping);
-    }
-    settle(&mut keys.horizontal_smoothing, &mut settings.smoothing[0]);
-    settle(&mut keys.vertical_smoothing, &mut settings.smoothing[1]);
-    settings.delay_error = keys.delay_error.get_or_insert(NonNegative(rounded(settings.delay_error, 3))).0;
-    (keys.robust, keys.max_iterations) = (Some(settings.robust), Some(settings.max_iterations));
 }

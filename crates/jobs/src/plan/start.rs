@@ -1,34 +1,22 @@
 //! The starting models that a job allows.
 
 use seistomo_formats::InputError;
-use seistomo_invert::{Candidate, Problem, Start, estimate_error};
-use seistomo_layered::{Layers, MAX_LAYERS, fit_distinct_layers, fit_gradient, fit_layers};
-use seistomo_model::statistics::{extent, median, robust_spread, rounded};
+use seistomo_invert::estimate_error;
+use seistomo_layered::{Hyperbola, Layers, MAX_LAYERS, TimeTerms, fit_distinct_layers, fit_gradient, fit_layers};
+use seistomo_model::statistics::{median, robust_spread, rounded};
 use seistomo_model::{Ground, Model, Picks, Profile};
 
+use super::recipe::{Base, Recipe};
 use crate::Job;
-use crate::job::keys::{Keys, SectionStyle, StartKind, StartModel};
+use crate::job::keys::{SectionStyle, StartKind, StartModel};
 use crate::job::number::{NonNegative, Velocity};
 
 /// The most layers that are tried unless the job asks for more.
 const MOST_LAYERS_TRIED: usize = 4;
 
-/// A starting model and a style, not yet tied to a grid.
-#[derive(Clone)]
-pub(super) struct Recipe {
-    base: Base,
-    style: SectionStyle,
-}
-
-#[derive(Clone)]
-enum Base {
-    Fitted(Layers),
-    Typed(Layers),
-    Gradient(Profile),
-    Table(Profile),
-    Uniform(f64),
-    Given(Model),
-}
+/// The start undulates as time terms do whose nodes are this fraction of the longest offset apart.
+const NODE_SPACING: f64 = 1.0 / 12.0;
+const DELAY_SMOOTHING: f64 = 3.0;
 
 /// Every start and style that the job leaves open, or the one that it names.
 pub(super) fn recipes(
@@ -37,6 +25,7 @@ pub(super) fn recipes(
     ground: &Ground,
     given: Option<&Model>,
 ) -> Result<Vec<Recipe>, InputError> {
+    let (all, picks) = (picks, &*picks.first_arrivals());
     let (keys, style) = (&job.keys.start, job.keys.inversion.style);
     let implied = [
         ("start.layers", keys.layers.is_some(), Some(StartKind::Layered)),
@@ -68,8 +57,14 @@ pub(super) fn recipes(
             job.blame("start.layers", "each layer but the last needs a thickness", "leave it out of the last alone")
         })?)
     } else {
-        let usual = rounded(median(picks.apparent_velocities()).unwrap_or(1.0), 4);
-        match kind.unwrap_or(if ground.boreholes { StartKind::Uniform } else { StartKind::Layered }) {
+        let usual = median(picks.apparent_velocities())
+            .or_else(|| Some(Hyperbola::fit(all)?.velocity))
+            .or(keys.velocity.map(|v| v.0));
+        let unknown =
+            || job.blame("start.velocity", "the reflections alone give no velocity", "give one, or start.layers");
+        let usual = rounded(usual.ok_or_else(unknown)?, 4);
+        match kind.unwrap_or(if ground.boreholes || picks.is_empty() { StartKind::Uniform } else { StartKind::Layered })
+        {
             StartKind::Layered => return fitted(job, picks),
             StartKind::Gradient if ground.boreholes => Base::Gradient(gradient_between_holes(picks, ground, usual)),
             StartKind::Gradient => {
@@ -88,7 +83,7 @@ pub(super) fn recipes(
             "use sharp or smooth, or set it to auto",
         ));
     }
-    Ok(vec![Recipe { base, style: style.unwrap_or(SectionStyle::Sharp) }])
+    Ok(vec![Recipe::new(base, style.unwrap_or(SectionStyle::Sharp))])
 }
 
 /// The profile through rows of depth and velocity.
@@ -131,9 +126,17 @@ fn fitted(job: &Job, picks: &Picks) -> Result<Vec<Recipe>, InputError> {
     let distinct =
         job.keys.start.layer_count.is_none().then(|| fit_distinct_layers(picks, MOST_LAYERS_TRIED)).flatten();
     let distinct = distinct.unwrap_or_else(|| layers.clone());
-    let recipe = |style| Recipe {
-        base: Base::Fitted(if style == SectionStyle::Sharp { &distinct } else { &layers }.clone()),
-        style,
+    let recipe = |style| {
+        let layers = if style == SectionStyle::Sharp { &distinct } else { &layers };
+        let terms = TimeTerms::fit(
+            picks,
+            layers,
+            knob("NODE", NODE_SPACING) * picks.survey.longest_offset(),
+            knob("SM", DELAY_SMOOTHING),
+        );
+        let power = if style == SectionStyle::Sharp { knob("PS", 1.0) } else { knob("PG", 1.0) };
+        let undulation = terms.map_or_else(Vec::new, |terms| terms.undulation(power, knob("ALL", 0.0) > 0.0));
+        Recipe { undulation, ..Recipe::new(Base::Fitted(layers.clone()), style) }
     };
     // The first is preferred.
     Ok(match job.keys.inversion.style {
@@ -156,71 +159,6 @@ fn shows_jumps(picks: &Picks, layers: &Layers) -> bool {
     }
 }
 
-/// Layers without their jumps: velocity passes through the mean of the two at each interface.
-fn softened(layers: &Layers, half_space: f64) -> Profile {
-    let velocities = layers.velocities();
-    let top = if velocities.len() > 1 { 0.85 * velocities[0] } else { velocities[0] };
-    let (mut rows, mut depth) = (vec![[0.0, top]], 0.0);
-    for (pair, thickness) in velocities.windows(2).zip(layers.thicknesses()) {
-        depth += thickness;
-        rows.push([depth, (pair[0] * pair[1]).sqrt()]);
-    }
-    rows.push([1.5 * depth, velocities[velocities.len() - 1]]);
-    let mut profile = Profile::through(&rows);
-    if let Some(bottom) = profile.layers.last_mut() {
-        bottom.thickness = half_space;
-        bottom.bottom_velocity *= 1.1;
-    }
-    profile
-}
-
-impl Recipe {
-    /// Whether it has layers that are solved for along the line.
-    pub fn has_layers(&self) -> bool {
-        matches!(self.base, Base::Fitted(_) | Base::Typed(_)) && self.style != SectionStyle::Smooth
-    }
-
-    /// The range of the velocities that the user gave, which automatic bounds must include.
-    pub fn given_velocities(&self) -> (f64, f64) {
-        match &self.base {
-            Base::Typed(layers) => extent(layers.velocities().iter().copied()),
-            Base::Table(profile) => extent(profile.layers.iter().map(|layer| layer.top_velocity)),
-            Base::Uniform(velocity) => (*velocity, *velocity),
-            Base::Given(model) => extent(model.velocities()),
-            Base::Fitted(_) | Base::Gradient(_) => extent([]),
-        }
-    }
-
-    pub fn candidate(&self, problem: &Problem) -> Candidate {
-        let half_space = problem.picks.survey.longest_offset() / 4.0;
-        let start = match &self.base {
-            Base::Fitted(layers) | Base::Typed(layers) => match self.style {
-                SectionStyle::Sharp => Start::Layers(layers.profile(half_space)),
-                SectionStyle::Graded => Start::Layers(softened(layers, half_space)),
-                SectionStyle::Smooth => Start::Profile(softened(layers, half_space)),
-            },
-            Base::Gradient(profile) | Base::Table(profile) => Start::Profile(profile.clone()),
-            Base::Uniform(velocity) => Start::Profile(Profile::through(&[[0.0, *velocity]])),
-            Base::Given(model) => Start::Model(model.clone()),
-        };
-        Candidate { start, edges: self.style != SectionStyle::Smooth }
-    }
-
-    pub fn record(&self, keys: &mut Keys) {
-        keys.inversion.style = Some(self.style);
-        let kind = match &self.base {
-            Base::Fitted(layers) => {
-                keys.start.layer_count = Some(layers.velocities().len());
-                StartKind::Layered
-            }
-            Base::Uniform(velocity) => {
-                keys.start.velocity = Some(Velocity(*velocity));
-                StartKind::Uniform
-            }
-            Base::Typed(_) => StartKind::Layered,
-            Base::Gradient(_) => StartKind::Gradient,
-            Base::Table(_) | Base::Given(_) => return,
-        };
-        keys.start.model = Some(StartModel::Kind(kind));
-    }
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }

@@ -1,0 +1,129 @@
+//! `result.h5`. `docs/output.md` gives its layout, which later versions must go on reading.
+
+mod read;
+mod write;
+
+use std::path::Path;
+
+use hdf5::Result;
+use seistomo_model::{Model, Tomogram};
+
+use self::read::Reader;
+pub(crate) use self::write::write_grid;
+use self::write::{write_cells, write_history, write_picks, write_reflector};
+use crate::image::{self, read_text, write_text};
+use crate::netcdf::Writer;
+use crate::section::read_model_table;
+use crate::text::read_bytes;
+use crate::{Checksum, InputError, Text, crust};
+
+pub(crate) const CELL: &[&str] = &["x", "depth"];
+/// The version of the layout that is written, and the newest that is read.
+const FORMAT_VERSION: i32 = 2;
+/// The predicted time of a pick that has a station outside the model.
+const NO_PREDICTION: f64 = -9999.0;
+const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
+
+/// Everything in a result file.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stored {
+    /// The section and its evidence. Version 1 has no `derivative_sum` or `angular_spread`; they are then empty.
+    pub tomogram: Tomogram,
+    /// The job with every default filled in, as TOML.
+    pub job: String,
+    /// The text of `summary.json`.
+    pub summary: String,
+    /// The input files and their SHA-256, as `sha256sum` prints them.
+    pub checksums: String,
+}
+
+/// A file that holds a model.
+#[derive(Clone, Debug)]
+pub enum ModelFile {
+    /// A `result.h5`, or a `coverage.h5`.
+    Result(Box<Stored>),
+    /// A table of cell centres, a tomo2d mesh or a `v.in`.
+    Table(Model),
+}
+
+impl ModelFile {
+    /// Reads any kind of file, or the `result.h5` or `coverage.h5` in a folder.
+    pub fn read(path: &Path) -> Result<(Self, Checksum), InputError> {
+        let name = if path.join("coverage.h5").exists() && !path.join("result.h5").exists() {
+            "coverage.h5"
+        } else {
+            "result.h5"
+        };
+        let path = if path.is_dir() { &path.join(name) } else { path };
+        let bytes = read_bytes(path)?;
+        if bytes.starts_with(SIGNATURE) || path.extension().is_some_and(|extension| extension == "h5") {
+            return Ok((Self::Result(Box::new(Stored::from_bytes(path, &bytes)?)), Checksum::of(path, &bytes)));
+        }
+        let text = Text::from_bytes(path, &bytes)?;
+        Ok((Self::Table(crust::read_model(&text).unwrap_or_else(|| read_model_table(&text))?), text.checksum().clone()))
+    }
+
+    /// The model; of a result, the final one.
+    pub fn model(&self) -> &Model {
+        match self {
+            Self::Result(stored) => &stored.tomogram.model,
+            Self::Table(model) => model,
+        }
+    }
+}
+
+impl Stored {
+    /// The bytes of the file.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let mut writer = new_file()?;
+        for (name, text) in [("job", &self.job), ("summary", &self.summary), ("input_checksums", &self.checksums)] {
+            write_text(&writer.file, name, text)?;
+        }
+        write_cells(&mut writer, &self.tomogram)?;
+        write_reflector(&mut writer, &self.tomogram)?;
+        write_picks(&mut writer, &self.tomogram)?;
+        write_history(&mut writer, &self.tomogram)?;
+        writer.finish()
+    }
+
+    fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, InputError> {
+        open_file(path, bytes, |reader| {
+            let text = |name: &str| read_text(reader.file, name);
+            Ok(Self {
+                tomogram: reader.tomogram()?,
+                job: text("job")?,
+                summary: text("summary")?,
+                checksums: text("input_checksums")?,
+            })
+        })
+    }
+}
+
+/// An empty file of the present version.
+pub(crate) fn new_file() -> Result<Writer> {
+    let writer = Writer::new()?;
+    writer.file.new_attr::<i32>().create("format_version")?.write_scalar(&FORMAT_VERSION)?;
+    Ok(writer)
+}
+
+/// What `read` makes of a file whose version is known.
+pub(crate) fn open_file<T>(
+    path: &Path,
+    bytes: &[u8],
+    read: impl FnOnce(&Reader<'_>) -> Result<T>,
+) -> Result<T, InputError> {
+    let damaged = |error: hdf5::Error| {
+        InputError::new(
+            path,
+            format!("is damaged, or is not a seistomo result ({error})"),
+            "copy it again, or run the job.toml beside it",
+        )
+    };
+    let file = image::open(bytes).map_err(damaged)?;
+    let version: i64 = file.attr("format_version").and_then(|version| version.read_scalar()).map_err(damaged)?;
+    if version > i64::from(FORMAT_VERSION) {
+        let message = format!("has format version {version}, and this seistomo reads up to version {FORMAT_VERSION}");
+        return Err(InputError::new(path, message, "upgrade seistomo"));
+    }
+    read(&Reader { file: &file, most_values: bytes.len() }).map_err(damaged)
+}

@@ -1,0 +1,110 @@
+//! Reading the variables of a result, of any version.
+
+use hdf5::{File, H5Type, Result};
+use seistomo_model::{Coverage, Grid, Iteration, Model, Picks, Point, Polyline, Survey, Tomogram, TradeOff, Water};
+
+use super::NO_PREDICTION;
+
+pub(crate) struct Reader<'a> {
+    pub file: &'a File,
+    /// A variable longer than the file is a fault, and must not be allocated.
+    pub most_values: usize,
+}
+
+impl Reader<'_> {
+    fn values<T: H5Type>(&self, name: &str, length: Option<usize>) -> Result<Vec<T>> {
+        let dataset = self.file.dataset(name)?;
+        if dataset.size() > self.most_values || length.is_some_and(|length| length != dataset.size()) {
+            return Err(format!("{name} has the wrong size").into());
+        }
+        dataset.read_raw()
+    }
+
+    pub fn numbers(&self, name: &str, length: Option<usize>) -> Result<Vec<f64>> {
+        let values: Vec<f64> = self.values(name, length)?;
+        if values.iter().all(|value| value.is_finite()) {
+            Ok(values)
+        } else {
+            Err(format!("{name} is not finite").into())
+        }
+    }
+
+    /// What `read` makes of a variable that not every result has.
+    fn optional<T>(&self, name: &str, read: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
+        // Unlike asking for the one name, the list tells a damaged file from one without it.
+        self.file.member_names()?.iter().any(|member| member == name).then(|| read(name)).transpose()
+    }
+
+    fn water(&self) -> Result<Option<Water>> {
+        if !self.file.attr_names()?.iter().any(|name| name == "water_level") {
+            return Ok(None);
+        }
+        let water = Water {
+            level: self.file.attr("water_level")?.read_scalar()?,
+            velocity: self.file.attr("water_velocity")?.read_scalar()?,
+        };
+        if water.level.is_finite() && (1.0..1e9).contains(&water.velocity) {
+            Ok(Some(water))
+        } else {
+            Err("the water is not usable".into())
+        }
+    }
+
+    fn reflector(&self, name: &str) -> Result<Option<Polyline>> {
+        let line = self.optional(name, |name| {
+            let x = self.numbers("reflector_x", None)?;
+            Ok(Polyline::new(
+                self.numbers(name, Some(x.len()))?.into_iter().zip(x).map(|(z, x)| Point::new(x, z)).collect(),
+            ))
+        });
+        Ok(line?.flatten())
+    }
+
+    pub fn tomogram(&self) -> Result<Tomogram> {
+        let grid =
+            Grid::new(self.numbers("x_edge", None)?, self.numbers("surface", None)?, self.numbers("depth_edge", None)?);
+        let grid = grid.map_err(|error| error.to_string())?.with_water(self.water()?);
+        let cells = |name: &str| self.numbers(name, Some(grid.cells()));
+        let model = |name: &str| -> Result<Model> {
+            Ok(Model::new(grid.clone(), cells(name)?.iter().map(|v| 1.0 / v).collect())
+                .map_err(|error| error.to_string())?)
+        };
+        let times = self.numbers("time", None)?;
+        let picks = |name: &str| self.numbers(name, Some(times.len()));
+        let points = |x: &str, z: &str| {
+            Ok::<_, hdf5::Error>(picks(x)?.into_iter().zip(picks(z)?).map(|(x, z)| Point::new(x, z)))
+        };
+        let survey = Survey::new(points("source_x", "source_z")?.zip(points("receiver_x", "receiver_z")?));
+        let reflected = self.optional("reflection", picks)?.unwrap_or_default();
+        let survey = survey.with_reflections(reflected.into_iter().map(|flag| flag != 0.0).collect());
+        let (rms, damping) = (self.numbers("rms", None)?, self.numbers("damping", None)?);
+        if times.is_empty() {
+            return Err("it has no picks".into());
+        }
+        let chi2 = self.numbers("chi2", Some(rms.len()))?;
+        let curve = |name: &str| self.numbers(name, Some(damping.len()));
+        let trade_off = damping.iter().zip(curve("trade_off_chi2")?).zip(curve("trade_off_roughness")?);
+        Ok(Tomogram {
+            model: model("velocity")?.with_reflector(self.reflector("reflector_z")?),
+            start: model("start_velocity")?.with_reflector(self.reflector("start_reflector_z")?),
+            change: self.optional("change", cells)?,
+            coverage: Coverage {
+                hits: self.values("hits", Some(grid.cells()))?,
+                ray_length: cells("ray_length")?,
+                ray_density: cells("ray_density")?,
+                derivative_sum: self.optional("derivative_sum", cells)?.unwrap_or_default(),
+                angular_spread: self.optional("angular_spread", cells)?.unwrap_or_default(),
+                reflections: self
+                    .optional("reflections", |name| self.values(name, Some(grid.columns())))?
+                    .unwrap_or_else(|| vec![0; grid.columns()]),
+            },
+            used: picks("used")?.into_iter().map(|used| used != 0.0).collect(),
+            predicted: picks("predicted")?.into_iter().map(|time| (time != NO_PREDICTION).then_some(time)).collect(),
+            weights: picks("weight")?,
+            delays: self.numbers("shot_delay", Some(survey.shots().len()))?,
+            history: rms.into_iter().zip(chi2).map(|(rms, chi2)| Iteration { rms, chi2 }).collect(),
+            trade_off: trade_off.map(|((&damping, chi2), roughness)| TradeOff { damping, chi2, roughness }).collect(),
+            picks: Picks { survey, errors: Some(picks("error")?), times },
+        })
+    }
+}

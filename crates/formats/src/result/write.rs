@@ -1,0 +1,166 @@
+//! Writing the variables of a result.
+
+use hdf5::Result;
+use seistomo_model::{Grid, Iteration, Point, Tomogram, TradeOff};
+
+use super::{CELL, NO_PREDICTION};
+use crate::image::write_text;
+use crate::netcdf::{Writer, set_fill};
+
+/// The dimensions and the coordinates of the cells.
+pub(crate) fn write_grid(writer: &mut Writer, grid: &Grid) -> Result<()> {
+    let centres: Vec<Point> = (0..grid.cells()).map(|cell| grid.centre(cell)).collect();
+    let x: Vec<f64> = centres.iter().step_by(grid.rows()).map(|centre| centre.x).collect();
+    write_text(
+        &writer.dimension(["x", "m", "distance of the cell centre along the line"], &x)?.as_location()?,
+        "axis",
+        "X",
+    )?;
+    let depths: Vec<f64> = (0..grid.rows()).map(|row| grid.centre_depth(row)).collect();
+    let depth = writer.dimension(["depth", "m", "depth of the cell centre below the surface"], &depths)?;
+    write_text(&depth, "standard_name", "depth")?;
+    write_text(&depth, "positive", "down")?;
+    writer.dimension(["x_edge", "m", "distance of the column edge along the line"], grid.edges())?;
+    writer.dimension(["depth_edge", "m", "depth of the row boundary below the surface"], grid.depths())?;
+    let surface = writer.variable(["surface", "m", "elevation of the surface"], &["x_edge"], grid.surface())?;
+    write_text(&surface, "standard_name", "surface_altitude")?;
+    let z = writer.variable(
+        ["z", "m", "elevation of the cell centre"],
+        CELL,
+        &centres.iter().map(|centre| centre.z).collect::<Vec<_>>(),
+    )?;
+    write_text(&z, "standard_name", "altitude")?;
+    write_text(&z, "positive", "up")?;
+    if let Some(water) = grid.water() {
+        for (name, value) in [("water_level", water.level), ("water_velocity", water.velocity)] {
+            writer.file.new_attr::<f64>().create(name)?.write_scalar(&value)?;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn write_reflector(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
+    let Some(reflector) = tomogram.model.reflector() else { return Ok(()) };
+    let x: Vec<f64> = reflector.points().iter().map(|point| point.x).collect();
+    writer.dimension(["reflector_x", "m", "distance of a point of the reflector along the line"], &x)?;
+    let lines = [
+        (["reflector_z", "m", "elevation of the reflector"], reflector),
+        (
+            ["start_reflector_z", "m", "elevation of the starting reflector"],
+            tomogram.start.reflector().unwrap_or(reflector),
+        ),
+    ];
+    for (label, line) in lines {
+        writer.variable(label, &["reflector_x"], &x.iter().map(|&x| line.at(x)).collect::<Vec<_>>())?;
+    }
+    writer
+        .variable(
+            ["reflections", "1", "number of rays reflected in the column"],
+            &["x"],
+            &tomogram.coverage.reflections,
+        )
+        .map(drop)
+}
+
+pub(super) fn write_cells(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
+    let (grid, coverage) = (tomogram.model.grid(), &tomogram.coverage);
+    write_grid(writer, grid)?;
+    writer.variable(
+        ["depth_of_investigation", "m", "depth to which rays sample the column"],
+        &["x"],
+        &coverage.depths_of_investigation(grid),
+    )?;
+    let mut fields = vec![
+        writer.variable(["velocity", "m s-1", "velocity"], CELL, &tomogram.model.velocities())?,
+        writer.variable(
+            ["start_velocity", "m s-1", "velocity of the starting model"],
+            CELL,
+            &tomogram.start.velocities(),
+        )?,
+        writer.variable(["hits", "1", "number of rays in the cell"], CELL, &coverage.hits)?,
+        writer.variable(["ray_length", "m", "total length of the rays in the cell"], CELL, &coverage.ray_length)?,
+        writer.variable(["ray_density", "m-1", "ray length per area"], CELL, &coverage.ray_density)?,
+        writer.variable(
+            ["derivative_sum", "m s-1", "sum of ray length over pick error"],
+            CELL,
+            &coverage.derivative_sum,
+        )?,
+        writer.variable(
+            ["angular_spread", "1", "0 for parallel rays, 1 for rays in all directions"],
+            CELL,
+            &coverage.angular_spread,
+        )?,
+    ];
+    if let Some(change) = &tomogram.change {
+        fields.push(writer.variable(
+            ["change", "percent", "change of velocity from the reference model"],
+            CELL,
+            change,
+        )?);
+    }
+    fields.iter().try_for_each(|field| write_text(field, "coordinates", "z"))
+}
+
+pub(super) fn write_picks(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
+    const PICK: &[&str] = &["pick"];
+    let (picks, survey) = (&tomogram.picks, &tomogram.picks.survey);
+    let each = |value: &dyn Fn(usize) -> f64| (0..picks.len()).map(value).collect::<Vec<f64>>();
+    writer.index("pick", "position of the pick in the input", picks.len())?;
+    writer.variable(
+        ["source_x", "m", "distance of the source along the line"],
+        PICK,
+        &each(&|pick| survey.ends(pick).0.x),
+    )?;
+    writer.variable(["source_z", "m", "elevation of the source"], PICK, &each(&|pick| survey.ends(pick).0.z))?;
+    writer.variable(
+        ["receiver_x", "m", "distance of the receiver along the line"],
+        PICK,
+        &each(&|pick| survey.ends(pick).1.x),
+    )?;
+    writer.variable(["receiver_z", "m", "elevation of the receiver"], PICK, &each(&|pick| survey.ends(pick).1.z))?;
+    writer.variable(["time", "s", "picked traveltime"], PICK, &picks.times)?;
+    let errors = each(&|pick| picks.errors.as_ref().map_or(0.0, |errors| errors[pick]));
+    writer.variable(["error", "s", "standard error assumed for the pick"], PICK, &errors)?;
+    let predicted = each(&|pick| tomogram.predicted[pick].unwrap_or(NO_PREDICTION));
+    set_fill(
+        &writer.variable(["predicted", "s", "predicted traveltime, with the shot's delay"], PICK, &predicted)?,
+        NO_PREDICTION,
+    )?;
+    writer.variable(
+        ["used", "1", "1 if the pick was used"],
+        PICK,
+        &tomogram.used.iter().map(|&used| u8::from(used)).collect::<Vec<_>>(),
+    )?;
+    if survey.has_reflections() {
+        let reflected: Vec<u8> = (0..picks.len()).map(|pick| u8::from(survey.is_reflection(pick))).collect();
+        writer.variable(["reflection", "1", "1 if the pick is a reflection"], PICK, &reflected)?;
+    }
+    writer.variable(["weight", "1", "weight of the pick in the robust misfit"], PICK, &tomogram.weights)?;
+
+    let shots = |coordinate: fn(&Point) -> f64| survey.shots().iter().map(coordinate).collect::<Vec<f64>>();
+    writer.index("shot", "number of the shot, left to right and top down", survey.shots().len())?;
+    writer.variable(["shot_x", "m", "distance of the shot along the line"], &["shot"], &shots(|shot| shot.x))?;
+    writer.variable(["shot_z", "m", "elevation of the shot"], &["shot"], &shots(|shot| shot.z))?;
+    writer.variable(["shot_delay", "s", "delay of the shot"], &["shot"], &tomogram.delays).map(drop)
+}
+
+pub(super) fn write_history(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
+    let history = |value: fn(&Iteration) -> f64| tomogram.history.iter().map(value).collect::<Vec<f64>>();
+    writer.index("iteration", "iteration; 0 is the starting model", tomogram.history.len())?;
+    writer.variable(["rms", "s", "root mean square residual"], &["iteration"], &history(|step| step.rms))?;
+    writer.variable(["chi2", "1", "mean squared residual over error"], &["iteration"], &history(|step| step.chi2))?;
+    let curve = |value: fn(&TradeOff) -> f64| tomogram.trade_off.iter().map(value).collect::<Vec<f64>>();
+    writer.dimension(["damping", "1", "damping of the trade-off curve"], &curve(|point| point.damping))?;
+    writer.variable(
+        ["trade_off_chi2", "1", "robust chi2 at that damping"],
+        &["damping"],
+        &curve(|point| point.chi2),
+    )?;
+    writer
+        .variable(
+            ["trade_off_roughness", "1", "roughness at that damping"],
+            &["damping"],
+            &curve(|point| point.roughness),
+        )
+        .map(drop)
+}

@@ -1,0 +1,267 @@
+//! What the picks can tell of each cell, from the problem linearised about the final model.
+//!
+//! With G the weighted derivative of the times by log slowness, D that of log slowness by the
+//! unknowns and P the penalty, H = (GD)ᵀGD + PᵀP. The covariance is D H⁻¹ Dᵀ, and the resolution
+//! matrix is that times GᵀG.
+
+use nalgebra::DMatrix;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use rayon::prelude::*;
+use seistomo_model::Outside;
+
+use crate::fit::{Fit, Objective};
+use crate::lsqr::Options;
+use crate::preconditioner::Preconditioner;
+use crate::sparse::{row, row_times};
+use crate::{Candidate, Lanes, Problem, Settings};
+
+const LANES: usize = 4;
+type Four = Lanes<LANES>;
+const SOLVE: Options = Options { damping: 0.0, tolerance: 1e-5, condition_limit: 1e8, max_iterations: 200 };
+/// The exact diagonals take dense matrices of picks by picks and of cells by picks.
+const MOST_EXACT_PICKS: usize = 2000;
+const MOST_EXACT_CELLS: usize = 8000;
+/// Cells this many columns or rows apart are probed together.
+const PROBE_STRIDE: usize = 8;
+
+/// The diagonals of the resolution matrix and of the covariance.
+#[derive(Clone, Debug)]
+pub struct Diagonals {
+    /// The part of a change in a cell alone that comes back in that cell.
+    pub resolution: Vec<f64>,
+    /// The posterior standard deviation of each cell's log velocity.
+    pub deviation: Vec<f64>,
+    /// Whether they are exact, and not estimated by probing.
+    pub exact: bool,
+}
+
+/// An inversion's last step, ready to be solved for other picks.
+pub struct Linearised<'a> {
+    fit: Fit<'a>,
+    objective: Objective,
+}
+
+fn sign(random: &mut ChaCha8Rng) -> f64 {
+    if random.random() { 1.0 } else { -1.0 }
+}
+
+impl<'a> Linearised<'a> {
+    /// The problem about `unknowns`, those that an inversion of it ended with.
+    pub fn new(
+        problem: &'a Problem,
+        candidate: &Candidate,
+        settings: Settings,
+        unknowns: Vec<f64>,
+    ) -> Result<Self, Outside> {
+        let mut fit = Fit::new(problem, candidate, settings, problem.tracer, Some(unknowns))?;
+        fit.noise = fit.spread().max(1.0);
+        Ok(Self { objective: fit.objective(), fit })
+    }
+
+    fn cells(&self) -> usize {
+        self.fit.problem.grid.cells()
+    }
+
+    /// D `unknowns`.
+    fn in_cells(&self, unknowns: &[Four]) -> Vec<Four> {
+        (0..self.cells()).map(|cell| row_times(&self.fit.state.section.derivative, cell, unknowns)).collect()
+    }
+
+    /// The entries of row `pick` of G.
+    fn sensitivities(&self, pick: usize) -> impl Iterator<Item = (usize, f64)> {
+        let ((cells, lengths), slowness) = (row(self.fit.state.rays.lengths(), pick), self.fit.state.model.slowness());
+        let weight = self.objective.weights[pick];
+        cells.iter().zip(lengths).map(move |(&cell, length)| (cell as usize, weight * length * slowness[cell as usize]))
+    }
+
+    /// The change of log slowness that is found if the truth changes by `truth`, and `noise` is added
+    /// to each row. `None` if the system is singular.
+    fn respond(&self, truth: &[Four], mut noise: impl FnMut(usize) -> Four) -> Option<Vec<Four>> {
+        let mut sides: Vec<Four> = (0..self.objective.sides.len()).map(&mut noise).collect();
+        for (pick, side) in sides.iter_mut().enumerate().take(self.objective.weights.len()) {
+            self.sensitivities(pick).for_each(|(cell, by)| *side += truth[cell] * by);
+        }
+        Some(self.in_cells(&self.fit.system(&self.objective).solver()?.solve(sides, &SOLVE)))
+    }
+
+    /// What comes back of each pattern of changes in log slowness, from picks with seeded noise of their errors.
+    pub fn recover(&self, patterns: &[Vec<f64>], seed: u64) -> Option<Vec<Vec<f64>>> {
+        let some = |(index, patterns): (usize, &[Vec<f64>])| {
+            let lanes = |cell: usize| {
+                Lanes(std::array::from_fn(|lane| patterns.get(lane).map_or(0.0, |pattern| pattern[cell])))
+            };
+            let mut random = ChaCha8Rng::seed_from_u64(seed);
+            random.set_stream(index as u64);
+            let picks = self.objective.weights.len();
+            let noise = |row: usize| {
+                Lanes(std::array::from_fn(|_| if row < picks { random.sample(StandardNormal) } else { 0.0 }))
+            };
+            let found = self.respond(&(0..self.cells()).map(lanes).collect::<Vec<_>>(), noise)?;
+            Some((0..patterns.len()).map(|lane| found.iter().map(|cell| cell.0[lane]).collect()).collect::<Vec<_>>())
+        };
+        Some(patterns.par_chunks(LANES).enumerate().map(some).collect::<Option<Vec<_>>>()?.concat())
+    }
+
+    /// The diagonals: exact for a small problem, and by seeded probing for a large one.
+    pub fn diagonals(&self, seed: u64) -> Option<Diagonals> {
+        let small = self.objective.weights.len() <= MOST_EXACT_PICKS && self.cells() <= MOST_EXACT_CELLS;
+        small.then(|| self.exact()).flatten().or_else(|| self.probed(seed))
+    }
+
+    /// By Woodbury's identity, with the sparse Cholesky factor of A = PᵀP: for K = A⁻¹(GD)ᵀ and
+    /// S = I + GDK, the resolution is DK S⁻¹ G, and the covariance D A⁻¹ Dᵀ − DK S⁻¹ (DK)ᵀ.
+    fn exact(&self) -> Option<Diagonals> {
+        let (picks, cells) = (self.objective.weights.len(), self.cells());
+        let (system, prior) = (self.fit.system(&self.objective), Preconditioner::new(&self.objective.prior.matrix)?);
+        let mut solver = system.solver::<LANES>()?;
+        let (mut spread, mut data) = (DMatrix::zeros(cells, picks), DMatrix::identity(picks, picks));
+        for first in (0..picks).step_by(LANES) {
+            let unit = |pick: usize| Lanes(std::array::from_fn(|lane| f64::from(pick == first + lane)));
+            let mut column = solver.back_projection(&(0..picks).map(unit).collect::<Vec<_>>());
+            prior.solve(&mut column);
+            prior.solve_transposed(&mut column);
+            let (in_cells, in_picks) = (self.in_cells(&column), solver.product(&column));
+            for lane in 0..LANES.min(picks - first) {
+                spread
+                    .column_mut(first + lane)
+                    .iter_mut()
+                    .zip(&in_cells)
+                    .for_each(|(value, cell)| *value = cell.0[lane]);
+                data.column_mut(first + lane)
+                    .iter_mut()
+                    .zip(&in_picks)
+                    .for_each(|(value, pick)| *value += pick.0[lane]);
+            }
+        }
+        let prior_variances = |first: usize| {
+            let mut column = vec![Four::ZERO; self.objective.prior.matrix.cols()];
+            for lane in 0..LANES.min(cells - first) {
+                let (unknowns, values) = row(&self.fit.state.section.derivative, first + lane);
+                unknowns.iter().zip(values).for_each(|(&unknown, &value)| column[unknown as usize].0[lane] = value);
+            }
+            prior.solve(&mut column);
+            Lanes::dot(&column, &column).0
+        };
+        let (gain, before) = rayon::join(
+            || Some(&spread * data.cholesky()?.inverse()),
+            || (0..cells).step_by(LANES).flat_map(prior_variances).collect::<Vec<f64>>(),
+        );
+        let (gain, mut resolution) = (gain?, vec![0.0; cells]);
+        for pick in 0..picks {
+            self.sensitivities(pick).for_each(|(cell, by)| resolution[cell] += gain[(cell, pick)] * by);
+        }
+        let learnt = gain.component_mul(&spread).column_sum();
+        let deviation = learnt.iter().zip(before).map(|(learnt, before)| (before - learnt).max(0.0).sqrt()).collect();
+        Some(Diagonals { resolution, deviation, exact: true })
+    }
+
+    /// Resolution from the response to spikes of random sign on a lattice, and variance from the
+    /// response to ±1 in every row, which is a draw from the posterior.
+    fn probed(&self, seed: u64) -> Option<Diagonals> {
+        const PROBES: usize = PROBE_STRIDE * PROBE_STRIDE;
+        let (grid, cells) = (&self.fit.problem.grid, self.cells());
+        let some = |batch: usize| {
+            let mut random = ChaCha8Rng::seed_from_u64(seed);
+            random.set_stream(batch as u64);
+            let spike = |cell: usize| {
+                let ((column, row), sign) = (grid.column_and_row(cell), sign(&mut random));
+                let probe = column % PROBE_STRIDE * PROBE_STRIDE + row % PROBE_STRIDE;
+                Lanes(std::array::from_fn(|lane| if probe == batch * LANES + lane { sign } else { 0.0 }))
+            };
+            let spikes: Vec<Four> = (0..cells).map(spike).collect();
+            let found = self.respond(&spikes, |_| Four::ZERO)?;
+            let draws =
+                self.respond(&vec![Four::ZERO; cells], |_| Lanes(std::array::from_fn(|_| sign(&mut random))))?;
+            let sums = |cell: usize| {
+                [found[cell] * spikes[cell], draws[cell] * draws[cell]].map(|lanes| lanes.0.iter().sum::<f64>())
+            };
+            Some((0..cells).map(sums).collect::<Vec<_>>())
+        };
+        let batches: Vec<_> = (0..PROBES / LANES).into_par_iter().map(some).collect::<Option<_>>()?;
+        let total = |cell: usize, part: usize| batches.iter().map(|batch| batch[cell][part]).sum::<f64>();
+        Some(Diagonals {
+            resolution: (0..cells).map(|cell| total(cell, 0)).collect(),
+            deviation: (0..cells).map(|cell| (total(cell, 1) / PROBES as f64).sqrt()).collect(),
+            exact: false,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use seistomo_matrix::Sparse;
+    use seistomo_model::statistics::rms;
+    use seistomo_model::{Grid, Picks, Point, Profile, Survey};
+    use seistomo_rays::{Method, Tracer};
+
+    use super::*;
+    use crate::{Knowledge, Start, invert};
+
+    fn dense(matrix: &Sparse) -> DMatrix<f64> {
+        DMatrix::from_fn(matrix.rows(), matrix.cols(), |row, column| matrix.get(row, column).copied().unwrap_or(0.0))
+    }
+
+    #[test]
+    fn both_methods_and_the_recovery_match_a_dense_calculation() {
+        let at = |x: i32| Point::new(f64::from(x), 0.0);
+        let survey =
+            Survey::new((0..6).flat_map(|shot| (0..20).map(move |geophone| (at(8 * shot), at(2 * geophone + 1)))));
+        let times = (0..survey.len()).map(|pick| (0.08 * survey.offset(pick)).asinh() / 40.0).collect();
+        let problem = Problem {
+            grid: Grid::regular(Point::default(), [20, 12], [2.0, 1.5]).unwrap(),
+            errors: vec![2e-4; survey.len()],
+            counts: Vec::new(),
+            picks: Picks { survey, times, errors: None },
+            tracer: Tracer::new(Method::Bending),
+            knowledge: Knowledge { bounds: [100.0, 9000.0], regions: vec![], samples: vec![], interfaces: vec![] },
+        };
+        let start = Start::Layers(Profile::through(&[[0.0, 500.0], [5.0, 900.0], [18.0, 1900.0]]), Vec::new());
+        let candidate = Candidate { start, edges: true, reflector: None };
+        let settings = Settings {
+            damping: 4.0,
+            interface_damping: 3.0,
+            layer_damping: 8.0,
+            reflector_damping: 1.0,
+            smoothing: [10.0, 4.0],
+            reflector_smoothing: 1.0,
+            delay_error: 1e-4,
+            robust: true,
+            max_iterations: 4,
+        };
+        let outcome = invert(&problem, &candidate, settings, None, &mut |_| true).unwrap().unwrap();
+        let linear = Linearised::new(&problem, &candidate, settings, outcome.unknowns).unwrap();
+
+        let (state, weights) = (&linear.fit.state, &linear.objective.weights);
+        let mut g = dense(state.rays.lengths());
+        g = DMatrix::from_fn(g.nrows(), g.ncols(), |pick, cell| {
+            weights[pick] * g[(pick, cell)] * state.model.slowness()[cell]
+        });
+        let (d, p) = (dense(&state.section.derivative), dense(&linear.objective.prior.matrix));
+        let mut j = &g * &d;
+        (0..j.nrows()).for_each(|pick| {
+            j[(pick, linear.fit.parameters.delays().start + problem.picks.survey.shot_of(pick))] = weights[pick]
+        });
+        let inverse = (j.transpose() * &j + p.transpose() * p).try_inverse().unwrap();
+        let (covariance, resolution) = (&d * &inverse * d.transpose(), &d * inverse * j.transpose() * g);
+
+        let errors = |found: Diagonals| {
+            let each = |error: &dyn Fn(usize) -> f64| rms((0..240).map(error));
+            (
+                each(&|i| found.resolution[i] - resolution[(i, i)]),
+                each(&|i| found.deviation[i] / covariance[(i, i)].sqrt() - 1.0),
+            )
+        };
+        let (exact, probed) = (errors(linear.exact().unwrap()), errors(linear.probed(0).unwrap()));
+        assert!(exact.0 < 1e-7 && exact.1 < 1e-6, "{exact:?}");
+        // 64 draws give a standard deviation to 1/√128.
+        assert!(probed.0 < 0.25 * rms(resolution.diagonal().iter().copied()) && probed.1 < 0.12, "{probed:?}");
+
+        // So large a pattern that the noise is nothing beside it.
+        let pattern: Vec<f64> = (0..240).map(|cell| 1e6 * (f64::from(cell) / 40.0).sin()).collect();
+        let expected = &resolution * nalgebra::DVector::from_vec(pattern.clone());
+        let found = linear.recover(&[pattern], 0).unwrap().remove(0);
+        assert!(rms(found.iter().zip(&expected).map(|(found, expected)| found - expected)) < 1e4);
+    }
+}

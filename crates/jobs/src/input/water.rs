@@ -1,0 +1,167 @@
+//! The water above the ground, and the sea floor under it.
+
+use seistomo_formats::{Checksum, Format, InputError, LengthUnit, ModelFile, PickFile, Text, read_topography};
+use seistomo_model::statistics::median;
+use seistomo_model::{Picks, Point, Polyline, Survey, Water};
+
+use crate::Job;
+use crate::job::keys::{Holds, StartModel};
+use crate::plan::grid::surface;
+
+const SEA_WATER: f64 = 1500.0;
+/// A towed source or streamer is at most this many metres deep.
+const TOWED: f64 = 50.0;
+
+/// Water, and the ground under and beside it.
+#[derive(Clone, Debug)]
+pub(crate) struct Sea {
+    pub water: Water,
+    pub floor: Polyline,
+}
+
+/// The water that the job asks for, if any, and the floor if the job gives one under `[water]`.
+pub(crate) fn described(
+    job: &Job,
+    checksums: &mut Vec<Checksum>,
+) -> Result<(Option<Water>, Option<Polyline>), InputError> {
+    let keys = &job.keys.water;
+    let mut floor = None;
+    if let Some(path) = &keys.floor {
+        if job.keys.grid.surface.is_some() {
+            return Err(job.blame("water.floor", "grid.surface also gives the sea floor", "remove one of the two"));
+        }
+        let text = Text::read(path)?;
+        let points = read_topography(&text, LengthUnit::M)?;
+        floor = Polyline::new(points.iter().map(|here| here.point).collect());
+        checksums.push(text.checksum().clone());
+    }
+    let asked = keys.velocity.is_some() || keys.level.is_some() || keys.on_floor.is_some() || floor.is_some();
+    let water =
+        Water { level: keys.level.map_or(0.0, |level| level.0), velocity: keys.velocity.map_or(SEA_WATER, |v| v.0) };
+    Ok((asked.then_some(water), floor))
+}
+
+/// The stations of the kind that lies deeper, if the others are all just under `level` and they are not.
+fn bottom_stations(survey: &Survey, level: f64) -> Option<&[Point]> {
+    let towed = |stations: &[Point]| stations.iter().all(|station| (0.0..=TOWED).contains(&(level - station.z)));
+    let sunk = |stations: &[Point]| {
+        median(stations.iter().map(|station| level - station.z)).is_some_and(|depth| depth > 2.0 * TOWED)
+    };
+    let sides = [(survey.shots(), survey.receivers()), (survey.receivers(), survey.shots())];
+    sides
+        .into_iter()
+        .find(|&(above, below)| towed(above) && sunk(below) && below.windows(2).all(|pair| pair[0].x < pair[1].x))
+        .map(|side| side.1)
+}
+
+/// The sea of a survey. `topography` is what the picks' own keys give. Stations are put on the floor as asked.
+pub(super) fn find(
+    job: &Job,
+    files: &[PickFile],
+    survey: &mut Survey,
+    topography: Option<&Polyline>,
+    warnings: &mut Vec<InputError>,
+    checksums: &mut Vec<Checksum>,
+) -> Result<Option<Sea>, InputError> {
+    let (mut water, floor) = described(job, checksums)?;
+    let mut floor = floor.or(surface(job)?).or(topography.cloned());
+    let start = if let Some(StartModel::File(path)) = &job.keys.start.model {
+        Some(path)
+    } else {
+        job.keys.known.reference.as_ref()
+    };
+    // A fault in that file is reported with the start.
+    if let Some((file, _)) =
+        start.and_then(|path| ModelFile::read(path).ok()).filter(|file| file.0.model().grid().water().is_some())
+    {
+        water = water.or(file.model().grid().water());
+        floor = floor.or_else(|| Some(file.model().grid().surface_line()));
+    }
+
+    let path = files[0].path();
+    if water.is_none() && job.keys.grid.surface.is_none() && bottom_stations(survey, 0.0).is_some() {
+        let message = "the stations of one kind are at sea level and the others far below";
+        if files.iter().any(|file| file.format != Format::Tomo2d) {
+            let help = "if that is water, set water.velocity and water.floor; as it stands it is imaged as ground";
+            warnings.push(InputError::new(path, message, help));
+            return Ok(None);
+        }
+        warnings.push(InputError::new(
+            path,
+            format!("{message}, so water of 1500 m/s was assumed"),
+            "set water.velocity to confirm that",
+        ));
+        water = Some(Water { level: 0.0, velocity: SEA_WATER });
+    }
+    let Some(water) = water else { return Ok(None) };
+    let floor = match floor {
+        Some(floor) => floor,
+        None => {
+            let deepest = survey.stations().into_iter().filter(|station| station.z < water.level);
+            let stations = bottom_stations(survey, water.level)
+                .map_or_else(|| lower_kind(survey, deepest.count()), <[Point]>::to_vec);
+            let missing =
+                || job.blame("water", "nothing shows where the sea floor is", "give its elevation as water.floor");
+            warnings.push(InputError::new(
+                path,
+                "the sea floor was drawn through the deeper stations",
+                "give the bathymetry as water.floor",
+            ));
+            Polyline::new(stations).ok_or_else(missing)?
+        }
+    };
+    if floor.points().iter().all(|point| point.z >= water.level) {
+        let help = "give the floor as elevation, negative below sea level, or set water.level";
+        return Err(job.blame("water.floor", format!("none of it is under the water level, {} m", water.level), help));
+    }
+    if let Some(holds) = job.keys.water.on_floor {
+        let sink = |station: Point, stays: Holds| {
+            if holds == stays { station } else { Point::new(station.x, floor.at(station.x)) }
+        };
+        let ends = (0..survey.len()).map(|pair| survey.ends(pair));
+        *survey =
+            Survey::new(ends.map(|(shot, receiver)| (sink(shot, Holds::Receivers), sink(receiver, Holds::Shots))));
+    }
+    Ok(Some(Sea { water, floor }))
+}
+
+/// The shots or the receivers, whichever are lower; none if no station is `submerged`.
+fn lower_kind(survey: &Survey, submerged: usize) -> Vec<Point> {
+    let usual = |stations: &[Point]| median(stations.iter().map(|station| station.z));
+    let lower = if usual(survey.shots()) < usual(survey.receivers()) { survey.shots() } else { survey.receivers() };
+    if submerged > 0 { lower.to_vec() } else { Vec::new() }
+}
+
+impl Sea {
+    /// The picks about as they would be with every station on the floor.
+    ///
+    /// A leg through h metres of water delays a wave of apparent slowness p by h √(s² − p²).
+    pub fn stripped(&self, picks: &Picks) -> Picks {
+        let (survey, slowness) = (&picks.survey, 1.0 / self.water.velocity);
+        let sunk = |station: Point| Point::new(station.x, station.z.min(self.floor.at(station.x)));
+        let time = |pick: usize| {
+            let (shot, receiver) = survey.ends(pick);
+            let height = (shot.z - sunk(shot).z) + (receiver.z - sunk(receiver).z);
+            let steepest = if survey.is_reflection(pick) { 0.3 } else { 0.9 };
+            let p =
+                (0.8 * (picks.times[pick] - height * slowness) / survey.offset(pick)).clamp(0.0, steepest * slowness);
+            picks.times[pick] - height * (slowness * slowness - p * p).sqrt()
+        };
+        let moved = Survey::new(
+            (0..picks.len()).map(|pick| survey.ends(pick)).map(|(shot, receiver)| (sunk(shot), sunk(receiver))),
+        );
+        let survey = moved.with_reflections((0..picks.len()).map(|pick| survey.is_reflection(pick)).collect());
+        let stripped = Picks { times: (0..picks.len()).map(time).collect(), survey, errors: picks.errors.clone() };
+        // The direct wave through the water says nothing of the ground.
+        let through_ground = |&pick: &usize| {
+            picks.survey.is_reflection(pick) || picks.times[pick] < 0.97 * slowness * picks.survey.offset(pick)
+        };
+        let usable: Vec<usize> =
+            (0..picks.len()).filter(|&pick| stripped.times[pick] > 0.0 && stripped.survey.offset(pick) > 0.0).collect();
+        let kept: Vec<usize> = usable.iter().copied().filter(through_ground).collect();
+        match [kept, usable].into_iter().find(|some| 2 * some.len() > picks.len()) {
+            Some(some) => stripped.select(&some),
+            None => picks.clone(),
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! How well the rays sample the ground.
+
+use crate::Grid;
+use crate::statistics::median;
+
+/// The depth of investigation ends at the deepest cell with this many rays; one or two can be mispicks.
+const RAYS_TO_TRUST: u32 = 3;
+
+/// How well the rays sample each cell.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Coverage {
+    /// Number of rays that pass through the cell.
+    pub hits: Vec<u32>,
+    /// Their total length in it, in metres.
+    pub ray_length: Vec<f64>,
+    /// That length per area of the cell, in 1/m, which compares between grids.
+    pub ray_density: Vec<f64>,
+    /// The sum of each ray's length over its pick's error, in m/s.
+    pub derivative_sum: Vec<f64>,
+    /// The lesser eigenvalue of the ray density tensor over the greater: 0 if the rays are parallel,
+    /// and 1 if no direction is favoured.
+    pub angular_spread: Vec<f64>,
+    /// For each column, the number of rays that are reflected in it.
+    pub reflections: Vec<u32>,
+}
+
+impl Coverage {
+    /// The cells that at least one ray passes through.
+    pub fn cells_with_rays(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.hits.len()).filter(|&cell| self.hits[cell] > 0)
+    }
+
+    /// Their area in `grid`, in m².
+    pub fn covered_area(&self, grid: &Grid) -> f64 {
+        self.cells_with_rays().map(|cell| grid.area(cell)).sum()
+    }
+
+    /// Depth of the bottom of the deepest cell of `grid` that has a ray.
+    pub fn deepest(&self, grid: &Grid) -> f64 {
+        self.cells_with_rays().map(|cell| cell % grid.rows()).max().map_or(0.0, |row| grid.depths()[row + 1])
+    }
+
+    /// For each column, the depth of the bottom of its deepest cell with three rays, or with as many
+    /// as its best cell has. It is zero for a column with no rays.
+    pub fn depths_of_investigation(&self, grid: &Grid) -> Vec<f64> {
+        let depth = |hits: &[u32]| {
+            let enough = hits.iter().max().map_or(1, |&most| most.clamp(1, RAYS_TO_TRUST));
+            hits.iter().rposition(|&count| count >= enough).map_or(0.0, |row| grid.depths()[row + 1])
+        };
+        self.hits.chunks(grid.rows()).map(depth).collect()
+    }
+
+    /// The median of those depths over the columns that have rays.
+    pub fn depth_of_investigation(&self, grid: &Grid) -> f64 {
+        median(self.depths_of_investigation(grid).into_iter().filter(|&depth| depth > 0.0)).unwrap_or(0.0)
+    }
+}
