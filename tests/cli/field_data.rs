@@ -61,7 +61,7 @@ fn the_known_faults_are_pointed_out() {
         ("dry-creek/TL1.txt", &["reciprocal", "2.83 ms"]),
         ("schilthorn/rst.data", &["25 picks set aside, zero offset"]),
         ("schilthorn/rst.data", &["implausible"]),
-        ("obs/ttimes_st30_50_ph5_8_10.dat", &["1305 picks set aside"]),
+        ("obs/ttimes_st30_50_ph5_8_10.dat", &["water of 1500 m/s was assumed"]),
     ];
     for (file, words) in faults {
         assert_warns(&with_shared(&format!("data/{file}")).json("check picks"), words);
@@ -139,4 +139,54 @@ fn rays_arrive_through_marmousi_and_agree_both_ways() {
         assert!(*time <= straight[pair] * (1.0 + 1e-9));
         assert_near(*time, rays[pair % 8 * 8 + pair / 8].0, 1e-3);
     }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_bedrock_is_found_within_a_tenth_of_its_depth() {
+    let scratch = with_shared("benchmarks/synthetic/bedrock.sgt");
+    scratch.copy(&repository("../shared/benchmarks/synthetic/bedrock.truth.csv"), "truth.csv");
+    scratch.ok("layers picks --out out");
+    let (truth, found) = (scratch.table("truth.csv"), scratch.table("out/depths.csv"));
+    // The truth is sampled every 0.75 m down, so the interface is half of that under the deepest soil.
+    let depth = |x: f64| {
+        let soil =
+            (0..truth["x"].len()).filter(|&i| (truth["x"][i] - x).abs() <= 0.75 && truth["velocity"][i] < 1500.0);
+        soil.map(|i| 0.375 - truth["z"][i]).fold(0.0, f64::max)
+    };
+    for method in ["time_term_2", "plus_minus", "grm"] {
+        let error =
+            found["x"].iter().zip(&found[method]).map(|(&x, found)| (found / depth(x) - 1.0).abs()).sum::<f64>() / 48.0;
+        println!("{method}: {error}");
+        assert!(error < 0.1, "{method}: {error}");
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_ocean_bottom_line_is_fitted_better_than_by_the_mesh_beside_it() {
+    let scratch = with_shared("data/obs/ttimes_st30_50_ph5_8_10.dat");
+    scratch.copy(&repository("../shared/data/obs/out.vpfd41.smesh.10.1"), "mesh");
+    scratch.copy(&repository("../shared/data/obs/refl_vpfd41_P.dat"), "moho");
+    let theirs = number(&scratch.json("forward mesh picks --set reflector.line=moho --out theirs")["rms"]);
+    let ours = scratch.invert("picks --set water.floor=mesh", "out");
+    assert_eq!([&ours["first_arrivals"]["picks"], &ours["reflections"]["picks"]], [3553, 1305]);
+    assert!(number(&ours["rms"]) < 0.6 * theirs, "{} against {theirs}", ours["rms"]);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_rayinvr_line_is_fitted_better_than_by_the_model_beside_it() {
+    let scratch = with_shared("data/rayinvr/tx7.in");
+    scratch.copy(&repository("../shared/data/rayinvr/v7.in"), "v.in");
+    let keys = "--set picks.phases=[1,5] --set picks.topography=v.in";
+    let theirs =
+        scratch.invert(&format!("picks {keys} --set start.model=v.in --set inversion.max_iterations=0"), "theirs");
+    let ours = scratch.invert(&format!("picks {keys}"), "out");
+    assert!(
+        number(&theirs["rms"]) < 0.3 && number(&ours["rms"]) < number(&theirs["rms"]),
+        "{} against {}",
+        ours["rms"],
+        theirs["rms"]
+    );
 }

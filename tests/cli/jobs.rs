@@ -19,7 +19,10 @@ fn the_example_fills_its_output_folder() {
     let mut names: Vec<_> =
         std::fs::read_dir(scratch.path("out/hillside")).unwrap().map(|entry| entry.unwrap().file_name()).collect();
     names.sort();
-    assert_eq!(names, ["figures", "job.toml", "model.csv", "picks.csv", "report.html", "result.h5", "summary.json"]);
+    assert_eq!(
+        names,
+        ["columns.csv", "figures", "job.toml", "model.csv", "picks.csv", "report.html", "result.h5", "summary.json"]
+    );
     assert!(
         scratch
             .read("out/hillside/picks.csv")
@@ -93,7 +96,22 @@ fn names_from_the_user_stay_text_in_the_report() {
     std::fs::rename(scratch.path("line.csv"), scratch.path("<script>&.csv")).unwrap();
     scratch.ok("run <script>&.csv --out out --quiet");
     let page = scratch.read("out/report.html");
-    assert!(page.contains("<h1>&lt;script&gt;&amp;.csv</h1>") && !page.contains("<script"));
+    assert!(page.contains("<h1>&lt;script&gt;&amp;.csv</h1>") && !page.contains("<script>&"));
     scratch.ok("report out --out redrawn");
     assert!(scratch.read("redrawn/report.html") == page);
+}
+
+#[test]
+fn the_binary_writes_its_examples_completions_and_man_page() {
+    let scratch = examples();
+    for entry in std::fs::read_dir(repository("configs")).unwrap().map(Result::unwrap) {
+        assert!(
+            scratch.read(&format!("configs/{}", entry.file_name().display()))
+                == std::fs::read_to_string(entry.path()).unwrap()
+        );
+    }
+    assert_eq!(scratch.json("batch configs/ensemble.toml --dry-run")["jobs"], 12);
+    scratch.write("configs/hillside.toml", "# edited");
+    scratch.refuses("example configs", &["hillside.toml", "overwritten"]);
+    assert!(scratch.ok("completions bash").contains("--dry-run") && scratch.ok("man").contains("SEISTOMO BATCH"));
 }

@@ -1,12 +1,19 @@
 //! Whole commands, run as a user runs them, in scratch folders.
 
+mod appraise;
 mod bad_input;
+mod batch;
+mod coverage;
+mod crust;
+mod curves;
 mod export;
 mod field_data;
 mod forward;
 mod geometry;
+mod interruption;
 mod inversion;
 mod jobs;
 mod knowledge;
+mod layers;
 mod stored;
 mod support;

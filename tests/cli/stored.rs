@@ -1,4 +1,4 @@
-//! Results and jobs that users have stored. The files in `tests/fixtures/v1` must never change.
+//! Results and jobs that users have stored. The files in `tests/fixtures` must never change.
 
 use crate::support::*;
 
@@ -22,6 +22,36 @@ fn a_version_1_result_still_predicts_exports_and_reports() {
     scratch.ok("export v1");
     scratch.ok("report v1");
     assert!(scratch.read("v1/report.html").contains("48 used of 48"));
+    // What version 1 did not store is worked out on opening it.
+    scratch.ok("coverage v1 v1/picks.csv --out rays");
+    assert!(number(&scratch.json("compare v1 rays")["pairs"][0]["overlap"]) > 0.95);
+    assert!(scratch.read("v1/figures/directions.svg").contains("Angular spread"));
+    assert!(number(&scratch.json("appraise v1 --members 0")["resolved_parameters"]) > 1.0);
+}
+
+fn version_2() -> Scratch {
+    let scratch = Scratch::new();
+    for entry in std::fs::read_dir(repository("tests/fixtures/v2")).unwrap().map(Result::unwrap) {
+        scratch.copy(entry.path().to_str().unwrap(), &format!("v2/{}", entry.file_name().display()));
+    }
+    scratch
+}
+
+#[test]
+fn a_version_2_result_keeps_its_water_its_reflector_and_its_appraisal() {
+    let scratch = version_2();
+    scratch.ok("forward v2 v2/picks.csv --out again");
+    let (now, then) = (scratch.table("again/picks.csv"), scratch.table("v2/picks.csv"));
+    assert!(then["reflection"].contains(&1.0));
+    now["predicted"].iter().zip(&then["predicted"]).for_each(|(now, then)| assert_near(*now, *then, 1e-3));
+    scratch.ok("report v2");
+    assert!(scratch.read("v2/report.html").contains("<h2>Appraisal</h2>"));
+}
+
+#[test]
+fn a_stored_checkpoint_is_still_resumed() {
+    let (code, _, errors) = version_2().call("run v2/job.toml --out v2 --set picks.file=v2/input.csv");
+    assert!(code == 0 && errors.contains("going on from the checkpoint"), "{errors}");
 }
 
 #[test]
@@ -34,7 +64,7 @@ fn the_result_holds_what_the_tables_hold() {
     let scratch = layered_line();
     scratch.invert("line.csv", "out");
     let file = hdf5::File::open(scratch.path("out/result.h5")).unwrap();
-    assert_eq!(file.attr("format_version").unwrap().read_scalar::<i32>().unwrap(), 1);
+    assert_eq!(file.attr("format_version").unwrap().read_scalar::<i32>().unwrap(), 2);
     for (table, name) in
         [("model", "velocity"), ("model", "z"), ("model", "ray_length"), ("picks", "predicted"), ("picks", "source_x")]
     {
@@ -49,9 +79,9 @@ fn the_result_holds_what_the_tables_hold() {
 fn a_newer_version_is_refused_by_name() {
     let scratch = version_1();
     let file = hdf5::File::open_rw(scratch.path("v1/result.h5")).unwrap();
-    file.attr("format_version").unwrap().write_scalar(&2).unwrap();
+    file.attr("format_version").unwrap().write_scalar(&3).unwrap();
     file.close().unwrap();
-    scratch.refuses("export v1", &["result.h5", "format version 2", "upgrade"]);
+    scratch.refuses("export v1", &["result.h5", "format version 3", "upgrade"]);
 }
 
 #[test]

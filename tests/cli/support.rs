@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
-use assert_cmd::Command;
 use serde_json::Value;
 
 pub struct Scratch(tempfile::TempDir);
@@ -57,13 +57,21 @@ impl Scratch {
         columns(&self.read(name))
     }
 
-    /// The exit code, standard output and standard error of `arguments`, which are split at blanks.
+    /// The binary with `arguments`, which are split at blanks, ready to run here.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_seistomo"));
+        command.current_dir(self.path("")).args(arguments.split_whitespace());
+        command
+    }
+
+    /// The rows of a CSV file of text, each by the names of the columns.
+    pub fn rows(&self, name: &str) -> Vec<HashMap<String, String>> {
+        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+    }
+
+    /// The exit code, standard output and standard error of `arguments`.
     pub fn call(&self, arguments: &str) -> (i32, String, String) {
-        let output = Command::new(env!("CARGO_BIN_EXE_seistomo"))
-            .current_dir(self.path(""))
-            .args(arguments.split_whitespace())
-            .output()
-            .unwrap();
+        let output = self.command(arguments).output().unwrap();
         (
             output.status.code().unwrap(),
             String::from_utf8(output.stdout).unwrap(),
@@ -151,4 +159,23 @@ pub fn model_table(velocity: impl Fn(f64) -> f64) -> String {
         format!("{},{},{}\n", f64::from(cell / 20) - 2.5, -depth, velocity(depth))
     };
     "x,z,velocity\n".to_owned() + &(0..70 * 20).map(row).collect::<String>()
+}
+
+/// A folder with the example files in `configs`.
+pub fn examples() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.ok("example configs");
+    scratch
+}
+
+/// A folder with `count` lines as `lines/0.csv` and on, and `batch.toml`, which runs them and ends with `rest`.
+pub fn season(count: usize, rest: &str) -> Scratch {
+    let scratch = Scratch::with("batch.toml", format!("jobs = ['lines/*.csv']\n{rest}"));
+    for index in 0..count {
+        scratch.write(
+            &format!("lines/{index}.csv"),
+            line(|pick, _, offset| two_layers(offset) + 0.0002 * noise(pick + 1000 * index)),
+        );
+    }
+    scratch
 }

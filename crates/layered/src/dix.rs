@@ -64,6 +64,10 @@ pub fn dix(reflectors: &[Hyperbola]) -> Vec<Option<(f64, f64)>> {
 /// The depth of the flat reflector under `profile` that best explains these reflections.
 pub fn fit_reflector_depth(profile: &Profile, picks: &Picks) -> Option<f64> {
     const SLICES: usize = 24;
+    // The wider the angle, the more a time depends on the velocities and the less on the depth.
+    let middle = median((0..picks.len()).map(|pick| picks.survey.offset(pick)))?;
+    let picks =
+        &picks.select(&(0..picks.len()).filter(|&pick| picks.survey.offset(pick) <= middle).collect::<Vec<_>>());
     let misfit = |depth: f64| {
         let depths: Vec<f64> = (0..=SLICES + 1).map(|slice| depth * slice as f64 / SLICES as f64).collect();
         let velocities = profile.row_slowness(&depths).iter().map(|slowness| 1.0 / slowness).collect();

@@ -83,7 +83,13 @@ impl ReversedPair {
         let slowness = mean(&|(x, t)| (x - x0) * (t - t0)) / mean(&|(x, _)| (x - x0).powi(2));
         let delay = |&x: &f64| {
             let line = t0 + slowness * (x - x0);
-            let sum = match times(x) {
+            // At the ends of the spread, X or Y falls just beyond the last geophone.
+            let carried = |own: usize, sense: f64| {
+                let (at, (first, last)) = (x + sense * 0.5 * xy, span(&self.times[own]));
+                within(&self.times[own], x)
+                    .map(|_| self.times[own].at(at) + sense * slowness * (at - at.clamp(first, last)))
+            };
+            let sum = match (times(x).0.or_else(|| carried(0, 1.0)), times(x).1.or_else(|| carried(1, -1.0))) {
                 (Some(forward), Some(back)) => 0.5 * (forward + back - self.reciprocal_time),
                 (Some(forward), None) => forward - line,
                 (None, Some(back)) => back - self.reciprocal_time + line,

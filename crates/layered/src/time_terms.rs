@@ -189,16 +189,24 @@ impl TimeTerms {
         (delay - explained - self.cover_delay(top, p)).max(0.0) / per_metre(above.len())
     }
 
+    /// The flat layers with the mean of each thickness under `stations`. The top one keeps its vertical time.
+    pub fn mean_layers(&self, stations: &[Point]) -> Option<Layers> {
+        let each: Vec<Vec<f64>> = stations.iter().map(|station| self.thicknesses(station.x)).collect();
+        let thicknesses: Vec<f64> = (0..self.delays.len())
+            .map(|layer| each.iter().map(|h| h[layer]).sum::<f64>() / each.len() as f64)
+            .collect();
+        let mut velocities: Vec<f64> = self.slowness.iter().map(|slowness| 1.0 / slowness).collect();
+        velocities[0] = thicknesses.first().map_or(velocities[0], |&top| top / self.cover_delay(top, 0.0));
+        Layers::new(velocities, thicknesses)
+    }
+
     /// For each layer but the last, its thickness along the line over its mean, kept within a factor of three.
-    pub fn undulation(&self, power: f64, all: bool) -> Vec<Polyline> {
+    pub fn undulation(&self) -> Vec<Polyline> {
         let nodes = self.delays.iter().map(Polyline::points).max_by_key(|nodes| nodes.len()).unwrap_or_default();
         let thicknesses: Vec<Vec<f64>> = nodes.iter().map(|node| self.thicknesses(node.x)).collect();
-        let thicknesses: Vec<Vec<f64>> =
-            if all { thicknesses.iter().map(|t| vec![t.iter().sum(); t.len()]).collect() } else { thicknesses };
         let factors = |layer: usize| {
             let mean = thicknesses.iter().map(|each| each[layer]).sum::<f64>() / nodes.len() as f64;
-            let factor =
-                |each: &Vec<f64>| if mean > 0.0 { (each[layer] / mean).clamp(1.0 / 3.0, 3.0).powf(power) } else { 1.0 };
+            let factor = |each: &Vec<f64>| if mean > 0.0 { (each[layer] / mean).clamp(1.0 / 3.0, 3.0) } else { 1.0 };
             Polyline::new(nodes.iter().zip(&thicknesses).map(|(node, each)| Point::new(node.x, factor(each))).collect())
         };
         (0..self.delays.len()).filter_map(factors).collect()

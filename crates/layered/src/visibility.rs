@@ -16,7 +16,7 @@ pub enum Visibility {
     Blind,
 }
 
-/// The thickest blind layer that could lie on a refractor.
+/// A blind layer that could lie on a refractor, at the greatest thickness for its velocity.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct HiddenLayer {
     /// Its velocity, in m/s.
@@ -70,8 +70,8 @@ impl Layers {
         Some(thick)
     }
 
-    /// The thickest layer of an intermediate velocity that could lie on `refractor` without changing
-    /// a first arrival. Its branch then just touches the curve, at the crossover.
+    /// Of the layers that could lie on `refractor` without changing a first arrival, the one that would
+    /// deepen it most. At its greatest thickness such a layer's branch just touches the curve, at the crossover.
     pub fn hidden_layer(&self, refractor: usize) -> Option<HiddenLayer> {
         const TRIALS: u32 = 200;
         let crossover = self.crossover_distance(refractor)?;
@@ -85,7 +85,7 @@ impl Layers {
             let (thickness, depth) = (layers.thicknesses()[refractor], layers.depth(refractor + 1));
             Some(HiddenLayer { velocity: 1.0 / slowness, thickness, depth })
         };
-        (1..TRIALS).filter_map(trial).max_by(|a, b| a.thickness.total_cmp(&b.thickness))
+        (1..TRIALS).filter_map(trial).max_by(|a, b| a.depth.total_cmp(&b.depth))
     }
 }
 
@@ -108,7 +108,8 @@ mod tests {
         let seen = Layers::new(vec![600.0, 2400.0], vec![6.0]).unwrap();
         let HiddenLayer { velocity, thickness, depth } = seen.hidden_layer(1).unwrap();
         let truth = Layers::new(vec![600.0, velocity, 2400.0], vec![depth - thickness, thickness]).unwrap();
-        assert!(depth > 6.0);
+        // A layer of 1200 m/s alone, worked on paper, takes it to 7.88 m.
+        assert!((7.88..8.2).contains(&depth), "{depth}");
         assert!((1..100).map(f64::from).all(|x| (truth.first_arrival(x) - seen.first_arrival(x)).abs() < 1e-12));
     }
 }

@@ -96,10 +96,14 @@ impl<'a> Medium<'a> {
         Some(column * self.ground_rows + self.last_rows.get(column).map_or(row, |&last| row.min(last)))
     }
 
+    /// The point of the ground's surface at `x`.
+    pub fn floor_at(&self, x: f64) -> Point {
+        Point::new(x, self.model.grid().surface_at(x) - self.model.grid().depths()[self.water_rows])
+    }
+
     /// The point of the reflector at `x`, kept in the ground.
     pub fn reflector_at(&self, x: f64) -> Point {
-        let (grid, point) = (self.model.grid(), self.model.reflector_at(x));
-        let floor = grid.depths()[self.water_rows] + 1e-3 * grid.thickness(self.water_rows);
-        Point::new(x, point.z.min(grid.surface_at(x) - floor))
+        let highest = self.floor_at(x).z - 1e-3 * self.model.grid().thickness(self.water_rows);
+        Point::new(x, self.model.reflector_at(x).z.min(highest))
     }
 }

@@ -4,6 +4,7 @@ use seistomo_model::Model;
 
 use crate::bend::Bender;
 use crate::descent::Descent;
+use crate::medium::Medium;
 use crate::path::{Vertex, time_along};
 use crate::straight::{taut, walk};
 
@@ -45,6 +46,27 @@ impl Scratch {
             time = self.challenge(model, time, tolerance);
         }
         time
+    }
+
+    /// Challenges a ray that never leaves the water with one along the floor. The search can miss that
+    /// head wave where a column is wider than the water is deep.
+    pub fn try_floor(&mut self, medium: &Medium<'_>, time: f64, tolerance: f64) -> f64 {
+        let (model, segments) = (&*medium.model, &self.path[..self.path.len() - 1]);
+        if segments.iter().any(|vertex| medium.ground_cell(vertex.cell as usize).is_some()) {
+            return time;
+        }
+        let ends = [self.path[0], self.path[self.path.len() - 1]];
+        let [down, up] = ends.map(|end| Vertex::station(model.grid(), medium.floor_at(end.point.x)));
+        self.rival.clear();
+        self.rival.push(Vertex::new(ends[0].point, ends[0].place));
+        for waypoint in [down, up, Vertex::new(ends[1].point, ends[1].place)] {
+            if waypoint.point.distance(self.rival[self.rival.len() - 1].point)
+                > 1e-9 * ends[0].point.distance(ends[1].point)
+            {
+                walk(model, waypoint, f64::INFINITY, &mut self.rival);
+            }
+        }
+        if self.rival.len() > 2 { self.challenge(model, time, tolerance.min(1e-3)) } else { time }
     }
 
     /// Bends the rival, and keeps it if it beats `time`. Returns the winner's time.

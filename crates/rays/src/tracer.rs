@@ -155,10 +155,12 @@ impl Tracer {
                 let trace_one = |task: &Task| {
                     let (lane, target) = (task.origin % LANES, targets[task.target]);
                     let time = match &field {
-                        Some(field) => scratch.bending(
-                            &Descent { model, field, lane, source: sources[lane], tolerance: self.tolerance },
-                            target,
-                        ),
+                        Some(field) => {
+                            let descent =
+                                Descent { model, field, lane, source: sources[lane], tolerance: self.tolerance };
+                            let time = scratch.bending(&descent, target);
+                            scratch.try_floor(medium, time, self.tolerance)
+                        }
                         None => scratch.straight(model, target, sources[lane]),
                     };
                     if !sides.swapped {

@@ -58,17 +58,23 @@ fn a_dipping_reflector_gives_the_image_source_and_equal_angles() {
 fn a_dipping_refractor_gives_the_closed_form_head_wave() {
     // The grid hangs from the sea floor, so the floor is an exact plane and the water is the top layer.
     let plane = Planar { layers: Layers::new(vec![1500.0, 3500.0], vec![5.0]).unwrap(), dips: vec![0.1] };
-    let floor = grid().edges().iter().map(|&x| plane.elevation(0, x)).collect();
-    let sea = Grid::new(grid().edges().to_vec(), floor, grid().depths().to_vec()).unwrap();
-    let model =
-        Model::from_velocity(sea.with_water(Some(Water { level: 0.0, velocity: 1500.0 })), |_, _| 3500.0).unwrap();
+    // In the wide columns, both stations of a short head wave are in one cell of water.
+    let model = |columns: u32| {
+        let edges: Vec<f64> = (0..=columns).map(|edge| 200.0 * f64::from(edge) / f64::from(columns)).collect();
+        let sea =
+            Grid::new(edges.clone(), edges.iter().map(|&x| plane.elevation(0, x)).collect(), grid().depths().to_vec())
+                .unwrap();
+        Model::from_velocity(sea.with_water(Some(Water { level: 0.0, velocity: 1500.0 })), |_, _| 3500.0).unwrap()
+    };
     let exact = |a: Point, b: Point| plane.head_wave(1).unwrap().time(a, b).min(a.distance(b) / 1500.0);
     for (shot, z) in [
         (Point::new(1.0, 0.0), 0.0),
         (Point::new(199.0, -3.0), -0.5),
         (Point::new(10.0, plane.elevation(0, 10.0)), -1.0),
     ] {
-        assert_times(Method::Bending, &model, &spread(shot, z, false), exact);
+        for columns in [100, 2] {
+            assert_times(Method::Bending, &model(columns), &spread(shot, z, false), exact);
+        }
     }
 }
 

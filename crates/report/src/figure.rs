@@ -13,7 +13,7 @@ pub(crate) const WIDTH: f64 = 1000.0;
 /// PNG pixels for each of those.
 const RESOLUTION: f64 = 1.6;
 /// The usual width of a letter.
-pub(crate) const LETTER: f64 = 7.0;
+pub(crate) const LETTER: f64 = 6.8;
 
 /// One figure.
 #[derive(Clone, Debug)]

@@ -28,7 +28,11 @@ pub(crate) fn along(stations: &[Point]) -> (fn(Point) -> f64, &'static str) {
 /// The picks of a gather, in runs of one phase on one side of the shot.
 pub(crate) fn branches<'a>(survey: &'a Survey, gather: &'a [usize]) -> impl Iterator<Item = &'a [usize]> {
     let side = |pick: usize| (survey.ends(pick).1.x > survey.ends(pick).0.x, survey.is_reflection(pick));
-    gather.chunk_by(move |&a, &b| side(a) == side(b))
+    // No line is drawn across a stretch with no picks.
+    let gap = move |a: usize, b: usize| survey.ends(a).1.distance(survey.ends(b).1);
+    let usual = median(gather.windows(2).map(|pair| gap(pair[0], pair[1]))).unwrap_or(0.0);
+    let reach = extent(gather.iter().map(|&pick| survey.offset(pick))).1;
+    gather.chunk_by(move |&a, &b| side(a) == side(b) && gap(a, b) <= (5.0 * usual).max(0.05 * reach))
 }
 
 /// The used picks of each shot, or of one shot in so many.

@@ -24,14 +24,20 @@ function draw(parent, name, attributes, text = "") {
 /** @type {(points: number[][]) => string} */
 const pathThrough = (points) => "M" + points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L");
 
-/** The frame of a map, and the ranges of x and z that it shows. @param {SVGRectElement} map */
+/**
+ * The frame of a map, and the ranges of x and z that it shows.
+ * @param {SVGRectElement} map
+ */
 function frameOf(map) {
   const [left, top, width, height] = ["x", "y", "width", "height"].map((name) => Number(map.getAttribute(name)));
   const [x0, x1, z0, z1] = String(map.dataset.range).split(" ").map(Number);
   return { left, top, width, height, x0, x1, z0, z1 };
 }
 
-/** The lines that describe the ground at a point. @type {(x: number, z: number) => string[]} */
+/**
+ * The lines that describe the ground at a point.
+ * @type {(x: number, z: number) => string[]}
+ */
 function describe(x, z) {
   const { edges, surface, depths, length: [symbol, size] } = data;
   const column = Math.max(0, edges.findIndex((edge) => edge >= x) - 1);
@@ -62,7 +68,10 @@ function enableHover() {
   }
 }
 
-/** A padded range of `values`, with round ticks in it. @param {number[]} values */
+/**
+ * A padded range of `values`, with round ticks in it.
+ * @param {number[]} values
+ */
 function axisOf(values) {
   const [least, most] = [Math.min(...values), Math.max(...values)];
   const margin = 0.04 * (most - least) || 1;

@@ -207,9 +207,9 @@ impl Appraisal {
         let ensemble = self.median_spread.map_or(String::new(), |spread| {
             format!(" An ensemble of {} members spreads by {spread:.1} % there.", self.members)
         });
-        let (count, method) = (figure(self.resolved_parameters.round()), &self.resolution_method);
+        let count = figure(self.resolved_parameters.round());
         format!(
-            "The picks determine about {count} values ({method}). Where there are rays, the posterior standard deviation of velocity is {:.1} % (median).{ensemble}",
+            "The picks determine about {count} values. Where there are rays, the posterior standard deviation of velocity is {:.1} % (median).{ensemble}",
             self.median_deviation
         )
     }

@@ -93,7 +93,7 @@ pub(super) fn add(request: &CurvesRequest, curves: &mut Curves) -> Result<(Colum
         Chart::new(
             "Distance against ray parameter",
             ("Ray parameter at the surface", Quantity::Slowness),
-            ("Distance", Quantity::Depth),
+            ("Distance", Quantity::Length),
         ),
         Chart::new("τ–p", ("Ray parameter at the surface", Quantity::Slowness), ("Intercept time", Quantity::Time)),
     ];

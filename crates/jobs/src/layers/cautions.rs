@@ -1,6 +1,6 @@
 //! What a layered interpretation may have missed.
 
-use seistomo_layered::SPREAD_PER_CROSSOVER;
+use seistomo_layered::{SPREAD_PER_CROSSOVER, fit_layers};
 use seistomo_model::statistics::{rms, rounded};
 use seistomo_report::{format_length, format_time};
 
@@ -29,9 +29,9 @@ pub(super) fn add(refraction: &Refraction<'_>, answer: &mut LayersAnswer) {
         answer.hidden_layers.iter().filter(|hidden| hidden.depth > (1.0 + BIAS) * layers.depth(hidden.above_layer - 1))
     {
         answer.warnings.push(format!(
-            "a hidden layer up to {} thick, of about {} m/s, could lie on layer {} and put its top at {} and not {}",
-            format_length(hidden.thickness),
+            "a hidden layer of {} m/s could be up to {} thick on layer {}, and put its top at {} and not {}",
             rounded(hidden.velocity, 2),
+            format_length(hidden.thickness),
             hidden.above_layer,
             format_length(hidden.depth),
             format_length(layers.depth(hidden.above_layer - 1))
@@ -60,9 +60,19 @@ pub(super) fn add(refraction: &Refraction<'_>, answer: &mut LayersAnswer) {
             .warnings
             .push("the line is shot one way only, so a dip cannot be told from a velocity; add a reversed shot".into());
     }
-    if let Some(smooth) = &refraction.smooth {
-        let misfit = rms((0..picks.len()).map(|pick| picks.times[pick] - smooth.time(picks.survey.offset(pick))));
-        if deepest >= 2 && misfit <= rms(found.best.residuals.iter().copied()) {
+    if deepest > 0 && found.reversed && answer.pair.is_none() {
+        answer.warnings.push(format!(
+            "no two shots share three geophones on layer {}, so there is no plus-minus or GRM depth",
+            deepest + 1
+        ));
+    }
+    if let Some((smooth, segments)) = refraction.smooth.as_ref().zip(fit_layers(picks, deepest + 1)) {
+        let misfit = |time: &dyn Fn(f64) -> f64| {
+            rms((0..picks.len()).map(|pick| picks.times[pick] - time(picks.survey.offset(pick))))
+        };
+        let (misfit, straight) =
+            (misfit(&|offset| smooth.time(offset)), misfit(&|offset| segments.first_arrival(offset)));
+        if deepest >= 2 && misfit <= 1.02 * straight {
             let misfit = format_time(misfit);
             answer.warnings.push(format!(
                 "a smooth curve fits as well as straight segments ({misfit} RMS), so the layers may be steps in a gradient; see its Herglotz-Wiechert profile"

@@ -168,21 +168,18 @@ impl<'a> Refraction<'a> {
 
     /// The layers to report: the mean of the time terms under the geophones, or the planes at mid-line.
     fn layers(&self) -> Layers {
-        let (best, terms, geophones) = (&self.found.best, &self.found.terms, self.picks.survey.receivers());
-        let mut velocities = best.model.layers.velocities().to_vec();
-        let mut thicknesses = best.model.layers.thicknesses().to_vec();
-        if self.undulating {
-            let each: Vec<Vec<f64>> = geophones.iter().map(|geophone| terms.thicknesses(geophone.x)).collect();
-            thicknesses = (0..thicknesses.len())
-                .map(|layer| each.iter().map(|h| h[layer]).sum::<f64>() / each.len() as f64)
-                .collect();
-            velocities = terms.slowness.iter().map(|slowness| 1.0 / slowness).collect();
-            velocities[0] = thicknesses[0] / terms.cover_delay(thicknesses[0], 0.0);
-        } else if best.geometry == Geometry::Draped && !thicknesses.is_empty() {
-            let stretch = self.planar_depths(best, best.origin.x)[0] / thicknesses[0];
-            thicknesses.iter_mut().for_each(|thickness| *thickness *= stretch);
-        }
-        Layers::new(velocities, thicknesses).unwrap_or_else(|| best.model.layers.clone())
+        let (best, planes) = (&self.found.best, &self.found.best.model.layers);
+        let vertical = |stretch: f64| {
+            Layers::new(planes.velocities().to_vec(), planes.thicknesses().iter().map(|h| h * stretch).collect())
+        };
+        let layers = match planes.thicknesses().first() {
+            Some(_) if self.undulating => self.found.terms.mean_layers(self.picks.survey.receivers()),
+            Some(top) if best.geometry == Geometry::Draped => {
+                vertical(self.planar_depths(best, best.origin.x)[0] / top)
+            }
+            _ => None,
+        };
+        layers.unwrap_or_else(|| planes.clone())
     }
 
     fn describe(&self, answer: &mut LayersAnswer) {

@@ -38,13 +38,8 @@ pub(crate) fn suitable(survey: &Survey, ground: &Ground, surface: &Polyline) -> 
             depth: deepest + (0.15 * reach).max(3.0 * size),
         }
     } else {
-        let size = ground.spacing.clamp(reach / super::start::knob("COLS", 70.0), reach / 40.0);
-        GridDesign {
-            cell_size: size,
-            top_thickness: super::start::knob("TOP", 0.2) * size,
-            growth: 1.1,
-            depth: (reach / 3.0).max(1.2 * deepest),
-        }
+        let size = ground.spacing.clamp(reach / 70.0, reach / 40.0);
+        GridDesign { cell_size: size, top_thickness: 0.2 * size, growth: 1.1, depth: (reach / 3.0).max(1.2 * deepest) }
     }
 }
 

@@ -9,7 +9,7 @@ use crate::job::keys::{Keys, SectionStyle, StartKind, StartModel};
 use crate::job::number::Velocity;
 
 /// A layer whose top is below this fraction of the reflector's depth lies under the reflector.
-const UNDER_REFLECTOR: f64 = 0.85;
+const UNDER_REFLECTOR: f64 = 0.75;
 /// Velocity under the reflector starts at least this many times that above it.
 const LEAST_JUMP: f64 = 1.1;
 
@@ -19,6 +19,8 @@ pub(super) struct Recipe {
     pub style: SectionStyle,
     /// The factor of each layer's thickness along the line.
     pub undulation: Vec<Polyline>,
+    /// The velocity at the top and the bottom of the first layer, if its direct wave is curved.
+    pub cover: Option<[f64; 2]>,
     pub reflector: Option<FirstReflector>,
 }
 
@@ -43,12 +45,17 @@ pub(super) struct FirstReflector {
 
 impl Recipe {
     pub fn new(base: Base, style: SectionStyle) -> Self {
-        Self { base, style, undulation: Vec::new(), reflector: None }
+        Self { base, style, undulation: Vec::new(), cover: None, reflector: None }
     }
 
     /// Whether it has layers that are solved for along the line.
     pub fn has_layers(&self) -> bool {
         matches!(self.base, Base::Fitted(_) | Base::Typed(_)) && self.style != SectionStyle::Smooth
+    }
+
+    /// Whether one of its layers lies under a reflector at `depth`.
+    pub fn has_layer_under(&self, depth: f64) -> bool {
+        matches!(&self.base, Base::Fitted(layers) | Base::Typed(layers) if layers.depth(layers.thicknesses().len()) >= UNDER_REFLECTOR * depth)
     }
 
     /// The range of the velocities that the user gave, which automatic bounds must include.
@@ -82,7 +89,14 @@ impl Recipe {
     pub fn candidate(&self, problem: &Problem) -> Candidate {
         let half_space = problem.picks.survey.longest_offset() / 4.0;
         let styled = |layers: &Layers| {
-            if self.style == SectionStyle::Sharp { layers.profile(half_space) } else { layers.softened(half_space) }
+            if self.style != SectionStyle::Sharp {
+                return layers.softened(half_space);
+            }
+            let mut profile = layers.profile(half_space);
+            if let Some([top, bottom]) = self.cover {
+                (profile.layers[0].top_velocity, profile.layers[0].bottom_velocity) = (top, bottom);
+            }
+            profile
         };
         let mut bottom_of = None;
         let start = match (&self.base, &self.reflector) {

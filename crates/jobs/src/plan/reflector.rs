@@ -71,6 +71,7 @@ pub(super) fn add_to(
     let unknown =
         || job.blame("reflector.depth", "the reflections do not show how deep the reflector is", "give its depth");
     let line = line.or_else(|| at_depth(grid, fitted?)).ok_or_else(unknown)?;
+    let depth = usual_depth(grid, &line).max(grid.thickness(0));
     let jumps: &[bool] = match (job.keys.reflector.jump, recipes[0].has_layers()) {
         (Some(true), false) => {
             return Err(job.blame(
@@ -80,10 +81,10 @@ pub(super) fn add_to(
             ));
         }
         (Some(true), true) => &[true],
-        (None, true) => &[true, false],
+        // Without a refractor from under it, the picks say nothing of a jump.
+        (None, true) if recipes.iter().any(|recipe| recipe.has_layer_under(depth)) => &[true, false],
         _ => &[false],
     };
-    let depth = usual_depth(grid, &line).max(grid.thickness(0));
     let with = |jump: bool, recipe: &Recipe| Recipe {
         reflector: Some(FirstReflector { line: line.clone(), depth, jump }),
         ..recipe.clone()

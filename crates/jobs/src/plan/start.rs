@@ -128,15 +128,19 @@ fn fitted(job: &Job, picks: &Picks) -> Result<Vec<Recipe>, InputError> {
     let distinct = distinct.unwrap_or_else(|| layers.clone());
     let recipe = |style| {
         let layers = if style == SectionStyle::Sharp { &distinct } else { &layers };
-        let terms = TimeTerms::fit(
-            picks,
-            layers,
-            knob("NODE", NODE_SPACING) * picks.survey.longest_offset(),
-            knob("SM", DELAY_SMOOTHING),
-        );
-        let power = if style == SectionStyle::Sharp { knob("PS", 1.0) } else { knob("PG", 1.0) };
-        let undulation = terms.map_or_else(Vec::new, |terms| terms.undulation(power, knob("ALL", 0.0) > 0.0));
-        Recipe { undulation, ..Recipe::new(Base::Fitted(layers.clone()), style) }
+        let mut recipe = Recipe::new(Base::Fitted(layers.clone()), style);
+        let spacing = NODE_SPACING * picks.survey.longest_offset();
+        let Some(terms) = TimeTerms::fit(picks, layers, spacing, DELAY_SMOOTHING) else { return recipe };
+        recipe.undulation = terms.undulation();
+        // Graded layers are steps along a curve, and keep the segments that follow it best.
+        if let Some(mean) = terms.mean_layers(picks.survey.receivers()).filter(|_| style == SectionStyle::Sharp) {
+            let cover = terms.cover.zip(mean.thicknesses().first());
+            recipe.cover = cover.map(|((gradient, most), &thickness)| {
+                [gradient.surface_velocity, gradient.velocity(thickness).min(most)]
+            });
+            recipe.base = Base::Fitted(mean);
+        }
+        recipe
     };
     // The first is preferred.
     Ok(match job.keys.inversion.style {
@@ -157,8 +161,4 @@ fn shows_jumps(picks: &Picks, layers: &Layers) -> bool {
         3 => robust_spread(residuals).is_some_and(|spread| spread < 2.0 * estimate_error(picks).error),
         _ => false,
     }
-}
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }

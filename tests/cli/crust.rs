@@ -1,0 +1,99 @@
+//! Reflections and water, from simulation to result.
+
+use crate::support::*;
+
+/// The RMS difference from the true reflector, where the one found is sampled; and the length of that.
+fn reflector_error(scratch: &Scratch, truth: &str, found: &str) -> (f64, usize) {
+    let (truth, found) =
+        (scratch.table(&format!("{truth}/reflector.csv")), scratch.table(&format!("{found}/reflector.csv")));
+    let error = |index: usize| {
+        found["z"][index] - truth["z"][truth["x"].partition_point(|x| *x < found["x"][index]).min(truth["x"].len() - 1)]
+    };
+    let errors: Vec<f64> =
+        (0..found["x"].len()).filter(|&index| found["reflections"][index] > 0.0).map(error).collect();
+    ((errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64).sqrt(), errors.len())
+}
+
+#[test]
+fn the_example_returns_its_moho() {
+    let scratch = examples();
+    scratch.ok("forward configs/crust-survey.toml --out out/crust-survey --set forward.figure=false");
+    let summary = scratch.json("run configs/crust.toml --out out/crust");
+    assert!(
+        number(&summary["reflections"]["chi2"]) < 1.2 && number(&summary["first_arrivals"]["chi2"]) < 1.2,
+        "{summary}"
+    );
+    let (error, columns) = reflector_error(&scratch, "out/crust-survey", "out/crust");
+    assert!(error < 1000.0 && columns > 50, "{error} m in {columns} columns");
+    assert!(scratch.read("out/crust/figures/section.svg").contains("Distance (km)"));
+    assert!(scratch.read("out/crust/figures/picks.svg").contains("Time − offset /"));
+
+    // The job gives the same numbers, and a start far off with the jump tied to it the same Moho.
+    scratch.invert("out/crust/job.toml --threads 1", "again");
+    assert!(scratch.read("again/reflector.csv") == scratch.read("out/crust/reflector.csv"));
+    scratch.invert("out/crust/job.toml --set reflector.depth=28000 --set reflector.jump=true", "tied");
+    assert!(reflector_error(&scratch, "out/crust-survey", "tied").0 < 1000.0);
+    scratch.invert("out/crust/job.toml --set reflector.depth=28000 --set reflector.damping=1e5", "held");
+    assert!(scratch.table("held/reflector.csv")["z"].iter().all(|z| (z + 28_000.0).abs() < 100.0));
+    scratch.ok("export out/crust");
+    assert!(["vtk", "xyz"].iter().all(|kind| scratch.path(format!("out/crust/export/reflector.{kind}")).exists()));
+}
+
+/// tomo2d picks of instruments under 2 km of water, over 4 km/s with a reflector 6 km further down.
+fn ocean_bottom() -> Scratch {
+    let mut text = "5\n".to_owned();
+    for instrument in [10.0, 20.0, 30.0, 40.0, 50.0] {
+        text += &format!("s {instrument} 2.0 60\n");
+        for x in (0..30).map(|shot| 2.0 * f64::from(shot) + 1.0) {
+            let (offset, water) = (f64::abs(x - instrument), 1.99);
+            let head = offset / 4.0 + water * (1.5_f64.powi(-2) - 4_f64.powi(-2)).sqrt();
+            let by = |step: i32| {
+                (1e-3 * f64::from(step)).hypot(water) / 1.5 + (offset - 1e-3 * f64::from(step)).hypot(12.0) / 4.0
+            };
+            text += &format!(
+                "r {x} 0.01 0 {head:.5} 0.02\nr {x} 0.01 1 {:.5} 0.02\n",
+                (0..1000).map(by).fold(99.0, f64::min)
+            );
+        }
+    }
+    let scratch = Scratch::with("times.dat", text);
+    scratch.write("mesh", "3 3 1.5 0.33\n0 30 60\n2 2 2\n0 7 14\n4 4 4\n4 4 4\n4 4 4\n");
+    scratch.write("moho", "0 8\n60 8\n");
+    scratch
+}
+
+#[test]
+fn tomo2d_files_predict_and_invert_through_water() {
+    let scratch = ocean_bottom();
+    assert!(number(&scratch.json("forward mesh times.dat --set reflector.line=moho --out predicted")["rms"]) < 1e-4);
+    scratch.refuses("forward mesh times.dat", &["no reflector"]);
+    assert_warns(&scratch.json("check times.dat"), &["water of 1500 m/s was assumed"]);
+    for (out, start) in [("own", "water.floor=mesh"), ("given", "start.model=mesh --set reflector.depth=5000")] {
+        assert!(number(&scratch.invert(&format!("times.dat --set {start}"), out)["chi2"]) < 0.5);
+        assert_near(velocity_at(&scratch.table(&format!("{out}/model.csv")), 30e3, -4000.0), 4000.0, 0.03);
+        let reflector = scratch.table(&format!("{out}/reflector.csv"));
+        assert_near(reflector["z"][reflector["z"].len() / 2], -8000.0, 0.03);
+    }
+    assert!(number(&scratch.json("appraise own --members 2")["resolved_parameters"]) > 1.0);
+}
+
+#[test]
+fn reflections_and_water_are_never_misread_in_silence() {
+    let scratch = ocean_bottom();
+    scratch.write("picks.csv", scratch.ok("convert times.dat --to csv"));
+    assert_eq!(scratch.table("picks.csv")["reflection"].iter().sum::<f64>(), 150.0);
+    assert_warns(&scratch.json("check picks.csv"), &["imaged as ground"]);
+    assert!(scratch.call("convert times.dat --to sgt").2.contains("reflections are left out"));
+    assert_eq!(scratch.json("check times.dat --set picks.reflections=[]")["picks_used"], 150);
+    scratch.write("depths.txt", "0 2000\n60000 2000\n");
+    for (key, word) in [
+        ("picks.reflections=[4]", "phase 4"),
+        ("water.floor=depths.txt", "negative below sea level"),
+        ("reflector.line=depths.txt", "header `x,z`"),
+        ("reflector.line=[[0,8000]]", "not under the surface"),
+        ("grid.depth=3000", "reflector starts"),
+    ] {
+        scratch.refuses(&format!("run times.dat --set {key}"), &[word]);
+    }
+    layered_line().refuses("run line.csv --set reflector.depth=9", &["no pick is a reflection"]);
+}

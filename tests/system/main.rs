@@ -1,0 +1,7 @@
+//! Tests against other programs: Chromium, Open MPI and Slurm. `scripts/test-system` provides them.
+
+mod browser;
+mod cluster;
+#[expect(dead_code, reason = "shared with the tests of the commands, which use all of it")]
+#[path = "../cli/support.rs"]
+mod support;
