@@ -70,7 +70,11 @@ fn shards_at_once_give_the_numbers_of_one_run() {
     assert_eq!(counts(&scratch, "--shard 3/3"), [1, 0]);
     assert_eq!(scratch.rows("out/summary.csv").len(), 1);
     let shards = ["1/3", "2/3"].map(|shard| {
-        scratch.command(&format!("batch batch.toml --out out -q --threads 1 --shard {shard}")).spawn().unwrap()
+        scratch
+            .command(&format!("batch batch.toml --out out -q --threads 1 --shard {shard}"))
+            .stdout(std::process::Stdio::null())
+            .spawn()
+            .unwrap()
     });
     assert!(shards.map(|mut shard| shard.wait().unwrap().success()) == [true; 2]);
     let fits = |out: &str| {

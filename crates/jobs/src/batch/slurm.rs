@@ -183,7 +183,7 @@ impl Batch {
                 "seistomo",
                 &array,
                 "task-%A_%a",
-                &format!("--only {list} --shard \"$SLURM_ARRAY_TASK_ID/{tasks}\""),
+                &format!("--only {list} --shard \"$((SLURM_ARRAY_TASK_ID + 1))/{tasks}\""),
             ),
             script("seistomo-summary", &["--cpus-per-task=1".into()], "summary-%j", "--collect"),
         ])
