@@ -57,6 +57,18 @@ pub struct Cell {
     pub hits: u32,
 }
 
+/// One point of a reflector.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ReflectorPoint {
+    /// Its distance along the line.
+    pub x: f64,
+    /// Its elevation.
+    pub z: f64,
+    /// The number of rays reflected in its column. With none, its depth comes from the smoothing alone.
+    pub hits: u32,
+}
+
 impl Section {
     /// The cells, in the order of `model.csv`.
     pub fn cells(&self) -> impl Iterator<Item = Cell> {
@@ -64,6 +76,17 @@ impl Section {
         tomogram.model.slowness().iter().enumerate().map(|(cell, slowness)| {
             let centre = tomogram.model.grid().centre(cell);
             Cell { x: centre.x, z: centre.z, velocity: 1.0 / slowness, hits: tomogram.coverage.hits[cell] }
+        })
+    }
+
+    /// The reflector in the middle of each column; empty unless some picks were reflections.
+    pub fn reflector(&self) -> impl Iterator<Item = ReflectorPoint> {
+        let tomogram = self.0.tomogram();
+        let points = tomogram.model.reflector().map_or(&[][..], |line| line.points());
+        points.iter().zip(&tomogram.coverage.reflections).map(|(point, &hits)| ReflectorPoint {
+            x: point.x,
+            z: point.z,
+            hits,
         })
     }
 

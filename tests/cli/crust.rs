@@ -68,12 +68,21 @@ fn tomo2d_files_predict_and_invert_through_water() {
     assert!(number(&scratch.json("forward mesh times.dat --set reflector.line=moho --out predicted")["rms"]) < 1e-4);
     scratch.refuses("forward mesh times.dat", &["no reflector"]);
     assert_warns(&scratch.json("check times.dat"), &["water of 1500 m/s was assumed"]);
-    for (out, start) in [("own", "water.floor=mesh"), ("given", "start.model=mesh --set reflector.depth=5000")] {
+    for (out, start) in [
+        ("own", "water.floor=mesh"),
+        ("topography", "picks.topography=mesh"),
+        ("given", "start.model=mesh --set reflector.depth=5000"),
+    ] {
         assert!(number(&scratch.invert(&format!("times.dat --set {start}"), out)["chi2"]) < 0.5);
         assert_near(velocity_at(&scratch.table(&format!("{out}/model.csv")), 30e3, -4000.0), 4000.0, 0.03);
         let reflector = scratch.table(&format!("{out}/reflector.csv"));
         assert_near(reflector["z"][reflector["z"].len() / 2], -8000.0, 0.03);
     }
+    let mut job = seistomo::Job::load(scratch.path("own/job.toml")).unwrap();
+    job.set("output.report=false").unwrap();
+    let (section, written) = (job.invert().unwrap(), scratch.table("own/reflector.csv"));
+    assert_eq!(section.reflector().map(|point| f64::from(point.hits)).collect::<Vec<_>>(), written["reflections"]);
+    section.reflector().zip(&written["z"]).for_each(|(point, z)| assert_near(point.z, *z, 1e-10));
     assert!(number(&scratch.json("appraise own --members 2")["resolved_parameters"]) > 1.0);
 }
 
@@ -91,6 +100,7 @@ fn reflections_and_water_are_never_misread_in_silence() {
         ("water.floor=depths.txt", "negative below sea level"),
         ("reflector.line=depths.txt", "header `x,z`"),
         ("reflector.line=[[0,8000]]", "not under the surface"),
+        ("reflector.depth=6", "give it in metres"),
         ("grid.depth=3000", "reflector starts"),
     ] {
         scratch.refuses(&format!("run times.dat --set {key}"), &[word]);

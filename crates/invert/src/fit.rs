@@ -1,7 +1,7 @@
 //! One model on its way to fitting the picks: linearise, solve, search along the step.
 
 use seistomo_matrix::{PathMatrix, Sparse};
-use seistomo_model::statistics::{rms, robust_spread};
+use seistomo_model::statistics::{quantile, rms, robust_spread};
 use seistomo_model::{Iteration, Model, Outside};
 use seistomo_rays::Tracer;
 
@@ -18,6 +18,10 @@ pub(crate) const STEP: Options = Options { damping: 0.03, tolerance: 1e-4, condi
 const CAUCHY_WIDTH: f64 = 3.0;
 /// No step changes the logarithm of a velocity or a thickness by more than this.
 const LARGEST_CHANGE: f64 = 0.7;
+/// The step is shortened to keep to that, but for this fraction of the unknowns beyond a short line's,
+/// which are clipped. Otherwise the worst column of a long line would hold back all the rest.
+const CLIPPED: f64 = 0.002;
+const SHORT_LINE: usize = 5000;
 /// A step that fails is shortened by this factor, so many times.
 const BACKTRACK: f64 = 0.4;
 const TRIES: usize = 4;
@@ -155,11 +159,17 @@ impl<'a> Fit<'a> {
             return Ok(None);
         }
         let before = self.value(objective, &self.state);
-        let largest =
-            step[..self.parameters.delays().start].iter().fold(0.0, |most: f64, change| most.max(change.abs()));
-        let mut fraction = self.stride.min(LARGEST_CHANGE / largest);
+        let sizes = step[..self.parameters.delays().start].iter().map(|change| change.abs());
+        let excess = sizes.len().saturating_sub(SHORT_LINE) as f64 / sizes.len() as f64;
+        let large = quantile(sizes, 1.0 - CLIPPED * excess).unwrap_or(0.0);
+        let mut fraction = self.stride.min(LARGEST_CHANGE / large);
         for _ in 0..TRIES {
-            let unknowns = self.state.unknowns.iter().zip(step).map(|(u, change)| u + fraction * change).collect();
+            let limit = |unknown: usize| {
+                if self.parameters.delays().contains(&unknown) { f64::INFINITY } else { LARGEST_CHANGE }
+            };
+            let moved =
+                |(unknown, now): (usize, &f64)| now + (fraction * step[unknown]).clamp(-limit(unknown), limit(unknown));
+            let unknowns = self.state.unknowns.iter().enumerate().map(moved).collect();
             let trial = State::new(self.problem, &self.parameters, &self.tracer, unknowns)?;
             let after = self.value(objective, &trial);
             if after < before {

@@ -1,6 +1,7 @@
 //! Many jobs: here, in shares, or on a Slurm cluster. `docs/batches.md` is the manual.
 
 mod file;
+mod names;
 mod record;
 mod share;
 mod slurm;

@@ -1,5 +1,6 @@
 //! The `compare` command: the coverage and the velocities of several runs on one grid.
 
+mod measure;
 mod page;
 
 use std::fmt;
@@ -10,6 +11,7 @@ use seistomo_model::{Coverage, Grid, Model};
 use seistomo_report::{format_area, format_length};
 use serde::Serialize;
 
+use self::measure::{PairFacts, Resampled};
 use crate::folder::Folder;
 use crate::progress::warn_all;
 use crate::store::{self, Opened};
@@ -40,34 +42,10 @@ struct RunFacts {
     resampled_ray_length: Option<f64>,
 }
 
-#[derive(Clone, Debug, Serialize)]
-struct PairFacts {
-    first: String,
-    second: String,
-    overlap_area: f64,
-    /// That over the area that either covers.
-    overlap: f64,
-    only_first_area: f64,
-    only_second_area: f64,
-    /// Of the second minus the first, in m/s and in percent, over the overlap.
-    velocity_difference_mean: Option<f64>,
-    velocity_difference_rms: Option<f64>,
-    velocity_difference_percent_rms: Option<f64>,
-}
-
 struct Run {
     facts: RunFacts,
     model: Model,
     coverage: Coverage,
-}
-
-/// A run on the common grid. Cells outside its own have NaN.
-struct Resampled {
-    name: String,
-    ray_density: Vec<f64>,
-    velocity: Vec<f64>,
-    /// The fraction of each cell's ground in which the run has rays.
-    covered: Vec<f64>,
 }
 
 /// Compares the results in `paths`, where a batch's folder stands for its finished jobs, and writes into `out`.
@@ -202,58 +180,6 @@ fn open_all(paths: &[PathBuf]) -> Result<Vec<Run>, Error> {
         Ok(Run { facts, model: tomogram.model, coverage: tomogram.coverage })
     };
     folders.iter().zip(names).map(open).collect()
-}
-
-impl Resampled {
-    fn new(run: &Run, target: &Grid) -> Self {
-        let (grid, coverage) = (run.model.grid(), &run.coverage);
-        let ground = grid.pour(|_| 1.0, target);
-        let mean = |value: &dyn Fn(usize) -> f64| {
-            let sums = grid.pour(value, target).into_iter().enumerate();
-            sums.map(|(cell, sum)| if ground[cell] > 1e-6 * target.area(cell) { sum / ground[cell] } else { f64::NAN })
-                .collect::<Vec<f64>>()
-        };
-        let lengths = grid.pour(|cell| coverage.ray_density[cell], target);
-        Self {
-            name: run.facts.name.clone(),
-            ray_density: lengths.iter().enumerate().map(|(cell, length)| length / target.area(cell)).collect(),
-            velocity: mean(&|cell| run.model.slowness()[cell]).iter().map(|slowness| 1.0 / slowness).collect(),
-            covered: mean(&|cell| f64::from(coverage.hits[cell] > 0)),
-        }
-    }
-
-    fn has_rays(&self, cell: usize) -> bool {
-        self.covered[cell] >= 0.5
-    }
-}
-
-impl PairFacts {
-    /// From the two grids themselves, so that no resampling blurs the areas.
-    fn new(first: &Run, second: &Run) -> Self {
-        let [mut area, mut sum, mut squares, mut percents] = [0.0; 4];
-        first.model.grid().overlay(second.model.grid(), |own, other, shared| {
-            if first.coverage.hits[own] > 0 && second.coverage.hits[other] > 0 {
-                let (a, b) = (1.0 / first.model.slowness()[own], 1.0 / second.model.slowness()[other]);
-                area += shared;
-                sum += shared * (b - a);
-                squares += shared * (b - a).powi(2);
-                percents += shared * (200.0 * (b - a) / (a + b)).powi(2);
-            }
-        });
-        let only = |run: &Run| Some(run.facts.covered_area - area).filter(|rest| *rest > 1e-9 * area).unwrap_or(0.0);
-        let mean = |total: f64| (area > 0.0).then(|| total / area);
-        Self {
-            first: first.facts.name.clone(),
-            second: second.facts.name.clone(),
-            overlap_area: area,
-            overlap: area / (area + only(first) + only(second)),
-            only_first_area: only(first),
-            only_second_area: only(second),
-            velocity_difference_mean: mean(sum),
-            velocity_difference_rms: mean(squares).map(f64::sqrt),
-            velocity_difference_percent_rms: mean(percents).map(f64::sqrt),
-        }
-    }
 }
 
 impl Comparison {

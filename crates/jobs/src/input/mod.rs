@@ -89,7 +89,7 @@ impl Input {
         let mut checksums: Vec<Checksum> = files.iter().flat_map(|file| file.checksums.clone()).collect();
         let geometry::Placed { mut survey, surface } =
             geometry::place(job, &mut keys, &files, &mut warnings, &mut checksums)?;
-        let sea = water::find(job, &files, &mut survey, surface.as_ref(), &mut warnings, &mut checksums)?;
+        let sea = water::find(job, &files, &mut survey, &mut warnings, &mut checksums)?;
         let surface = sea.as_ref().map(|sea| sea.floor.clone()).or(surface);
         let reasons = reasons::judge(job, &files, &mut survey)?;
 

@@ -31,14 +31,17 @@ pub(crate) fn described(
             return Err(job.blame("water.floor", "grid.surface also gives the sea floor", "remove one of the two"));
         }
         let text = Text::read(path)?;
-        let points = read_topography(&text, LengthUnit::M)?;
-        floor = Polyline::new(points.iter().map(|here| here.point).collect());
+        floor = ground_line(&text, LengthUnit::M)?;
         checksums.push(text.checksum().clone());
     }
     let asked = keys.velocity.is_some() || keys.level.is_some() || keys.on_floor.is_some() || floor.is_some();
     let water =
         Water { level: keys.level.map_or(0.0, |level| level.0), velocity: keys.velocity.map_or(SEA_WATER, |v| v.0) };
     Ok((asked.then_some(water), floor))
+}
+
+fn ground_line(text: &Text, unit: LengthUnit) -> Result<Option<Polyline>, InputError> {
+    Ok(Polyline::new(read_topography(text, unit)?.iter().map(|here| here.point).collect()))
 }
 
 /// The stations of the kind that lies deeper, if the others are all just under `level` and they are not.
@@ -54,17 +57,16 @@ fn bottom_stations(survey: &Survey, level: f64) -> Option<&[Point]> {
         .map(|side| side.1)
 }
 
-/// The sea of a survey. `topography` is what the picks' own keys give. Stations are put on the floor as asked.
+/// The sea of a survey, if it has one. Stations are put on the floor as asked.
 pub(super) fn find(
     job: &Job,
     files: &[PickFile],
     survey: &mut Survey,
-    topography: Option<&Polyline>,
     warnings: &mut Vec<InputError>,
     checksums: &mut Vec<Checksum>,
 ) -> Result<Option<Sea>, InputError> {
     let (mut water, floor) = described(job, checksums)?;
-    let mut floor = floor.or(surface(job)?).or(topography.cloned());
+    let mut floor = floor.or(surface(job)?);
     let start = if let Some(StartModel::File(path)) = &job.keys.start.model {
         Some(path)
     } else {
@@ -94,12 +96,14 @@ pub(super) fn find(
         water = Some(Water { level: 0.0, velocity: SEA_WATER });
     }
     let Some(water) = water else { return Ok(None) };
+    // The file itself, since the surface of a land survey is also drawn through stations above it.
+    if let Some(topography) = job.keys.picks.topography.as_ref().filter(|_| floor.is_none()) {
+        floor = ground_line(&Text::read(topography)?, files[0].length_unit)?;
+    }
     let floor = match floor {
         Some(floor) => floor,
         None => {
-            let deepest = survey.stations().into_iter().filter(|station| station.z < water.level);
-            let stations = bottom_stations(survey, water.level)
-                .map_or_else(|| lower_kind(survey, deepest.count()), <[Point]>::to_vec);
+            let stations = bottom_stations(survey, water.level).unwrap_or_else(|| lower_kind(survey)).to_vec();
             let missing =
                 || job.blame("water", "nothing shows where the sea floor is", "give its elevation as water.floor");
             warnings.push(InputError::new(
@@ -107,7 +111,9 @@ pub(super) fn find(
                 "the sea floor was drawn through the deeper stations",
                 "give the bathymetry as water.floor",
             ));
-            Polyline::new(stations).ok_or_else(missing)?
+            Polyline::new(stations)
+                .filter(|line| line.points().iter().any(|point| point.z < water.level))
+                .ok_or_else(missing)?
         }
     };
     if floor.points().iter().all(|point| point.z >= water.level) {
@@ -125,11 +131,10 @@ pub(super) fn find(
     Ok(Some(Sea { water, floor }))
 }
 
-/// The shots or the receivers, whichever are lower; none if no station is `submerged`.
-fn lower_kind(survey: &Survey, submerged: usize) -> Vec<Point> {
+/// The shots or the receivers, whichever are lower.
+fn lower_kind(survey: &Survey) -> &[Point] {
     let usual = |stations: &[Point]| median(stations.iter().map(|station| station.z));
-    let lower = if usual(survey.shots()) < usual(survey.receivers()) { survey.shots() } else { survey.receivers() };
-    if submerged > 0 { lower.to_vec() } else { Vec::new() }
+    if usual(survey.shots()) < usual(survey.receivers()) { survey.shots() } else { survey.receivers() }
 }
 
 impl Sea {

@@ -137,6 +137,14 @@ pub(crate) fn render(keys: &Keys, examples: bool) -> String {
         }
         let _ = writeln!(text, "# {meaning}\n{line}");
     }
+    // What describes a simulation has no line above.
+    let mut rest = table;
+    rest.retain(|section, keys| {
+        ["model", "spread"].contains(&section) && keys.as_table().is_some_and(|keys| !keys.is_empty())
+    });
+    if !rest.is_empty() {
+        let _ = write!(text, "\n{rest}");
+    }
     text
 }
 

@@ -46,6 +46,13 @@ impl Plan {
         if job.keys.model.layers.is_some() {
             return Err(job.blame("model.layers", "this job describes a simulation", "run it with `seistomo forward`"));
         }
+        if checked.picks.survey.longest_offset() == 0.0 {
+            return Err(InputError::new(
+                job.path(),
+                "every pick is at zero offset, which cannot tell depth from velocity",
+                "add picks at other offsets",
+            ));
+        }
         crate::pictures::style(job)?;
         let (file, mut checksums) =
             given_model(job)?.map_or((None, Vec::new()), |(file, checksum)| (Some(file), vec![checksum]));

@@ -2,7 +2,7 @@
 
 use seistomo_formats::{Checksum, InputError, Text, read_reflector};
 use seistomo_layered::fit_reflector_depth;
-use seistomo_model::statistics::{median, rounded};
+use seistomo_model::statistics::{extent, median, rounded};
 use seistomo_model::{Grid, Picks, Point, Polyline};
 
 use super::recipe::{FirstReflector, Recipe};
@@ -72,6 +72,17 @@ pub(super) fn add_to(
         || job.blame("reflector.depth", "the reflections do not show how deep the reflector is", "give its depth");
     let line = line.or_else(|| at_depth(grid, fitted?)).ok_or_else(unknown)?;
     let depth = usual_depth(grid, &line).max(grid.thickness(0));
+    // The depth that the latest pick could reach at the greatest velocity of the start.
+    let fastest = extent(recipes[0].profile().layers.iter().map(|layer| layer.bottom_velocity)).1;
+    let reach = 0.5 * fastest * extent(picks.times.iter().copied()).1;
+    if fitted.is_none() && !(reach / 300.0..3.0 * reach).contains(&usual_depth(grid, &line)) {
+        let message = format!(
+            "a depth of {} m does not suit times that reach about {} m",
+            rounded(usual_depth(grid, &line), 3),
+            rounded(reach, 2)
+        );
+        return Err(job.blame("reflector", message, "give it in metres, or leave it out to have it fitted"));
+    }
     let jumps: &[bool] = match (job.keys.reflector.jump, recipes[0].has_layers()) {
         (Some(true), false) => {
             return Err(job.blame(

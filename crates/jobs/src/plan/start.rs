@@ -65,6 +65,13 @@ pub(super) fn recipes(
         let usual = rounded(usual.ok_or_else(unknown)?, 4);
         match kind.unwrap_or(if ground.boreholes || picks.is_empty() { StartKind::Uniform } else { StartKind::Layered })
         {
+            StartKind::Layered if picks.is_empty() => {
+                return Err(job.blame(
+                    "start.model",
+                    "layers are fitted to first arrivals, and there are none",
+                    "use uniform, or type start.layers",
+                ));
+            }
             StartKind::Layered => return fitted(job, picks),
             StartKind::Gradient if ground.boreholes => Base::Gradient(gradient_between_holes(picks, ground, usual)),
             StartKind::Gradient => {
