@@ -25,14 +25,15 @@ fn the_example_returns_its_moho() {
     );
     let (error, columns) = reflector_error(&scratch, "out/crust-survey", "out/crust");
     assert!(error < 1000.0 && columns > 50, "{error} m in {columns} columns");
+    assert!(scratch.read("out/crust/job.toml").contains("jump = true"));
     assert!(scratch.read("out/crust/figures/section.svg").contains("Distance (km)"));
     assert!(scratch.read("out/crust/figures/picks.svg").contains("Time − offset /"));
 
-    // The job gives the same numbers, and a start far off with the jump tied to it the same Moho.
+    // The job gives the same numbers, and a floating reflector from far off the same Moho.
     scratch.invert("out/crust/job.toml --threads 1", "again");
     assert!(scratch.read("again/reflector.csv") == scratch.read("out/crust/reflector.csv"));
-    scratch.invert("out/crust/job.toml --set reflector.depth=28000 --set reflector.jump=true", "tied");
-    assert!(reflector_error(&scratch, "out/crust-survey", "tied").0 < 1000.0);
+    scratch.invert("out/crust/job.toml --set reflector.depth=28000 --set reflector.jump=false", "floating");
+    assert!(reflector_error(&scratch, "out/crust-survey", "floating").0 < 1000.0);
     scratch.invert("out/crust/job.toml --set reflector.depth=28000 --set reflector.damping=1e5", "held");
     assert!(scratch.table("held/reflector.csv")["z"].iter().all(|z| (z + 28_000.0).abs() < 100.0));
     scratch.ok("export out/crust");

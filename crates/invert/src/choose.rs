@@ -61,8 +61,8 @@ pub struct Choice {
     pub candidate: usize,
     /// The settings for it.
     pub settings: Settings,
-    /// The factor, at most 1, by which to multiply the errors.
-    pub error_factor: f64,
+    /// The noise that it leaves, in units of the errors. Under 1, the errors may be lowered by this factor.
+    pub noise: f64,
     /// Whether its rays reach the bottom of the grid.
     pub too_shallow: bool,
 }
@@ -87,12 +87,7 @@ pub fn choose(problem: &Problem, candidates: &[Candidate], settings: Settings, o
     trials.sort_by(|a, b| a.score(noise).total_cmp(&b.score(noise)));
     let best = &trials[0];
     let too_shallow = best.fit.state.rays.rays_at_bottom(&problem.grid).is_some();
-    Ok(Choice {
-        too_shallow,
-        candidate: best.index,
-        settings: best.fit.settings,
-        error_factor: best.fit.noise.min(1.0),
-    })
+    Ok(Choice { too_shallow, candidate: best.index, settings: best.fit.settings, noise: best.fit.noise })
 }
 
 /// The middle of a long line, with shots left out if need be. `None` if the whole is small enough.

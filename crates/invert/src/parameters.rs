@@ -50,6 +50,9 @@ pub(crate) struct Layering {
     /// For each layer, the fields of the velocity at its top and at its bottom.
     pub velocities: Vec<[usize; 2]>,
     last_thickness: f64,
+    /// The layer whose bottom is the reflector. Smoothing does not relax at that jump: the cell that the
+    /// reflector uncovers as it sinks must be like the one above, or reflection times would leap.
+    reflecting: Option<usize>,
 }
 
 /// A model and how it changes with the unknowns.
@@ -63,7 +66,7 @@ pub(crate) struct Section {
 }
 
 impl Layering {
-    fn new(profile: &Profile, [least, most]: [f64; 2]) -> Self {
+    fn new(profile: &Profile, [least, most]: [f64; 2], reflecting: Option<usize>) -> Self {
         // Far outside the bounds a velocity would have no derivative to bring it back.
         let field = |velocity: f64| velocity.clamp(least, most).ln();
         let layers = &profile.layers;
@@ -76,7 +79,7 @@ impl Layering {
             start.push(field(layer.bottom_velocity));
             velocities.push([start.len() - 2, start.len() - 1]);
         }
-        Self { start, velocities, last_thickness: layers[layers.len() - 1].thickness }
+        Self { start, velocities, last_thickness: layers[layers.len() - 1].thickness, reflecting }
     }
 
     /// The fields that are thicknesses.
@@ -111,7 +114,8 @@ impl Layering {
             let velocity = layer.velocity(fraction);
             let by_velocity = -share / (velocity * velocity);
             row.slowness += share / velocity;
-            row.jumps_above += share * (0..k).filter(|&above| self.jumps_below(above)).count() as f64;
+            row.jumps_above += share
+                * (0..k).filter(|&above| self.jumps_below(above) && self.reflecting != Some(above)).count() as f64;
             row.by_field[self.velocities[k][0]] += by_velocity * (1.0 - fraction) * layer.top_velocity;
             row.by_field[self.velocities[k][1]] += by_velocity * fraction * layer.bottom_velocity;
             if fraction < 1.0 {
@@ -149,7 +153,11 @@ impl<'a> Parameters<'a> {
     pub fn new(problem: &'a Problem, candidate: &Candidate) -> Self {
         let (grid, knowledge) = (&problem.grid, &problem.knowledge);
         let reference = match &candidate.start {
-            Start::Layers(profile, _) => Reference::Layers(Layering::new(profile, knowledge.bounds)),
+            Start::Layers(profile, _) => Reference::Layers(Layering::new(
+                profile,
+                knowledge.bounds,
+                candidate.reflector.as_ref().and_then(|reflector| reflector.bottom_of),
+            )),
             Start::Profile(profile) => Reference::Fixed(profile.row_slowness(grid.depths()).repeat(grid.columns())),
             Start::Model(model) => Reference::Fixed(model.resample(grid).slowness().to_vec()),
         };

@@ -200,16 +200,34 @@ impl TimeTerms {
         Layers::new(velocities, thicknesses)
     }
 
-    /// For each layer but the last, its thickness along the line over its mean, kept within a factor of three.
-    pub fn undulation(&self) -> Vec<Polyline> {
+    /// The factor along the line, within three, of each thickness of `layers` if they undulate with these
+    /// refractors. They need not be the same layers: depths between two refractors stretch evenly.
+    pub fn undulation(&self, layers: &Layers) -> Vec<Polyline> {
         let nodes = self.delays.iter().map(Polyline::points).max_by_key(|nodes| nodes.len()).unwrap_or_default();
-        let thicknesses: Vec<Vec<f64>> = nodes.iter().map(|node| self.thicknesses(node.x)).collect();
-        let factors = |layer: usize| {
-            let mean = thicknesses.iter().map(|each| each[layer]).sum::<f64>() / nodes.len() as f64;
-            let factor = |each: &Vec<f64>| if mean > 0.0 { (each[layer] / mean).clamp(1.0 / 3.0, 3.0) } else { 1.0 };
-            Polyline::new(nodes.iter().zip(&thicknesses).map(|(node, each)| Point::new(node.x, factor(each))).collect())
+        let Some(mean) = self.mean_layers(nodes).filter(|_| !nodes.is_empty()) else { return Vec::new() };
+        let factors: Vec<Vec<f64>> = nodes
+            .iter()
+            .map(|node| {
+                self.thicknesses(node.x)
+                    .iter()
+                    .zip(mean.thicknesses())
+                    .map(|(h, mean)| (h / mean).clamp(1.0 / 3.0, 3.0))
+                    .collect()
+            })
+            .collect();
+        // Under the last refractor the ground moves with it, unstretched.
+        let moved = |depth: f64, factors: &[f64]| {
+            let above = |(layer, factor): (usize, &f64)| {
+                (factor - 1.0) * (depth - mean.depth(layer)).clamp(0.0, mean.thicknesses()[layer])
+            };
+            depth + factors.iter().enumerate().map(above).sum::<f64>()
         };
-        (0..self.delays.len()).filter_map(factors).collect()
+        let line = |(layer, thickness): (usize, &f64)| {
+            let factor =
+                |own: &[f64]| (moved(layers.depth(layer + 1), own) - moved(layers.depth(layer), own)) / thickness;
+            Polyline::new(nodes.iter().zip(&factors).map(|(node, own)| Point::new(node.x, factor(own))).collect())
+        };
+        layers.thicknesses().iter().enumerate().filter_map(line).collect()
     }
 
     /// The thickness of each layer but the last under `x`, in metres.

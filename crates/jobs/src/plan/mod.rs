@@ -24,6 +24,8 @@ use crate::{Event, Job, Observer};
 
 /// Fewer picks than this can be interpolated, so their residuals say nothing of their noise.
 const PICKS_TO_LOWER_ERRORS: usize = 100;
+/// A jump at the reflector is kept if it fits the picks to this many times their errors.
+const JUMP_FITS: f64 = 1.3;
 
 /// An inversion ready to run. Running `keys` as a job gives this same plan.
 pub(crate) struct Plan {
@@ -131,22 +133,34 @@ impl Plan {
 
     pub fn new(job: &Job, checked: &Checked, observer: Observer<'_>) -> Result<Self, InputError> {
         let mut plan = Self::draft(job, checked)?;
-        let mut choice = Choice { candidate: 0, settings: plan.settings, error_factor: 1.0, too_shallow: false };
+        let mut choice = Choice { candidate: 0, settings: plan.settings, noise: 1.0, too_shallow: false };
         if plan.recipes.len() > 1 || plan.open != Open::default() {
             observer(Event::Stage("choosing the settings"));
-            let candidates: Vec<Candidate> =
-                plan.recipes.iter().map(|recipe| recipe.candidate(&plan.problem)).collect();
             let least_depth = plan.recipes[0].reflector.as_ref().map_or(0.0, |_| plan.problem.grid.depth());
             let coarse = Problem {
                 grid: Layout::for_choosing(job, checked, least_depth)?.build(job, checked)?,
                 ..plan.problem.clone()
             };
-            choice = choose(&coarse, &candidates, plan.settings, plan.open)
-                .map_err(|outside| Self::outside(job, outside))?;
+            let race = |recipes: &[Recipe]| {
+                let candidates: Vec<Candidate> = recipes.iter().map(|recipe| recipe.candidate(&plan.problem)).collect();
+                choose(&coarse, &candidates, plan.settings, plan.open).map_err(|outside| Self::outside(job, outside))
+            };
+            // A reflector with a jump is the truer if it fits. If not, one that floats is the more forgiving.
+            let jumping = plan
+                .recipes
+                .iter()
+                .take_while(|recipe| recipe.reflector.as_ref().is_some_and(|first| first.jump))
+                .count();
+            let (first, rest) = plan.recipes.split_at(if jumping > 0 { jumping } else { plan.recipes.len() });
+            choice = race(first)?;
+            if choice.noise > JUMP_FITS && !rest.is_empty() {
+                choice = race(rest)?;
+                choice.candidate += jumping;
+            }
         }
         plan.keys.picks.error = match checked.errors {
             Errors::Estimated(estimate) => {
-                plan.problem.errors.fill(rounded(estimate.error * choice.error_factor, 3));
+                plan.problem.errors.fill(rounded(estimate.error * choice.noise.min(1.0), 3));
                 Some(PickError::Seconds(Positive(plan.problem.errors[0])))
             }
             // The automatic rule completes them again.

@@ -130,24 +130,27 @@ fn fitted(job: &Job, picks: &Picks) -> Result<Vec<Recipe>, InputError> {
         return Err(job.blame("start.layer_count", "the picks do not show that many layers", help));
     };
     // Gradients are better followed with many layers, but a jump should be one that the picks show.
-    let distinct =
-        job.keys.start.layer_count.is_none().then(|| fit_distinct_layers(picks, MOST_LAYERS_TRIED)).flatten();
-    let distinct = distinct.unwrap_or_else(|| layers.clone());
+    // Only such a refractor has time terms that can be trusted.
+    let distinct = fit_distinct_layers(picks, layers.velocities().len()).unwrap_or_else(|| layers.clone());
+    let time_terms =
+        |layers: &Layers| TimeTerms::fit(picks, layers, NODE_SPACING * picks.survey.longest_offset(), DELAY_SMOOTHING);
+    let terms = time_terms(&distinct);
     let recipe = |style| {
-        let layers = if style == SectionStyle::Sharp { &distinct } else { &layers };
-        let mut recipe = Recipe::new(Base::Fitted(layers.clone()), style);
-        let spacing = NODE_SPACING * picks.survey.longest_offset();
-        let Some(terms) = TimeTerms::fit(picks, layers, spacing, DELAY_SMOOTHING) else { return recipe };
-        recipe.undulation = terms.undulation();
-        // Graded layers are steps along a curve, and keep the segments that follow it best.
-        if let Some(mean) = terms.mean_layers(picks.survey.receivers()).filter(|_| style == SectionStyle::Sharp) {
-            let cover = terms.cover.zip(mean.thicknesses().first());
-            recipe.cover = cover.map(|((gradient, most), &thickness)| {
-                [gradient.surface_velocity, gradient.velocity(thickness).min(most)]
-            });
-            recipe.base = Base::Fitted(mean);
+        if style != SectionStyle::Sharp {
+            let undulation = terms.as_ref().map_or_else(Vec::new, |terms| terms.undulation(&layers));
+            return Recipe { undulation, ..Recipe::new(Base::Fitted(layers.clone()), style) };
         }
-        recipe
+        let fixed = job.keys.start.layer_count.is_some() && distinct != layers;
+        let (own, terms) = if fixed { (&layers, time_terms(&layers)) } else { (&distinct, terms.clone()) };
+        match terms.and_then(|terms| Some((terms.mean_layers(picks.survey.receivers())?, terms))) {
+            Some((mean, terms)) => {
+                let cover = terms.cover.zip(mean.thicknesses().first());
+                let cover =
+                    cover.map(|((gradient, most), &h)| [gradient.surface_velocity, gradient.velocity(h).min(most)]);
+                Recipe { cover, undulation: terms.undulation(&mean), ..Recipe::new(Base::Fitted(mean), style) }
+            }
+            None => Recipe::new(Base::Fitted(own.clone()), style),
+        }
     };
     // The first is preferred.
     Ok(match job.keys.inversion.style {
