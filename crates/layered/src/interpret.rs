@@ -18,6 +18,8 @@ const PARAMETER_COST: f64 = 1.5;
 const SYSTEMATIC: f64 = 0.5;
 /// Another undulating refractor must leave less than this fraction of the variance.
 const CLEAR_GAIN: f64 = 0.7;
+/// Dipping planes are reported if they leave at most this many times the noise of the best model.
+const DIPPING_FITS: f64 = 1.15;
 /// A step in delay between two geophones counts as this many residuals.
 const DELAY_SMOOTHING: f64 = 0.7;
 
@@ -37,7 +39,7 @@ pub enum Division {
 pub struct Interpretation {
     /// The model that explains them best for the values that it needs.
     pub best: Solution,
-    /// The same number of layers with their dips free, if shots go both ways.
+    /// The same number of layers with their dips free, if shots go both ways and that fits as well.
     pub dipping: Option<Solution>,
     /// The same layers with their refractors free to undulate.
     pub terms: TimeTerms,
@@ -111,6 +113,8 @@ pub fn interpret(picks: &Picks, surface: &Polyline, division: &Division) -> Opti
     }
     let dipping = with(layer_count(&best)).find(|fit| fit.geometry == Geometry::Dipping).and_then(finish);
     let best = finish(best)?;
+    // Planes that fit worse with their dips free have settled on some other division of the curve.
+    let dipping = dipping.filter(|fit| noise(fit, picks) <= DIPPING_FITS * noise(&best, picks));
     Some(Interpretation { terms: time_terms(picks, &best)?, best, dipping, systematic, reversed })
 }
 
