@@ -1,7 +1,7 @@
 //! One model on its way to fitting the picks: linearise, solve, search along the step.
 
 use seistomo_matrix::{PathMatrix, Sparse};
-use seistomo_model::statistics::{quantile, rms, robust_spread};
+use seistomo_model::statistics::{CAUCHY_WIDTH, cauchy_weight, quantile, rms, robust_spread};
 use seistomo_model::{Iteration, Model, Outside};
 use seistomo_rays::Tracer;
 
@@ -14,8 +14,6 @@ use crate::{Candidate, Problem, Settings, reflector};
 /// Each step is solved only roughly, since the next one carries on. The damping is on the step, in
 /// the preconditioner's norm: it shortens steps and leaves the minimum where it is.
 pub(crate) const STEP: Options = Options { damping: 0.03, tolerance: 1e-4, condition_limit: 1e8, max_iterations: 30 };
-/// A residual of this many errors has half weight in the robust misfit.
-const CAUCHY_WIDTH: f64 = 3.0;
 /// No step changes the logarithm of a velocity or a thickness by more than this.
 const LARGEST_CHANGE: f64 = 0.7;
 /// The step is shortened to keep to that, but for this fraction of the unknowns beyond a short line's,
@@ -121,8 +119,7 @@ impl<'a> Fit<'a> {
 
     /// The weight of each pick relative to plain least squares.
     pub fn robust_weights(&self) -> Vec<f64> {
-        let weight =
-            |z: f64| if self.settings.robust { 1.0 / (1.0 + (z / (CAUCHY_WIDTH * self.noise)).powi(2)) } else { 1.0 };
+        let weight = |z: f64| if self.settings.robust { cauchy_weight(z / self.noise) } else { 1.0 };
         self.normalised(&self.state.residuals).map(weight).collect()
     }
 

@@ -15,11 +15,6 @@ pub(crate) struct Sample {
     pub weight: f64,
 }
 
-/// The weight of a residual of `errors` standard errors: a half at three, so mispicks count for little.
-pub(crate) fn cauchy_weight(errors: f64) -> f64 {
-    1.0 / (1.0 + errors * errors / 9.0)
-}
-
 /// The median offset and time in each range of offsets, which sheds mispicks.
 ///
 /// Ranges widen with offset, so that the short branches of shallow layers keep their points.

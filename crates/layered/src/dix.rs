@@ -1,10 +1,9 @@
 //! Reflection picks: the T²–X² fit, and Dix's interval velocities.
 
-use seistomo_model::statistics::{extent, median, rms, robust_spread};
+use seistomo_model::statistics::{cauchy_weight, extent, median, rms, robust_spread};
 use seistomo_model::{Picks, Profile};
 
 use crate::Layers;
-use crate::curve::cauchy_weight;
 
 /// The reflection time t = √(t₀² + x²/v²).
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,10 +1,9 @@
 //! Planar layers fitted to every pick, by robust Gauss-Newton steps on the first-arrival time.
 
 use nalgebra::{DMatrix, DVector};
-use seistomo_model::statistics::{extent, rms, robust_spread};
+use seistomo_model::statistics::{cauchy_weight, extent, rms, robust_spread};
 use seistomo_model::{Picks, Point, Polyline};
 
-use crate::curve::cauchy_weight;
 use crate::{HeadWave, Layers, Planar};
 
 const MOST_STEPS: usize = 60;

@@ -3,10 +3,10 @@
 use nalgebra::DVector;
 use nalgebra_sparse::factorization::CscCholesky;
 use nalgebra_sparse::{CooMatrix, CscMatrix};
-use seistomo_model::statistics::robust_spread;
+use seistomo_model::statistics::{cauchy_weight, robust_spread};
 use seistomo_model::{Picks, Point, Polyline};
 
-use crate::curve::{Sample, cauchy_weight};
+use crate::curve::Sample;
 use crate::gradient::{fit_with_ratio, gradient_through};
 use crate::refine::exact_fit;
 use crate::{Gradient, Layers};

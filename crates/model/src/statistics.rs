@@ -2,6 +2,8 @@
 
 /// Standard deviation of a normal distribution per unit of median absolute deviation.
 const SIGMA_PER_MAD: f64 = 1.4826;
+/// A residual of this many errors has half weight in the robust misfit.
+pub const CAUCHY_WIDTH: f64 = 3.0;
 
 /// The value that `fraction` (0 to 1) of the sample lies below, interpolated. `None` if it is empty.
 pub fn quantile(values: impl IntoIterator<Item = f64>, fraction: f64) -> Option<f64> {
@@ -20,6 +22,11 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
 /// Standard deviation about zero, from the median absolute value. `None` if the sample is empty.
 pub fn robust_spread(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     Some(SIGMA_PER_MAD * median(values.into_iter().map(f64::abs))?)
+}
+
+/// The weight, relative to least squares, of a residual of this many standard `errors` in the robust misfit.
+pub fn cauchy_weight(errors: f64) -> f64 {
+    1.0 / (1.0 + (errors / CAUCHY_WIDTH).powi(2))
 }
 
 /// Root mean square; zero if the sample is empty.
