@@ -73,7 +73,8 @@ pub(super) fn add(refraction: &Refraction<'_>, answer: &mut LayersAnswer) {
         let (misfit, straight) =
             (misfit(&|offset| smooth.time(offset)), misfit(&|offset| segments.first_arrival(offset)));
         // Undulation also rounds the corners of the curve of all shots, so it then takes more layers to raise a doubt.
-        if deepest >= 2 + usize::from(refraction.undulating) && misfit <= 1.02 * straight {
+        let many = deepest >= 2 + usize::from(refraction.undulating);
+        if (many && misfit <= 1.02 * straight) || (deepest > 0 && misfit <= answer.rms) {
             let misfit = format_time(misfit);
             answer.warnings.push(format!(
                 "a smooth curve fits as well as straight segments ({misfit} RMS), so the layers may be steps in a gradient; see its Herglotz-Wiechert profile"
