@@ -108,3 +108,14 @@ fn reflections_and_water_are_never_misread_in_silence() {
     }
     layered_line().refuses("run line.csv --set reflector.depth=9", &["no pick is a reflection"]);
 }
+
+#[test]
+fn instruments_without_depths_are_put_on_the_floor() {
+    let scratch = ocean_bottom();
+    scratch.write("tx.in", "20.0 1.0 0.0 0\n30.0 3.74 0.02 1\n40.0 6.24 0.02 1\n0.0 0.0 0.0 -1\n");
+    let picks = columns(&scratch.ok("convert tx.in --to csv --set water.floor=mesh --set water.on_floor=shots"));
+    assert_eq!([&picks["source_z"], &picks["receiver_z"]], [&[-2000.0; 2], &[0.0; 2]]);
+    // 10 km at 4 km/s, and 2 km of water at the critical angle.
+    scratch.ok("forward mesh tx.in --set water.on_floor=shots --out out");
+    assert_near(scratch.table("out/picks.csv")["predicted"][0], 2.5 + 2.0 * (1.5_f64.powi(-2) - 0.0625).sqrt(), 1e-5);
+}
