@@ -11,11 +11,10 @@ use seistomo_model::Outside;
 use seistomo_model::statistics::{extent, median, quantile};
 
 use crate::fit::{Fit, STEP};
+use crate::group::{ByGroup, Group};
 use crate::lsqr::Options;
 use crate::{Candidate, Lanes, Problem, Settings};
 
-/// The departure, the thicknesses, the layer velocities, the delays and the reflector.
-const GROUPS: usize = 5;
 /// One lane for the picks, and three for random ones.
 const LANES: usize = 4;
 /// A survey of more picks than this is judged by a part of it.
@@ -23,9 +22,6 @@ const MOST_PICKS: usize = 4000;
 /// Iterations of each candidate. The weights adapt once the first few have brought the model close.
 const ITERATIONS: usize = 8;
 const FIXED_ITERATIONS: usize = 2;
-/// The first guess of each weight counts as this many determined parameters. That steadies the
-/// weights of the groups of which the picks say little.
-const BELIEF: [f64; GROUPS] = [2.0, 12.0, 12.0, 1.0, 2.0];
 /// The power of the ratio by which a weight changes. MacKay's own ½ converges more slowly.
 const ADAPTATION: f64 = 0.7;
 /// Stated errors may cover more than scatter, so the damping rises until the noise left is at least
@@ -36,6 +32,16 @@ const PARAMETER_COST: f64 = 0.5;
 /// A later candidate pays this instead, and so must be clearly better than the first: the misfit
 /// alone can seldom tell a jump from a steep gradient.
 const RIVAL_PARAMETER_COST: f64 = 0.95;
+
+/// The first guess of each weight counts as this many determined parameters. That steadies the
+/// weights of the groups of which the picks say little.
+fn belief(group: Group) -> f64 {
+    match group {
+        Group::Departure | Group::Reflector => 2.0,
+        Group::Thicknesses | Group::LayerVelocities => 12.0,
+        Group::Delays => 1.0,
+    }
+}
 
 /// Which settings are left to choose. The others keep the values given.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -122,7 +128,7 @@ struct Trial<'a> {
     /// The unknowns that fitted them at the last iteration.
     responses: Vec<Lanes<LANES>>,
     /// Parameters determined in each group.
-    resolved: [f64; GROUPS],
+    resolved: ByGroup<f64>,
 }
 
 impl<'a> Trial<'a> {
@@ -141,14 +147,14 @@ impl<'a> Trial<'a> {
         };
         let probes = (0..fit.problem.picks.len()).map(|_| probe()).collect();
         let responses = vec![Lanes::ZERO; fit.parameters.len()];
-        let mut trial = Self { index, first: fit.settings, fit, open, probes, responses, resolved: [0.0; GROUPS] };
+        let mut trial = Self { index, first: fit.settings, fit, open, probes, responses, resolved: ByGroup::default() };
         trial.update_noise();
         trial
     }
 
     /// The noise in units of the errors. Residuals are smaller by what the parameters have absorbed.
     fn measured_noise(&self) -> f64 {
-        let freedom = (1.0 - self.resolved.iter().sum::<f64>() / self.probes.len() as f64).max(0.25);
+        let freedom = (1.0 - self.resolved.total() / self.probes.len() as f64).max(0.25);
         self.fit.spread() / freedom.sqrt()
     }
 
@@ -177,9 +183,9 @@ impl<'a> Trial<'a> {
         self.resolved = self.count_resolved(&solver.back_projection(&self.probes));
 
         let stepped: Vec<f64> = self.fit.state.unknowns.iter().zip(&step).map(|(u, change)| u + change).collect();
-        let (prior, residuals) = (&objective.prior, objective.prior.residuals(&stepped));
-        let penalties = [&prior.departure, &prior.interfaces, &prior.layers, &prior.delays, &prior.reflector]
-            .map(|rows| residuals[rows.clone()].iter().map(|r| r * r).sum::<f64>());
+        let residuals = objective.prior.residuals(&stepped);
+        let penalties =
+            ByGroup::new(|group| residuals[objective.prior.rows[group].clone()].iter().map(|r| r * r).sum());
         self.fit.advance(&objective, &step)?;
         if adapt {
             self.reweight(penalties);
@@ -188,55 +194,45 @@ impl<'a> Trial<'a> {
         Ok(())
     }
 
-    fn count_resolved(&self, back_projection: &[Lanes<LANES>]) -> [f64; GROUPS] {
-        let parameters = &self.fit.parameters;
-        let rows = self.fit.problem.grid.rows();
-        let thicknesses = rows + parameters.layering().map_or(0, |layering| layering.thicknesses().end);
-        let mut resolved = [0.0; GROUPS];
+    fn count_resolved(&self, back_projection: &[Lanes<LANES>]) -> ByGroup<f64> {
+        let mut resolved = ByGroup::<f64>::default();
         for (unknown, (&response, &projection)) in self.responses.iter().zip(back_projection).enumerate() {
-            let place = unknown % parameters.block();
-            let group = if parameters.delays().contains(&unknown) {
-                3
-            } else if parameters.reflector_field().is_some_and(|field| place == rows + field) {
-                4
-            } else {
-                usize::from(place >= rows) + usize::from(place >= thicknesses)
-            };
-            resolved[group] += (response * projection).0.iter().sum::<f64>() / (LANES - 1) as f64;
+            let mean = (response * projection).0.iter().sum::<f64>() / (LANES - 1) as f64;
+            resolved[self.fit.parameters.group_of(unknown)] += mean;
         }
-        resolved.map(|count| count.max(0.0))
+        ByGroup::new(|group| resolved[group].max(0.0))
     }
 
-    fn reweight(&mut self, penalties: [f64; GROUPS]) {
+    fn reweight(&mut self, penalties: ByGroup<f64>) {
         let overfit =
             if self.open.errors.is_some() { 0.0 } else { (CLOSEST_FIT / self.measured_noise()).powi(2).min(2.0) };
         let (open, first, settings) = (self.open, self.first, &mut self.fit.settings);
-        let adapt = |group: usize, weight: f64, first: f64| {
+        let adapt = |group: Group, weight: f64, first: f64| {
             // The belief resists a fall firmly but a rise only gently, or it would cap the weight where
             // the ground is plain, and noise would be fitted.
             let pull = (weight / first).powi(2).min((weight / first).sqrt());
-            let ratio = (self.resolved[group] + BELIEF[group]) / (penalties[group] + BELIEF[group] * pull);
+            let ratio = (self.resolved[group] + belief(group)) / (penalties[group] + belief(group) * pull);
             weight * ratio.powf(ADAPTATION).clamp(0.5, 2.0)
         };
         if open.damping {
-            settings.damping = adapt(0, settings.damping, first.damping).max(overfit * settings.damping);
+            settings.damping = adapt(Group::Departure, settings.damping, first.damping).max(overfit * settings.damping);
         }
         if open.interface_damping {
-            settings.interface_damping = adapt(1, settings.interface_damping, first.interface_damping);
+            settings.interface_damping = adapt(Group::Thicknesses, settings.interface_damping, first.interface_damping);
         }
         if open.layer_damping {
-            settings.layer_damping = adapt(2, settings.layer_damping, first.layer_damping);
+            settings.layer_damping = adapt(Group::LayerVelocities, settings.layer_damping, first.layer_damping);
         }
         if open.reflector_damping {
-            settings.reflector_damping = adapt(4, settings.reflector_damping, first.reflector_damping);
+            settings.reflector_damping = adapt(Group::Reflector, settings.reflector_damping, first.reflector_damping);
         }
         if open.delay_error {
-            settings.delay_error = 1.0 / adapt(3, 1.0 / settings.delay_error, 1.0 / first.delay_error);
+            settings.delay_error = 1.0 / adapt(Group::Delays, 1.0 / settings.delay_error, 1.0 / first.delay_error);
         }
     }
 
     fn score(&self, noise: f64) -> f64 {
         let cost = if self.index == 0 { PARAMETER_COST } else { RIVAL_PARAMETER_COST };
-        self.fit.misfit(&self.fit.state.residuals, noise) + cost * self.resolved.iter().sum::<f64>()
+        self.fit.misfit(&self.fit.state.residuals, noise) + cost * self.resolved.total()
     }
 }

@@ -6,7 +6,9 @@
 mod appraise;
 mod choose;
 mod fit;
+mod group;
 mod lanes;
+mod layering;
 pub mod lsqr;
 mod noise;
 mod parameters;

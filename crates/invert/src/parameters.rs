@@ -7,8 +7,10 @@
 use std::ops::Range;
 
 use seistomo_matrix::Sparse;
-use seistomo_model::{Grid, Model, Profile, ProfileLayer};
+use seistomo_model::{Grid, Model};
 
+use crate::group::Group;
+use crate::layering::{Layering, ReferenceRow};
 use crate::sparse::Rows;
 use crate::{Candidate, Problem, Start, reflector};
 
@@ -43,18 +45,6 @@ enum Reference {
     Layers(Layering),
 }
 
-/// The fields of a column: the log thickness of each layer but the last, then the log velocities.
-pub(crate) struct Layering {
-    /// The starting value of each field.
-    pub start: Vec<f64>,
-    /// For each layer, the fields of the velocity at its top and at its bottom.
-    pub velocities: Vec<[usize; 2]>,
-    last_thickness: f64,
-    /// The layer whose bottom is the reflector. Smoothing does not relax at that jump: the cell that the
-    /// reflector uncovers as it sinks must be like the one above, or reflection times would leap.
-    reflecting: Option<usize>,
-}
-
 /// A model and how it changes with the unknowns.
 pub(crate) struct Section {
     /// The slowness of each cell, and then the depth of any reflector in each column.
@@ -63,90 +53,6 @@ pub(crate) struct Section {
     pub derivative: Sparse,
     /// How many jumps of the reference lie above each cell, on average over its thickness.
     pub jumps_above: Vec<f64>,
-}
-
-impl Layering {
-    fn new(profile: &Profile, [least, most]: [f64; 2], reflecting: Option<usize>) -> Self {
-        // Far outside the bounds a velocity would have no derivative to bring it back.
-        let field = |velocity: f64| velocity.clamp(least, most).ln();
-        let layers = &profile.layers;
-        let mut start: Vec<f64> = layers[..layers.len() - 1].iter().map(|layer| layer.thickness.ln()).collect();
-        let mut velocities = Vec::new();
-        for (k, layer) in layers.iter().enumerate() {
-            if k == 0 || layers[k - 1].bottom_velocity != layer.top_velocity {
-                start.push(field(layer.top_velocity));
-            }
-            start.push(field(layer.bottom_velocity));
-            velocities.push([start.len() - 2, start.len() - 1]);
-        }
-        Self { start, velocities, last_thickness: layers[layers.len() - 1].thickness, reflecting }
-    }
-
-    /// The fields that are thicknesses.
-    pub fn thicknesses(&self) -> Range<usize> {
-        0..self.velocities.len() - 1
-    }
-
-    /// Whether velocity jumps at the bottom of `layer`.
-    pub fn jumps_below(&self, layer: usize) -> bool {
-        self.velocities.get(layer + 1).is_some_and(|next| next[0] != self.velocities[layer][1])
-    }
-
-    fn profile(&self, fields: &[f64]) -> Profile {
-        let layer = |(k, &[top, bottom]): (usize, &[usize; 2])| ProfileLayer {
-            thickness: if self.thicknesses().contains(&k) { fields[k].exp() } else { self.last_thickness },
-            top_velocity: fields[top].exp(),
-            bottom_velocity: fields[bottom].exp(),
-        };
-        Profile { layers: self.velocities.iter().enumerate().map(layer).collect() }
-    }
-
-    /// Fills `rows` for the column with these `fields`.
-    fn hang(&self, grid: &Grid, fields: &[f64], rows: &mut [ReferenceRow]) {
-        let profile = self.profile(fields);
-        for row in rows.iter_mut() {
-            (row.slowness, row.jumps_above) = (0.0, 0.0);
-            row.by_field.clear();
-            row.by_field.resize(fields.len(), 0.0);
-        }
-        profile.pieces(grid.depths(), |row, k, share, fraction| {
-            let (row, layer) = (&mut rows[row], &profile.layers[k]);
-            let velocity = layer.velocity(fraction);
-            let by_velocity = -share / (velocity * velocity);
-            row.slowness += share / velocity;
-            row.jumps_above += share
-                * (0..k).filter(|&above| self.jumps_below(above) && self.reflecting != Some(above)).count() as f64;
-            row.by_field[self.velocities[k][0]] += by_velocity * (1.0 - fraction) * layer.top_velocity;
-            row.by_field[self.velocities[k][1]] += by_velocity * fraction * layer.bottom_velocity;
-            if fraction < 1.0 {
-                // Thickening a layer above lowers this one's gradient; thickening this one stretches it.
-                let by_lowering = -by_velocity * (layer.bottom_velocity - layer.top_velocity) / layer.thickness;
-                for j in self.thicknesses().take(k + 1) {
-                    row.by_field[j] += by_lowering * profile.layers[j].thickness * if j == k { fraction } else { 1.0 };
-                }
-            }
-        });
-        let mut depth = 0.0;
-        for (k, pair) in profile.layers.windows(2).enumerate() {
-            depth += pair[0].thickness;
-            if depth < grid.depth() {
-                let row = grid.row_at(depth);
-                let by_depth = (1.0 / pair[0].bottom_velocity - 1.0 / pair[1].top_velocity) / grid.thickness(row);
-                for j in 0..=k {
-                    rows[row].by_field[j] += by_depth * profile.layers[j].thickness;
-                }
-            }
-        }
-    }
-}
-
-/// The reference model in one cell of a column.
-#[derive(Clone, Default)]
-struct ReferenceRow {
-    slowness: f64,
-    /// Derivative of that slowness by each field.
-    by_field: Vec<f64>,
-    jumps_above: f64,
 }
 
 impl<'a> Parameters<'a> {
@@ -222,6 +128,21 @@ impl<'a> Parameters<'a> {
         self.delays().end
     }
 
+    /// The group of an unknown.
+    pub fn group_of(&self, unknown: usize) -> Group {
+        if self.delays().contains(&unknown) {
+            return Group::Delays;
+        }
+        let Some(field) = (unknown % self.block()).checked_sub(self.grid.rows()) else { return Group::Departure };
+        if Some(field) == self.reflector_field() {
+            Group::Reflector
+        } else if self.layering().is_some_and(|layering| layering.thicknesses().contains(&field)) {
+            Group::Thicknesses
+        } else {
+            Group::LayerVelocities
+        }
+    }
+
     pub fn is_fixed(&self, cell: usize) -> bool {
         self.fixed[cell].is_some()
     }
@@ -242,7 +163,7 @@ impl<'a> Parameters<'a> {
         for column in 0..grid.columns() {
             let fields = self.field(column, 0)..self.departure(column + 1, 0);
             match &self.reference {
-                Reference::Layers(layering) => layering.hang(grid, &unknowns[fields.clone()], &mut rows),
+                Reference::Layers(layering) => layering.evaluate(grid, &unknowns[fields.clone()], &mut rows),
                 Reference::Fixed(slowness) => {
                     rows.iter_mut().zip(&slowness[grid.cell(column, 0)..]).for_each(|(row, &s)| row.slowness = s);
                 }

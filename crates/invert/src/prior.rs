@@ -8,7 +8,9 @@ use std::ops::Range;
 use seistomo_matrix::Sparse;
 use seistomo_model::statistics::rms;
 
-use crate::parameters::{Layering, Parameters, Section};
+use crate::group::{ByGroup, Group};
+use crate::layering::Layering;
+use crate::parameters::{Parameters, Section};
 use crate::sparse::{Rows, row};
 use crate::{Problem, Settings, reflector};
 
@@ -31,16 +33,8 @@ const HALF_SPACE_RISE: (f64, f64) = (0.1, 0.1);
 pub(crate) struct Prior {
     pub matrix: Sparse,
     pub targets: Vec<f64>,
-    /// The rows that `Settings::damping` multiplies.
-    pub departure: Range<usize>,
-    /// The rows that `Settings::interface_damping` multiplies.
-    pub interfaces: Range<usize>,
-    /// The rows that `Settings::layer_damping` multiplies.
-    pub layers: Range<usize>,
-    /// The rows that `Settings::delay_error` divides.
-    pub delays: Range<usize>,
-    /// The rows that `Settings::reflector_damping` multiplies.
-    pub reflector: Range<usize>,
+    /// The rows that the weight of each group multiplies.
+    pub rows: ByGroup<Range<usize>>,
 }
 
 struct Builder<'a> {
@@ -72,27 +66,21 @@ impl Prior {
     ) -> Self {
         let mut builder = Builder { problem, parameters, rows: Rows::new(), targets: Vec::new() };
         let reach = problem.picks.survey.longest_offset();
-        let departure = builder.group(|b| b.departure(settings, edges, unknowns, section));
-        let (mut interfaces, mut layers) = (0..0, 0..0);
+        let mut rows = ByGroup::default();
+        rows[Group::Departure] = builder.group(|b| b.departure(settings, edges, unknowns, section));
         if let Some(layering) = parameters.layering() {
             let velocities = layering.thicknesses().end..layering.start.len();
-            interfaces = builder.group(|b| b.lateral(layering.thicknesses(), settings.interface_damping, reach));
-            layers = builder.group(|b| b.lateral(velocities, settings.layer_damping, reach));
+            rows[Group::Thicknesses] =
+                builder.group(|b| b.lateral(layering.thicknesses(), settings.interface_damping, reach));
+            rows[Group::LayerVelocities] = builder.group(|b| b.lateral(velocities, settings.layer_damping, reach));
             builder.anchors(layering, reach);
         }
         let per_delay = if settings.delay_error > 0.0 { 1.0 / settings.delay_error } else { 1.0 };
-        let delays = builder.group(|b| parameters.delays().for_each(|delay| b.push(per_delay, [(delay, 1.0)], 0.0)));
-        let reflector = builder.group(|b| b.reflector(settings, unknowns, section));
+        rows[Group::Delays] =
+            builder.group(|b| parameters.delays().for_each(|delay| b.push(per_delay, [(delay, 1.0)], 0.0)));
+        rows[Group::Reflector] = builder.group(|b| b.reflector(settings, unknowns, section));
         builder.samples(unknowns, section);
-        Self {
-            matrix: builder.rows.finish(parameters.len()),
-            targets: builder.targets,
-            departure,
-            interfaces,
-            layers,
-            delays,
-            reflector,
-        }
+        Self { matrix: builder.rows.finish(parameters.len()), targets: builder.targets, rows }
     }
 
     /// `targets` − `matrix` · `unknowns`.

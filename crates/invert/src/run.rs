@@ -5,6 +5,7 @@ use seistomo_model::statistics::rms;
 use seistomo_model::{Coverage, Iteration, Model, Outside, TradeOff};
 
 use crate::fit::{Fit, STEP};
+use crate::group::Group;
 use crate::parameters::Parameters;
 use crate::{Candidate, Lanes, Problem, Settings};
 
@@ -139,7 +140,8 @@ pub fn invert(
 fn trade_off(fit: &Fit<'_>) -> Option<Vec<TradeOff>> {
     let objective = fit.objective();
     let (system, picks) = (fit.system(&objective), objective.weights.len());
-    let departure = picks + objective.prior.departure.start..picks + objective.prior.departure.end;
+    let rows = &objective.prior.rows[Group::Departure];
+    let departure = picks + rows.start..picks + rows.end;
     let point = |factor: f64, residuals: &[f64]| TradeOff {
         damping: factor * fit.settings.damping,
         chi2: (fit.noise * rms(residuals[..picks].iter().copied())).powi(2),

@@ -8,6 +8,7 @@ use seistomo_matrix::Sparse;
 use seistomo_model::Survey;
 
 use crate::Lanes;
+use crate::group::Group;
 use crate::lsqr::{self, Operator, Options};
 use crate::parameters::Section;
 use crate::preconditioner::Preconditioner;
@@ -109,7 +110,7 @@ impl<const N: usize> Solver<'_, N> {
 
     #[inline(always)]
     fn prior_factor(&self, index: usize) -> Lanes<N> {
-        if index < self.system.prior.departure.end { self.damping } else { Lanes::splat(1.0) }
+        if index < self.system.prior.rows[Group::Departure].end { self.damping } else { Lanes::splat(1.0) }
     }
 
     #[inline(always)]
