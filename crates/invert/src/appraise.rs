@@ -56,7 +56,7 @@ impl<'a> Linearised<'a> {
         unknowns: Vec<f64>,
     ) -> Result<Self, Outside> {
         let mut fit = Fit::new(problem, candidate, settings, problem.tracer, Some(unknowns))?;
-        fit.noise = fit.spread().max(1.0);
+        fit.noise = fit.residual_scale().max(1.0);
         Ok(Self { objective: fit.objective(), fit })
     }
 
@@ -79,11 +79,11 @@ impl<'a> Linearised<'a> {
     /// The change of log slowness that is found if the truth changes by `truth`, and `noise` is added
     /// to each row. `None` if the system is singular.
     fn respond(&self, truth: &[Four], mut noise: impl FnMut(usize) -> Four) -> Option<Vec<Four>> {
-        let mut sides: Vec<Four> = (0..self.objective.sides.len()).map(&mut noise).collect();
-        for (pick, side) in sides.iter_mut().enumerate().take(self.objective.weights.len()) {
+        let mut right_hand_side: Vec<Four> = (0..self.objective.right_hand_side.len()).map(&mut noise).collect();
+        for (pick, side) in right_hand_side.iter_mut().enumerate().take(self.objective.weights.len()) {
             self.sensitivities(pick).for_each(|(cell, by)| *side += truth[cell] * by);
         }
-        Some(self.in_cells(&self.fit.system(&self.objective).solver()?.solve(sides, &SOLVE)))
+        Some(self.in_cells(&self.fit.system(&self.objective).solver()?.solve(right_hand_side, &SOLVE)))
     }
 
     /// What comes back of each pattern of changes in log slowness, from picks with seeded noise of their errors.

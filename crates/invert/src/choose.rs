@@ -155,7 +155,7 @@ impl<'a> Trial<'a> {
     /// The noise in units of the errors. Residuals are smaller by what the parameters have absorbed.
     fn measured_noise(&self) -> f64 {
         let freedom = (1.0 - self.resolved.total() / self.probes.len() as f64).max(0.25);
-        self.fit.spread() / freedom.sqrt()
+        self.fit.residual_scale() / freedom.sqrt()
     }
 
     fn update_noise(&mut self) {
@@ -166,12 +166,12 @@ impl<'a> Trial<'a> {
         let objective = self.fit.objective();
         let system = self.fit.system(&objective);
         let Some(mut solver) = system.solver::<LANES>() else { return Ok(()) };
-        let mut sides = solver.product(&self.responses);
-        for (index, side) in sides.iter_mut().enumerate() {
+        let mut right_hand_side = solver.product(&self.responses);
+        for (index, side) in right_hand_side.iter_mut().enumerate() {
             *side = self.probes.get(index).copied().unwrap_or(Lanes::ZERO) - *side;
-            side.0[0] = objective.sides[index];
+            side.0[0] = objective.right_hand_side[index];
         }
-        let solution = solver.solve(sides, &Options { max_iterations: 20, ..STEP });
+        let solution = solver.solve(right_hand_side, &Options { max_iterations: 20, ..STEP });
         if !Lanes::norm(&solution).0.iter().all(|norm| norm.is_finite()) {
             return Ok(());
         }

@@ -42,7 +42,7 @@ pub(crate) struct Objective {
     /// The factor of each pick's row, in 1/s.
     pub weights: Vec<f64>,
     /// The right-hand side of the step: the weighted residuals of the picks and then of the prior.
-    pub sides: Vec<f64>,
+    pub right_hand_side: Vec<f64>,
 }
 
 pub(crate) struct Fit<'a> {
@@ -95,8 +95,8 @@ impl<'a> Fit<'a> {
         residuals.iter().zip(&self.problem.errors).map(|(residual, error)| residual / error)
     }
 
-    /// The spread of the residuals, in units of their errors.
-    pub fn spread(&self) -> f64 {
+    /// The standard deviation of the residuals, in units of their errors.
+    pub fn residual_scale(&self) -> f64 {
         let normalised = self.normalised(&self.state.residuals);
         if self.settings.robust { robust_spread(normalised).unwrap_or(0.0) } else { rms(normalised) }
     }
@@ -130,8 +130,9 @@ impl<'a> Fit<'a> {
             (self.count(pick) * robust).sqrt() / (self.problem.errors[pick] * self.noise)
         };
         let weights: Vec<f64> = self.robust_weights().into_iter().enumerate().map(weight).collect();
-        let sides = residuals.iter().zip(&weights).map(|(r, w)| r * w).chain(prior.residuals(unknowns)).collect();
-        Objective { prior, weights, sides }
+        let right_hand_side =
+            residuals.iter().zip(&weights).map(|(r, w)| r * w).chain(prior.residuals(unknowns)).collect();
+        Objective { prior, weights, right_hand_side }
     }
 
     pub fn system<'b>(&'b self, objective: &'b Objective) -> System<'b> {

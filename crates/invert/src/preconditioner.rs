@@ -6,7 +6,7 @@ use seistomo_matrix::Sparse;
 
 use crate::Lanes;
 
-/// L, where L Lᵀ = AᵀA for a sparse A that mimics the full system.
+/// L, where L Lᵀ = AᵀA for a sparse A that stands in for the full system.
 pub(crate) struct Preconditioner {
     starts: Vec<usize>,
     /// Each column from the inverse of its diagonal down to its last entry. The factor fills its band
@@ -15,9 +15,9 @@ pub(crate) struct Preconditioner {
 }
 
 impl Preconditioner {
-    /// `None` if the columns of `mimic` are not independent.
-    pub fn new(mimic: &Sparse) -> Option<Self> {
-        let normal: Sparse = &mimic.transpose_view().to_csr() * mimic;
+    /// `None` if the columns of `surrogate` are not independent.
+    pub fn new(surrogate: &Sparse) -> Option<Self> {
+        let normal: Sparse = &surrogate.transpose_view().to_csr() * surrogate;
         let size = normal.rows();
         let (starts, rows, values) = normal.into_raw_storage();
         let normal = CscMatrix::try_from_csc_data(

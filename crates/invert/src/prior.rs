@@ -21,7 +21,7 @@ const EDGE_POWER: f64 = 0.65;
 /// Smoothing across a jump of the reference model is this many times weaker.
 const JUMP_RELIEF: f64 = 30.0;
 /// Standard deviation of a log thickness or log velocity about its starting value.
-const FIELD_SPREAD: f64 = 0.7;
+const FIELD_DEVIATION: f64 = 0.7;
 /// The rise of log velocity expected from the top of a layer to its bottom, since burial compacts
 /// it, and the standard deviation of that: above a jump, in a transition, and in the half-space
 /// or the basement that lies on a reflector.
@@ -184,10 +184,10 @@ impl Builder<'_> {
         for column in 0..grid.columns() {
             let share = (grid.width(column) / reach).sqrt();
             for (field, &start) in layering.start.iter().enumerate() {
-                self.push(share / FIELD_SPREAD, [(parameters.field(column, field), 1.0)], start);
+                self.push(share / FIELD_DEVIATION, [(parameters.field(column, field), 1.0)], start);
             }
             for (k, &[top, bottom]) in layering.velocities.iter().enumerate() {
-                let (least_rise, spread) = match (
+                let (least_rise, deviation) = match (
                     k + 1 == layering.velocities.len() || parameters.reflector_field() == Some(k),
                     layering.jumps_below(k),
                 ) {
@@ -196,7 +196,7 @@ impl Builder<'_> {
                     (false, false) => TRANSITION_RISE,
                 };
                 let entries = [(parameters.field(column, top), -1.0), (parameters.field(column, bottom), 1.0)];
-                self.push(share / spread, entries, (layering.start[bottom] - layering.start[top]).max(least_rise));
+                self.push(share / deviation, entries, (layering.start[bottom] - layering.start[top]).max(least_rise));
             }
         }
     }

@@ -55,8 +55,8 @@ pub struct Outcome {
     pub delays: Vec<f64>,
     /// Weight of each pick relative to plain least squares.
     pub weights: Vec<f64>,
-    /// The robust spread of the residuals, in units of their errors.
-    pub spread: f64,
+    /// The robust standard deviation of the residuals, in units of their errors.
+    pub residual_scale: f64,
     /// The fit of the starting model, then after each iteration.
     pub history: Vec<Iteration>,
     /// Fit against roughness, linearised about the final model, with the damping rising.
@@ -102,7 +102,7 @@ pub fn invert(
         if !observe(Progress { unknowns, stride: fit.stride, slow_steps: slow, history: history.clone() }) {
             return Ok(None);
         }
-        fit.noise = fit.spread().max(1.0);
+        fit.noise = fit.residual_scale().max(1.0);
         if slow >= 2 {
             break StopReason::Converged;
         }
@@ -110,8 +110,8 @@ pub fn invert(
             break StopReason::MaxIterations;
         }
         let objective = fit.objective();
-        let sides = objective.sides.iter().map(|&side| Lanes([side])).collect();
-        let Some(step) = fit.system(&objective).solver().map(|mut solver| solver.solve(sides, &STEP)) else {
+        let right_hand_side = objective.right_hand_side.iter().map(|&side| Lanes([side])).collect();
+        let Some(step) = fit.system(&objective).solver().map(|mut solver| solver.solve(right_hand_side, &STEP)) else {
             break StopReason::NoImprovement;
         };
         let step: Vec<f64> = step.iter().map(|change| change.0[0]).collect();
@@ -130,10 +130,22 @@ pub fn invert(
     }
     history.pop();
     history.push(fit.record(&fit.state.residuals));
-    let (delays, weights, spread) =
-        (fit.state.unknowns[fit.parameters.delays()].to_vec(), fit.robust_weights(), fit.spread());
+    let (delays, weights, residual_scale) =
+        (fit.state.unknowns[fit.parameters.delays()].to_vec(), fit.robust_weights(), fit.residual_scale());
     let (model, unknowns) = (fit.state.model, fit.state.unknowns);
-    Ok(Some(Outcome { start, model, unknowns, rays, coverage, delays, weights, spread, history, trade_off, stop }))
+    Ok(Some(Outcome {
+        start,
+        model,
+        unknowns,
+        rays,
+        coverage,
+        delays,
+        weights,
+        residual_scale,
+        history,
+        trade_off,
+        stop,
+    }))
 }
 
 /// Solves the last step again for other dampings, one in each lane.
@@ -152,10 +164,12 @@ fn trade_off(fit: &Fit<'_>) -> Option<Vec<TradeOff>> {
     let mut solver = system.solver()?;
     solver.damping = Lanes(TRADE_OFF_FACTORS);
     let factor = |index: usize| if departure.contains(&index) { solver.damping } else { Lanes::splat(1.0) };
-    let sides: Vec<_> = objective.sides.iter().enumerate().map(|(index, &side)| factor(index) * side).collect();
-    let steps = solver.solve(sides.clone(), &STEP);
+    let right_hand_side: Vec<_> =
+        objective.right_hand_side.iter().enumerate().map(|(index, &side)| factor(index) * side).collect();
+    let steps = solver.solve(right_hand_side.clone(), &STEP);
     let fitted = solver.product(&steps);
-    let residuals =
-        |lane: usize| sides.iter().zip(&fitted).map(|(side, fitted)| (*side - *fitted).0[lane]).collect::<Vec<_>>();
+    let residuals = |lane: usize| {
+        right_hand_side.iter().zip(&fitted).map(|(side, fitted)| (*side - *fitted).0[lane]).collect::<Vec<_>>()
+    };
     Some(solver.damping.0.iter().enumerate().map(|(lane, &factor)| point(factor, &residuals(lane))).collect())
 }

@@ -47,7 +47,7 @@ impl System<'_> {
     pub fn solver<const N: usize>(&self) -> Option<Solver<'_, N>> {
         Some(Solver {
             system: self,
-            preconditioner: Preconditioner::new(&self.mimic())?,
+            preconditioner: Preconditioner::new(&self.surrogate())?,
             lengths: Blocked::new(self.lengths),
             damping: Lanes::splat(1.0),
             unknowns: vec![Lanes::ZERO; self.prior.matrix.cols()],
@@ -59,7 +59,7 @@ impl System<'_> {
     /// The prior, with the rays replaced by a direct measurement of each cell and each delay.
     ///
     /// The prior alone would leave a condition number that grows with the number of picks.
-    fn mimic(&self) -> Sparse {
+    fn surrogate(&self) -> Sparse {
         let mut cells = vec![0.0; self.lengths.cols()];
         let mut shots = vec![0.0; self.survey.shots().len()];
         for (pick, weight) in self.weights.iter().enumerate() {
@@ -86,10 +86,10 @@ impl System<'_> {
 }
 
 impl<const N: usize> Solver<'_, N> {
-    /// The unknowns that best fit `sides`, which has a row for each pick and each row of the prior.
-    pub fn solve(&mut self, sides: Vec<Lanes<N>>, options: &Options) -> Vec<Lanes<N>> {
+    /// The unknowns that best fit `right_hand_side`, which has a row for each pick and each row of the prior.
+    pub fn solve(&mut self, right_hand_side: Vec<Lanes<N>>, options: &Options) -> Vec<Lanes<N>> {
         // Everything under here is inlined, and so compiled for each set of vector instructions.
-        let mut unknowns = dispatch!(Level::new(), _ => lsqr::solve(self, sides, options).x);
+        let mut unknowns = dispatch!(Level::new(), _ => lsqr::solve(self, right_hand_side, options).x);
         self.preconditioner.solve_transposed(&mut unknowns);
         unknowns
     }

@@ -157,7 +157,7 @@ impl Summary {
             median(checked.used.iter().filter_map(|&pick| Some(tomogram.residual(pick)?.abs()))).unwrap_or(0.0);
         let useless =
             median(checked.picks.times.iter().copied()).is_some_and(|time| usual_residual > USELESS_FIT * time);
-        if outcome.spread > POOR_FIT || useless {
+        if outcome.residual_scale > POOR_FIT || useless {
             let straight = plan.problem.tracer.method() == seistomo_rays::Method::Straight;
             let at_surface = self.deepest_ray < 0.1 * model.grid().depth() && !plan.has_layers();
             let causes = [

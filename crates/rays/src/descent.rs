@@ -114,7 +114,7 @@ impl Descent<'_> {
             }
             if fork.is_none()
                 && !at.here.place.shares_line(foot.edge)
-                && -bow(self.times_on(foot.edge)) > least_kink * total
+                && -second_difference(self.times_on(foot.edge)) > least_kink * total
             {
                 *fork = Some(Fork { steps: path.len(), edge: foot.edge });
             }
@@ -318,12 +318,12 @@ impl Descent<'_> {
 /// Value and slope, `spans` along, of the parabola through the times at an edge's three nodes.
 #[inline(always)]
 fn parabola(times: [f32; 3], spans: f32) -> (f32, f32) {
-    let (slope, bow, from_middle) = (0.5 * (times[2] - times[0]), bow(times), spans - 1.0);
-    (times[1] + from_middle * (slope + 0.5 * bow * from_middle), slope + bow * from_middle)
+    let (slope, second_difference, from_middle) = (0.5 * (times[2] - times[0]), second_difference(times), spans - 1.0);
+    (times[1] + from_middle * (slope + 0.5 * second_difference * from_middle), slope + second_difference * from_middle)
 }
 
 /// Second difference of the times along an edge: positive where a front spreads, negative where two meet.
 #[inline(always)]
-fn bow([first, middle, last]: [f32; 3]) -> f32 {
+fn second_difference([first, middle, last]: [f32; 3]) -> f32 {
     (first - middle) + (last - middle)
 }

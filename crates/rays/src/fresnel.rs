@@ -18,7 +18,12 @@ const INTERFACE: f64 = 1.2;
 const INSET: f64 = 0.02;
 
 /// Calls `visit(cell of the ground, length, direction)` with shares that add up to the length in the ground.
-pub(crate) fn spread(medium: &Medium<'_>, path: &[Vertex], frequency: f64, mut visit: impl FnMut(usize, f64, Point)) {
+pub(crate) fn share_out(
+    medium: &Medium<'_>,
+    path: &[Vertex],
+    frequency: f64,
+    mut visit: impl FnMut(usize, f64, Point),
+) {
     let (grid, slowness) = (medium.model.grid(), medium.model.slowness());
     let total: f64 = path.windows(2).map(|pair| pair[0].point.distance(pair[1].point)).sum();
     let (mut travelled, mut shares) = (0.0, Vec::new());

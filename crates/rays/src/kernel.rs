@@ -104,9 +104,10 @@ fn radiate<S: Simd, const BOUNDARY: bool>(
 
     // A curved front lies ahead of its chords. The second difference measures by how much, but is
     // believed only up to the curvature of a front from the source, and to half the crossing time.
-    let bow = (entry[0] - entry[1]) + (entry[2] - entry[1]);
-    let bow = bow.simd_gt(zero).select(bow, zero).min(f32x8::splat(simd, 4.0 * height));
-    let source_bow = f32x8::splat(simd, span * span) / entry[1];
+    let second_difference = (entry[0] - entry[1]) + (entry[2] - entry[1]);
+    let second_difference =
+        second_difference.simd_gt(zero).select(second_difference, zero).min(f32x8::splat(simd, 4.0 * height));
+    let source_curvature = f32x8::splat(simd, span * span) / entry[1];
 
     for node in 0..SPANS {
         // Sine and cosine of the plane wave's angle to the normal. Where there is no such wave they
@@ -114,7 +115,8 @@ fn radiate<S: Simd, const BOUNDARY: bool>(
         let sine = (entry[node + 1] - entry[node]) * per_span;
         let cosine = (f32x8::splat(simd, 1.0) - sine * sine).sqrt();
         let width = cosine * span;
-        let sag = (source_bow * cosine * cosine).min(bow) * 0.5 / (width * width + f32::MIN_POSITIVE);
+        let sag =
+            (source_curvature * cosine * cosine).min(second_difference) * 0.5 / (width * width + f32::MIN_POSITIVE);
         for away in 1..=SPANS {
             for on in if away == SPANS { node + 1 } else { SPANS }..=SPANS {
                 let (u, w) = ((on - node) as f32 * span + away as f32 * lean, away as f32 * height);

@@ -214,7 +214,7 @@ impl Ray<'_> {
     #[inline]
     pub fn visit_lengths(&self, mut visit: impl FnMut(usize, f64, Point)) {
         if let Some(frequency) = self.frequency {
-            return fresnel::spread(self.medium, self.path, frequency, visit);
+            return fresnel::share_out(self.medium, self.path, frequency, visit);
         }
         for pair in self.path.windows(2) {
             let (length, direction) = heading(pair);

@@ -13,7 +13,7 @@ use crate::medium::Medium;
 use crate::path::{Bounce, Ray, Vertex, reverse};
 use crate::scratch::Scratch;
 use crate::search::search;
-use crate::tracer::{Sides, Task};
+use crate::tracer::{Stations, Task};
 use crate::{Method, Tracer};
 
 const MOST_TRIALS: usize = 40;
@@ -51,22 +51,22 @@ struct Reflector<'a> {
 pub(crate) fn reflections<T: Send>(
     tracer: &Tracer,
     medium: &Medium<'_>,
-    sides: &Sides,
+    stations: &Stations,
     survey: &Survey,
     keep: &(impl Fn(Ray<'_>) -> T + Sync),
 ) -> Vec<(usize, T)> {
     let reflector = Reflector { tracer, medium };
-    let ends = |task: &Task| [sides.origins[task.origin].point.x, sides.targets[task.target].point.x];
+    let ends = |task: &Task| [stations.origins[task.origin].point.x, stations.targets[task.target].point.x];
     let waves = |(tasks, sources): (&Vec<Task>, _)| reflector.waves(sources, extent(tasks.iter().flat_map(ends)));
     let (by_origin, by_target) =
-        (sides.groups(survey, true, |task| task.origin), sides.groups(survey, true, |task| task.target));
-    let origins: Vec<Waves<'_>> = by_origin.par_iter().zip(sides.origins.par_chunks(LANES)).map(waves).collect();
+        (stations.groups(survey, true, |task| task.origin), stations.groups(survey, true, |task| task.target));
+    let origins: Vec<Waves<'_>> = by_origin.par_iter().zip(stations.origins.par_chunks(LANES)).map(waves).collect();
 
     let trace_group = |(tasks, sources): (&Vec<Task>, _)| {
         let (targets, mut scratch, mut path) = (waves((tasks, sources)), Scratch::default(), Vec::new());
         let trace_one = |task: &Task| {
             let mut legs = [(&origins[task.origin / LANES], task.origin % LANES), (&targets, task.target % LANES)];
-            if sides.swapped {
+            if stations.swapped {
                 legs.reverse();
             }
             let Trial { bounce, time, .. } = reflector.least(legs, &mut scratch, &mut path);
@@ -74,7 +74,7 @@ pub(crate) fn reflections<T: Send>(
         };
         tasks.iter().map(trace_one).collect::<Vec<_>>()
     };
-    by_target.par_iter().zip(sides.targets.par_chunks(LANES)).flat_map_iter(trace_group).collect()
+    by_target.par_iter().zip(stations.targets.par_chunks(LANES)).flat_map_iter(trace_group).collect()
 }
 
 impl<'a> Reflector<'a> {

@@ -13,7 +13,7 @@ use crate::path::Vertex;
 pub(crate) fn search(level: Level, model: &Model, sources: &[Vertex], columns: Range<usize>) -> Field {
     let mut search = Search::new(model, columns);
     for (lane, source) in sources.iter().enumerate() {
-        search.ignite(lane, source);
+        search.set_source_times(lane, source);
     }
     dispatch!(level, simd => search.run(simd));
     search.field
@@ -46,7 +46,7 @@ impl<'a> Search<'a> {
     }
 
     /// Sets the exact times round the cells that touch a source.
-    fn ignite(&mut self, lane: usize, source: &Vertex) {
+    fn set_source_times(&mut self, lane: usize, source: &Vertex) {
         let grid = self.model.grid();
         let (columns, rows) = source.place.shared(source.place, grid);
         for (column, row) in columns.flat_map(|column| rows.clone().map(move |row| (column, row))) {

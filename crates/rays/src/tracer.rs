@@ -46,20 +46,20 @@ pub(crate) struct Task {
 }
 
 /// The stations of a survey. By reciprocity the search can start from whichever side has fewer.
-pub(crate) struct Sides {
+pub(crate) struct Stations {
     pub origins: Vec<Vertex>,
     pub targets: Vec<Vertex>,
     /// Whether the origins are the receivers.
     pub swapped: bool,
 }
 
-impl Sides {
+impl Stations {
     fn new(ground: &Grid, medium: &Medium<'_>, survey: &Survey) -> Result<Self, Outside> {
         let admit = |stations: &[Point]| -> Result<Vec<Vertex>, Outside> {
             stations.iter().map(|&station| Ok(Vertex::station(medium.model.grid(), ground.admit(station)?))).collect()
         };
         let (shots, receivers) = (admit(survey.shots())?, admit(survey.receivers())?);
-        // A tie goes by position, so that swapping the two sides gives the very same rays.
+        // A tie goes by position, so that swapping shots and receivers gives the very same rays.
         let by_position =
             || receivers.iter().zip(&shots).map(|(a, b)| a.point.order(&b.point)).find(|order| order.is_ne());
         let swapped = receivers.len().cmp(&shots.len()).then_with(|| by_position().unwrap_or(Ordering::Equal)).is_lt();
@@ -126,10 +126,10 @@ impl Tracer {
         keep: impl Fn(Ray<'_>) -> T + Sync,
     ) -> Result<Vec<T>, Outside> {
         let medium = Medium::new(model, false);
-        let sides = Sides::new(model.grid(), &medium, survey)?;
-        let first = self.first_arrivals(&medium, &sides, survey, &keep);
+        let stations = Stations::new(model.grid(), &medium, survey)?;
+        let first = self.first_arrivals(&medium, &stations, survey, &keep);
         let reflected =
-            survey.has_reflections().then(|| reflections(self, &Medium::new(model, true), &sides, survey, &keep));
+            survey.has_reflections().then(|| reflections(self, &Medium::new(model, true), &stations, survey, &keep));
 
         let mut ordered: Vec<Option<T>> = std::iter::repeat_with(|| None).take(survey.len()).collect();
         for (pair, kept) in first.into_iter().flatten().flatten().chain(reflected.into_iter().flatten()) {
@@ -142,11 +142,11 @@ impl Tracer {
     fn first_arrivals<T: Send>(
         &self,
         medium: &Medium<'_>,
-        sides: &Sides,
+        stations: &Stations,
         survey: &Survey,
         keep: &(impl Fn(Ray<'_>) -> T + Sync),
     ) -> Vec<Vec<Vec<(usize, T)>>> {
-        let (model, targets) = (&*medium.model, &sides.targets);
+        let (model, targets) = (&*medium.model, &stations.targets);
         let trace_group = |(tasks, sources): (&Vec<Task>, &[Vertex])| -> Vec<Vec<(usize, T)>> {
             let field = (self.method == Method::Bending && !tasks.is_empty())
                 .then(|| self.solve(model, sources, tasks, targets));
@@ -163,7 +163,7 @@ impl Tracer {
                         }
                         None => scratch.straight(model, target, sources[lane]),
                     };
-                    if !sides.swapped {
+                    if !stations.swapped {
                         reverse(&mut scratch.path);
                     }
                     (
@@ -175,8 +175,8 @@ impl Tracer {
             };
             tasks.par_chunks(RAYS_PER_TASK).map(trace_some).collect()
         };
-        let groups = sides.groups(survey, false, |task| task.origin);
-        groups.par_iter().zip(sides.origins.par_chunks(LANES)).map(trace_group).collect()
+        let groups = stations.groups(survey, false, |task| task.origin);
+        groups.par_iter().zip(stations.origins.par_chunks(LANES)).map(trace_group).collect()
     }
 
     /// The field of `sources` over just the columns that their rays can need.
