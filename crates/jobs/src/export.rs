@@ -10,7 +10,7 @@ use seistomo_model::{Point, Tomogram};
 
 use crate::Error;
 use crate::folder::Folder;
-use crate::input::MapLine;
+use crate::job::keys::map_line;
 use crate::plan::Plan;
 use crate::store::Opened;
 
@@ -38,7 +38,7 @@ pub fn export(run: &Path, exports: &[Export], out: Option<&Path>) -> Result<Vec<
     let Opened { stored, job, home, .. } = Opened::new(run, &[])?;
     let tomogram = &stored.tomogram;
     let (model, coverage, grid) = (&tomogram.model, &tomogram.coverage, tomogram.model.grid());
-    let line = job.keys.picks.line.and_then(MapLine::through);
+    let line = job.keys.picks.line.and_then(map_line);
     let used = tomogram.used_picks();
     let (tracer, survey) = (job.keys.tracer(), tomogram.picks.survey.select(&used));
     let outside = |outside| Plan::outside(&job, outside);

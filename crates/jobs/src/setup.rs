@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use seistomo_formats::{Checksum, InputError, ModelFile, Stored};
-use seistomo_model::{Grid, Model, Point, Polyline, Survey};
+use seistomo_model::{Grid, Ground, Model, Point, Polyline, Survey};
 
-use crate::input::{Input, infer_ground, water};
+use crate::input::{Input, water};
 use crate::job::keys::PicksKeys;
 use crate::job::number::{Finite, Velocity};
 use crate::plan::grid::surface;
@@ -76,7 +76,7 @@ impl Setup {
         let top = top.or_else(|| {
             input
                 .as_ref()
-                .map(|input| input.surface.clone().unwrap_or_else(|| infer_ground(&input.picks.survey, None).surface))
+                .map(|input| input.surface.clone().unwrap_or_else(|| Ground::infer(&input.picks.survey).surface))
         });
         let top = top.unwrap_or(Polyline::level(0.0));
         let survey = input

@@ -1,10 +1,9 @@
 //! The model and the spread that a job describes.
 
 use seistomo_formats::InputError;
-use seistomo_model::{GridDesign, Model, Point, Polyline, Survey, Water, polygon_contains};
+use seistomo_model::{GridDesign, Ground, Model, Point, Polyline, Sea, Survey, Water, polygon_contains};
 
 use crate::Job;
-use crate::input::{Sea, infer_ground};
 use crate::job::keys::{Body, Holds, ModelLayer, point, points};
 use crate::plan::grid::{blame_size, overridden, suitable};
 
@@ -46,12 +45,12 @@ pub(crate) fn model(
     };
 
     let (deepest, reach, stations) = (survey.deepest_station(surface), survey.longest_offset(), survey.stations());
-    let cell_size = seistomo_report::round_step(reach.max(deepest) / 400.0);
+    let cell_size = seistomo_model::statistics::round_step(reach.max(deepest) / 400.0);
     let top_thickness = if deepest > 0.0 { cell_size } else { 0.5 * cell_size };
     let sea = water.map(|water| Sea { water, floor: surface.clone() });
     let mut design = match cells {
         Cells::Fine => GridDesign { cell_size, top_thickness, growth: 1.0, depth: deepest.max(0.0) + 0.4 * reach },
-        Cells::OfAnInversion => suitable(survey, &infer_ground(survey, sea.as_ref()), surface),
+        Cells::OfAnInversion => suitable(survey, &Ground::under(sea.as_ref(), survey), surface),
     };
     let under = |x: f64| reflecting.map_or(0.0, |layer| surface.at(x) - ground.bottoms(x)[layer]);
     design.depth = stations

@@ -17,6 +17,7 @@ mod reciprocal;
 mod refine;
 mod time_terms;
 mod visibility;
+mod water;
 
 pub use continuous::{Fan, FanRay, RayKind};
 pub use dix::{Hyperbola, dix, fit_reflector_depth};
@@ -31,3 +32,4 @@ pub use reciprocal::ReversedPair;
 pub use refine::{Geometry, Solution};
 pub use time_terms::TimeTerms;
 pub use visibility::{HiddenLayer, SPREAD_PER_CROSSOVER, Visibility};
+pub use water::strip_water;

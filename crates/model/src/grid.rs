@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::statistics::median;
 use crate::{MAX_CELLS, Point, Polyline};
 
 /// A grid whose columns hang from the surface, so that each cell is a parallelogram.
@@ -158,6 +159,11 @@ impl Grid {
     #[inline]
     pub fn width(&self, column: usize) -> f64 {
         self.edges[column + 1] - self.edges[column]
+    }
+
+    /// The median width of the columns.
+    pub fn usual_width(&self) -> f64 {
+        median((0..self.columns()).map(|column| self.width(column))).expect("a grid has columns")
     }
 
     /// The x of the middle of a column.

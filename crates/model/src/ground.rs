@@ -1,7 +1,7 @@
 //! What the stations reveal of the ground: its surface, and which of them are below it.
 
 use crate::statistics::{extent, median};
-use crate::{Point, Polyline, Survey};
+use crate::{Grid, Point, Polyline, Survey, Water};
 
 /// Neighbouring stations on a line steeper than this (rise over run, 63°) are in one borehole.
 const BOREHOLE_SLOPE: f64 = 2.0;
@@ -9,6 +9,26 @@ const BOREHOLE_SLOPE: f64 = 2.0;
 const BOREHOLE_STATIONS: usize = 3;
 /// A shot is buried if it is below the geophones' line by this much of its distance to the nearest.
 const BURIED_SHOT_SLOPE: f64 = 0.5;
+
+/// A shot above an instrument on the sea floor looks like a borehole. A real one goes into the floor by
+/// at least this fraction of the longest offset.
+const HOLE_UNDER_SEA: f64 = 0.1;
+
+/// Water, and the ground under and beside it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sea {
+    /// The water.
+    pub water: Water,
+    /// The sea floor, and the land where that is above the water.
+    pub floor: Polyline,
+}
+
+impl Sea {
+    /// The sea above a grid, if it has one.
+    pub fn above(grid: &Grid) -> Option<Self> {
+        Some(Self { water: grid.water()?, floor: grid.surface_line() })
+    }
+}
 
 /// The setting of a survey.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,6 +74,14 @@ impl Ground {
             _ => Polyline::level(extent(stations.iter().map(|station| station.z)).1 + 0.5 * spacing),
         };
         Self { surface, spacing, boreholes }
+    }
+
+    /// As [`Self::infer`]; but under a `sea`, the surface is its floor.
+    pub fn under(sea: Option<&Sea>, survey: &Survey) -> Self {
+        let ground = Self::infer(survey);
+        let Some(Sea { floor, .. }) = sea else { return ground };
+        let boreholes = ground.boreholes && survey.deepest_station(floor) > HOLE_UNDER_SEA * survey.longest_offset();
+        Self { surface: floor.clone(), boreholes, ..ground }
     }
 }
 

@@ -5,22 +5,28 @@
 
 mod coverage;
 mod design;
+mod geology;
 mod grid;
 mod ground;
 mod line;
+mod map_line;
 mod model;
 mod overlay;
 mod profile;
+mod spread;
 pub mod statistics;
 mod survey;
 mod tomogram;
 
 pub use coverage::Coverage;
 pub use design::{GridDesign, MAX_CELLS};
+pub use geology::{Body, Bottom, Geology, Shape, Stratum};
 pub use grid::{Grid, GridError, Outside, Water};
-pub use ground::Ground;
+pub use ground::{Ground, Sea};
 pub use line::{Point, Polyline, polygon_contains};
+pub use map_line::MapLine;
 pub use model::Model;
 pub use profile::{Profile, ProfileLayer};
+pub use spread::{Borehole, GeophoneLine, MOST_PAIRS, MOST_STATIONS, Spread, SpreadError, StationKinds, StationRow};
 pub use survey::{Picks, Survey};
 pub use tomogram::{Iteration, Tomogram, TradeOff};

@@ -1,6 +1,6 @@
 //! Moving amounts from one grid to another without losing any.
 
-use crate::statistics::{extent, median};
+use crate::statistics::extent;
 use crate::{Grid, GridError, MAX_CELLS};
 
 /// Where two columns overlap, the strip is cut into this many, in each of which both are taken as level.
@@ -40,11 +40,10 @@ impl Grid {
 
     /// A grid that holds all of `grids`, one or more, with cells like those of the coarsest.
     pub fn enclosing(grids: &[&Self]) -> Result<Self, GridError> {
-        let width = |grid: &Self| median((0..grid.columns()).map(|column| grid.width(column))).unwrap_or(1.0);
-        let size = |grid: &&&Self| width(grid) * grid.thickness(0);
+        let size = |grid: &&&Self| grid.usual_width() * grid.thickness(0);
         let coarsest = *grids.iter().max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(&grids[0]);
         let (left, right) = extent(grids.iter().flat_map(|grid| grid.edges()).copied());
-        let step = width(coarsest);
+        let step = coarsest.usual_width();
         if (right - left) / step * coarsest.rows() as f64 > MAX_CELLS as f64 {
             return Err(GridError::TooLarge((right - left) / step * coarsest.rows() as f64));
         }

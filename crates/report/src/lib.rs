@@ -23,7 +23,7 @@ pub use map::Map;
 pub use page::{Block, Entry, Page};
 pub use rays::{TimeField, ray_figure};
 pub use section::{Sections, Style};
-pub use ticks::{format_area, format_length, format_time, round_step};
+pub use ticks::{format_area, format_length, format_time};
 pub use viewer::{Viewer, picks_to_trace};
 
 /// A figure or a page could not be made.

@@ -1,12 +1,12 @@
 //! Maps of a value in each cell, under the topography and with the stations.
 
-use seistomo_model::statistics::{extent, rounded};
+use seistomo_model::statistics::{extent, round_step, rounded};
 use seistomo_model::{Coverage, Grid, Model, Point, Survey};
 
 use crate::contour::contour;
 use crate::figure::{LETTER, WIDTH, pixel_centres};
 use crate::panel::{INK, Panel};
-use crate::ticks::{Unit, round_step};
+use crate::ticks::Unit;
 use crate::{Figure, Scale};
 
 /// Room beside a map for its axis and its colour bar.

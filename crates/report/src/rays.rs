@@ -1,10 +1,9 @@
 //! Rays and wavefronts over a model.
 
-use seistomo_model::statistics::extent;
+use seistomo_model::statistics::{extent, round_step};
 use seistomo_model::{Model, Point, Survey};
 
 use crate::contour::contour;
-use crate::ticks::round_step;
 use crate::{Figure, Map, Scale, Style, format_time};
 
 /// More rays than this would hide each other, and are thinned.

@@ -1,6 +1,6 @@
 //! Round numbers for axes, and the units that read best.
 
-use seistomo_model::statistics::rounded;
+use seistomo_model::statistics::{round_step, rounded};
 
 /// A unit for display: its symbol, and its size in SI units.
 #[derive(Clone, Copy)]
@@ -54,12 +54,6 @@ pub fn format_length(metres: f64) -> String {
 pub fn format_area(square_metres: f64) -> String {
     let unit = if square_metres >= 1e6 { Unit("km²", 1e6) } else { Unit("m²", 1.0) };
     format!("{} {}", rounded(square_metres / unit.1, 3), unit.0)
-}
-
-/// The least of 1, 2 or 5 times a power of ten that is at least `rough`.
-pub fn round_step(rough: f64) -> f64 {
-    let power = 10_f64.powf(rough.log10().floor());
-    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power).find(|&step| step >= rough).unwrap_or(10.0 * power)
 }
 
 /// At most about `most` round values from `low` to `high`.

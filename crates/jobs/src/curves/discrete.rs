@@ -3,7 +3,8 @@
 use seistomo_formats::InputError;
 use seistomo_layered::{Layers, Planar, SPREAD_PER_CROSSOVER, Side, Visibility};
 use seistomo_model::Point;
-use seistomo_report::{Chart, Figure, Mark, format_length, format_time, round_step};
+use seistomo_model::statistics::round_step;
+use seistomo_report::{Chart, Figure, Mark, format_length, format_time};
 use serde_json::{Value, json};
 
 use super::{Columns, Curves, CurvesRequest, check_positive, waves};

@@ -2,12 +2,12 @@
 
 use seistomo_formats::{Checksum, Format, GroundPoint, InputError, LengthUnit, PickFile, Text, read_topography};
 use seistomo_model::statistics::extent;
-use seistomo_model::{Ground, Point, Polyline, Survey};
+use seistomo_model::{Ground, MapLine, Point, Polyline, Survey};
 use seistomo_report::format_length;
 
-use super::MapLine;
 use crate::Job;
-use crate::job::keys::{Distance, PicksKeys};
+use crate::job::keys::{Distance, PicksKeys, map_line};
+use crate::job::number::Finite;
 
 /// A station this far from the line, as a fraction of its length, earns a warning.
 const CROOKED: f64 = 0.02;
@@ -90,14 +90,17 @@ fn project(
     stations: &mut Stations<'_>,
     warnings: &mut Vec<InputError>,
 ) -> Result<(), InputError> {
-    let ends = *keys.line.get_or_insert_with(|| {
+    let fit = || {
         let mut distinct: Vec<[f64; 2]> = raw.iter().map(|&[x, y, _]| [x, y]).collect();
         distinct.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
         distinct.dedup();
         MapLine::fit(&distinct)
-    });
-    let line = MapLine::through(ends)
+    };
+    let line = keys
+        .line
+        .map_or_else(fit, map_line)
         .ok_or_else(|| job.blame("picks.line", "its two points are the same", "give a second point further along"))?;
+    keys.line = Some(line.ends().map(|end| end.map(Finite)));
     let (mut furthest, mut aside) = (0, 0.0);
     for (index, (station, &[x, y, _])) in stations.points.iter_mut().zip(raw).enumerate() {
         let [along, off] = line.project([x, y]);

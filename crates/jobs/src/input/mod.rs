@@ -4,7 +4,6 @@ mod checks;
 mod commands;
 mod errors;
 mod geometry;
-mod map;
 mod reasons;
 mod units;
 pub(crate) mod water;
@@ -13,14 +12,12 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use seistomo_formats::{Checksum, Format, InputError, PickFile, ReadOptions};
-use seistomo_model::{Ground, Picks, Polyline, Survey};
+use seistomo_model::{Ground, Picks, Polyline, Sea};
 
 pub(crate) use self::commands::SetAside;
 pub use self::commands::{Check, PickFormat, check, convert};
 pub(crate) use self::errors::Errors;
-pub(crate) use self::map::MapLine;
 use self::reasons::Reason;
-pub(crate) use self::water::Sea;
 use crate::Job;
 use crate::job::keys::PicksKeys;
 
@@ -124,7 +121,7 @@ impl Input {
         input.warnings.extend(doubts.iter().map(InputError::to_warning).chain(set_aside));
         let mut picks = input.picks.select(&used);
         let errors = Errors::settle(job, &mut input, &used, &mut picks)?;
-        let ground = infer_ground(&picks.survey, input.sea.as_ref());
+        let ground = Ground::under(input.sea.as_ref(), &picks.survey);
         let first: Vec<usize> = picks.survey.pairs_where(false).into_iter().map(|pick| used[pick]).collect();
         let findings = checks::findings(&input, &first, &picks.first_arrivals(), &ground);
         input.warnings.extend(findings);
@@ -175,13 +172,4 @@ impl Input {
 fn common<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
     let first = values.next()?;
     values.all(|value| value == first).then_some(first)
-}
-
-/// What the stations show of the ground; or, under a `sea`, its floor.
-pub(crate) fn infer_ground(survey: &Survey, sea: Option<&Sea>) -> Ground {
-    let ground = Ground::infer(survey);
-    let Some(Sea { floor, .. }) = sea else { return ground };
-    // A shot above an instrument on the floor looks like a borehole, but a real one goes into the floor.
-    let boreholes = ground.boreholes && survey.deepest_station(floor) > 0.1 * survey.longest_offset();
-    Ground { surface: floor.clone(), boreholes, ..ground }
 }

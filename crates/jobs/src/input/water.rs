@@ -2,7 +2,7 @@
 
 use seistomo_formats::{Checksum, Format, InputError, LengthUnit, ModelFile, PickFile, Text, read_topography};
 use seistomo_model::statistics::median;
-use seistomo_model::{Picks, Point, Polyline, Survey, Water};
+use seistomo_model::{Point, Polyline, Sea, Survey, Water};
 
 use crate::Job;
 use crate::job::keys::{Holds, StartModel};
@@ -11,13 +11,6 @@ use crate::plan::grid::surface;
 const SEA_WATER: f64 = 1500.0;
 /// A towed source or streamer is at most this many metres deep.
 const TOWED: f64 = 50.0;
-
-/// Water, and the ground under and beside it.
-#[derive(Clone, Debug)]
-pub(crate) struct Sea {
-    pub water: Water,
-    pub floor: Polyline,
-}
 
 /// The water that the job asks for, if any, and the floor if the job gives one under `[water]`.
 pub(crate) fn described(
@@ -135,38 +128,4 @@ pub(super) fn find(
 fn lower_kind(survey: &Survey) -> &[Point] {
     let usual = |stations: &[Point]| median(stations.iter().map(|station| station.z));
     if usual(survey.shots()) < usual(survey.receivers()) { survey.shots() } else { survey.receivers() }
-}
-
-impl Sea {
-    /// The picks about as they would be with every station on the floor.
-    ///
-    /// A leg through h metres of water delays a wave of apparent slowness p by h √(s² − p²).
-    pub fn stripped(&self, picks: &Picks) -> Picks {
-        let (survey, slowness) = (&picks.survey, 1.0 / self.water.velocity);
-        let sunk = |station: Point| Point::new(station.x, station.z.min(self.floor.at(station.x)));
-        let time = |pick: usize| {
-            let (shot, receiver) = survey.ends(pick);
-            let height = (shot.z - sunk(shot).z) + (receiver.z - sunk(receiver).z);
-            let steepest = if survey.is_reflection(pick) { 0.3 } else { 0.9 };
-            let p =
-                (0.8 * (picks.times[pick] - height * slowness) / survey.offset(pick)).clamp(0.0, steepest * slowness);
-            picks.times[pick] - height * (slowness * slowness - p * p).sqrt()
-        };
-        let moved = Survey::new(
-            (0..picks.len()).map(|pick| survey.ends(pick)).map(|(shot, receiver)| (sunk(shot), sunk(receiver))),
-        );
-        let survey = moved.with_reflections((0..picks.len()).map(|pick| survey.is_reflection(pick)).collect());
-        let stripped = Picks { times: (0..picks.len()).map(time).collect(), survey, errors: picks.errors.clone() };
-        // The direct wave through the water says nothing of the ground.
-        let through_ground = |&pick: &usize| {
-            picks.survey.is_reflection(pick) || picks.times[pick] < 0.97 * slowness * picks.survey.offset(pick)
-        };
-        let usable: Vec<usize> =
-            (0..picks.len()).filter(|&pick| stripped.times[pick] > 0.0 && stripped.survey.offset(pick) > 0.0).collect();
-        let kept: Vec<usize> = usable.iter().copied().filter(through_ground).collect();
-        match [kept, usable].into_iter().find(|some| 2 * some.len() > picks.len()) {
-            Some(some) => stripped.select(&some),
-            None => picks.clone(),
-        }
-    }
 }

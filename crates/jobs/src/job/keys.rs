@@ -311,3 +311,7 @@ pub(crate) fn point([x, z]: Position) -> seistomo_model::Point {
 pub(crate) fn points(positions: &[Position]) -> Vec<seistomo_model::Point> {
     positions.iter().copied().map(point).collect()
 }
+
+pub(crate) fn map_line(ends: [Position; 2]) -> Option<seistomo_model::MapLine> {
+    seistomo_model::MapLine::through(ends.map(|end| end.map(|coordinate| coordinate.0)))
+}

@@ -9,7 +9,9 @@ mod reflections;
 use std::path::Path;
 
 use seistomo_formats::{InputError, write};
-use seistomo_layered::{Division, Geometry, Interpretation, Layers, MAX_LAYERS, Smooth, Solution, interpret};
+use seistomo_layered::{
+    Division, Geometry, Interpretation, Layers, MAX_LAYERS, Smooth, Solution, interpret, strip_water,
+};
 use seistomo_model::statistics::rms;
 use seistomo_model::{Picks, Point, Polyline};
 
@@ -69,7 +71,7 @@ pub fn layers(
     let mut answer = LayersAnswer { warnings: checked.input.warnings.clone(), ..LayersAnswer::default() };
     let mut folder = out.map(|out| Folder::new(out, &checked.input.checksums)).transpose()?;
     let mut drawn = Vec::new();
-    let picks = checked.input.sea.as_ref().map_or_else(|| checked.picks.clone(), |sea| sea.stripped(&checked.picks));
+    let picks = strip_water(&checked.picks, checked.input.sea.as_ref());
     let first = picks.first_arrivals();
     if !first.is_empty() {
         let surface = checked.input.surface.as_ref().unwrap_or(&checked.ground.surface);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use seistomo_formats::InputError;
-use seistomo_layered::{Hyperbola, dix};
+use seistomo_layered::{Hyperbola, dix, strip_water};
 use seistomo_model::Picks;
 use seistomo_model::statistics::rms;
 use seistomo_report::{Chart, Figure, Mark, Quantity};
@@ -21,7 +21,7 @@ pub(super) fn add(job: &Job, checked: &Checked, answer: &mut LayersAnswer) -> Re
     let mut fits: Vec<(Option<i64>, Picks, Hyperbola)> = Vec::new();
     for (phase, own) in phases {
         let picks = checked.picks.select(&own);
-        let picks = checked.input.sea.as_ref().map(|sea| sea.stripped(&picks)).unwrap_or(picks);
+        let picks = strip_water(&picks, checked.input.sea.as_ref()).into_owned();
         match Hyperbola::fit(&picks) {
             Some(hyperbola) => fits.push((phase, picks, hyperbola)),
             None => answer.warnings.push(format!(

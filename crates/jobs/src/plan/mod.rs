@@ -12,12 +12,13 @@ use std::borrow::Cow;
 
 use seistomo_formats::{Checksum, InputError, ModelFile};
 use seistomo_invert::{Candidate, Choice, Open, Problem, Settings, choose};
+use seistomo_layered::strip_water;
 use seistomo_model::statistics::{extent, rounded};
-use seistomo_model::{Grid, Ground, Model, Outside, Picks, Polyline, Tomogram};
+use seistomo_model::{Grid, Ground, Model, Outside, Picks, Polyline, Sea, Tomogram};
 
 use self::grid::Layout;
 use self::recipe::Recipe;
-use crate::input::{Checked, Errors, Sea, infer_ground};
+use crate::input::{Checked, Errors};
 use crate::job::keys::{Keys, PickError, RayMethod, StartModel, StatedError};
 use crate::job::number::{Finite, Positive, Velocity};
 use crate::{Event, Job, Observer};
@@ -93,7 +94,7 @@ impl Plan {
             Some(_) => reflector::described(job, grid, &mut Vec::new())?,
             None => tomogram.start.reflector().cloned(),
         };
-        let ground = infer_ground(&picks.survey, sea_of(grid).as_ref());
+        let ground = Ground::under(Sea::above(grid).as_ref(), &picks.survey);
         Self::assemble(job, picks, &ground, grid.clone(), names_model.then(|| tomogram.start.clone()), line)
     }
 
@@ -111,7 +112,7 @@ impl Plan {
         if let Some(water) = grid.water() {
             (keys.water.velocity, keys.water.level) = (Some(Velocity(water.velocity)), Some(Finite(water.level)));
         }
-        let dry = sea_of(&grid).map_or(Cow::Borrowed(&picks), |sea| Cow::Owned(sea.stripped(&picks)));
+        let dry = strip_water(&picks, Sea::above(&grid).as_ref());
         let mut recipes = start::recipes(job, &dry, ground, given.as_ref())?;
         if picks.survey.has_reflections() {
             let fitted;
@@ -204,10 +205,6 @@ impl Plan {
     pub fn outside(job: &Job, outside: Outside) -> InputError {
         InputError::new(job.path(), outside.to_string(), "check the station, grid.surface and grid.depth")
     }
-}
-
-fn sea_of(grid: &Grid) -> Option<Sea> {
-    Some(Sea { water: grid.water()?, floor: grid.surface_line() })
 }
 
 fn given_model(job: &Job) -> Result<Option<(ModelFile, Checksum)>, InputError> {
