@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::statistics::median;
-use crate::{MAX_CELLS, Point, Polyline};
+use crate::{MAX_CELLS, Point, Polyline, Survey};
 
 /// A grid whose columns hang from the surface, so that each cell is a parallelogram.
 ///
@@ -252,6 +252,14 @@ impl Grid {
                 Ok(Point::new(station.x.clamp(left, right), z))
             }
         }
+    }
+
+    /// The first pair of `survey` that has a station outside, and that station.
+    pub fn first_outside(&self, survey: &Survey) -> Option<(usize, Outside)> {
+        (0..survey.len()).find_map(|pair| {
+            let (source, receiver) = survey.ends(pair);
+            Some((pair, self.admit(source).and(self.admit(receiver)).err()?))
+        })
     }
 
     /// The part of the grid made of `columns`, which must be some of its own.

@@ -80,6 +80,12 @@ impl Stations {
     }
 }
 
+impl Default for Tracer {
+    fn default() -> Self {
+        Self::new(Method::Bending)
+    }
+}
+
 impl Tracer {
     /// A tracer that uses the best vector instructions of this processor.
     pub fn new(method: Method) -> Self {

@@ -1,0 +1,67 @@
+//! What a plan chose. Given again as options, it leads to the same numbers.
+
+use seistomo_invert::Settings;
+use seistomo_model::{GridDesign, Water};
+use seistomo_rays::Tracer;
+
+use crate::options::Style;
+
+/// Every setting of an inversion, whether it was given or chosen.
+#[derive(Clone, Copy, Debug)]
+pub struct Chosen {
+    /// The errors of the picks.
+    pub error: ChosenError,
+    /// The sizes of the grid; `None` if it is that of the starting model.
+    pub grid: Option<GridDesign>,
+    /// The water above it.
+    pub water: Option<Water>,
+    /// The kind of ray.
+    pub tracer: Tracer,
+    /// The starting model.
+    pub start: ChosenStart,
+    /// The style.
+    pub style: Style,
+    /// Whether there are layers that are solved for along the line, so that their weights matter.
+    pub has_layers: bool,
+    /// The weights.
+    pub settings: Settings,
+    /// The least and the greatest velocity, in m/s.
+    pub bounds: [f64; 2],
+    /// The reflector.
+    pub reflector: Option<ChosenReflector>,
+}
+
+/// The errors that the picks were given.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ChosenError {
+    /// This one, in seconds.
+    Seconds(f64),
+    /// Their own.
+    Stated,
+    /// Their own, or the median where they had none.
+    Completed,
+}
+
+/// The kind of starting model.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ChosenStart {
+    /// This many layers, fitted to the picks.
+    Fitted(usize),
+    /// The user's layers.
+    Layers,
+    /// A gradient.
+    Gradient,
+    /// This velocity, in m/s.
+    Uniform(f64),
+    /// The user's profile or model.
+    Given,
+}
+
+/// How a reflector started.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ChosenReflector {
+    /// Whether the velocity jumps at it.
+    pub jump: bool,
+    /// Its depth in metres, if that was fitted to the picks.
+    pub fitted_depth: Option<f64>,
+}

@@ -1,0 +1,175 @@
+//! Sizing the grid from the survey. L stands for the longest offset.
+
+use seistomo_model::statistics::rounded;
+use seistomo_model::{Grid, GridDesign, Ground, Polyline, Survey};
+
+use crate::error::Error;
+use crate::observations::Observations;
+use crate::options::GridOptions;
+
+/// The preconditioner holds cells × rows numbers; this many take about 8 GB.
+const MOST_BAND_ENTRIES: f64 = 2.5e8;
+/// Chosen sizes keep this many digits, so that they read well in a job file.
+const DIGITS: usize = 3;
+
+/// The fewest and the most columns in L on a surface line. Fewer cannot show a dipping refractor, and
+/// more only repeat what the smoothing gives.
+const LINE_COLUMNS: (f64, f64) = (40.0, 70.0);
+/// The top row's thickness over its width. The soil's velocity changes far faster downwards than sideways.
+const TOP_ASPECT: f64 = 0.2;
+/// Each row is this many times as thick as the one above, since resolution fades in proportion to depth.
+const GROWTH: f64 = 1.1;
+/// L over the depth of the grid. First arrivals seldom dive below a third of their offset.
+const OFFSET_PER_DEPTH: f64 = 3.0;
+/// The grid is this many times as deep as a buried station, so that rays can pass under it.
+const UNDER_STATIONS: f64 = 1.2;
+
+/// Between boreholes, a cell is this fraction of the station spacing, so that each station has its own.
+const CELL_PER_SPACING: f64 = 0.7;
+/// The fewest and the most columns in L between boreholes, and the most rows down the deepest hole.
+const HOLE_COLUMNS: (f64, f64) = (20.0, 60.0);
+const MOST_HOLE_ROWS: f64 = 150.0;
+/// Rays bend under the deepest station by up to this fraction of L, and get at least this many rows.
+const UNDER_HOLES: (f64, f64) = (0.15, 3.0);
+
+/// The settings are chosen on columns and rows this many times coarser, which halves the cells.
+const COARSER: (f64, f64) = (1.5, 1.4);
+/// A grid is deepened by this factor, and reaches this many times as deep as a reflector.
+const DEEPER: f64 = 1.6;
+/// It is not deepened beyond this fraction of L: a ray that dives so deep is longer than the half circle.
+const DEEPEST: f64 = 0.5;
+
+/// How the grid of an inversion is made.
+#[derive(Clone)]
+pub(crate) enum Layout {
+    /// That of the earlier result that the inversion starts from.
+    Inherited(Grid),
+    Designed {
+        design: GridDesign,
+        surface: Polyline,
+        /// Whether the depth is ours to change.
+        open_depth: bool,
+    },
+}
+
+/// The sizes that suit the inversion of a survey.
+pub(crate) fn suitable(survey: &Survey, ground: &Ground, surface: &Polyline) -> GridDesign {
+    let deepest = survey.deepest_station(surface);
+    let reach = survey.longest_offset();
+    if ground.boreholes {
+        let size = (CELL_PER_SPACING * ground.spacing).clamp(reach / HOLE_COLUMNS.1, reach / HOLE_COLUMNS.0);
+        let size = size.max(deepest / MOST_HOLE_ROWS);
+        let depth = deepest + (UNDER_HOLES.0 * reach).max(UNDER_HOLES.1 * size);
+        GridDesign { cell_size: size, top_thickness: size, growth: 1.0, depth }
+    } else {
+        let size = ground.spacing.clamp(reach / LINE_COLUMNS.1, reach / LINE_COLUMNS.0);
+        let depth = (reach / OFFSET_PER_DEPTH).max(UNDER_STATIONS * deepest);
+        GridDesign { cell_size: size, top_thickness: TOP_ASPECT * size, growth: GROWTH, depth }
+    }
+}
+
+/// `automatic`, with the sizes that `options` give instead. The top row keeps its shape.
+pub(crate) fn overridden(options: &GridOptions, automatic: GridDesign) -> Result<GridDesign, Error> {
+    let cell_size = options.cell_size.unwrap_or(rounded(automatic.cell_size, DIGITS));
+    let growth = options.growth.unwrap_or(rounded(automatic.growth, DIGITS));
+    if !(1.0..=2.0).contains(&growth) {
+        return Err(Error::GrowthOutOfRange);
+    }
+    let top_thickness = rounded(automatic.top_thickness * cell_size / automatic.cell_size, DIGITS);
+    Ok(GridDesign {
+        cell_size,
+        top_thickness: options.top_thickness.unwrap_or(top_thickness),
+        growth,
+        depth: options.depth.unwrap_or(rounded(automatic.depth, DIGITS)),
+    })
+}
+
+/// The sizes that suit the picks, and their surface.
+fn automatic(observations: &Observations, options: &GridOptions) -> (GridDesign, Polyline) {
+    let surface = options.surface.as_ref().unwrap_or(&observations.surface);
+    (suitable(&observations.picks.survey, &observations.ground, surface), surface.clone())
+}
+
+impl Layout {
+    /// The `earlier` grid if it holds the stations and `options` say nothing; otherwise one that suits them.
+    pub fn for_inversion(
+        observations: &Observations,
+        options: &GridOptions,
+        earlier: Option<&Grid>,
+    ) -> Result<Self, Error> {
+        let survey = &observations.picks.survey;
+        if let Some(earlier) = earlier.filter(|_| *options == GridOptions::default()) {
+            let grid = earlier.clone().with_water(observations.sea.as_ref().map(|sea| sea.water));
+            if survey.stations().into_iter().all(|station| grid.admit(station).is_ok()) {
+                return Ok(Self::Inherited(grid));
+            }
+        }
+        let (automatic, surface) = automatic(observations, options);
+        let design = overridden(options, automatic)?;
+        if options.cell_size.is_some() && design.cell_size > survey.longest_offset() {
+            return Err(Error::CellsWiderThanOffsets(survey.longest_offset()));
+        }
+        Ok(Self::Designed { design, surface, open_depth: options.depth.is_none() })
+    }
+
+    /// A grid somewhat coarser than the automatic one. The settings are chosen on it, which is quick,
+    /// and gives the same settings however fine the user's own cells are.
+    pub fn for_choosing(observations: &Observations, options: &GridOptions, least_depth: f64) -> Self {
+        let (automatic, surface) = automatic(observations, options);
+        let design = GridDesign {
+            cell_size: COARSER.0 * automatic.cell_size,
+            top_thickness: COARSER.1 * automatic.top_thickness,
+            growth: automatic.growth.powf(COARSER.1),
+            depth: automatic.depth.max(least_depth),
+        };
+        Self::Designed { design, surface, open_depth: false }
+    }
+
+    /// The grid, which holds every station.
+    pub fn build(&self, observations: &Observations) -> Result<Grid, Error> {
+        let (design, surface) = match self {
+            Self::Inherited(grid) => return Ok(grid.clone()),
+            Self::Designed { design, surface, .. } => (design, surface),
+        };
+        let survey = &observations.picks.survey;
+        let water = observations.sea.as_ref().map(|sea| sea.water);
+        let grid = design.build(surface, &survey.stations(), water).map_err(Error::Grid)?;
+        if grid.cells() as f64 * grid.rows() as f64 > MOST_BAND_ENTRIES {
+            return Err(Error::GridTooLargeToInvert { columns: grid.columns(), rows: grid.rows() });
+        }
+        match grid.first_outside(survey) {
+            Some((pick, outside)) => Err(Error::PickOutside(observations.used[pick], outside)),
+            None => Ok(grid),
+        }
+    }
+
+    /// Makes room under a reflector whose greatest depth is `reflector`.
+    pub fn hold_reflector(&mut self, reflector: f64) -> Result<(), Error> {
+        if let Self::Designed { design, open_depth: true, .. } = self {
+            design.depth = design.depth.max(rounded(DEEPER * reflector, DIGITS));
+        }
+        let depth = match self {
+            Self::Inherited(grid) => grid.depth(),
+            Self::Designed { design, .. } => design.depth,
+        };
+        if depth > reflector { Ok(()) } else { Err(Error::GridAboveReflector { depth, reflector }) }
+    }
+
+    /// Makes the grid deeper. Returns false if its depth is the user's, or enough for any ray.
+    pub fn deepen(&mut self, survey: &Survey) -> bool {
+        match self {
+            Self::Designed { design, open_depth: true, .. } if design.depth < DEEPEST * survey.longest_offset() => {
+                design.depth = rounded(DEEPER * design.depth, DIGITS);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    pub fn design(&self) -> Option<GridDesign> {
+        match self {
+            Self::Inherited(_) => None,
+            Self::Designed { design, .. } => Some(*design),
+        }
+    }
+}

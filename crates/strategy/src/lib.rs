@@ -1,0 +1,48 @@
+//! Every automatic choice, and the whole way from picks in memory to a section.
+//!
+//! [`Observations`] are the picks with their errors and their ground. [`Options`] hold whatever the user
+//! fixes. A [`Plan`] chooses the rest, reports it as [`Chosen`], and is then solved.
+//!
+//! ```
+//! use seistomo_model::{Picks, Point, Survey};
+//! use seistomo_strategy::{ErrorRule, Observations, Options, invert};
+//!
+//! // 600 m/s for 6 m, over 2400 m/s.
+//! let at = |x: i32| Point::new(f64::from(x), 0.0);
+//! let survey = Survey::new((0..9).flat_map(|shot| (0..32).map(move |geophone| (at(8 * shot - 1), at(2 * geophone)))));
+//! let time = |offset: f64| (offset / 600.0).min(offset / 2400.0 + 0.019_365);
+//! let times = (0..survey.len()).map(|pair| time(survey.offset(pair))).collect();
+//!
+//! let picks = Observations::new(Picks { survey, times, errors: None }, ErrorRule::Seconds(2e-4))?;
+//! let model = invert(&picks, &Options::default())?.tomogram.model;
+//! let rock = model.velocities()[model.grid().cell_at(Point::new(30.0, -7.5))];
+//! assert!((rock / 2400.0 - 1.0).abs() < 0.05);
+//! # Ok::<(), seistomo_strategy::Error>(())
+//! ```
+
+mod chosen;
+mod error;
+mod grid;
+mod known;
+mod member;
+mod noise;
+mod observations;
+mod options;
+mod plan;
+mod recipe;
+mod reflector;
+mod simulation;
+mod solve;
+mod start;
+mod weights;
+
+pub use chosen::{Chosen, ChosenError, ChosenReflector, ChosenStart};
+pub use error::{Bound, Error};
+pub use noise::{ErrorEstimate, ErrorSource};
+pub use observations::{ErrorDoubt, ErrorRule, Errors, Observations};
+pub use options::{
+    GivenModel, GridOptions, Known, Log, Options, ReflectorOptions, ReflectorStart, StartOption, Style, WeightOptions,
+};
+pub use plan::Plan;
+pub use simulation::{Cells, planned_errors, simulated_model, with_noise};
+pub use solve::{Checkpoint, Inversion, Step, invert};

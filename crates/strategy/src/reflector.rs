@@ -1,0 +1,89 @@
+//! The reflector that an inversion starts from.
+
+use seistomo_layered::fit_reflector_depth;
+use seistomo_model::statistics::{extent, median, rounded};
+use seistomo_model::{Grid, Picks, Point, Polyline};
+
+use crate::error::Error;
+use crate::options::ReflectorStart;
+use crate::recipe::{FirstReflector, Recipe};
+
+/// A deep reflector does not follow small hills, so the surface is smoothed over this many depths to each
+/// side, with this many samples.
+const SMOOTHING_REACH: f64 = 3.0;
+const SAMPLES: i32 = 20;
+/// A depth is taken for one in the wrong unit if it is this many times less, or more, than the latest pick
+/// can reach. Kilometres for metres make it a thousand times less.
+const PLAUSIBLE: (f64, f64) = (300.0, 3.0);
+
+impl ReflectorStart {
+    /// The reflector under the ground of `grid`.
+    pub fn line(&self, grid: &Grid) -> Result<Polyline, Error> {
+        match self {
+            Self::Depth(depth) => Ok(at_depth(grid, *depth)),
+            Self::Line(line) if usual_depth(grid, line) > 0.0 => Ok(line.clone()),
+            Self::Line(_) => Err(Error::ReflectorInTheAir),
+        }
+    }
+}
+
+fn usual_depth(grid: &Grid, line: &Polyline) -> f64 {
+    median(grid.edges().iter().map(|&x| grid.depth_of(Point::new(x, line.at(x))))).unwrap_or(0.0)
+}
+
+/// The line `depth` under the surface, once that is smoothed with a triangular window.
+fn at_depth(grid: &Grid, depth: f64) -> Polyline {
+    let weight = |step: i32| f64::from(SAMPLES + 1 - step.abs()) / f64::from((SAMPLES + 1).pow(2));
+    let shift = |step: i32| SMOOTHING_REACH * depth * f64::from(step) / f64::from(SAMPLES);
+    let smooth = |x: f64| (-SAMPLES..=SAMPLES).map(|step| weight(step) * grid.surface_at(x + shift(step))).sum::<f64>();
+    let middles = (0..grid.columns()).map(|column| grid.middle(column));
+    Polyline::new(middles.map(|x| Point::new(x, smooth(x) - depth)).collect()).expect("a grid has columns")
+}
+
+/// Gives each of `recipes` a reflector: first with a jump and then without, as far as `jump` leaves that open.
+///
+/// Unless a `line` is given, it lies at the depth at which the first recipe's velocities best explain the
+/// reflections among `picks`.
+pub(crate) fn add_to(
+    recipes: &[Recipe],
+    picks: &Picks,
+    grid: &Grid,
+    line: Option<Polyline>,
+    jump: Option<bool>,
+) -> Result<Vec<Recipe>, Error> {
+    let (line, fitted_depth) = match line {
+        Some(line) => {
+            check_depth(usual_depth(grid, &line), &recipes[0], picks)?;
+            (line, None)
+        }
+        None => {
+            let reflections = picks.select(&picks.survey.pairs_where(true));
+            let depth = fit_reflector_depth(&recipes[0].profile(), &reflections).ok_or(Error::ReflectorDepthUnknown)?;
+            (at_depth(grid, rounded(depth, 3)), Some(rounded(depth, 3)))
+        }
+    };
+    let depth = usual_depth(grid, &line).max(grid.thickness(0));
+    let jumps: &[bool] = match (jump, recipes[0].has_layers()) {
+        (Some(true), false) => return Err(Error::JumpWithoutLayers),
+        (Some(true), true) => &[true],
+        // Without a refractor from under it, the picks say nothing of a jump.
+        (None, true) if recipes.iter().any(|recipe| recipe.has_layer_under(depth)) => &[true, false],
+        _ => &[false],
+    };
+    let with = |jump: bool, recipe: &Recipe| Recipe {
+        reflector: Some(FirstReflector { line: line.clone(), depth, jump, fitted_depth }),
+        ..recipe.clone()
+    };
+    Ok(jumps.iter().flat_map(|&jump| recipes.iter().map(move |recipe| with(jump, recipe))).collect())
+}
+
+/// Compares `depth` with that which the latest pick could reach at the greatest velocity of the `start`.
+fn check_depth(depth: f64, start: &Recipe, picks: &Picks) -> Result<(), Error> {
+    let fastest = extent(start.profile().layers.iter().map(|layer| layer.bottom_velocity)).1;
+    let reach = 0.5 * fastest * extent(picks.times.iter().copied()).1;
+    if (reach / PLAUSIBLE.0..PLAUSIBLE.1 * reach).contains(&depth) {
+        Ok(())
+    } else {
+        Err(Error::ReflectorDepthImplausible { depth, reach })
+    }
+}

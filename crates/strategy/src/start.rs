@@ -1,0 +1,131 @@
+//! The starting models that the options allow.
+
+use seistomo_layered::{Hyperbola, Layers, TimeTerms, fit_distinct_layers, fit_gradient, fit_layers};
+use seistomo_model::statistics::{median, robust_spread, rounded};
+use seistomo_model::{Ground, Picks, Profile};
+
+use crate::error::Error;
+use crate::noise::estimate_error;
+use crate::options::{StartOption, Style};
+use crate::recipe::{Base, Recipe};
+
+/// The most layers that are tried unless more are asked for. First arrivals seldom show more segments.
+const MOST_LAYERS_TRIED: usize = 4;
+/// The start undulates as time terms do whose nodes are this fraction of the longest offset apart: about
+/// the distance over which a head wave's two legs average the cover.
+const NODE_SPACING: f64 = 1.0 / 12.0;
+/// The smoothing of those time terms. A start should be smoother than the answer.
+const DELAY_SMOOTHING: f64 = 3.0;
+/// A fitted gradient goes on to this many times the depth at which the longest ray turns.
+const BEYOND_TURNING: f64 = 1.5;
+/// A gradient between boreholes is not taken below this fraction of the median velocity.
+const SLOWEST_EXTRAPOLATION: f64 = 0.3;
+
+/// Every start and style that is left open, the preferred one first.
+pub(crate) fn recipes(
+    start: &StartOption,
+    style: Option<Style>,
+    picks: &Picks,
+    ground: &Ground,
+) -> Result<Vec<Recipe>, Error> {
+    let first = picks.first_arrivals();
+    let usual = || {
+        let velocity = median(first.apparent_velocities()).or_else(|| Some(Hyperbola::fit(picks)?.velocity));
+        velocity.map(|velocity| rounded(velocity, 4)).ok_or(Error::NoStartingVelocity)
+    };
+    let base = match start {
+        StartOption::Automatic if ground.boreholes || first.is_empty() => Base::Uniform(usual()?),
+        StartOption::Automatic => return fitted(&first, None, style),
+        StartOption::Fitted(_) if first.is_empty() => return usual().and(Err(Error::NoFirstArrivals)),
+        StartOption::Fitted(count) => return fitted(&first, *count, style),
+        StartOption::Layers(layers) => Base::Typed(layers.clone()),
+        StartOption::Gradient if ground.boreholes => Base::Gradient(gradient_between_holes(&first, ground, usual()?)),
+        StartOption::Gradient => Base::Gradient(gradient_under_line(&first, usual()?)),
+        StartOption::Uniform(velocity) => Base::Uniform(velocity.map_or_else(usual, Ok)?),
+        StartOption::Table(profile) => Base::Table(profile.clone()),
+        StartOption::Model(given) => Base::Given(given.model.clone()),
+    };
+    if style == Some(Style::Graded) && !matches!(base, Base::Typed(_)) {
+        return Err(Error::GradedWithoutLayers);
+    }
+    Ok(vec![Recipe::new(base, style.unwrap_or(Style::Sharp))])
+}
+
+fn gradient_under_line(picks: &Picks, usual: f64) -> Profile {
+    let Some(fit) = fit_gradient(picks) else { return Profile::through(&[[0.0, usual]]) };
+    let deepest = BEYOND_TURNING * fit.turning_depth(picks.survey.longest_offset());
+    Profile::through(&[[0.0, fit.surface_velocity], [deepest, fit.velocity(deepest)]])
+}
+
+/// The line through the median depth and apparent velocity of the upper and the lower half of the rays.
+fn gradient_between_holes(picks: &Picks, ground: &Ground, usual: f64) -> Profile {
+    let depth = |pick: usize| {
+        let (source, receiver) = picks.survey.ends(pick);
+        let middle = source.towards(receiver, 0.5);
+        (ground.surface.at(middle.x) - middle.z).max(0.0)
+    };
+    let mut rays: Vec<(f64, f64)> = (0..picks.len()).map(depth).zip(picks.apparent_velocities()).collect();
+    rays.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let centre =
+        |half: &[(f64, f64)]| Some((median(half.iter().map(|ray| ray.0))?, median(half.iter().map(|ray| ray.1))?));
+    let (upper, lower) = rays.split_at(rays.len() / 2);
+    let Some((upper, lower)) = centre(upper).zip(centre(lower)).filter(|(upper, lower)| lower.0 > upper.0) else {
+        return Profile::through(&[[0.0, usual]]);
+    };
+    let at = |depth: f64| {
+        [
+            depth,
+            (upper.1 + (lower.1 - upper.1) * (depth - upper.0) / (lower.0 - upper.0))
+                .max(SLOWEST_EXTRAPOLATION * usual),
+        ]
+    };
+    Profile::through(&[at(0.0), at(rays[rays.len() - 1].0)])
+}
+
+/// Layers fitted to the picks, joined by gradients and by jumps.
+fn fitted(picks: &Picks, count: Option<usize>, style: Option<Style>) -> Result<Vec<Recipe>, Error> {
+    let counts = count.map_or(1..=MOST_LAYERS_TRIED, |count| count..=count);
+    let layers = counts.rev().find_map(|count| fit_layers(picks, count)).ok_or(Error::TooManyLayers)?;
+    // Gradients are better followed with many layers, but a jump should be one that the picks show.
+    // Only such a refractor has time terms that can be trusted.
+    let distinct = fit_distinct_layers(picks, layers.velocities().len()).unwrap_or_else(|| layers.clone());
+    let time_terms =
+        |layers: &Layers| TimeTerms::fit(picks, layers, NODE_SPACING * picks.survey.longest_offset(), DELAY_SMOOTHING);
+    let terms = time_terms(&distinct);
+    let recipe = |style| {
+        if style != Style::Sharp {
+            let undulation = terms.as_ref().map_or_else(Vec::new, |terms| terms.undulation(&layers));
+            return Recipe { undulation, ..Recipe::new(Base::Fitted(layers.clone()), style) };
+        }
+        let fixed = count.is_some() && distinct != layers;
+        let (own, terms) = if fixed { (&layers, time_terms(&layers)) } else { (&distinct, terms.clone()) };
+        match terms.and_then(|terms| Some((terms.mean_layers(picks.survey.receivers())?, terms))) {
+            Some((mean, terms)) => {
+                let cover = terms.cover.zip(mean.thicknesses().first());
+                let cover =
+                    cover.map(|((gradient, most), &h)| [gradient.surface_velocity, gradient.velocity(h).min(most)]);
+                Recipe { cover, undulation: terms.undulation(&mean), ..Recipe::new(Base::Fitted(mean), style) }
+            }
+            None => Recipe::new(Base::Fitted(own.clone()), style),
+        }
+    };
+    // The first is preferred.
+    Ok(match style {
+        Some(style) => vec![recipe(style)],
+        None if shows_jumps(picks, &distinct) => {
+            vec![recipe(Style::Sharp), recipe(Style::Graded)]
+        }
+        None => vec![recipe(Style::Graded), recipe(Style::Sharp)],
+    })
+}
+
+/// Whether the picks lie on a few straight segments. Three can also pass for a curve where changes
+/// along the line scatter the picks, so they must then fit closely.
+fn shows_jumps(picks: &Picks, layers: &Layers) -> bool {
+    let residuals = (0..picks.len()).map(|pick| picks.times[pick] - layers.first_arrival(picks.survey.offset(pick)));
+    match layers.velocities().len() {
+        ..=2 => true,
+        3 => robust_spread(residuals).is_some_and(|spread| spread < 2.0 * estimate_error(picks).error),
+        _ => false,
+    }
+}
