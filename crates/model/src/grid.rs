@@ -25,6 +25,11 @@ pub struct Water {
     pub velocity: f64,
 }
 
+impl Water {
+    /// Sea water, up to sea level.
+    pub const SEA: Self = Self { level: 0.0, velocity: 1500.0 };
+}
+
 /// Why a grid or a model cannot be built.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum GridError {

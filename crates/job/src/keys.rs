@@ -1,0 +1,325 @@
+//! The keys of a job file. `None` leaves the choice to seistomo; `manual.rs` says what each means.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use seistomo_formats::{Checksum, Column, Format, LengthUnit, Role, TimeUnit};
+use serde::{Deserialize, Serialize};
+
+use crate::number::{Finite, NonNegative, Positive, Velocity};
+
+/// An (x, z) pair, in metres.
+pub(crate) type Position = [Finite; 2];
+
+macro_rules! tables {
+    ($($(#[$attribute:meta])* $name:ident { $($(#[$field_attribute:meta])* $field:ident: $kind:ty,)* })*) => {$(
+        #[derive(Clone, Debug, Deserialize, Serialize)]
+        #[serde(deny_unknown_fields)]
+        $(#[$attribute])*
+        pub(crate) struct $name { $($(#[$field_attribute])* pub $field: $kind,)* }
+    )*};
+}
+
+macro_rules! words {
+    ($($name:ident { $($word:ident),* })*) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+        #[serde(rename_all = "lowercase")]
+        pub(crate) enum $name { $($word),* }
+    )*};
+}
+
+tables! {
+    #[derive(Default)]
+    #[serde(default)]
+    Keys {
+        picks: PicksKeys,
+        grid: GridKeys,
+        water: WaterKeys,
+        rays: RaysKeys,
+        start: StartKeys,
+        inversion: InversionKeys,
+        reflector: ReflectorKeys,
+        known: KnownKeys,
+        ensemble: EnsembleKeys,
+        output: OutputKeys,
+        model: ModelKeys,
+        spread: SpreadKeys,
+        forward: ForwardKeys,
+    }
+
+    #[derive(Default)]
+    PicksKeys {
+        file: Option<Files>,
+        format: Option<Format>,
+        time_unit: Option<TimeUnit>,
+        length_unit: Option<LengthUnit>,
+        vertical: Option<VerticalAxis>,
+        elevation_column: Option<ElevationColumn>,
+        distance: Option<Distance>,
+        columns: Option<BTreeMap<Role, Column>>,
+        stations: Option<PathBuf>,
+        topography: Option<PathBuf>,
+        shot_depth: Option<NonNegative>,
+        line: Option<[Position; 2]>,
+        phases: Option<Vec<i64>>,
+        reflections: Option<Vec<i64>>,
+        min_offset: Option<NonNegative>,
+        max_offset: Option<Positive>,
+        skip_shots: Option<Vec<Finite>>,
+        error: Option<PickError>,
+    }
+
+    #[derive(Default)]
+    GridKeys {
+        cell_size: Option<Positive>,
+        top_thickness: Option<Positive>,
+        growth: Option<Positive>,
+        depth: Option<Positive>,
+        surface: Option<Vec<Position>>,
+    }
+
+    #[derive(Default)]
+    RaysKeys {
+        method: Option<RayMethod>,
+        frequency: Option<Positive>,
+    }
+
+    #[derive(Default)]
+    WaterKeys {
+        velocity: Option<Velocity>,
+        level: Option<Finite>,
+        floor: Option<PathBuf>,
+        on_floor: Option<Holds>,
+    }
+
+    #[derive(Default)]
+    ReflectorKeys {
+        depth: Option<Positive>,
+        line: Option<Line>,
+        jump: Option<bool>,
+        damping: Option<Positive>,
+        smoothing: Option<Positive>,
+    }
+
+    #[derive(Default)]
+    EnsembleKeys {
+        member: Option<u64>,
+        seed: Option<u64>,
+    }
+
+    #[derive(Default)]
+    StartKeys {
+        model: Option<StartModel>,
+        layer_count: Option<usize>,
+        layers: Option<Vec<StartLayer>>,
+        table: Option<Vec<(NonNegative, Velocity)>>,
+        velocity: Option<Velocity>,
+    }
+
+    StartLayer {
+        velocity: Velocity,
+        thickness: Option<Positive>,
+    }
+
+    #[derive(Default)]
+    InversionKeys {
+        style: Option<SectionStyle>,
+        damping: Option<Positive>,
+        interface_damping: Option<Positive>,
+        layer_damping: Option<Positive>,
+        horizontal_smoothing: Option<Positive>,
+        vertical_smoothing: Option<Positive>,
+        delay_error: Option<NonNegative>,
+        robust: Option<bool>,
+        min_velocity: Option<Velocity>,
+        max_velocity: Option<Velocity>,
+        max_iterations: Option<usize>,
+    }
+
+    #[derive(Default)]
+    KnownKeys {
+        reference: Option<PathBuf>,
+        regions: Option<Vec<Region>>,
+        logs: Option<Vec<Log>>,
+        interfaces: Option<Vec<Vec<Position>>>,
+    }
+
+    Region {
+        velocity: Velocity,
+        polygon: Vec<Position>,
+    }
+
+    Log {
+        x: Finite,
+        table: Vec<(NonNegative, Velocity)>,
+        error: Option<Positive>,
+    }
+
+    #[derive(Default)]
+    OutputKeys {
+        report: Option<bool>,
+        velocity_range: Option<[Velocity; 2]>,
+        reduction_velocity: Option<NonNegative>,
+        checkpoint_interval: Option<NonNegative>,
+    }
+
+    #[derive(Default)]
+    ModelKeys {
+        layers: Option<Vec<ModelLayer>>,
+        bodies: Option<Vec<Body>>,
+    }
+
+    ModelLayer {
+        velocity: Velocity,
+        gradient: Option<Finite>,
+        thickness: Option<Positive>,
+        dip: Option<Finite>,
+        bottom: Option<Vec<Position>>,
+        reflects: Option<bool>,
+    }
+
+    Body {
+        velocity: Velocity,
+        polygon: Option<Vec<Position>>,
+        centre: Option<Position>,
+        radius: Option<Positive>,
+    }
+
+    #[derive(Default)]
+    SpreadKeys {
+        geophones: Option<usize>,
+        geophone_spacing: Option<Positive>,
+        first_geophone: Option<Finite>,
+        shot_interval: Option<Positive>,
+        first_shot: Option<Finite>,
+        max_offset: Option<Positive>,
+        reflection_offsets: Option<[NonNegative; 2]>,
+        boreholes: Option<Vec<Borehole>>,
+    }
+
+    Borehole {
+        x: Finite,
+        top: NonNegative,
+        bottom: NonNegative,
+        spacing: Positive,
+        holds: Holds,
+    }
+
+    #[derive(Default)]
+    ForwardKeys {
+        matrix: Option<bool>,
+        rays: Option<bool>,
+        field: Option<usize>,
+        figure: Option<bool>,
+        noise: Option<NonNegative>,
+        seed: Option<u64>,
+    }
+}
+
+words! {
+    VerticalAxis { Elevation, Depth }
+    RayMethod { Bending, Straight }
+    SectionStyle { Graded, Sharp, Smooth }
+    StatedError { File, Relative }
+    StartKind { Layered, Gradient, Uniform }
+    Holds { Shots, Receivers, Both }
+}
+
+/// Of x, y and z, the column that is vertical.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ElevationColumn {
+    /// y, as in pyGIMLi's 2D files.
+    Y,
+    /// z; x and y are then map coordinates.
+    Z,
+}
+
+/// How distances along the line were measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Distance {
+    /// Level.
+    Horizontal,
+    /// With a tape on the ground.
+    Slope,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(untagged, expecting = "expected a path, or a list of paths")]
+pub(crate) enum Files {
+    One(PathBuf),
+    Many(Vec<PathBuf>),
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(untagged, expecting = "expected a positive error in seconds, \"file\" or \"relative\"")]
+pub(crate) enum PickError {
+    Seconds(Positive),
+    Stated(StatedError),
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(untagged, expecting = "expected \"layered\", \"gradient\", \"uniform\" or the path of a model")]
+pub(crate) enum StartModel {
+    Kind(StartKind),
+    File(PathBuf),
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(untagged, expecting = "expected a list of [x, z] points, or a path")]
+pub(crate) enum Line {
+    Points(Vec<Position>),
+    File(PathBuf),
+}
+
+impl Files {
+    pub fn paths(&self) -> &[PathBuf] {
+        match self {
+            Self::One(path) => std::slice::from_ref(path),
+            Self::Many(paths) => paths,
+        }
+    }
+}
+
+impl Keys {
+    /// Every path that the job names.
+    pub fn paths_mut(&mut self) -> Vec<&mut PathBuf> {
+        let mut paths: Vec<&mut PathBuf> = match &mut self.picks.file {
+            Some(Files::One(path)) => vec![path],
+            Some(Files::Many(paths)) => paths.iter_mut().collect(),
+            None => Vec::new(),
+        };
+        paths.extend(
+            [&mut self.picks.stations, &mut self.picks.topography, &mut self.known.reference, &mut self.water.floor]
+                .into_iter()
+                .flatten(),
+        );
+        if let Some(StartModel::File(path)) = &mut self.start.model {
+            paths.push(path);
+        }
+        if let Some(Line::File(path)) = &mut self.reflector.line {
+            paths.push(path);
+        }
+        paths
+    }
+
+    /// A digest of the keys that are set.
+    pub fn digest(&self) -> String {
+        let sections = toml::Table::try_from(self).unwrap_or_default();
+        let each = sections.iter().filter_map(|(section, keys)| Some((section, keys.as_table()?)));
+        let mut lines: Vec<String> = each
+            .flat_map(|(section, keys)| keys.iter().map(move |(key, value)| format!("{section}.{key}={value}\n")))
+            .collect();
+        lines.sort();
+        Checksum::of("".as_ref(), lines.concat().as_bytes()).sha256
+    }
+}
+
+pub(crate) fn point([x, z]: Position) -> seistomo_model::Point {
+    seistomo_model::Point::new(x.0, z.0)
+}
+
+pub(crate) fn points(positions: &[Position]) -> Vec<seistomo_model::Point> {
+    positions.iter().copied().map(point).collect()
+}

@@ -1,0 +1,149 @@
+//! What each key means, and job files written with those meanings as comments.
+
+use std::fmt::Write;
+
+use toml::Table;
+
+use crate::keys::Keys;
+
+/// The first line of the `job.toml` in an output folder.
+pub const RESOLVED_HEADER: &str =
+    "# A seistomo job with its defaults filled in. Remove a key, or set it to \"auto\", to have it chosen again.";
+
+/// The first line of a job to edit, which is the user's own and must not pass for one of ours.
+const TEMPLATE_HEADER: &str =
+    "# A seistomo job. Remove a key, or set it to \"auto\", to have it chosen from the picks.";
+
+/// Each key of an inversion, an example of its value, and its meaning.
+pub(crate) const KEYS: &[(&str, &str, &str)] = &[
+    ("picks.file", r#""line.sgt""#, "The pick file, or a list of them to merge."),
+    ("picks.format", r#""unified""#, "Its format, if its content does not show it."),
+    ("picks.time_unit", r#""s""#, "Unit of its times: s, ms, us or ns."),
+    ("picks.length_unit", r#""m""#, "Unit of its lengths: m, km, ft, cm or mm."),
+    ("picks.vertical", r#""elevation""#, "Whether its z is elevation or depth."),
+    ("picks.elevation_column", r#""z""#, "Of x, y and z, the one that is vertical: y or z."),
+    ("picks.distance", r#""horizontal""#, "Whether its x is horizontal, or measured along the slope."),
+    ("picks.columns", r#"{ time = "FB", source_x = 2 }"#, "Columns of a table, by name or number."),
+    ("picks.stations", r#""stations.csv""#, "Positions of the stations that a table gives by name."),
+    ("picks.topography", r#""topography.txt""#, "A file of distance and elevation, a tomo2d mesh or a v.in."),
+    ("picks.shot_depth", "0.5", "Depth of every shot below its elevation, in m."),
+    (
+        "picks.line",
+        "[[569124.0, 4842382.0], [569397.0, 4842356.0]]",
+        "For map coordinates: where distance is 0, and a point further along.",
+    ),
+    ("picks.phases", "[1, 5]", "The phase numbers that are first arrivals."),
+    ("picks.reflections", "[3]", "Those that are reflections from the one reflector; [] for none."),
+    ("picks.min_offset", "2.0", "Picks at a shorter offset, in m, are set aside."),
+    ("picks.max_offset", "200.0", "Picks at a longer offset, in m, are set aside."),
+    ("picks.skip_shots", "[47.5]", "Shots at these x, in m, are set aside."),
+    (
+        "picks.error",
+        "0.0005",
+        "Standard error of a pick in s; \"file\" for the file's; \"relative\" if those are fractions.",
+    ),
+    ("grid.cell_size", "1.0", "Column width, in m."),
+    ("grid.top_thickness", "0.3", "Thickness of the top row, in m."),
+    ("grid.growth", "1.08", "Thickness of each row over that of the one above, from 1 to 2."),
+    ("grid.depth", "30.0", "How far the grid reaches below the surface, in m."),
+    ("grid.surface", "[[0.0, 100.0], [50.0, 104.0]]", "The surface as [x, z] points, if the stations do not show it."),
+    ("water.velocity", "1500.0", "Velocity of the water, in m/s. Any key of [water] adds water."),
+    ("water.level", "0.0", "Elevation of its surface, in m."),
+    (
+        "water.floor",
+        r#""bathymetry.txt""#,
+        "The sea floor: a file of distance and elevation in m, a tomo2d mesh or a v.in.",
+    ),
+    ("water.on_floor", r#""receivers""#, "Stations to put on the floor: shots, receivers or both."),
+    ("rays.method", r#""bending""#, "bending or straight."),
+    ("rays.frequency", "60.0", "Dominant frequency in Hz, to spread each ray over its Fresnel zone."),
+    ("start.model", r#""layered""#, "layered, gradient, uniform, or the path of a model."),
+    ("start.layer_count", "3", "Number of layers fitted to the picks, from 1 to 5."),
+    ("start.layers", "[{ velocity = 500.0, thickness = 4.0 }, { velocity = 2500.0 }]", "Your own layers, top first."),
+    ("start.table", "[[0.0, 400.0], [20.0, 3000.0]]", "Your own profile as [depth, velocity] rows."),
+    ("start.velocity", "2000.0", "Velocity of a uniform start, in m/s."),
+    (
+        "inversion.style",
+        r#""sharp""#,
+        "graded (layers joined by gradients), sharp (by jumps) or smooth (no layers, no edges).",
+    ),
+    ("inversion.damping", "10.0", "Weight against departures from the reference model; more is smoother."),
+    ("inversion.interface_damping", "2.0", "Weight against changes in a layer's thickness along the line."),
+    ("inversion.layer_damping", "6.0", "Weight against changes in a layer's velocity along the line."),
+    ("inversion.horizontal_smoothing", "30.0", "Correlation length along the ground, in m."),
+    ("inversion.vertical_smoothing", "10.0", "Correlation length in depth, in m."),
+    ("inversion.delay_error", "0.001", "Standard deviation of the shots' trigger delays, in s; 0 for none."),
+    ("inversion.robust", "true", "Whether mispicks are down-weighted."),
+    ("inversion.min_velocity", "100.0", "Least velocity, in m/s."),
+    ("inversion.max_velocity", "7000.0", "Greatest velocity, in m/s."),
+    ("inversion.max_iterations", "30", "Most iterations."),
+    ("reflector.depth", "30000.0", "Starting depth of the reflector below the surface, in m."),
+    ("reflector.line", "[[0.0, -28000.0], [300000.0, -35000.0]]", "Or its [x, z] points, or a file of them."),
+    ("reflector.jump", "true", "Whether the velocity jumps at it, and the jump moves with it."),
+    ("reflector.damping", "3.0", "Weight against moving it; more leaves more of the misfit to the velocities."),
+    ("reflector.smoothing", "40000.0", "Correlation length along it, in m."),
+    (
+        "known.reference",
+        r#""earlier/result.h5""#,
+        "A model to depart from as little as possible; the change is reported.",
+    ),
+    (
+        "known.regions",
+        "[{ velocity = 1480.0, polygon = [[0.0, 0.0], [20.0, 0.0], [10.0, -3.0]] }]",
+        "Regions of fixed velocity.",
+    ),
+    (
+        "known.logs",
+        "[{ x = 40.0, table = [[1.0, 450.0], [8.0, 2100.0]], error = 0.05 }]",
+        "Borehole logs as [depth, velocity] rows.",
+    ),
+    ("known.interfaces", "[[[0.0, -8.0], [90.0, -12.0]]]", "Lines of [x, z] points across which nothing is smoothed."),
+    ("ensemble.member", "1", "Makes the run this member of an ensemble: another start, and resampled picks."),
+    ("ensemble.seed", "0", "Seed of the ensemble, and of the noise in an appraisal."),
+    ("output.report", "true", "Whether to write report.html and figures/."),
+    ("output.velocity_range", "[300.0, 4000.0]", "Ends of the colour scale, in m/s."),
+    ("output.reduction_velocity", "6000.0", "Velocity by which figures reduce times, in m/s; 0 for none."),
+    ("output.checkpoint_interval", "60.0", "Seconds between checkpoints."),
+];
+
+pub(crate) fn all_keys() -> impl Iterator<Item = &'static str> {
+    KEYS.iter().map(|entry| entry.0)
+}
+
+pub(crate) fn advice(key: &str) -> Option<String> {
+    let (key, example, meaning) = KEYS.iter().find(|entry| key.split('[').next() == Some(entry.0))?;
+    Some(format!("write it as in `{key} = {example}`. {meaning}"))
+}
+
+/// The job file for `keys`, with absolute paths. With `examples`, unset keys appear as comments.
+pub(crate) fn render(keys: &Keys, examples: bool) -> String {
+    let mut keys = keys.clone();
+    for path in keys.paths_mut() {
+        // TOML has no way to write a path that is not UTF-8.
+        *path = std::fs::canonicalize(&path).unwrap_or_else(|_| path.clone()).to_string_lossy().into_owned().into();
+    }
+    let table = Table::try_from(&keys).unwrap_or_default();
+    let (mut text, mut current) = (format!("{}\n", if examples { TEMPLATE_HEADER } else { RESOLVED_HEADER }), "");
+    for (key, example, meaning) in KEYS {
+        let (section, name) = key.split_once('.').unwrap_or_default();
+        let line = match table.get(section).and_then(|section| section.get(name)) {
+            Some(value) => format!("{name} = {value}"),
+            None if examples => format!("# {name} = {example}"),
+            None => continue,
+        };
+        if section != current {
+            let _ = write!(text, "\n[{section}]\n");
+            current = section;
+        }
+        let _ = writeln!(text, "# {meaning}\n{line}");
+    }
+    // What describes a simulation has no line above.
+    let mut rest = table;
+    rest.retain(|section, keys| {
+        ["model", "spread"].contains(&section) && keys.as_table().is_some_and(|keys| !keys.is_empty())
+    });
+    if !rest.is_empty() {
+        let _ = write!(text, "\n{rest}");
+    }
+    text
+}

@@ -1,0 +1,22 @@
+//! From keys to typed options. Each part fails only for its own keys, so a command is not stopped by
+//! a section that it does not use.
+
+mod input;
+mod inversion;
+mod output;
+mod simulation;
+
+use seistomo_model::StationKinds;
+
+pub use self::input::{InputOptions, ModelPath, ModelRole, PickOptions, WaterOptions};
+pub use self::inversion::NamedFiles;
+pub use self::output::OutputOptions;
+pub use self::simulation::{ForwardOptions, PlaneLayer};
+use crate::keys::Holds;
+pub use crate::keys::{Distance, ElevationColumn};
+
+impl From<Holds> for StationKinds {
+    fn from(holds: Holds) -> Self {
+        Self { shots: holds != Holds::Receivers, receivers: holds != Holds::Shots }
+    }
+}
