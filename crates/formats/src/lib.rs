@@ -10,6 +10,7 @@ mod picks;
 mod result;
 mod section;
 mod spreadsheet;
+mod summary;
 mod table;
 mod text;
 mod units;
@@ -20,6 +21,7 @@ pub use error::InputError;
 pub use picks::{Column, Format, PickFile, RawPick, ReadOptions, Role, Vertical};
 pub use result::{ModelFile, Stored};
 pub use section::{GroundPoint, read_reflector, read_topography};
+pub use summary::{Downweighted, PhaseFit, SetAside, ShotDelay, Summary};
 pub use text::{Checksum, Text};
 pub use units::{LengthUnit, TimeUnit};
 

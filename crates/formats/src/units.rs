@@ -27,6 +27,16 @@ impl TimeUnit {
         }
     }
 
+    /// Its symbol, as a job gives it, and its name in the plural.
+    pub fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::S => ("s", "seconds"),
+            Self::Ms => ("ms", "milliseconds"),
+            Self::Us => ("us", "microseconds"),
+            Self::Ns => ("ns", "nanoseconds"),
+        }
+    }
+
     /// How many of this unit make a second.
     pub fn per_second(self) -> f64 {
         match self {
@@ -63,6 +73,17 @@ impl LengthUnit {
             "cm" => Some(Self::Cm),
             "mm" => Some(Self::Mm),
             _ => None,
+        }
+    }
+
+    /// Its symbol, as a job gives it, and its name in the plural.
+    pub fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::M => ("m", "metres"),
+            Self::Km => ("km", "kilometres"),
+            Self::Ft => ("ft", "feet"),
+            Self::Cm => ("cm", "centimetres"),
+            Self::Mm => ("mm", "millimetres"),
         }
     }
 

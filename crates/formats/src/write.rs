@@ -44,6 +44,11 @@ pub fn numbers_csv<R: IntoIterator<Item = impl Into<Option<f64>>>>(
     text
 }
 
+/// `value` as the text of a JSON file.
+pub fn json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string_pretty(value).unwrap_or_default() + "\n"
+}
+
 const PICK_COLUMNS: &str = "source_x,source_z,receiver_x,receiver_z,time,error";
 
 fn pick_values(picks: &Picks, pick: usize) -> [Option<f64>; 6] {

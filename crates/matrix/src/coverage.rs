@@ -11,6 +11,10 @@ use crate::PathMatrix;
 /// threads does not matter.
 const STEPS_PER_CELL: f64 = (1_u64 << 32) as f64;
 
+/// The angular spread of the rays in each cell, which their lengths alone do not show.
+#[derive(Clone, Debug)]
+pub struct Directions(Vec<f64>);
+
 impl PathMatrix {
     /// Traces the rays, and finds how they sample each cell. `errors` are the picks', in seconds.
     pub fn with_coverage(
@@ -19,6 +23,13 @@ impl PathMatrix {
         survey: &Survey,
         errors: &[f64],
     ) -> Result<(Self, Coverage), Outside> {
+        let (matrix, directions) = Self::with_directions(tracer, model, survey)?;
+        let coverage = matrix.coverage(model.grid(), directions, errors);
+        Ok((matrix, coverage))
+    }
+
+    /// Traces the rays, and keeps what [`Self::coverage`] needs of their directions.
+    pub fn with_directions(tracer: &Tracer, model: &Model, survey: &Survey) -> Result<(Self, Directions), Outside> {
         let grid = model.grid();
         // Σ l, Σ l cos 2θ and Σ l sin 2θ, for segments of length l at the angle θ.
         let tensors: Vec<[AtomicI64; 3]> = std::iter::repeat_with(Default::default).take(grid.cells()).collect();
@@ -34,18 +45,21 @@ impl PathMatrix {
             let bias = (cosine * cosine + sine * sine).sqrt();
             if length > bias { (length - bias) / (length + bias) } else { 0.0 }
         };
+        Ok((matrix, Directions(tensors.into_iter().map(spread).collect())))
+    }
 
+    /// How the rays sample each cell of their `grid`. `errors` are the picks', in seconds.
+    pub fn coverage(&self, grid: &Grid, Directions(angular_spread): Directions, errors: &[f64]) -> Coverage {
         let (mut hits, mut reflections) = (vec![0; grid.cells()], vec![0; grid.columns()]);
         let (mut ray_length, mut derivative_sum) = (vec![0.0; grid.cells()], vec![0.0; grid.cells()]);
-        for (&length, (ray, cell)) in &matrix.lengths {
+        for (&length, (ray, cell)) in &self.lengths {
             hits[cell as usize] += 1;
             ray_length[cell as usize] += length;
             derivative_sum[cell as usize] += length / errors[ray as usize];
         }
-        matrix.bounces.iter().for_each(|(_, bounce)| reflections[grid.column_at(bounce.point.x)] += 1);
+        self.bounces.iter().for_each(|(_, bounce)| reflections[grid.column_at(bounce.point.x)] += 1);
         let ray_density = ray_length.iter().enumerate().map(|(cell, length)| length / grid.area(cell)).collect();
-        let angular_spread = tensors.into_iter().map(spread).collect();
-        Ok((matrix, Coverage { hits, ray_length, ray_density, derivative_sum, angular_spread, reflections }))
+        Coverage { hits, ray_length, ray_density, derivative_sum, angular_spread, reflections }
     }
 }
 

@@ -6,6 +6,8 @@ use seistomo_model::{Grid, Model, Outside, Point, Survey};
 use seistomo_rays::{Bounce, Ray, Tracer};
 use sprs::CsMatI;
 
+pub use crate::coverage::Directions;
+
 /// Compressed rows with 32-bit column numbers, which a grid never outgrows.
 pub type Sparse = CsMatI<f64, u32, usize>;
 

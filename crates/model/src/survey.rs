@@ -68,6 +68,12 @@ impl Survey {
         &self.receivers
     }
 
+    /// The indices of the shots at `x`, which people give to the centimetre.
+    pub fn shots_at(&self, x: f64) -> impl Iterator<Item = usize> {
+        const CENTIMETRE_AND_ROUNDING: f64 = 0.011;
+        (0..self.shots.len()).filter(move |&shot| (self.shots[shot].x - x).abs() <= CENTIMETRE_AND_ROUNDING)
+    }
+
     /// Every position that is a shot or a receiver, left to right and top down.
     pub fn stations(&self) -> Vec<Point> {
         distinct([self.shots(), self.receivers()].concat())

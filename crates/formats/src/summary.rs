@@ -1,0 +1,97 @@
+//! The layout of `summary.json`, which `docs/output.md` explains.
+
+use serde::{Deserialize, Serialize};
+
+/// How an inversion went. Stored results hold it, so a field that is added needs a default.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(default)]
+pub struct Summary {
+    /// Rows read.
+    pub picks_read: usize,
+    /// Those inverted.
+    pub picks_used: usize,
+    /// Cells in the model.
+    pub cells: usize,
+    /// Gauss-Newton iterations.
+    pub iterations: usize,
+    /// Root mean square residual of the picks used, in seconds.
+    pub rms: f64,
+    /// Their mean of (residual / error)².
+    pub chi2: f64,
+    /// `converged`, `no_improvement` or `max_iterations`.
+    pub stop_reason: String,
+    /// What the user should know.
+    pub warnings: Vec<String>,
+    /// `sharp`, `graded` or `smooth`.
+    pub style: String,
+    /// The weight of the departure from the reference model.
+    pub damping: f64,
+    /// The median error of a pick, in seconds.
+    pub pick_error: f64,
+    /// Where that comes from.
+    pub pick_error_from: String,
+    /// Depth of the bottom of the deepest cell with a ray, in metres.
+    pub deepest_ray: f64,
+    /// The median depth to which rays sample a column.
+    pub depth_of_investigation: f64,
+    /// The area of the cells with rays, in m².
+    pub covered_area: f64,
+    /// The fit of the reflections, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reflections: Option<PhaseFit>,
+    /// That of the first arrivals, if there are reflections too.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub first_arrivals: Option<PhaseFit>,
+    /// The delay of each shot, if they were solved for.
+    pub shot_delays: Vec<ShotDelay>,
+    /// The picks that count for little.
+    pub downweighted: Vec<Downweighted>,
+    /// The picks that were not used.
+    pub set_aside: Vec<SetAside>,
+}
+
+/// The fit of one kind of pick.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct PhaseFit {
+    /// How many were used.
+    pub picks: usize,
+    /// Their RMS residual, in seconds.
+    pub rms: f64,
+    /// Their mean of (residual / error)².
+    pub chi2: f64,
+}
+
+/// The delay of a shot's trigger.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct ShotDelay {
+    /// The shot's distance along the line.
+    pub x: f64,
+    /// Its elevation.
+    pub z: f64,
+    /// The delay, in seconds.
+    pub delay: f64,
+}
+
+/// A pick that counts for little in the robust misfit.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Downweighted {
+    /// Its file.
+    pub file: String,
+    /// Its line.
+    pub line: usize,
+    /// Picked minus predicted time.
+    pub residual: f64,
+    /// Its weight, from 0 to 1.
+    pub weight: f64,
+}
+
+/// A pick that is not used.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct SetAside {
+    /// Its file.
+    pub file: String,
+    /// Its line.
+    pub line: usize,
+    /// Why not.
+    pub reason: String,
+}

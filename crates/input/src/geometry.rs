@@ -1,0 +1,209 @@
+//! Placing the stations in the section: map coordinates, tape distances, topography and burial.
+
+use std::path::Path;
+
+use seistomo_formats::{Checksum, Format, GroundPoint, InputError, LengthUnit, PickFile, Text, read_topography};
+use seistomo_job::{Distance, PickOptions};
+use seistomo_model::statistics::extent;
+use seistomo_model::{Ground, MapLine, Point, Polyline, Survey};
+use seistomo_report::format_length;
+
+/// A station this far from the line, as a fraction of its length, earns a warning.
+const CROOKED: f64 = 0.02;
+/// A station this far from it cannot be part of a 2D survey.
+const NOT_A_LINE: f64 = 0.1;
+/// Topography is taken as level for this fraction of its length beyond its ends.
+const TOPOGRAPHY_REACH: f64 = 0.1;
+
+/// The stations in the section.
+pub(crate) struct Placed {
+    pub survey: Survey,
+    /// The surface, if more is known of it than the stations show.
+    pub surface: Option<Polyline>,
+    /// The line that they were projected onto.
+    pub line: Option<MapLine>,
+}
+
+/// A file of the surface.
+pub(crate) struct Topography {
+    pub points: Vec<GroundPoint>,
+    pub checksum: Checksum,
+}
+
+impl Topography {
+    /// Reads the file at `path`, if there is one, in the `unit` of the picks.
+    pub fn read(path: Option<&Path>, unit: Option<LengthUnit>) -> Result<Option<Self>, InputError> {
+        let Some(path) = path else { return Ok(None) };
+        let text = Text::read(path)?;
+        let points = read_topography(&text, unit.unwrap_or(LengthUnit::M))?;
+        Ok(Some(Self { points, checksum: text.checksum().clone() }))
+    }
+
+    pub fn line(&self) -> Option<Polyline> {
+        Polyline::new(self.points.iter().map(|here| here.point).collect())
+    }
+}
+
+/// The source and then the receiver of each pick, with the means to name their line.
+struct Stations<'a> {
+    files: &'a [PickFile],
+    points: Vec<Point>,
+}
+
+impl Stations<'_> {
+    fn blame(&self, station: usize, message: String, help: &str) -> InputError {
+        let mut rows = self.files.iter().flat_map(|file| file.picks.iter().map(move |row| (file, row.line)));
+        let (file, line) = rows.nth(station / 2).unwrap_or((&self.files[0], 1));
+        InputError::new(file.path(), message, help).on_line(line)
+    }
+
+    fn survey(&self) -> Survey {
+        Survey::new(self.points.chunks_exact(2).map(|ends| (ends[0], ends[1])))
+    }
+}
+
+/// Places the rows of `files`, which are in metres with z up.
+pub(crate) fn place(
+    options: &PickOptions,
+    files: &[PickFile],
+    topography: Option<&Topography>,
+    warnings: &mut Vec<InputError>,
+) -> Result<Placed, InputError> {
+    let rows = || files.iter().flat_map(|file| &file.picks);
+    let raw: Vec<[f64; 3]> = rows().flat_map(|row| [row.source, row.receiver]).collect();
+    let mut stations = Stations { files, points: raw.iter().map(|&[x, _, z]| Point::new(x, z)).collect() };
+    let line = options.line.or_else(|| fitted_line(&raw));
+    if let Some(line) = &line {
+        project(line, &raw, &mut stations, warnings)?;
+    }
+
+    let by_tape = options.distance.map_or_else(
+        || files.iter().all(|file| file.format == Format::Positions),
+        |distance| distance == Distance::Slope,
+    );
+    let mut surface = None;
+    if let Some(topography) = topography {
+        surface = drape(&mut stations, &topography.points, by_tape)?;
+    } else if by_tape {
+        level_tape(&mut stations)?;
+    }
+
+    let depths = || rows().flat_map(|row| [row.depths[0] + options.shot_depth, row.depths[1]]);
+    if let Some(station) = depths().position(|depth| depth < 0.0) {
+        return Err(stations.blame(
+            station,
+            "a depth is negative".into(),
+            "give depths as positive numbers below the surface",
+        ));
+    }
+    if depths().any(|depth| depth > 0.0) {
+        surface = surface.or_else(|| Some(Ground::infer(&stations.survey()).surface));
+        stations.points.iter_mut().zip(depths()).for_each(|(station, depth)| station.z -= depth);
+    }
+    Ok(Placed { survey: stations.survey(), surface, line })
+}
+
+/// The line through stations whose y varies.
+fn fitted_line(raw: &[[f64; 3]]) -> Option<MapLine> {
+    if raw.iter().all(|station| station[1] == raw[0][1]) {
+        return None;
+    }
+    let mut distinct: Vec<[f64; 2]> = raw.iter().map(|&[x, y, _]| [x, y]).collect();
+    distinct.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+    distinct.dedup();
+    MapLine::fit(&distinct)
+}
+
+fn project(
+    line: &MapLine,
+    raw: &[[f64; 3]],
+    stations: &mut Stations<'_>,
+    warnings: &mut Vec<InputError>,
+) -> Result<(), InputError> {
+    let (mut furthest, mut aside) = (0, 0.0);
+    for (index, (station, &[x, y, _])) in stations.points.iter_mut().zip(raw).enumerate() {
+        let [along, off] = line.project([x, y]);
+        station.x = along;
+        if off > aside {
+            (furthest, aside) = (index, off);
+        }
+    }
+    let (first, last) = extent(stations.points.iter().map(|station| station.x));
+    let message =
+        format!("a station is {} to the side of a line {} long", format_length(aside), format_length(last - first));
+    if aside > NOT_A_LINE * (last - first) {
+        let help = "a 2D survey needs its stations near one line; split the layout, or if y is elevation add --set picks.elevation_column=y";
+        return Err(stations.blame(furthest, message, help));
+    }
+    if aside > CROOKED * (last - first) {
+        warnings.push(stations.blame(
+            furthest,
+            message,
+            "projecting shortens short offsets, so consider picks.min_offset",
+        ));
+    }
+    Ok(())
+}
+
+/// Puts stations that have no elevation onto the topography, and returns the surface.
+fn drape(stations: &mut Stations<'_>, ground: &[GroundPoint], by_tape: bool) -> Result<Option<Polyline>, InputError> {
+    let mut walked = ground[0].point.x;
+    let position = |(index, here): (usize, &GroundPoint)| {
+        walked += here.point.distance(ground[index.saturating_sub(1)].point);
+        if by_tape { here.tape.unwrap_or(walked) } else { here.point.x }
+    };
+    let positions: Vec<f64> = ground.iter().enumerate().map(position).collect();
+    let (first, last) = extent(positions.iter().copied());
+    let outside =
+        |station: &Point| (station.x - station.x.clamp(first, last)).abs() > TOPOGRAPHY_REACH * (last - first);
+    if let Some(station) = stations.points.iter().position(outside) {
+        let message = format!(
+            "the station at {} m is outside picks.topography, which runs from {first} to {last} m",
+            stations.points[station].x
+        );
+        return Err(stations.blame(
+            station,
+            message,
+            "extend the topography, or check that both use the same distances",
+        ));
+    }
+
+    let mut surface: Vec<Point> = ground.iter().map(|here| here.point).collect();
+    let lookup = |value: fn(Point) -> f64| {
+        Polyline::new(positions.iter().zip(&surface).map(|(&at, &point)| Point::new(at, value(point))).collect())
+    };
+    let Some((distance, elevation)) = lookup(|point| point.x).zip(lookup(|point| point.z)) else { return Ok(None) };
+    let has_elevations = stations.points.iter().any(|station| station.z != 0.0);
+    for station in &mut stations.points {
+        let (ground_level, beyond) = (elevation.at(station.x), station.x - station.x.clamp(first, last));
+        if by_tape {
+            station.x = distance.at(station.x) + beyond;
+        }
+        if !has_elevations {
+            station.z = ground_level;
+        } else if station.z > ground_level {
+            surface.push(*station);
+        }
+    }
+    Ok(Polyline::new(surface))
+}
+
+/// Turns distances along the ground into horizontal ones, using the stations' own elevations.
+fn level_tape(stations: &mut Stations<'_>) -> Result<(), InputError> {
+    let surface = Ground::infer(&stations.survey()).surface;
+    let (mut shortening, mut lost) = (vec![Point::new(surface.points()[0].x, 0.0)], 0.0);
+    for pair in surface.points().windows(2) {
+        let (tape, rise) = (pair[1].x - pair[0].x, pair[1].z - pair[0].z);
+        if rise.abs() >= tape {
+            let station = stations.points.iter().position(|&station| station == pair[1]).unwrap_or(0);
+            let message = format!("the ground rises {rise} m in {tape} m of tape");
+            return Err(stations.blame(station, message, "check the elevations, or set picks.distance=horizontal"));
+        }
+        lost += tape - (tape * tape - rise * rise).sqrt();
+        shortening.push(Point::new(pair[1].x, lost));
+    }
+    if let Some(shortening) = Polyline::new(shortening) {
+        stations.points.iter_mut().for_each(|station| station.x -= shortening.at(station.x));
+    }
+    Ok(())
+}

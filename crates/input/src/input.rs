@@ -1,0 +1,151 @@
+//! The steps from files to picks, and from picks to observations.
+
+use seistomo_formats::{Format, InputError, PickFile};
+use seistomo_job::{InputOptions, PickOptions, Recognised};
+use seistomo_model::{Picks, Polyline, Sea};
+use seistomo_report::format_time;
+use seistomo_strategy::{ErrorDoubt, Observations};
+
+use crate::error::Error;
+use crate::provenance::Provenance;
+use crate::warning::Warning;
+use crate::water::Waters;
+use crate::{checks, geometry, reasons, speeds, units};
+
+/// Every row of a job's pick files, in metres and seconds.
+#[derive(Clone, Debug)]
+pub struct Input {
+    /// A row with no time has zero, and so does a missing error.
+    pub picks: Picks,
+    /// The surface, if the input gives more of it than the stations show.
+    pub surface: Option<Polyline>,
+    /// Any water.
+    pub sea: Option<Sea>,
+    /// Where the picks came from.
+    pub provenance: Provenance,
+}
+
+/// Input that has passed the checks for an inversion.
+#[derive(Clone, Debug)]
+pub struct Checked {
+    /// The picks.
+    pub observations: Observations,
+    /// Where they came from.
+    pub provenance: Provenance,
+}
+
+impl Input {
+    /// Reads the picks, under the `waters` that are known beforehand, without judging their times.
+    pub fn read(options: &InputOptions, waters: Waters) -> Result<Self, Error> {
+        let mut doubts = Vec::new();
+        let files = read_files(&options.picks, &mut doubts)?;
+        let time_unit = common(files.iter().map(|file| file.time_unit));
+        let length_unit = common(files.iter().map(|file| file.length_unit));
+        let topography = geometry::Topography::read(options.picks.topography.as_deref(), length_unit)?;
+        let mut checksums: Vec<_> = files.iter().flat_map(|file| file.checksums.clone()).collect();
+        checksums
+            .extend(topography.iter().map(|topography| topography.checksum.clone()).chain(waters.checksum.clone()));
+
+        let geometry::Placed { mut survey, surface, line } =
+            geometry::place(&options.picks, &files, topography.as_ref(), &mut doubts)?;
+        let sea = waters.sea(&files, &survey, topography.as_ref(), &mut doubts)?;
+        if let Some((sea, kinds)) = sea.as_ref().zip(options.water.on_floor) {
+            survey = crate::water::put_on_floor(&survey, sea, kinds);
+        }
+        let reasons = reasons::judge(&options.picks, &files, &mut survey)?;
+
+        let rows = || files.iter().flat_map(|file| &file.picks);
+        let times = rows().map(|row| row.time.unwrap_or(0.0)).collect();
+        let errors =
+            rows().any(|row| row.error.is_some()).then(|| rows().map(|row| row.error.unwrap_or(0.0)).collect());
+        let origins =
+            files.iter().enumerate().flat_map(|(index, file)| file.picks.iter().map(move |row| (index, row.line)));
+        let provenance = Provenance {
+            reasons,
+            phases: rows().map(|row| row.phase).collect(),
+            recognised: Recognised { time_unit, length_unit, line },
+            warnings: doubts.into_iter().map(Warning::Doubt).collect(),
+            checksums,
+            files: options.picks.files.clone(),
+            origins: origins.collect(),
+        };
+        let surface = sea.as_ref().map(|sea| sea.floor.clone()).or(surface);
+        Ok(Self { picks: Picks { survey, times, errors }, surface, sea, provenance })
+    }
+
+    /// Checks that the picks, which were read with these `options`, can be inverted.
+    pub fn check(self, options: &PickOptions) -> Result<Checked, Error> {
+        let Self { picks, surface, sea, mut provenance } = self;
+        let used: Vec<usize> = (0..picks.len()).filter(|&pick| provenance.reasons[pick].is_none()).collect();
+        let set_aside = provenance.set_aside_warnings();
+        if used.is_empty() {
+            let reasons: Vec<String> = set_aside.iter().map(Warning::to_string).collect();
+            let message = format!("no pick can be used: {}", reasons.join("; "));
+            let help = "check the times, the positions and any filters in the job";
+            return Err(InputError::new(&provenance.files[0], message, help).into());
+        }
+        for speed in speeds::implausible(&picks, &provenance) {
+            if !speed.is_insisted_on(options) {
+                return Err(speed.error().into());
+            }
+            provenance.warnings.push(speed.warning());
+        }
+        provenance.warnings.extend(set_aside);
+
+        let observations =
+            Observations::of_some(picks, used, options.error, surface, sea).map_err(|error| match error {
+                seistomo_strategy::Error::PickWithoutError(pick) => {
+                    provenance.blame(pick, error.to_string(), "give every pick one, or remove picks.error").into()
+                }
+                error => Error::Strategy(error),
+            })?;
+        let doubt = observations.doubt.map(|doubt| doubted_errors(doubt, observations.used[0], &provenance));
+        let findings = checks::findings(&observations, &provenance);
+        provenance.warnings.extend(doubt.into_iter().chain(findings).map(Warning::Doubt));
+        Ok(Checked { observations, provenance })
+    }
+
+    /// Adds a warning for times that would stop an inversion.
+    pub fn doubt_units(&mut self) {
+        let speeds = speeds::implausible(&self.picks, &self.provenance);
+        self.provenance.warnings.extend(speeds.iter().map(speeds::Implausible::warning));
+    }
+}
+
+/// The files, in metres and seconds with z up.
+fn read_files(options: &PickOptions, doubts: &mut Vec<InputError>) -> Result<Vec<PickFile>, Error> {
+    let mut files =
+        options.files.iter().map(|path| PickFile::read(path, &options.layout)).collect::<Result<Vec<_>, _>>()?;
+    doubts.extend(files.iter().flat_map(|file| file.warnings.clone()));
+    if options.layout.stations.is_some() && files.iter().all(|file| file.format != Format::Table) {
+        return Err(Error::StationsWithoutTable);
+    }
+    for file in &mut files {
+        units::convert(file, options, doubts)?;
+    }
+    Ok(files)
+}
+
+fn doubted_errors(doubt: ErrorDoubt, first_used: usize, provenance: &Provenance) -> InputError {
+    match doubt {
+        ErrorDoubt::Implausible { error, time } => {
+            let (error, time) = (format_time(error), format_time(time));
+            let message = format!(
+                "the stated errors (median {error}) are implausible for times of about {time}, and were not used"
+            );
+            let help = "set picks.error=file to use them, or picks.error=relative if they are fractions of the time";
+            provenance.blame(first_used, message, help)
+        }
+        ErrorDoubt::Completed { count, first, error } => {
+            let message =
+                format!("{count} picks have no positive error, and were given the median, {}", format_time(error));
+            provenance.blame(first, message, "state their errors, or set picks.error")
+        }
+    }
+}
+
+/// The value, if all are the same.
+fn common<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
+    let first = values.next()?;
+    values.all(|value| value == first).then_some(first)
+}

@@ -1,0 +1,24 @@
+//! From files as users bring them to a checked survey.
+//!
+//! [`Input::read`] converts the rows to metres and seconds, places their stations in the section, and uses
+//! or sets aside each for a reason. [`Input::check`] then judges the times, for an inversion.
+
+mod checks;
+mod error;
+mod geometry;
+mod input;
+mod provenance;
+mod reasons;
+mod speeds;
+mod start;
+mod units;
+mod warning;
+mod water;
+
+pub use error::Error;
+pub use input::{Checked, Input};
+pub use provenance::Provenance;
+pub use reasons::Reason;
+pub use start::{read_model, read_reflector_file};
+pub use warning::Warning;
+pub use water::Waters;

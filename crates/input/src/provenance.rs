@@ -1,0 +1,69 @@
+//! Where each pick came from, and what became of it.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use seistomo_formats::{Checksum, InputError, SetAside};
+use seistomo_job::Recognised;
+
+use crate::reasons::Reason;
+use crate::warning::Warning;
+
+/// All that is known of the picks but their numbers. Its vectors have a value for every row read.
+#[derive(Clone, Debug)]
+pub struct Provenance {
+    /// Why each pick is set aside, if it is.
+    pub reasons: Vec<Option<Reason>>,
+    /// The phase number of each.
+    pub phases: Vec<Option<i64>>,
+    /// What reading them found out.
+    pub recognised: Recognised,
+    /// What the user should know.
+    pub warnings: Vec<Warning>,
+    /// The files that were read.
+    pub checksums: Vec<Checksum>,
+    pub(crate) files: Vec<PathBuf>,
+    /// The index of the file, and the line, of each pick.
+    pub(crate) origins: Vec<(usize, usize)>,
+}
+
+impl Provenance {
+    /// Whether a row is used, or would be if it had a time.
+    pub fn is_traceable(&self, pick: usize) -> bool {
+        matches!(self.reasons[pick], None | Some(Reason::NotPicked | Reason::NotPositive))
+    }
+
+    /// The file and line of a pick.
+    pub fn origin(&self, pick: usize) -> (String, usize) {
+        (self.files[self.origins[pick].0].display().to_string(), self.origins[pick].1)
+    }
+
+    /// A fault on the line of a pick.
+    pub fn blame(&self, pick: usize, message: impl Into<String>, help: impl Into<String>) -> InputError {
+        InputError::new(&self.files[self.origins[pick].0], message, help).on_line(self.origins[pick].1)
+    }
+
+    /// Each pick that is set aside.
+    pub fn set_aside(&self) -> Vec<SetAside> {
+        let entry = |pick: usize| {
+            let reason = self.reasons[pick]?.describe().to_owned();
+            let (file, line) = self.origin(pick);
+            Some(SetAside { file, line, reason })
+        };
+        (0..self.reasons.len()).filter_map(entry).collect()
+    }
+
+    /// A warning for each file and reason.
+    pub(crate) fn set_aside_warnings(&self) -> Vec<Warning> {
+        let mut groups: BTreeMap<(usize, Reason), Vec<usize>> = BTreeMap::new();
+        for (&(file, line), reason) in self.origins.iter().zip(&self.reasons) {
+            if let Some(reason) = reason {
+                groups.entry((file, *reason)).or_default().push(line);
+            }
+        }
+        groups
+            .into_iter()
+            .map(|((file, reason), lines)| Warning::SetAside(self.files[file].clone(), reason, lines))
+            .collect()
+    }
+}

@@ -1,0 +1,90 @@
+//! Bringing a file to metres, seconds and elevation.
+
+use seistomo_formats::{Format, InputError, PickFile, TimeUnit, Vertical};
+use seistomo_job::{ElevationColumn, PickOptions};
+use seistomo_model::statistics::extent;
+
+/// No ground or sea floor is further from sea level, in metres.
+const FURTHEST_ELEVATION: f64 = 12_000.0;
+/// No station is, even in a model of the crust; a northing in the wrong column is.
+const FURTHEST_STATION: f64 = 120_000.0;
+
+/// Converts the rows in place, and leaves in the file the units that they were read in.
+pub(crate) fn convert(
+    file: &mut PickFile,
+    options: &PickOptions,
+    warnings: &mut Vec<InputError>,
+) -> Result<(), InputError> {
+    if file.format == Format::Eas && options.time_unit.is_none() && file.time_unit == TimeUnit::Ns {
+        warnings.push(InputError::new(
+            file.path(),
+            "the times were read as nanoseconds, which gives the speed of radar",
+            "set picks.time_unit to confirm or change that",
+        ));
+    }
+    file.time_unit = options.time_unit.unwrap_or(file.time_unit);
+    file.length_unit = options.length_unit.unwrap_or(file.length_unit);
+    let (per_second, metres) = (file.time_unit.per_second(), file.length_unit.metres());
+    for row in &mut file.picks {
+        row.time = row.time.map(|time| time / per_second);
+        row.error = row
+            .error
+            .map(|error| if options.relative_errors { error * row.time.unwrap_or(0.0) } else { error / per_second });
+        row.source.iter_mut().chain(&mut row.receiver).chain(&mut row.depths).for_each(|length| *length *= metres);
+    }
+
+    let in_y = elevation_is_y(file, options, warnings)?;
+    let range = |file: &PickFile| extent(file.picks.iter().flat_map(|row| [row.source[2], row.receiver[2]]));
+    let sign = match (options.vertical, file.vertical) {
+        (Some(Vertical::Depth), _) | (None, Vertical::Depth) => -1.0,
+        (None, Vertical::Unknown) if range(file) != (0.0, 0.0) => {
+            let message = "six columns are ReflexW's, with depths, or ABEM's, with elevations";
+            return Err(InputError::new(
+                file.path(),
+                message,
+                "add --set picks.vertical=depth or --set picks.vertical=elevation",
+            ));
+        }
+        _ => 1.0,
+    };
+    for station in file.picks.iter_mut().flat_map(|row| [&mut row.source, &mut row.receiver]) {
+        *station =
+            if in_y { [station[0], 0.0, sign * station[1]] } else { [station[0], station[1], sign * station[2]] };
+    }
+    match file
+        .picks
+        .iter()
+        .find(|row| !row.invalid && row.source[2].abs().max(row.receiver[2].abs()) > FURTHEST_STATION)
+    {
+        Some(row) => {
+            let help = "for map coordinates give x, y and z and set picks.elevation_column=z; otherwise check picks.length_unit";
+            Err(InputError::new(file.path(), "a station's elevation is over 120 km from zero", help).on_line(row.line))
+        }
+        None => Ok(()),
+    }
+}
+
+/// A y that varies beside a z of zero is elevation to pyGIMLi, and a northing to other programs.
+fn elevation_is_y(file: &PickFile, options: &PickOptions, warnings: &mut Vec<InputError>) -> Result<bool, InputError> {
+    let range = |axis: usize| extent(file.picks.iter().flat_map(|row| [row.source[axis], row.receiver[axis]]));
+    let ((south, north), buried) = (range(1), file.picks.iter().any(|row| row.depths != [0.0; 2]));
+    if options.elevation_column.is_some()
+        || south == north
+        || range(2) != (0.0, 0.0)
+        || buried
+        || file.vertical == Vertical::Depth
+    {
+        return Ok(options.elevation_column == Some(ElevationColumn::Y));
+    }
+    if south.abs().max(north.abs()) > FURTHEST_ELEVATION {
+        let message = "y varies and z is zero, but y is too large to be elevation";
+        return Err(InputError::new(
+            file.path(),
+            message,
+            "if x and y are map coordinates, add --set picks.elevation_column=z",
+        ));
+    }
+    let help = "set picks.elevation_column=y to confirm that, or to z if x and y are map coordinates";
+    warnings.push(InputError::new(file.path(), "y varies and z is zero, so y was read as elevation", help));
+    Ok(true)
+}

@@ -1,0 +1,40 @@
+//! What the user should know of the input.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use seistomo_formats::InputError;
+
+use crate::reasons::Reason;
+
+/// A warning names this many of its lines; the summary lists them all.
+const LINES_SHOWN: usize = 8;
+
+/// Something that does not stop the work.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Warning {
+    /// What may be a fault of a file, with its remedy.
+    Doubt(InputError),
+    /// The picks on these lines of a file were not used.
+    SetAside(PathBuf, Reason, Vec<usize>),
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Doubt(doubt) => f.write_str(&doubt.to_warning()),
+            Self::SetAside(file, reason, lines) => {
+                let shown: Vec<String> = lines.iter().take(LINES_SHOWN).map(usize::to_string).collect();
+                let plural = if lines.len() > 1 { "s" } else { "" };
+                let more = if lines.len() > LINES_SHOWN { ", …" } else { "" };
+                let (count, reason) = (lines.len(), reason.describe());
+                write!(
+                    f,
+                    "{}: {count} pick{plural} set aside, {reason} (line{plural} {}{more})",
+                    file.display(),
+                    shown.join(", ")
+                )
+            }
+        }
+    }
+}

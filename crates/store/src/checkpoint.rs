@@ -1,0 +1,98 @@
+//! Stopping an inversion between iterations, and going on from there.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use seistomo_formats::InputError;
+use seistomo_invert::Progress;
+use seistomo_model::Iteration;
+use seistomo_strategy::Checkpoint;
+use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
+use crate::folder::Folder;
+
+const NAME: &str = "seistomo-checkpoint.json";
+const FORMAT_VERSION: u32 = 1;
+/// The unknowns are logarithms and delays. One this large is damage, and would overflow.
+const LARGEST_UNKNOWN: f64 = 100.0;
+
+/// The file. Later versions must go on reading it.
+#[derive(Deserialize, Serialize)]
+struct Saved {
+    format_version: u32,
+    /// The digest of the settings and the inputs that it belongs to.
+    job: String,
+    /// How many times the grid had been deepened.
+    deepenings: usize,
+    unknowns: Vec<f64>,
+    stride: f64,
+    slow_steps: usize,
+    /// RMS and chi² at each iteration.
+    history: Vec<[f64; 2]>,
+}
+
+/// The checkpoints of one plan in one folder.
+pub struct Checkpoints {
+    folder: PathBuf,
+    job: String,
+    interval: f64,
+    last: Instant,
+}
+
+impl Checkpoints {
+    /// Those in `folder` of the `job` with this digest, `interval` seconds apart.
+    pub fn new(folder: &Path, job: String, interval: f64) -> Self {
+        Self { folder: folder.to_owned(), job, interval, last: Instant::now() }
+    }
+
+    fn read(&self) -> Option<serde_json::Value> {
+        serde_json::from_slice(&std::fs::read(self.folder.join(NAME)).ok()?).ok()
+    }
+
+    /// The checkpoint of this plan, if the folder has one.
+    pub fn load(&self) -> Result<Option<Checkpoint>, InputError> {
+        let Some(file) = self.read() else { return Ok(None) };
+        if file["format_version"].as_u64().is_some_and(|version| version > u64::from(FORMAT_VERSION)) {
+            return Err(InputError::new(
+                self.folder.join(NAME),
+                "was written by a newer seistomo",
+                "upgrade seistomo, or remove the file",
+            ));
+        }
+        let is_sound =
+            |saved: &Saved| saved.job == self.job && saved.unknowns.iter().all(|value| value.abs() < LARGEST_UNKNOWN);
+        Ok(serde_json::from_value(file).ok().filter(is_sound).map(
+            |Saved { deepenings, unknowns, stride, slow_steps, history, .. }| {
+                let history = history.into_iter().map(|[rms, chi2]| Iteration { rms, chi2 }).collect();
+                Checkpoint { deepenings, progress: Progress { unknowns, stride, slow_steps, history } }
+            },
+        ))
+    }
+
+    /// Whether it is time to save.
+    pub fn is_due(&self) -> bool {
+        self.last.elapsed().as_secs_f64() >= self.interval
+    }
+
+    /// Replaces the checkpoint in the folder.
+    pub fn save(&mut self, Checkpoint { deepenings, progress }: Checkpoint) -> Result<(), Error> {
+        let Progress { unknowns, stride, slow_steps, history } = progress;
+        let history = history.iter().map(|fit| [fit.rms, fit.chi2]).collect();
+        let job = self.job.clone();
+        let saved = Saved { format_version: FORMAT_VERSION, job, deepenings, unknowns, stride, slow_steps, history };
+        let mut folder = Folder::new(&self.folder, &[])?;
+        folder.add(NAME, serde_json::to_vec(&saved).unwrap_or_default())?;
+        folder.commit()?;
+        self.last = Instant::now();
+        Ok(())
+    }
+
+    /// Removes this plan's checkpoint, once its result is written.
+    pub fn finish(self) {
+        if self.read().is_some_and(|file| file["job"] == self.job) {
+            // One that stays is harmless: it leads to the same result.
+            let _ = std::fs::remove_file(self.folder.join(NAME));
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Opening a stored result, and the files that `run` and `coverage` both write.
+
+use std::path::{Path, PathBuf};
+
+use seistomo_formats::{Checksum, InputError, ModelFile, Stored, Summary, write};
+use seistomo_job::Job;
+use seistomo_matrix::PathMatrix;
+use seistomo_model::Tomogram;
+
+use crate::error::Error;
+use crate::folder::Folder;
+
+/// The file of an inversion.
+pub const RESULT: &str = "result.h5";
+/// The file of a coverage.
+pub const COVERAGE: &str = "coverage.h5";
+
+/// A result, brought up to the present version.
+pub struct Opened {
+    /// What the file holds.
+    pub stored: Stored,
+    /// The job in it, with any overrides.
+    pub job: Job,
+    /// The folder that it is in.
+    pub home: PathBuf,
+    /// The digest of the file.
+    pub sha256: String,
+}
+
+impl Opened {
+    /// Opens the file `run`, or the result in that folder.
+    pub fn new(run: &Path, overrides: &[String]) -> Result<Self, InputError> {
+        let not_one = || {
+            InputError::new(run, "is not a result", "give the output folder of `seistomo run` or `seistomo coverage`")
+        };
+        if run.is_dir() && ![RESULT, COVERAGE].iter().any(|name| run.join(name).exists()) {
+            return Err(not_one());
+        }
+        let (ModelFile::Result(mut stored), checksum) = ModelFile::read(run)? else { return Err(not_one()) };
+        let mut job = Job::parse(&checksum.path, &stored.job)?;
+        complete_coverage(&mut stored.tomogram, &job)?;
+        job.set_all(overrides)?;
+        let home = checksum.path.parent().unwrap_or(run).to_owned();
+        Ok(Self { stored: *stored, job, home, sha256: checksum.sha256 })
+    }
+
+    /// The summary in it.
+    pub fn summary(&self) -> Result<Summary, InputError> {
+        serde_json::from_str(&self.stored.summary).map_err(|error| {
+            InputError::new(self.job.path(), format!("its summary is damaged: {error}"), "run the job.toml beside it")
+        })
+    }
+}
+
+/// Works out the measures of coverage that version 1 did not store.
+fn complete_coverage(tomogram: &mut Tomogram, job: &Job) -> Result<(), InputError> {
+    if tomogram.coverage.angular_spread.is_empty() || tomogram.coverage.derivative_sum.is_empty() {
+        let (survey, errors) = tomogram.used_survey();
+        let (_, full) = PathMatrix::with_coverage(&job.tracer(), &tomogram.model, &survey, &errors)
+            .map_err(|outside| InputError::new(job.path(), outside.to_string(), "run the job.toml beside it"))?;
+        tomogram.coverage.derivative_sum = full.derivative_sum;
+        tomogram.coverage.angular_spread = full.angular_spread;
+    }
+    Ok(())
+}
+
+/// Refuses a folder that holds one of the results in `kinds`, whose files would be overwritten.
+pub fn keep_out(out: &Path, kinds: &[&str]) -> Result<(), InputError> {
+    match kinds.iter().find(|name| out.join(name).exists()) {
+        Some(name) => Err(InputError::new(
+            out,
+            format!("holds a {name}, whose tables or report would be overwritten"),
+            "choose another folder with --out",
+        )),
+        None => Ok(()),
+    }
+}
+
+/// The checksums as `sha256sum` prints them.
+pub fn listed(inputs: &[Checksum]) -> String {
+    inputs.iter().map(|input| format!("{}  {}\n", input.sha256, input.path.display())).collect()
+}
+
+impl Folder {
+    /// Adds the tables of the cells, the columns, any reflector and the picks.
+    pub fn add_tables(&mut self, tomogram: &Tomogram) -> Result<(), Error> {
+        let Tomogram { model, coverage, picks, predicted, used, weights, .. } = tomogram;
+        self.add("model.csv", write::model_csv(model, coverage, tomogram.change.as_deref()))?;
+        self.add("columns.csv", write::columns_csv(model.grid(), coverage))?;
+        if let Some(reflector) = write::reflector_csv(model, coverage) {
+            self.add("reflector.csv", reflector)?;
+        }
+        self.add("picks.csv", write::predictions_csv(picks, predicted, used, Some(weights)))
+    }
+}
