@@ -3,8 +3,10 @@
 //! `docs/layers.md` gives the methods. Layers are counted from 0 at the top; refractor n is the top
 //! of layer n, and interface n is its bottom.
 
+pub mod answer;
 mod continuous;
 mod curve;
+pub mod curves;
 mod dix;
 mod elastic;
 mod fit;
