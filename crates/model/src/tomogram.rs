@@ -1,5 +1,6 @@
 //! What an inversion leaves behind, as the writers and the figures see it.
 
+use crate::statistics::median;
 use crate::{Coverage, Model, Picks, Survey};
 
 /// The fit after one iteration.
@@ -60,6 +61,12 @@ impl Tomogram {
     /// Whether a pick that was used counts for less than a quarter in the robust misfit.
     pub fn is_downweighted(&self, pick: usize) -> bool {
         self.used[pick] && self.weights[pick] < 0.25
+    }
+
+    /// The median error of the picks that were used, in seconds.
+    pub fn usual_error(&self) -> f64 {
+        let errors = self.picks.errors.iter().flatten().zip(&self.used);
+        median(errors.filter(|entry| *entry.1).map(|entry| *entry.0)).unwrap_or(0.0)
     }
 
     /// The survey of the picks that were used, and their errors.

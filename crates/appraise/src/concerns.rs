@@ -1,0 +1,129 @@
+//! What to be wary of in a finished inversion.
+
+use seistomo_invert::StopReason;
+use seistomo_model::statistics::{median, rms, robust_spread};
+use seistomo_model::{Point, Tomogram};
+use seistomo_rays::Method;
+use seistomo_strategy::Inversion;
+
+/// The picks are not fitted if their residuals are this many times their errors: beyond any doubt about the errors.
+const POOR_FIT: f64 = 2.0;
+/// Nor are they if the median residual is this fraction of the median time, whatever their errors.
+const USELESS_FIT: f64 = 0.1;
+/// A velocity within this factor of a bound is at it, since that is where it is eased in.
+const NEAR_BOUND: f64 = 1.02;
+/// A few cells at a bound, or a few mispicks, are ordinary. More than this fraction are not.
+const ORDINARY_SHARE: f64 = 0.02;
+/// A limit under this many iterations can be what stopped the fit; most inversions need fewer.
+const FEW_ITERATIONS: usize = 10;
+/// Rays that stay within this fraction of the grid's depth have not dived.
+const AT_SURFACE: f64 = 0.1;
+/// A shot delay of this many pick errors is no accident of the noise.
+const LARGE_DELAY: f64 = 3.0;
+
+/// Something that the user should know of a section. Times are in seconds and lengths in metres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(missing_docs, reason = "the fields are named in the text of their variant")]
+pub enum Concern {
+    /// The residuals, of this `rms`, are far beyond the usual `error`.
+    Unfitted { rms: f64, error: f64, cause: Cause },
+    /// The limit of this many iterations ended a fit that was still improving.
+    StillImproving(usize),
+    /// So many `rays` reach the bottom of the grid, at this `depth`.
+    RaysAtBottom { rays: usize, depth: f64 },
+    /// Cells with rays are at one of these bounds.
+    AtBound([f64; 2]),
+    /// This `count` of the picks `used` were down-weighted.
+    Mispicks { count: usize, used: usize },
+    /// The largest `delay` is that of this `shot`.
+    Delays { shot: Point, delay: f64 },
+}
+
+/// The likely reason for which the picks are not fitted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// The limit of iterations is low.
+    FewIterations,
+    /// The rays are straight.
+    StraightRays,
+    /// The start keeps the rays at the surface.
+    SurfaceStart,
+    /// The grid is too shallow.
+    ShallowGrid,
+    /// The stations are not where they are said to be.
+    Positions,
+    /// The velocity bounds.
+    Bounds,
+    /// Nothing shows.
+    Unknown,
+}
+
+/// The residual and the error of each pick used.
+fn residuals(tomogram: &Tomogram) -> impl Iterator<Item = (f64, f64)> {
+    let entry = |pick: usize| Some((tomogram.residual(pick)?, tomogram.picks.errors.as_ref()?[pick]));
+    tomogram.used_picks().into_iter().filter_map(entry)
+}
+
+fn is_useless(tomogram: &Tomogram) -> bool {
+    let time = median(tomogram.used_picks().into_iter().map(|pick| tomogram.picks.times[pick]));
+    let residual = median(residuals(tomogram).map(|entry| entry.0.abs()));
+    residual.zip(time).is_some_and(|(residual, time)| residual > USELESS_FIT * time)
+}
+
+/// Whether the model fails to explain the picks. A `robust` fit is judged without its mispicks.
+pub fn is_unfitted(tomogram: &Tomogram, robust: bool) -> bool {
+    let normalised = residuals(tomogram).map(|(residual, error)| residual / error);
+    let scale = if robust { robust_spread(normalised).unwrap_or(0.0) } else { rms(normalised) };
+    scale > POOR_FIT || is_useless(tomogram)
+}
+
+/// All that is worth a warning.
+pub fn concerns(inversion: &Inversion) -> Vec<Concern> {
+    let Inversion { tomogram, chosen, .. } = inversion;
+    let used = tomogram.used_picks().len();
+    let iterations = tomogram.history.len() - 1;
+    let error = tomogram.usual_error();
+    let mut concerns = Vec::new();
+    if is_unfitted(tomogram, chosen.settings.robust) {
+        concerns.push(Concern::Unfitted { rms: tomogram.history[iterations].rms, error, cause: cause(inversion) });
+    } else if inversion.stop == StopReason::MaxIterations && iterations > 0 {
+        concerns.push(Concern::StillImproving(iterations));
+    }
+    if let Some(rays) = inversion.rays_at_bottom {
+        concerns.push(Concern::RaysAtBottom { rays, depth: tomogram.model.grid().depth() });
+    }
+    if is_at_bounds(inversion) {
+        concerns.push(Concern::AtBound(chosen.bounds));
+    }
+    let count = (0..tomogram.picks.len()).filter(|&pick| tomogram.is_downweighted(pick)).count();
+    if count as f64 > ORDINARY_SHARE * used as f64 {
+        concerns.push(Concern::Mispicks { count, used });
+    }
+    let delays = tomogram.picks.survey.shots().iter().zip(&tomogram.delays);
+    let largest = delays.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+    if let Some((&shot, &delay)) = largest.filter(|entry| entry.1.abs() > LARGE_DELAY * error) {
+        concerns.push(Concern::Delays { shot, delay });
+    }
+    concerns
+}
+
+fn is_at_bounds(Inversion { tomogram, chosen, .. }: &Inversion) -> bool {
+    let free = NEAR_BOUND * chosen.bounds[0]..chosen.bounds[1] / NEAR_BOUND;
+    let covered = tomogram.coverage.cells_with_rays();
+    let held = covered.clone().filter(|&cell| !free.contains(&(1.0 / tomogram.model.slowness()[cell])));
+    held.count() as f64 / covered.count() as f64 > ORDINARY_SHARE
+}
+
+fn cause(inversion: &Inversion) -> Cause {
+    let Inversion { tomogram, chosen, .. } = inversion;
+    let grid = tomogram.model.grid();
+    let causes = [
+        (inversion.stop == StopReason::MaxIterations && tomogram.history.len() <= FEW_ITERATIONS, Cause::FewIterations),
+        (chosen.tracer.method() == Method::Straight, Cause::StraightRays),
+        (tomogram.coverage.deepest(grid) < AT_SURFACE * grid.depth() && !chosen.has_layers, Cause::SurfaceStart),
+        (inversion.rays_at_bottom.is_some(), Cause::ShallowGrid),
+        (is_useless(tomogram), Cause::Positions),
+        (is_at_bounds(inversion), Cause::Bounds),
+    ];
+    causes.into_iter().find(|cause| cause.0).map_or(Cause::Unknown, |cause| cause.1)
+}
