@@ -5,24 +5,30 @@
 mod chart;
 mod colour;
 mod contour;
+mod drawings;
 mod figure;
 mod fit;
 mod map;
 mod page;
+pub mod pages;
 mod panel;
 mod rays;
 mod section;
+mod style;
+pub mod text;
 mod ticks;
 mod viewer;
 
 pub use chart::{Chart, Mark, Quantity};
 pub use colour::Scale;
+pub use drawings::{Drawings, Files};
 pub use figure::Figure;
 pub use fit::{convergence_figure, fit_figure, reciprocal_figure, residual_figure};
 pub use map::Map;
 pub use page::{Block, Entry, Page};
 pub use rays::{TimeField, ray_figure};
-pub use section::{Sections, Style};
+pub use section::Sections;
+pub use style::Style;
 pub use ticks::{format_area, format_length, format_time};
 pub use viewer::{Viewer, picks_to_trace};
 

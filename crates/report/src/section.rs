@@ -1,30 +1,10 @@
 //! The maps of one result.
 
-use seistomo_model::statistics::{extent, quantile, rounded};
-use seistomo_model::{Iteration, Model, Picks, Point, Survey, Tomogram};
+use seistomo_model::statistics::{extent, rounded};
+use seistomo_model::{Iteration, Model, Point, Survey, Tomogram};
 
 use crate::rays::draw_rays;
-use crate::ticks::Unit;
-use crate::{Figure, Map, Scale, format_time};
-
-/// What the user can set about the figures.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Style {
-    /// The velocities at the ends of the colour scale, in m/s.
-    pub velocity_range: Option<[f64; 2]>,
-    /// The velocity by which times are reduced, in m/s; zero for none.
-    pub reduction_velocity: Option<f64>,
-}
-
-impl Style {
-    /// The reduction velocity for `picks`. A line that is measured in km gets one that flattens its far picks.
-    pub fn reduction(&self, picks: &Picks) -> Option<f64> {
-        let far = || quantile(picks.apparent_velocities().filter(|velocity| velocity.is_finite()), 0.95);
-        let automatic =
-            || far().filter(|_| Unit::length(picks.survey.longest_offset()).1 > 1.0).map(|far| rounded(1.1 * far, 1));
-        self.reduction_velocity.or_else(automatic).filter(|&velocity| velocity > 0.0)
-    }
-}
+use crate::{Figure, Map, Scale, Style, format_time};
 
 /// The maps of a result, all in one frame.
 pub struct Sections<'a> {

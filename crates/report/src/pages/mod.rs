@@ -1,0 +1,11 @@
+//! The figures and the page of each command.
+
+mod appraisal;
+pub mod batch;
+pub mod comparison;
+pub mod curves;
+pub mod layers;
+mod result;
+
+pub use self::appraisal::Appraised;
+pub use self::result::ResultPage;

@@ -1,0 +1,63 @@
+//! The words for an inversion, and for a coverage.
+
+use seistomo_appraise::{Cause, Concern};
+use seistomo_formats::Summary;
+use seistomo_model::statistics::rounded;
+
+use crate::{format_length, format_time};
+
+/// The fit, on one line.
+pub fn fit(summary: &Summary) -> String {
+    let Summary { picks_used, chi2, iterations, .. } = summary;
+    let (rms, stop) = (format_time(summary.rms), summary.stop_reason.replace('_', " "));
+    format!("{picks_used} picks fitted to {rms} RMS (chi² {chi2:.2}) in {iterations} iterations: {stop}\n")
+}
+
+/// The warning for a concern.
+pub fn warning(concern: &Concern) -> String {
+    match *concern {
+        Concern::Unfitted { rms, error, cause } => format!(
+            "the model does not fit the picks: the residuals are {} RMS, for errors of {}. The likely cause is {}",
+            format_time(rms),
+            format_time(error),
+            remedy(cause)
+        ),
+        Concern::StillImproving(iterations) => {
+            format!("the fit was still improving after {iterations} iterations; raise inversion.max_iterations")
+        }
+        Concern::RaysAtBottom { rays, depth } => {
+            let depth = format_length(depth);
+            format!("{rays} rays reach the bottom of the grid, {depth} down, and might go deeper; raise grid.depth")
+        }
+        Concern::AtBound([least, most]) => format!(
+            "cells with rays are at a velocity bound ({least} or {most} m/s); widen the bounds if they are not known"
+        ),
+        Concern::Mispicks { count, used } => {
+            let percent = rounded(100.0 * count as f64 / used as f64, 2);
+            format!("{count} picks ({percent} %) fit badly and were down-weighted; summary.json lists their lines")
+        }
+        Concern::Delays { shot, delay } => {
+            let (delay, x) = (format_time(delay), rounded(shot.x, 8));
+            format!("shot delays were needed, the largest {delay} at x = {x} m; summary.json lists them")
+        }
+    }
+}
+
+fn remedy(cause: Cause) -> &'static str {
+    match cause {
+        Cause::FewIterations => "too few iterations: raise inversion.max_iterations",
+        Cause::StraightRays => "straight rays, where the true ones bend: set rays.method=bending",
+        Cause::SurfaceStart => "a start that keeps the rays at the surface: set start.model=layered",
+        Cause::ShallowGrid => "a grid that is too shallow: raise grid.depth",
+        Cause::Positions => "wrong station positions: see what `seistomo check` says",
+        Cause::Bounds => "the velocity bounds: widen inversion.min_velocity and max_velocity",
+        Cause::Unknown => {
+            "pick errors larger than assumed (picks.error), too much inversion.damping, or structure off the line"
+        }
+    }
+}
+
+/// The warning for so many rays along the bottom of a model that cannot be deepened.
+pub fn rays_at_bottom(count: usize) -> String {
+    format!("{count} rays reach the bottom of the model, and might go deeper if it did; extend it")
+}

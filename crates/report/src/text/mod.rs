@@ -1,0 +1,11 @@
+//! What the commands print, and the words of their warnings.
+
+pub mod appraisal;
+pub mod comparison;
+pub mod curves;
+pub mod inversion;
+pub mod layers;
+mod table;
+
+pub(crate) use self::table::number;
+pub use self::table::table;
