@@ -16,32 +16,42 @@
 
 use std::path::Path;
 
-pub use seistomo_jobs::Error;
+/// Why a job failed. Its text names the file, the line and the remedy.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Error(seistomo_commands::Error);
+
+impl Error {
+    /// Whether the fault is in the job or its input, and not in the machine.
+    pub fn is_bad_input(&self) -> bool {
+        self.0.is_bad_input()
+    }
+}
 
 /// What to read and how to invert it.
 #[derive(Clone, Debug)]
-pub struct Job(seistomo_jobs::Job);
+pub struct Job(seistomo_job::Job);
 
 impl Job {
     /// Reads a `.toml` job file. Any other file is taken as picks, to be inverted with the defaults.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        seistomo_jobs::Job::load(path).map(Self)
+        seistomo_job::Job::load(path).map(Self).map_err(|error| Error(error.into()))
     }
 
     /// Changes one job key, as `--set` does: `job.set("rays.method=straight")`.
     pub fn set(&mut self, assignment: &str) -> Result<(), Error> {
-        self.0.set(assignment)
+        self.0.set(assignment).map_err(|error| Error(error.into()))
     }
 
     /// Reads the picks and inverts them, on the threads of the current rayon pool.
     pub fn invert(&self) -> Result<Section, Error> {
-        seistomo_jobs::Inversion::new(&self.0, &|_| {}).map(Section)
+        seistomo_commands::Finished::new(&self.0, &|_| {}).map(Section).map_err(Error)
     }
 }
 
 /// The result of an inversion.
 #[derive(Clone, Debug)]
-pub struct Section(seistomo_jobs::Inversion);
+pub struct Section(seistomo_commands::Finished);
 
 /// One cell of a section.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -107,6 +117,6 @@ impl Section {
 
     /// Writes the output folder that `seistomo run` would.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        self.0.write(folder.as_ref(), &|_| {})
+        self.0.write(folder.as_ref(), &|_| {}).map_err(Error)
     }
 }

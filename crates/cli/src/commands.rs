@@ -1,50 +1,39 @@
 //! What each command does, and what it prints.
 
-use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
-use seistomo_jobs::{self as jobs, AppraisalRequest, Batch, Error, Job, Observer, format_time, to_json};
-use serde::Serialize;
+use seistomo_batch::Batch;
+use seistomo_commands::{self as commands, AppraisalRequest, Error, Observer, Reply};
+use seistomo_formats::write;
+use seistomo_job::Job;
+use seistomo_report::text;
 
 use crate::arguments::{self, Arguments, Command};
 use crate::{BAD_INPUT, Examples, FAILURE};
 
 /// What belongs on standard output, and the exit code.
-pub struct Reply {
+pub struct Ending {
     pub output: String,
     pub code: u8,
 }
 
-pub fn execute(command: Command, examples: Examples, observer: Observer<'_>) -> Result<Reply, Error> {
+pub fn execute(command: Command, examples: Examples, observer: Observer<'_>) -> Result<Ending, Error> {
     let output = match command {
         Command::Run { job, out, json, overrides } => {
             let out = out.unwrap_or_else(|| default_folder(&job, ""));
-            let inversion = jobs::run(&Job::load_with(&job, &overrides.set)?, &out, observer)?;
-            let summary = inversion.summary();
-            let (picks, rms, stop) =
-                (summary.picks_used, format_time(summary.rms), summary.stop_reason.replace('_', " "));
-            let fit = format!(
-                "{picks} picks fitted to {rms} RMS (chi² {:.2}) in {} iterations: {stop}",
-                summary.chi2, summary.iterations
-            );
-            if json { summary.json() } else { format!("{fit}\n{}", whereabouts(&out)) }
+            let inversion = commands::run(&Job::load_with(&job, &overrides.set)?, &out, observer)?;
+            if json { inversion.json().into() } else { text::inversion::fit(inversion.summary()) + &whereabouts(&out) }
         }
-        Command::Init { picks, overrides } => jobs::init(&Job::load_with(&picks, &overrides.set)?, observer)?,
+        Command::Init { picks, overrides } => commands::init(&Job::load_with(&picks, &overrides.set)?, observer)?,
         Command::Check { picks, json, overrides } => {
-            let check = jobs::check(&Job::load_with(&picks, &overrides.set)?, observer)?;
-            let counts = format!(
-                "{} picks read, {} usable; {} shots, {} receivers",
-                check.picks_read, check.picks_used, check.shots, check.receivers
-            );
-            let error = format!("pick error {} (source: {})", format_time(check.pick_error), check.pick_error_from);
-            if json { to_json(&check) } else { format!("{counts}\n{error}\n") }
+            shown(&commands::check(&Job::load_with(&picks, &overrides.set)?, observer)?, json, "")
         }
         Command::Convert { picks, to, overrides } => {
-            jobs::convert(&Job::load_with(&picks, &overrides.set)?, to.into(), observer)?
+            commands::convert(&Job::load_with(&picks, &overrides.set)?, to.into(), observer)?
         }
         Command::Layers(flags) => {
-            let answer = jobs::layers(
+            let answer = commands::layers(
                 &Job::load_with(&flags.picks, &flags.assignments())?,
                 &flags.request(),
                 flags.out.as_deref(),
@@ -58,7 +47,7 @@ pub fn execute(command: Command, examples: Examples, observer: Observer<'_>) -> 
             shown(&answer, flags.json, &hint)
         }
         Command::Curves(flags) => {
-            let curves = jobs::curves(&flags.request(), flags.out.as_deref(), observer)?;
+            let curves = commands::curves(&flags.request(), flags.out.as_deref(), observer)?;
             shown(&curves, flags.json, &list(&curves.files))
         }
         Command::Forward(flags) => {
@@ -66,31 +55,33 @@ pub fn execute(command: Command, examples: Examples, observer: Observer<'_>) -> 
                 .out
                 .clone()
                 .unwrap_or_else(|| default_folder(flags.picks.as_ref().unwrap_or(&flags.model), "-forward"));
-            let done = jobs::forward(&flags.model, flags.picks.as_deref(), &flags.assignments(), &out, observer)?;
-            let fit =
-                done.rms.map_or_else(String::new, |rms| format!("; the picks differ by {} RMS", format_time(rms)));
-            if flags.json { to_json(&done) } else { format!("{} rays traced{fit}\n{}", done.picks, list(&done.files)) }
+            let done = commands::forward(&flags.model, flags.picks.as_deref(), &flags.assignments(), &out, observer)?;
+            shown(&done, flags.json, &list(&done.files))
         }
         Command::Coverage { model, picks, out, json, overrides } => {
             let out = out.unwrap_or_else(|| default_folder(picks.as_ref().unwrap_or(&model), "-coverage"));
-            shown(&jobs::coverage(&model, picks.as_deref(), &overrides.set, &out, observer)?, json, &whereabouts(&out))
+            shown(
+                &commands::coverage(&model, picks.as_deref(), &overrides.set, &out, observer)?,
+                json,
+                &whereabouts(&out),
+            )
         }
         Command::Compare { runs, out, json, overrides } => {
-            shown(&jobs::compare(&runs, &overrides.set, &out, observer)?, json, &whereabouts(&out))
+            shown(&commands::compare(&runs, &overrides.set, &out, observer)?, json, &whereabouts(&out))
         }
         Command::Appraise { run, sizes, members, from, out, json, overrides } => {
             let request = AppraisalRequest { sizes, members, from, overrides: overrides.set };
-            let (appraisal, out) = jobs::appraise(&run, &request, out.as_deref(), observer)?;
+            let (appraisal, out) = commands::appraise(&run, &request, out.as_deref(), observer)?;
             shown(&appraisal, json, &whereabouts(&out))
         }
         Command::Batch(flags) => return batch(&flags, observer),
-        Command::Export(export) => list(&jobs::export(&export.run, &export.exports(), export.out.as_deref())?),
-        Command::Report { run, out, overrides } => list(&jobs::report(&run, &overrides.set, out.as_deref())?),
+        Command::Export(export) => list(&commands::export(&export.run, &export.exports(), export.out.as_deref())?),
+        Command::Report { run, out, overrides } => list(&commands::report(&run, &overrides.set, out.as_deref())?),
         Command::Example { folder, out } => {
             let folder = folder.or(out).unwrap_or_else(|| "seistomo-example".into());
             format!(
                 "{}try: seistomo run {}\n",
-                list(&jobs::write_examples(examples, &folder)?),
+                list(&commands::write_examples(examples, &folder)?),
                 folder.join(examples[0].0).display()
             )
         }
@@ -101,10 +92,10 @@ pub fn execute(command: Command, examples: Examples, observer: Observer<'_>) -> 
         }
         Command::Man => crate::manual::page(Arguments::command()),
     };
-    Ok(Reply { output, code: 0 })
+    Ok(Ending { output, code: 0 })
 }
 
-fn batch(flags: &arguments::Batch, observer: Observer<'_>) -> Result<Reply, Error> {
+fn batch(flags: &arguments::Batch, observer: Observer<'_>) -> Result<Ending, Error> {
     let out = flags.out.clone().unwrap_or_else(|| default_folder(&flags.batch, ""));
     let mut batch = Batch::load(&flags.batch, &flags.overrides.set, &out)?;
     flags.only.iter().try_for_each(|list| batch.keep_listed(list))?;
@@ -115,7 +106,8 @@ fn batch(flags: &arguments::Batch, observer: Observer<'_>) -> Result<Reply, Erro
         arguments::Batch { dry_run: true, .. } => (batch.dry_run(&flags.shares()), BAD_INPUT),
         _ => (batch.run(&flags.shares(), flags.only.is_none(), observer)?, FAILURE),
     };
-    Ok(Reply { output: shown(&outcome, flags.json, ""), code: if outcome.failed > 0 { code_if_any_failed } else { 0 } })
+    let output = if flags.json { write::json(&outcome) } else { outcome.to_string() };
+    Ok(Ending { output, code: if outcome.failed > 0 { code_if_any_failed } else { 0 } })
 }
 
 fn default_folder(input: &Path, suffix: &str) -> PathBuf {
@@ -124,9 +116,9 @@ fn default_folder(input: &Path, suffix: &str) -> PathBuf {
     Path::new("out").join(name)
 }
 
-/// `answer` as JSON, or as text with a `footer`.
-fn shown(answer: &(impl Serialize + Display), json: bool, footer: &str) -> String {
-    if json { to_json(answer) } else { format!("{answer}{footer}") }
+/// `reply` as JSON, or as text with a `footer`.
+fn shown(reply: &Reply, json: bool, footer: &str) -> String {
+    if json { reply.json.clone() } else { format!("{}{footer}", reply.text) }
 }
 
 fn whereabouts(out: &Path) -> String {

@@ -25,7 +25,7 @@ pub type Examples = &'static [(&'static str, &'static str)];
 pub fn main(examples: Examples) -> ExitCode {
     let arguments = Arguments::parse();
     let terminal = Terminal::new(arguments.quiet);
-    let threads = arguments.threads.map_or_else(seistomo_jobs::usable_threads, usize::from);
+    let threads = arguments.threads.map_or_else(seistomo_batch::usable_threads, usize::from);
     if let Err(error) = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global() {
         terminal.error(&format!("cannot start the threads: {error}\n  help: ask for fewer with --threads"));
         return FAILURE.into();
@@ -61,8 +61,8 @@ pub fn main(examples: Examples) -> ExitCode {
 ///
 /// If a handler cannot be set the signal kills the process, which loses only the time since the last checkpoint.
 fn stop_gently() {
-    let _ = flag::register_conditional_shutdown(SIGINT, FAILURE.into(), seistomo_jobs::stop_flag());
+    let _ = flag::register_conditional_shutdown(SIGINT, FAILURE.into(), seistomo_commands::stop_flag());
     for signal in [SIGINT, SIGTERM] {
-        let _ = flag::register(signal, seistomo_jobs::stop_flag());
+        let _ = flag::register(signal, seistomo_commands::stop_flag());
     }
 }

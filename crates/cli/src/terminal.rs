@@ -4,7 +4,8 @@ use std::io::Write;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use seistomo_jobs::{Event, format_time};
+use seistomo_commands::Event;
+use seistomo_report::format_time;
 
 /// One line that updates on a terminal, and plain log lines anywhere else.
 pub struct Terminal {

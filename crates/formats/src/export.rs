@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use seistomo_model::statistics::extent;
-use seistomo_model::{Coverage, MAX_CELLS, Model, Point};
+use seistomo_model::{Coverage, MAX_CELLS, MapLine, Model, Point};
 
 use crate::image::write_text;
 use crate::netcdf::{Writer, set_fill};
@@ -83,12 +83,36 @@ impl Raster {
 }
 
 /// Columns of numbers separated by blanks, under a comment that names them.
-pub fn xyz(names: &str, rows: impl IntoIterator<Item = Vec<f64>>) -> String {
+fn xyz(names: &str, rows: impl IntoIterator<Item = Vec<f64>>) -> String {
     let mut text = format!("# {names}\n");
     for row in rows {
         push_row(&mut text, ' ', row);
     }
     text
+}
+
+/// Rows that start with x, and end with its easting and northing if there is a `line`.
+fn xyz_on_line<const N: usize>(names: &str, line: Option<MapLine>, rows: impl Iterator<Item = [f64; N]>) -> String {
+    let names = format!("{names}{}", if line.is_some() { " easting northing" } else { "" });
+    xyz(&names, rows.map(|row| row.into_iter().chain(line.iter().flat_map(|line| line.position(row[0]))).collect()))
+}
+
+/// The cell centres as columns of text.
+pub fn xyz_cells(model: &Model, coverage: &Coverage, line: Option<MapLine>) -> String {
+    let row = |cell: usize| {
+        let centre = model.grid().centre(cell);
+        [centre.x, centre.z, 1.0 / model.slowness()[cell], coverage.ray_density[cell]]
+    };
+    xyz_on_line("x z velocity ray_density", line, (0..model.grid().cells()).map(row))
+}
+
+/// The reflector in the middle of each column, likewise; `None` if there is none.
+pub fn xyz_reflector(model: &Model, coverage: &Coverage, line: Option<MapLine>) -> Option<String> {
+    let (grid, reflector) = (model.grid(), model.reflector()?);
+    let row = |column: usize| {
+        [grid.middle(column), reflector.at(grid.middle(column)), f64::from(coverage.reflections[column])]
+    };
+    Some(xyz_on_line("x z reflections", line, (0..grid.columns()).map(row)))
 }
 
 /// The cells as a legacy VTK file. `place` gives the position in space of a point of the section.

@@ -55,8 +55,6 @@ pub struct Outcome {
     pub delays: Vec<f64>,
     /// Weight of each pick relative to plain least squares.
     pub weights: Vec<f64>,
-    /// The robust standard deviation of the residuals, in units of their errors.
-    pub residual_scale: f64,
     /// The fit of the starting model, then after each iteration.
     pub history: Vec<Iteration>,
     /// Fit against roughness, linearised about the final model, with the damping rising.
@@ -130,22 +128,10 @@ pub fn invert(
     }
     history.pop();
     history.push(fit.record(&fit.state.residuals));
-    let (delays, weights, residual_scale) =
-        (fit.state.unknowns[fit.parameters.delays()].to_vec(), fit.robust_weights(), fit.residual_scale());
+    let delays = fit.state.unknowns[fit.parameters.delays()].to_vec();
+    let weights = fit.robust_weights();
     let (model, unknowns) = (fit.state.model, fit.state.unknowns);
-    Ok(Some(Outcome {
-        start,
-        model,
-        unknowns,
-        rays,
-        coverage,
-        delays,
-        weights,
-        residual_scale,
-        history,
-        trade_off,
-        stop,
-    }))
+    Ok(Some(Outcome { start, model, unknowns, rays, coverage, delays, weights, history, trade_off, stop }))
 }
 
 /// Solves the last step again for other dampings, one in each lane.

@@ -1,6 +1,6 @@
 //! A slowness in every cell of a grid.
 
-use crate::{Grid, GridError, Point, Polyline};
+use crate::{Grid, GridError, Point, Polyline, Water};
 
 /// Cells of constant slowness, and perhaps a reflector among them.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,6 +32,11 @@ impl Model {
     /// The same cells with this reflector.
     pub fn with_reflector(self, reflector: Option<Polyline>) -> Self {
         Self { reflector, ..self }
+    }
+
+    /// The same cells under this `water`.
+    pub fn with_water(self, water: Option<Water>) -> Self {
+        Self { grid: self.grid.with_water(water), ..self }
     }
 
     /// The same reflector among other cells.

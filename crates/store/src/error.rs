@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use seistomo_formats::InputError;
+use seistomo_formats::{Hdf5Error, InputError};
 
 /// Why something was not stored.
 #[derive(Debug, thiserror::Error)]
@@ -10,6 +10,9 @@ pub enum Error {
     /// It would replace a file of the user's.
     #[error(transparent)]
     Refused(#[from] InputError),
+    /// A file could not be put together.
+    #[error("the HDF5 library failed: {0}")]
+    Hdf5(#[from] Hdf5Error),
     /// The file system failed.
     #[error("{}: cannot be written: {cause}\n  help: check the folder's permissions and free space, or choose another with --out", path.display())]
     Write {

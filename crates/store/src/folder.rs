@@ -57,6 +57,11 @@ impl Folder {
         Ok(())
     }
 
+    /// [`Self::add`] for each name and content.
+    pub fn add_all(&mut self, files: impl IntoIterator<Item = (String, Vec<u8>)>) -> Result<(), Error> {
+        files.into_iter().try_for_each(|(name, content)| self.add(&name, content))
+    }
+
     /// A resolved job may be run again where it lies, but an input or a job that the user wrote is never replaced.
     fn is_the_users(&self, name: &str, target: &Path) -> bool {
         if name == "job.toml" {

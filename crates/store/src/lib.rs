@@ -1,11 +1,15 @@
 //! Output folders that a failure cannot corrupt, checkpoints, and opening what was stored.
 
+mod appraisal;
+mod batch;
 mod checkpoint;
 mod claim;
 mod error;
 mod folder;
 mod result;
 
+pub use appraisal::stored_appraisal;
+pub use batch::{BATCH_COLUMNS, BATCH_SUMMARY, JobState, finished_jobs};
 pub use checkpoint::Checkpoints;
 pub use error::Error;
 pub use folder::Folder;

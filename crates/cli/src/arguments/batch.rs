@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use seistomo_jobs::Share;
+use seistomo_batch::Share;
 
 use super::Overrides;
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use seistomo_jobs::Export;
+use seistomo_commands::Export;
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum ExportTarget {

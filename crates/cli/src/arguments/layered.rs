@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use seistomo_jobs::{CurvesRequest, LayersRequest};
+use seistomo_commands::{CurvesRequest, LayersRequest};
 
 use super::Overrides;
 

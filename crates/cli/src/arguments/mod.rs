@@ -8,7 +8,7 @@ mod layered;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
-use seistomo_jobs::PickFormat;
+use seistomo_commands::PickFormat;
 
 pub use self::batch::Batch;
 

@@ -1,0 +1,86 @@
+//! `compare`: the coverage and the velocities of several runs on one grid.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use seistomo_appraise::{CompareError, Comparison, PairFacts, Run, RunFacts};
+use seistomo_formats::{InputError, write};
+use seistomo_job::Job;
+use seistomo_report::{pages, text};
+use seistomo_store::{BATCH_SUMMARY, COVERAGE, Folder, Opened, RESULT, finished_jobs, keep_out};
+use serde::Serialize;
+
+use crate::error::Error;
+use crate::progress::{Observer, warn_all};
+use crate::reply::Reply;
+
+/// `compare.json`.
+#[derive(Serialize)]
+struct Facts<'a> {
+    runs: Vec<&'a RunFacts>,
+    pairs: &'a [PairFacts],
+    warnings: Vec<String>,
+}
+
+/// Compares the results in `paths`, where a batch's folder stands for its finished jobs, and writes into `out`.
+pub fn compare(paths: &[PathBuf], overrides: &[String], out: &Path, observer: Observer<'_>) -> Result<Reply, Error> {
+    let mut settings = Job::parse("compare".as_ref(), "")?;
+    settings.set_all(overrides)?;
+    let style = settings.output()?.style;
+    keep_out(out, &[RESULT, COVERAGE, BATCH_SUMMARY])?;
+    let comparison = seistomo_appraise::compare(open_all(paths)?).map_err(|error| match error {
+        CompareError::Apart(runs) => {
+            let help = "compare runs of one line, in the same coordinates";
+            InputError::new(&runs[1].facts.path, text::comparison::apart(&runs[1], &runs[0]), help)
+        }
+        CompareError::Grid(error) => InputError::new(&paths[0], error.to_string(), "compare runs of one line"),
+    })?;
+    let warnings = warn_all(observer, text::comparison::warnings(&comparison));
+    let runs = comparison.runs.iter().map(|run| &run.facts).collect();
+    let json = write::json(&Facts { runs, pairs: &comparison.pairs, warnings });
+
+    let mut folder = Folder::new(out, &[])?;
+    folder.add("compare.csv", table(&comparison))?;
+    folder.add_all(pages::comparison::files(&comparison, style)?)?;
+    folder.add("compare.json", &json)?;
+    Ok(Reply { text: text::comparison::text(&comparison), json, files: folder.commit()? })
+}
+
+fn open_all(paths: &[PathBuf]) -> Result<Vec<Run>, InputError> {
+    let folders: Vec<PathBuf> =
+        paths.iter().flat_map(|path| finished_jobs(path).unwrap_or_else(|| vec![path.clone()])).collect();
+    if folders.len() < 2 {
+        let path = paths.first().map_or(Path::new("compare"), PathBuf::as_path);
+        let help = "give two or more runs, or a batch with two finished jobs";
+        return Err(InputError::new(path, "there is nothing to compare it with", help));
+    }
+    let open = |(path, name): (&PathBuf, String)| {
+        Ok(Run::new(name, path.display().to_string(), Opened::new(path, &[])?.stored.tomogram))
+    };
+    folders.iter().zip(names(&folders)).map(open).collect()
+}
+
+/// The names of the runs' folders if those differ, and otherwise their paths.
+fn names(paths: &[PathBuf]) -> Vec<String> {
+    let folder = |path: &PathBuf| {
+        let folder = if path.is_dir() { path } else { path.parent()? };
+        Some(folder.file_name()?.to_string_lossy().into_owned())
+    };
+    let names: Vec<String> = paths.iter().filter_map(folder).collect();
+    if BTreeSet::from_iter(&names).len() == paths.len() {
+        names
+    } else {
+        paths.iter().map(|path| path.display().to_string()).collect()
+    }
+}
+
+/// A row for each cell of the common grid.
+fn table(Comparison { grid, drawn, .. }: &Comparison) -> String {
+    let header: String = (1..=drawn.len()).map(|number| format!(",velocity_{number},ray_length_{number}")).collect();
+    let row = |cell: usize| {
+        let values = drawn.iter().flat_map(move |run| [run.velocity[cell], run.ray_density[cell] * grid.area(cell)]);
+        let centre = grid.centre(cell);
+        [centre.x, centre.z].into_iter().chain(values).map(|value| Some(value).filter(|value| value.is_finite()))
+    };
+    write::numbers_csv(&format!("x,z{header}"), (0..grid.cells()).map(row))
+}

@@ -1,0 +1,134 @@
+//! `export`: a stored result in the formats of other programs.
+
+use std::path::{Path, PathBuf};
+
+use seistomo_appraise::{DepthTo, depth_to};
+use seistomo_formats::export::{Raster, vtk_cells, vtk_rays, vtk_reflector, xyz_cells, xyz_reflector};
+use seistomo_formats::{InputError, write};
+use seistomo_job::Job;
+use seistomo_matrix::PathMatrix;
+use seistomo_model::statistics::rounded;
+use seistomo_model::{Point, Tomogram};
+use seistomo_report::Files;
+use seistomo_store::{Folder, Opened};
+
+use crate::error::Error;
+use crate::explain::Blame;
+
+/// Something to export.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Export {
+    /// A regular grid as netCDF, with nodes this many metres apart if given.
+    Netcdf(Option<f64>),
+    /// The same grid for Surfer.
+    Surfer(Option<f64>),
+    /// The cell centres as columns of text.
+    Xyz,
+    /// The cells and the rays for ParaView.
+    Vtk,
+    /// The path lengths of the picks that were used, as Matrix Market.
+    Matrix,
+    /// The depth at which velocity first reaches this value, in m/s, along the line.
+    DepthTo(f64),
+    /// Velocity against depth at this x, in metres.
+    Profile(f64),
+}
+
+/// Writes `exports` of the result in `run` into `out`, or into `export` beside it. Returns the files written.
+pub fn export(run: &Path, exports: &[Export], out: Option<&Path>) -> Result<Vec<PathBuf>, Error> {
+    let Opened { stored, job, home, .. } = Opened::new(run, &[])?;
+    let files: Vec<Files> =
+        exports.iter().map(|&export| files(export, &stored.tomogram, &job)).collect::<Result<_, _>>()?;
+    let mut folder = Folder::new(out.unwrap_or(&home.join("export")), &[])?;
+    folder.add_all(files.into_iter().flatten())?;
+    Ok(folder.commit()?)
+}
+
+fn files(export: Export, tomogram: &Tomogram, job: &Job) -> Result<Files, Error> {
+    let Tomogram { model, coverage, .. } = tomogram;
+    let line = job.map_line()?;
+    let mut files = Files::new();
+    let mut add = |name: &str, text: Option<String>| files.extend(text.map(|text| (name.to_owned(), text.into())));
+    match export {
+        Export::Netcdf(spacing) => return Ok(vec![("velocity.nc".into(), raster(tomogram, spacing)?.netcdf()?)]),
+        Export::Surfer(spacing) => add("velocity.grd", Some(raster(tomogram, spacing)?.surfer())),
+        Export::Xyz => {
+            add("velocity.xyz", Some(xyz_cells(model, coverage, line)));
+            add("reflector.xyz", xyz_reflector(model, coverage, line));
+        }
+        Export::Vtk => {
+            let place = |point: Point| {
+                let [east, north] = line.map_or([point.x, 0.0], |line| line.position(point.x));
+                [east, north, point.z]
+            };
+            let rays = job.tracer().paths(model, &tomogram.used_survey().0).blame(job)?;
+            add("model.vtk", Some(vtk_cells(model, coverage, place)));
+            add("reflector.vtk", vtk_reflector(model, coverage, place));
+            add("rays.vtk", Some(vtk_rays(&tomogram.used_picks().into_iter().zip(rays).collect::<Vec<_>>(), place)));
+        }
+        Export::Matrix => {
+            let matrix = PathMatrix::trace(&job.tracer(), model, &tomogram.used_survey().0).blame(job)?;
+            add("matrix.mtx", Some(write::matrix_market(matrix.lengths())));
+        }
+        Export::DepthTo(velocity) => add(&format!("depth_to_{velocity}.csv"), Some(depths(tomogram, velocity)?)),
+        Export::Profile(x) => add(&format!("profile_at_{x}.csv"), Some(profile(tomogram, x)?)),
+    }
+    Ok(files)
+}
+
+/// The section on nodes `spacing` apart, or about half a column.
+fn raster(tomogram: &Tomogram, spacing: Option<f64>) -> Result<Raster, InputError> {
+    let spacing = spacing.unwrap_or(rounded(0.5 * tomogram.model.grid().usual_width(), 1));
+    let raster =
+        (spacing > 0.0 && spacing.is_finite()).then(|| Raster::sample(&tomogram.model, &tomogram.coverage, spacing));
+    raster.flatten().ok_or_else(|| {
+        InputError::new(
+            "--spacing",
+            format!("nodes {spacing} m apart make no usable grid"),
+            "give a larger, positive spacing",
+        )
+    })
+}
+
+/// A row for each column, whose depth is empty where `velocity` is not reached.
+fn depths(tomogram: &Tomogram, velocity: f64) -> Result<String, InputError> {
+    let (grid, depths) = (tomogram.model.grid(), depth_to(tomogram, velocity));
+    if velocity <= 0.0 || depths.iter().all(Option::is_none) {
+        let message = format!("the model does not reach {velocity} m/s");
+        return Err(InputError::new("--depth-to", message, "give a velocity within the section's range"));
+    }
+    let row = |(column, found): (usize, Option<DepthTo>)| {
+        let x = grid.centre(grid.cell(column, 0)).x;
+        let (surface, depth) = (grid.surface_at(x), found.map(|found| found.depth));
+        [
+            Some(x),
+            Some(surface),
+            depth,
+            depth.map(|depth| surface - depth),
+            found.map(|found| f64::from(found.rays_reach)),
+        ]
+    };
+    Ok(write::numbers_csv("x,surface,depth,z,rays_reach", depths.into_iter().enumerate().map(row)))
+}
+
+fn profile(tomogram: &Tomogram, x: f64) -> Result<String, InputError> {
+    let grid = tomogram.model.grid();
+    let (left, right) = (grid.edges()[0], grid.edges()[grid.columns()]);
+    if !(left..=right).contains(&x) {
+        return Err(InputError::new(
+            "--profile",
+            format!("x = {x} m is outside the model"),
+            format!("give an x from {left} to {right} m"),
+        ));
+    }
+    let row_of = |row: usize| {
+        let (cell, depth) = (grid.cell(grid.column_at(x), row), grid.centre_depth(row));
+        [
+            depth,
+            grid.surface_at(x) - depth,
+            1.0 / tomogram.model.slowness()[cell],
+            f64::from(tomogram.coverage.hits[cell]),
+        ]
+    };
+    Ok(write::numbers_csv("depth,z,velocity,hits", (0..grid.rows()).map(row_of)))
+}

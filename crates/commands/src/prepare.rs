@@ -1,0 +1,72 @@
+//! The steps that the commands on picks begin with: read, check, and resolve the options.
+
+use seistomo_formats::{Checksum, ModelFile};
+use seistomo_input::{Checked, Input, Waters, read_model, read_reflector_file};
+use seistomo_job::{InputOptions, Job, NamedFiles, OutputOptions};
+use seistomo_strategy::{Options, Plan};
+
+use crate::error::Error;
+use crate::explain::{self, Blame};
+use crate::progress::{Event, Observer};
+
+/// The starting model that a job names. A fault in it matters only to the commands that invert.
+type StartModel = Option<Result<(ModelFile, Checksum), seistomo_input::Error>>;
+
+/// Reads the picks, under any water that the job or its starting model has.
+pub(crate) fn read(job: &Job, options: &InputOptions) -> Result<(Input, StartModel), Error> {
+    let start = options.model.as_ref().map(read_model);
+    let grid = start.iter().flatten().map(|(file, _)| file.model().grid()).next();
+    let waters = Waters::read(&options.water)?.or_above(grid);
+    Ok((Input::read(options, waters).blame(job)?, start))
+}
+
+/// Reads the picks, and checks that they can be inverted.
+pub(crate) fn checked(job: &Job, options: &InputOptions) -> Result<Checked, Error> {
+    read(job, options)?.0.check(&options.picks).blame(job)
+}
+
+/// A job with every file read and every key resolved.
+pub(crate) struct Prepared<'a> {
+    pub job: &'a Job,
+    pub checked: Checked,
+    pub options: Options,
+    pub output: OutputOptions,
+    /// The files of the start.
+    pub start_files: Vec<Checksum>,
+}
+
+impl<'a> Prepared<'a> {
+    pub fn new(job: &'a Job) -> Result<Self, Error> {
+        let reading = job.input()?;
+        let (input, start) = read(job, &reading)?;
+        let checked = input.check(&reading.picks).blame(job)?;
+        let output = job.output()?;
+        let (model, checksum) = start.transpose().blame(job)?.unzip();
+        let mut start_files = Vec::from_iter(checksum);
+        let options = job.inversion(NamedFiles {
+            is_result: matches!(model, Some(ModelFile::Result(_))),
+            model: model.map(|file| file.model().clone()),
+            reflector: read_reflector_file(reading.reflector.as_deref(), &mut start_files)?,
+        })?;
+        Ok(Self { job, checked, options, output, start_files })
+    }
+
+    /// The message for an error of its plan.
+    pub fn explain(&self, error: seistomo_strategy::Error) -> Error {
+        explain::of_picks(error, self.job, &self.checked.provenance)
+    }
+
+    pub fn draft(&self) -> Result<Plan, Error> {
+        Plan::draft(&self.checked.observations, &self.options).map_err(|error| self.explain(error))
+    }
+
+    /// The plan, with its settings chosen.
+    pub fn plan(&self, observer: Observer<'_>) -> Result<Plan, Error> {
+        let mut plan = self.draft()?;
+        if plan.is_open() {
+            observer(Event::Stage("choosing the settings"));
+        }
+        plan.choose(&self.checked.observations, &self.options).map_err(|error| self.explain(error))?;
+        Ok(plan)
+    }
+}

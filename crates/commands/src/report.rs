@@ -1,0 +1,49 @@
+//! `report`: the figures and the page of a result.
+
+use std::path::{Path, PathBuf};
+
+use seistomo_appraise::is_unfitted;
+use seistomo_formats::{Stored, Summary};
+use seistomo_job::Job;
+use seistomo_report::pages::{Appraised, ResultPage};
+use seistomo_report::{Style, picks_to_trace};
+use seistomo_store::{Folder, Opened};
+
+use crate::error::Error;
+use crate::explain::Blame;
+
+/// Draws the report of the result in `run` again, into `out` or beside it. Returns the files written.
+pub fn report(run: &Path, overrides: &[String], out: Option<&Path>) -> Result<Vec<PathBuf>, Error> {
+    let opened = Opened::new(run, overrides)?;
+    let style = opened.job.output()?.style;
+    let appraised = opened.appraisal()?.map(|(summary, stored)| Appraised { summary, stored });
+    let mut folder = Folder::new(out.unwrap_or(&opened.home), &[])?;
+    add_report(&mut folder, &opened.stored, &opened.summary()?, &opened.job, style, appraised.as_ref())?;
+    Ok(folder.commit()?)
+}
+
+/// Adds the report of a result, which holds `job` and `summary`.
+pub(crate) fn add_report(
+    folder: &mut Folder,
+    stored: &Stored,
+    summary: &Summary,
+    job: &Job,
+    style: Style,
+    appraised: Option<&Appraised>,
+) -> Result<(), Error> {
+    let tomogram = &stored.tomogram;
+    let shown = tomogram.picks.survey.select(&picks_to_trace(tomogram));
+    let rays: Vec<Vec<_>> = job.tracer().trace(&tomogram.model, &shown, |ray| ray.points().collect()).blame(job)?;
+    let unfitted = is_unfitted(tomogram, job.is_robust());
+    let page = ResultPage {
+        tomogram,
+        summary,
+        unfitted,
+        rays: &rays,
+        pick_files: job.pick_files(),
+        job: &stored.job,
+        appraised,
+        style,
+    };
+    Ok(folder.add_all(page.files()?)?)
+}

@@ -1,0 +1,172 @@
+//! `run` and `init`: inverting a job, and storing the result.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use seistomo_appraise::concerns;
+use seistomo_formats::{Checksum, Stored, Summary, write};
+use seistomo_job::{Job, OutputOptions};
+use seistomo_model::{Iteration, Tomogram};
+use seistomo_report::text;
+use seistomo_store::{COVERAGE, Checkpoints, Folder, RESULT, keep_out, listed};
+use seistomo_strategy::{Checkpoint, Inversion, Plan, Step};
+
+use crate::error::Error;
+use crate::prepare::Prepared;
+use crate::progress::{Event, Observer, stop_requested, warn_all};
+use crate::report::add_report;
+use crate::summary::summary;
+
+/// A finished inversion.
+#[derive(Clone, Debug)]
+pub struct Finished {
+    stored: Stored,
+    summary: Summary,
+    /// The job with nothing left open.
+    job: Job,
+    output: OutputOptions,
+    inputs: Vec<Checksum>,
+}
+
+/// Finds every fault of a job that can be found without inverting it.
+pub fn vet(job: &Job) -> Result<(), Error> {
+    Prepared::new(job)?.draft().map(drop)
+}
+
+/// A job file for the picks of `job`, with the settings that would be chosen and every key explained.
+pub fn init(job: &Job, observer: Observer<'_>) -> Result<String, Error> {
+    let prepared = Prepared::new(job)?;
+    let provenance = &prepared.checked.provenance;
+    warn_all(observer, &provenance.warnings);
+    Ok(job.settled(&provenance.recognised, &prepared.plan(observer)?.chosen()).template())
+}
+
+/// Inverts a job and writes the result into `out`. A folder that cannot take it is found out first.
+///
+/// It leaves checkpoints there, and goes on from one that it finds.
+pub fn run(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Finished, Error> {
+    let prepared = Prepared::new(job)?;
+    keep_out(out, &[COVERAGE])?;
+    Folder::probe(out)?;
+    let provenance = &prepared.checked.provenance;
+    let warnings = warn_all(observer, &provenance.warnings);
+    let plan = prepared.plan(observer)?;
+    let inputs = [&provenance.checksums[..], &prepared.start_files].concat();
+    let digest = job.settled(&provenance.recognised, &plan.chosen()).numerical_digest(&inputs);
+    let mut checkpoints = Checkpoints::new(out, digest, prepared.output.checkpoint_interval);
+    let inversion = solve(&prepared, plan, Some(&mut checkpoints), observer)?;
+    let finished = Finished::of(&prepared, inversion, warnings, observer);
+    finished.write(out, observer)?;
+    checkpoints.finish();
+    Ok(finished)
+}
+
+/// Runs `plan`, from any checkpoint that there is, and saving new ones as they are due.
+fn solve(
+    prepared: &Prepared<'_>,
+    plan: Plan,
+    mut checkpoints: Option<&mut Checkpoints>,
+    observer: Observer<'_>,
+) -> Result<Inversion, Error> {
+    let observations = &prepared.checked.observations;
+    let resume = checkpoints.as_deref().map(Checkpoints::load).transpose()?.flatten();
+    if let Some(checkpoint) = &resume {
+        let iteration = checkpoint.progress.history.len().saturating_sub(1);
+        observer(Event::Stage(&format!("going on from the checkpoint of iteration {iteration}")));
+    }
+    let mut halt = Ok(());
+    let inversion = plan.solve(observations, resume, &mut |step| {
+        match step {
+            Step::Inverting(cells) => {
+                observer(Event::Stage(&format!("inverting {} picks for {cells} cells", observations.used.len())))
+            }
+            Step::Deepened => observer(Event::Stage("rays reached the bottom of the grid, so it is deepened")),
+            Step::Iterated(checkpoint) => {
+                let number = checkpoint.progress.history.len() - 1;
+                let Iteration { rms, chi2 } = checkpoint.progress.history[number];
+                halt = checkpoints.as_deref_mut().map_or(Ok(()), |checkpoints| save_or_stop(checkpoints, checkpoint));
+                observer(Event::Iteration { number, rms, chi2 });
+            }
+        }
+        if halt.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    halt.and(inversion.map_err(|error| prepared.explain(error)))
+}
+
+/// Saves `checkpoint` if it is time to, and fails if the process has been told to stop.
+fn save_or_stop(checkpoints: &mut Checkpoints, checkpoint: Checkpoint) -> Result<(), Error> {
+    let stopping = stop_requested();
+    if stopping || checkpoints.is_due() {
+        checkpoints.save(checkpoint)?;
+    }
+    if stopping { Err(Error::Stopped) } else { Ok(()) }
+}
+
+impl Finished {
+    /// Inverts a job, and writes nothing.
+    pub fn new(job: &Job, observer: Observer<'_>) -> Result<Self, Error> {
+        let prepared = Prepared::new(job)?;
+        let warnings = warn_all(observer, &prepared.checked.provenance.warnings);
+        let inversion = solve(&prepared, prepared.plan(observer)?, None, observer)?;
+        Ok(Self::of(&prepared, inversion, warnings, observer))
+    }
+
+    fn of(prepared: &Prepared<'_>, inversion: Inversion, mut warnings: Vec<String>, observer: Observer<'_>) -> Self {
+        let provenance = &prepared.checked.provenance;
+        warnings.extend(warn_all(observer, concerns(&inversion).iter().map(text::inversion::warning)));
+        let summary = summary(&prepared.checked, &inversion, warnings);
+        let job = prepared.job.settled(&provenance.recognised, &inversion.chosen);
+        let inputs: Vec<Checksum> =
+            provenance.checksums.iter().chain(job.checksum()).chain(&prepared.start_files).cloned().collect();
+        let stored = Stored {
+            tomogram: inversion.tomogram,
+            job: job.text(),
+            summary: write::json(&summary),
+            checksums: listed(&inputs),
+        };
+        Self { stored, summary, job, output: prepared.output, inputs }
+    }
+
+    /// The files that it was made from.
+    pub fn inputs(&self) -> &[Checksum] {
+        &self.inputs
+    }
+
+    /// The section and its evidence.
+    pub fn tomogram(&self) -> &Tomogram {
+        &self.stored.tomogram
+    }
+
+    /// How it went.
+    pub fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    /// The same as the text of `summary.json`.
+    pub fn json(&self) -> &str {
+        &self.stored.summary
+    }
+
+    /// Whether its folder gets a report.
+    pub fn has_report(&self) -> bool {
+        self.output.report
+    }
+
+    /// Writes the output folder. Nothing in it is replaced until every new file is complete.
+    pub fn write(&self, out: &Path, observer: Observer<'_>) -> Result<(), Error> {
+        observer(Event::Stage("writing the results"));
+        let mut folder = Folder::new(out, &self.inputs)?;
+        folder.add(RESULT, self.stored.to_bytes()?)?;
+        folder.add_tables(self.tomogram())?;
+        folder.add("job.toml", &self.stored.job)?;
+        if self.output.report {
+            add_report(&mut folder, &self.stored, &self.summary, &self.job, self.output.style, None)?;
+        } else if out.join("report.html").exists() {
+            let warning = format!("the report in {} is of an earlier run; `seistomo report` redraws it", out.display());
+            observer(Event::Warning(&warning));
+        }
+        folder.add("summary.json", self.json())?;
+        folder.commit()?;
+        Ok(())
+    }
+}

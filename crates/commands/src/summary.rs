@@ -1,0 +1,71 @@
+//! Gathering `summary.json` from an inversion and its input.
+
+use seistomo_formats::{Downweighted, PhaseFit, ShotDelay, Summary};
+use seistomo_input::Checked;
+use seistomo_model::Tomogram;
+use seistomo_model::statistics::rms;
+use seistomo_strategy::Inversion;
+
+pub(crate) fn summary(
+    Checked { observations, provenance }: &Checked,
+    inversion: &Inversion,
+    warnings: Vec<String>,
+) -> Summary {
+    let Inversion { tomogram, chosen, .. } = inversion;
+    let (grid, coverage) = (tomogram.model.grid(), &tomogram.coverage);
+    let iterations = tomogram.history.len() - 1;
+    let downweighted = |pick: usize| {
+        let (file, line) = provenance.origin(pick);
+        Downweighted { file, line, residual: tomogram.residual(pick).unwrap_or(0.0), weight: tomogram.weights[pick] }
+    };
+    Summary {
+        picks_read: tomogram.picks.len(),
+        picks_used: observations.used.len(),
+        cells: grid.cells(),
+        iterations,
+        rms: tomogram.history[iterations].rms,
+        chi2: tomogram.history[iterations].chi2,
+        stop_reason: inversion.stop.name().to_owned(),
+        warnings,
+        style: chosen.style.name().to_owned(),
+        damping: chosen.settings.damping,
+        pick_error: tomogram.usual_error(),
+        pick_error_from: observations.errors.name().to_owned(),
+        deepest_ray: coverage.deepest(grid),
+        depth_of_investigation: coverage.depth_of_investigation(grid),
+        covered_area: coverage.covered_area(grid),
+        reflections: phase_fit(tomogram, true),
+        first_arrivals: phase_fit(tomogram, false),
+        shot_delays: if chosen.settings.delay_error > 0.0 { shot_delays(tomogram) } else { Vec::new() },
+        downweighted: (0..tomogram.picks.len())
+            .filter(|&pick| tomogram.is_downweighted(pick))
+            .map(downweighted)
+            .collect(),
+        set_aside: provenance.set_aside(),
+    }
+}
+
+/// The delay of each shot that has a pick in use.
+fn shot_delays(tomogram: &Tomogram) -> Vec<ShotDelay> {
+    let survey = &tomogram.picks.survey;
+    let mut used = vec![false; survey.shots().len()];
+    tomogram.used_picks().into_iter().for_each(|pick| used[survey.shot_of(pick)] = true);
+    let delay =
+        |shot: usize| ShotDelay { x: survey.shots()[shot].x, z: survey.shots()[shot].z, delay: tomogram.delays[shot] };
+    (0..used.len()).filter(|&shot| used[shot]).map(delay).collect()
+}
+
+/// The fit of the reflections or of the first arrivals, in a survey that has reflections.
+fn phase_fit(tomogram: &Tomogram, reflected: bool) -> Option<PhaseFit> {
+    let (survey, errors) = (&tomogram.picks.survey, tomogram.picks.errors.as_ref()?);
+    let own = tomogram
+        .used_picks()
+        .into_iter()
+        .filter(|&pick| survey.has_reflections() && survey.is_reflection(pick) == reflected);
+    let residuals: Vec<(f64, f64)> = own.filter_map(|pick| Some((tomogram.residual(pick)?, errors[pick]))).collect();
+    (!residuals.is_empty()).then(|| PhaseFit {
+        picks: residuals.len(),
+        rms: rms(residuals.iter().map(|entry| entry.0)),
+        chi2: rms(residuals.iter().map(|(residual, error)| residual / error)).powi(2),
+    })
+}
