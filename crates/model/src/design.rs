@@ -1,10 +1,7 @@
 //! Laying out a grid for a survey.
 
 use crate::statistics::{extent, median};
-use crate::{Grid, GridError, Point, Polyline, Water};
-
-/// The most cells that a grid may have.
-pub const MAX_CELLS: usize = 20_000_000;
+use crate::{Grid, GridError, MAX_CELLS, Point, Polyline, Water};
 
 /// A bend of the surface nearer than this fraction of a column to the last one gets no edge.
 const NARROWEST_COLUMN: f64 = 0.2;

@@ -3,7 +3,10 @@
 use std::ops::Range;
 
 use crate::statistics::median;
-use crate::{MAX_CELLS, Point, Polyline, Survey};
+use crate::{Point, Polyline, Survey};
+
+/// The most cells that a grid may have.
+pub const MAX_CELLS: usize = 20_000_000;
 
 /// A grid whose columns hang from the surface, so that each cell is a parallelogram.
 ///

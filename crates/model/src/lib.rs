@@ -19,9 +19,9 @@ mod survey;
 mod tomogram;
 
 pub use coverage::Coverage;
-pub use design::{GridDesign, MAX_CELLS};
+pub use design::GridDesign;
 pub use geology::{Body, Bottom, Geology, Shape, Stratum};
-pub use grid::{Grid, GridError, Outside, Water};
+pub use grid::{Grid, GridError, MAX_CELLS, Outside, Water};
 pub use ground::{Ground, Sea};
 pub use line::{Point, Polyline, polygon_contains};
 pub use map_line::MapLine;

@@ -14,11 +14,14 @@ mod kernel;
 mod medium;
 mod newton;
 mod path;
+mod ray;
 mod reflect;
 mod scratch;
 mod search;
+mod stations;
 mod straight;
+mod trace;
 mod tracer;
 
-pub use path::{Bounce, Ray};
+pub use ray::{Bounce, Ray};
 pub use tracer::{Method, Tracer};

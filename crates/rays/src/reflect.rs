@@ -10,10 +10,11 @@ use seistomo_model::{Point, Survey};
 use crate::descent::Descent;
 use crate::field::{Field, LANES};
 use crate::medium::Medium;
-use crate::path::{Bounce, Ray, Vertex, reverse};
+use crate::path::{Vertex, reverse};
+use crate::ray::{Bounce, Ray};
 use crate::scratch::Scratch;
 use crate::search::search;
-use crate::tracer::{Stations, Task};
+use crate::stations::{Stations, Task};
 use crate::{Method, Tracer};
 
 const MOST_TRIALS: usize = 40;

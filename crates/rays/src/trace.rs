@@ -1,0 +1,133 @@
+//! Tracing every ray of a survey, in parallel.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use seistomo_model::statistics::extent;
+use seistomo_model::{Model, Outside, Point, Survey};
+
+use crate::descent::Descent;
+use crate::field::{Field, LANES, SPANS};
+use crate::medium::Medium;
+use crate::path::{Vertex, reverse};
+use crate::ray::Ray;
+use crate::reflect::reflections;
+use crate::scratch::Scratch;
+use crate::search::search;
+use crate::stations::{Stations, Task};
+use crate::tracer::{Method, Tracer};
+
+/// The rays that one task traces from a finished field.
+const RAYS_PER_TASK: usize = 32;
+
+impl Tracer {
+    /// The traveltime of each pair of the survey, in seconds.
+    pub fn times(&self, model: &Model, survey: &Survey) -> Result<Vec<f64>, Outside> {
+        self.trace(model, survey, |ray| ray.time())
+    }
+
+    /// The crossing points of each ray, from its source to its receiver.
+    ///
+    /// Angles converge as the square root of the time, so these are bent further than times need.
+    pub fn paths(&self, model: &Model, survey: &Survey) -> Result<Vec<Vec<Point>>, Outside> {
+        self.with_tolerance(1e-14).trace(model, survey, |ray| ray.points().collect())
+    }
+
+    /// What `keep` makes of the ray of each pair of the survey, in the survey's order.
+    pub fn trace<T: Send>(
+        &self,
+        model: &Model,
+        survey: &Survey,
+        keep: impl Fn(Ray<'_>) -> T + Sync,
+    ) -> Result<Vec<T>, Outside> {
+        let medium = Medium::new(model, false);
+        let stations = Stations::new(model.grid(), &medium, survey)?;
+        let first = self.first_arrivals(&medium, &stations, survey, &keep);
+        let reflected =
+            survey.has_reflections().then(|| reflections(self, &Medium::new(model, true), &stations, survey, &keep));
+
+        let mut ordered: Vec<Option<T>> = std::iter::repeat_with(|| None).take(survey.len()).collect();
+        for (pair, kept) in first.into_iter().flatten().flatten().chain(reflected.into_iter().flatten()) {
+            ordered[pair] = Some(kept);
+        }
+        Ok(ordered.into_iter().flatten().collect())
+    }
+
+    /// What `keep` makes of each first arrival, with its pair's number, by group and by task.
+    fn first_arrivals<T: Send>(
+        &self,
+        medium: &Medium<'_>,
+        stations: &Stations,
+        survey: &Survey,
+        keep: &(impl Fn(Ray<'_>) -> T + Sync),
+    ) -> Vec<Vec<Vec<(usize, T)>>> {
+        let (model, targets) = (&*medium.model, &stations.targets);
+        let trace_group = |(tasks, sources): (&Vec<Task>, &[Vertex])| -> Vec<Vec<(usize, T)>> {
+            let field = (self.method == Method::Bending && !tasks.is_empty())
+                .then(|| self.solve(model, sources, tasks, targets));
+            let trace_some = |tasks: &[Task]| {
+                let mut scratch = Scratch::default();
+                let trace_one = |task: &Task| {
+                    let (lane, target) = (task.origin % LANES, targets[task.target]);
+                    let time = match &field {
+                        Some(field) => {
+                            let descent =
+                                Descent { model, field, lane, source: sources[lane], tolerance: self.tolerance };
+                            let time = scratch.bending(&descent, target);
+                            scratch.try_floor(medium, time, self.tolerance)
+                        }
+                        None => scratch.straight(model, target, sources[lane]),
+                    };
+                    if !stations.swapped {
+                        reverse(&mut scratch.path);
+                    }
+                    (
+                        task.pair,
+                        keep(Ray { path: &scratch.path, time, bounce: None, medium, frequency: self.frequency }),
+                    )
+                };
+                tasks.iter().map(trace_one).collect()
+            };
+            tasks.par_chunks(RAYS_PER_TASK).map(trace_some).collect()
+        };
+        let groups = stations.groups(survey, false, |task| task.origin);
+        groups.par_iter().zip(stations.origins.par_chunks(LANES)).map(trace_group).collect()
+    }
+
+    /// The field of `sources` over just the columns that their rays can need.
+    fn solve(&self, model: &Model, sources: &[Vertex], tasks: &[Task], targets: &[Vertex]) -> Field {
+        let grid = model.grid();
+        let stations = sources.iter().chain(tasks.iter().map(|task| &targets[task.target]));
+        let (left, right) = extent(stations.map(|station| station.point.x));
+        let mut margin = grid.depth();
+        loop {
+            let columns: Range<usize> = grid.column_at(left - margin)..grid.column_at(right + margin) + 1;
+            let field = search(self.level, model, sources, columns);
+            if !may_gain_outside(model, &field, tasks, targets) {
+                return field;
+            }
+            margin *= 3.0;
+        }
+    }
+}
+
+/// Whether a wave could leave the field's columns and still be first at a target, supposing that
+/// it came back at the greatest velocity found in them.
+fn may_gain_outside(model: &Model, field: &Field, tasks: &[Task], targets: &[Vertex]) -> bool {
+    let grid = model.grid();
+    let cells = grid.cell(field.columns.start, 0)..grid.cell(field.columns.end, 0);
+    let least_slowness = extent(model.slowness()[cells].iter().copied()).0 * field.per_second;
+    let mut open_sides =
+        [field.columns.start, field.columns.end].into_iter().filter(|&edge| edge % grid.columns() != 0);
+    open_sides.any(|edge| {
+        let nodes = &field.times[field.on_edge(edge, 0, 0)..=field.on_edge(edge, grid.rows() - 1, SPANS)];
+        let escape: [f32; LANES] =
+            std::array::from_fn(|lane| nodes.iter().fold(f32::INFINITY, |t, node| t.min(node[lane])));
+        tasks.iter().any(|task| {
+            let (lane, target) = (task.origin % LANES, targets[task.target]);
+            let corner = field.on_edge(target.place.across as usize / 2, target.place.down as usize / 2, 0);
+            let back = least_slowness * (target.point.x - grid.edges()[edge]).abs();
+            escape[lane] + (back as f32) < field.times[corner][lane]
+        })
+    })
+}
