@@ -3,11 +3,15 @@
 use nalgebra::{DMatrix, DVector};
 use seistomo_model::Picks;
 
-use crate::curve::curve;
+use crate::curve::{Sample, curve};
 
 /// Rays of the transform, and steps of the integral for each.
 const RAYS: u32 = 50;
 const STEPS: u32 = 200;
+/// The shapes of a gentle fit, and their least and greatest scale over the longest offset: from about one
+/// geophone spacing, to the longest that still bends within the line.
+const GENTLE_SHAPES: u32 = 14;
+const GENTLE_SCALES: (f64, f64) = (0.02, 0.6);
 
 /// A ray of the smooth curve, and where it turns.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,17 +37,26 @@ pub struct Smooth {
 #[derive(Clone, Copy, Debug)]
 struct Shape {
     scale: f64,
-    /// Whether it levels off, or goes on rising as the times of a linear gradient do.
-    levels: bool,
+    bend: Bend,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Bend {
+    /// It goes on rising, as the times of a linear gradient do.
+    Rising,
+    /// It levels off soon.
+    Abrupt,
+    /// Its slope fades exponentially.
+    Gentle,
 }
 
 impl Shape {
     fn value_and_slope(self, offset: f64) -> [f64; 2] {
         let u = offset / self.scale;
-        if self.levels {
-            [self.scale * u.tanh(), 1.0 - u.tanh().powi(2)]
-        } else {
-            [self.scale * u.asinh(), 1.0 / u.hypot(1.0)]
+        match self.bend {
+            Bend::Rising => [self.scale * u.asinh(), 1.0 / u.hypot(1.0)],
+            Bend::Abrupt => [self.scale * u.tanh(), 1.0 - u.tanh().powi(2)],
+            Bend::Gentle => [-self.scale * (-u).exp_m1(), (-u).exp()],
         }
     }
 }
@@ -54,8 +67,24 @@ impl Smooth {
         let samples = curve(picks);
         let (nearest, longest) = (samples.first()?.offset, samples.last()?.offset);
         let scales = (0..=30).map(|step| nearest * (3.0 * longest / nearest).powf(f64::from(step) / 30.0));
-        let bent = scales.flat_map(|scale| [false, true].map(|levels| Shape { scale, levels }));
-        let shapes: Vec<Shape> = bent.chain([Shape { scale: 1e4 * longest, levels: false }]).collect();
+        Self::of_shapes(
+            &samples,
+            scales.flat_map(|scale| [Bend::Rising, Bend::Abrupt].map(|bend| Shape { scale, bend })),
+        )
+    }
+
+    /// As [`Self::fit`], from few and gentle shapes. It follows the picks less closely, and its ends hold still.
+    pub fn fit_gently(picks: &Picks) -> Option<Self> {
+        let samples = curve(picks);
+        let (least, most) = (GENTLE_SCALES.0 * samples.last()?.offset, GENTLE_SCALES.1 * samples.last()?.offset);
+        let scale = |step: u32| least * (most / least).powf(f64::from(step) / f64::from(GENTLE_SHAPES - 1));
+        Self::of_shapes(&samples, (0..GENTLE_SHAPES).map(|step| Shape { scale: scale(step), bend: Bend::Gentle }))
+    }
+
+    /// The best sum of the `bent` shapes and a straight line.
+    fn of_shapes(samples: &[Sample], bent: impl Iterator<Item = Shape>) -> Option<Self> {
+        let longest = samples.last()?.offset;
+        let shapes: Vec<Shape> = bent.chain([Shape { scale: 1e4 * longest, bend: Bend::Rising }]).collect();
         let design = DMatrix::from_fn(samples.len(), shapes.len(), |row, shape| {
             samples[row].weight.sqrt() * shapes[shape].value_and_slope(samples[row].offset)[0]
         });
@@ -72,6 +101,11 @@ impl Smooth {
     /// The time at `offset`.
     pub fn time(&self, offset: f64) -> f64 {
         self.sum(offset, 0)
+    }
+
+    /// Its slope there, in s/m.
+    pub fn slope(&self, offset: f64) -> f64 {
+        self.sum(offset, 1)
     }
 
     /// Rays out to the longest offset, with the depth z = (1/π) ∫₀ˣ acosh(p(ξ)/p(x)) dξ of each.
