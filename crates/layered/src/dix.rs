@@ -63,6 +63,11 @@ pub fn dix(reflectors: &[Hyperbola]) -> Vec<Option<(f64, f64)>> {
 /// The depth of the flat reflector under `profile` that best explains these reflections.
 pub fn fit_reflector_depth(profile: &Profile, picks: &Picks) -> Option<f64> {
     const SLICES: usize = 24;
+    // Wide-angle reflections are about as late as those from a shallow depth in slow ground. Their curvature
+    // tells the two apart: the depth of their hyperbola is too great, but seldom by more than this factor.
+    const HYPERBOLA_EXCESS: f64 = 1.6;
+    let least =
+        Hyperbola::fit(picks).map_or(0.0, |curve| 0.5 * curve.velocity * curve.vertical_time / HYPERBOLA_EXCESS);
     // The wider the angle, the more a time depends on the velocities and the less on the depth.
     let middle = median((0..picks.len()).map(|pick| picks.survey.offset(pick)))?;
     let picks =
@@ -81,7 +86,8 @@ pub fn fit_reflector_depth(profile: &Profile, picks: &Picks) -> Option<f64> {
     };
     let fastest = extent(profile.layers.iter().map(|layer| layer.bottom_velocity)).1;
     let deepest = 0.5 * fastest * median(picks.times.iter().copied())?;
-    let rough = best(&mut (-1..50).map(|step| deepest / 1.1_f64.powi(step)))?;
+    let rough =
+        best(&mut (-1..50).map(|step| deepest / 1.1_f64.powi(step)).filter(|&depth| depth >= least.min(deepest)))?;
     best(&mut (-10..=10).map(|step| rough * 1.01_f64.powi(step)))
 }
 
