@@ -190,6 +190,18 @@ impl Picks {
         }
     }
 
+    /// The numbers of the picks in an order that does not depend on the one they came in: by shot, phase and receiver.
+    pub fn canonical_order(&self) -> Vec<usize> {
+        let survey = &self.survey;
+        let pair = |pick: usize| (survey.shot_of(pick), survey.is_reflection(pick), survey.receiver_of(pick));
+        let error = |pick: usize| self.errors.as_ref().map_or(0.0, |errors| errors[pick]);
+        let mut order: Vec<usize> = (0..self.len()).collect();
+        order.sort_by(|&a, &b| {
+            pair(a).cmp(&pair(b)).then(self.times[a].total_cmp(&self.times[b])).then(error(a).total_cmp(&error(b)))
+        });
+        order
+    }
+
     /// These picks alone.
     pub fn select(&self, picks: &[usize]) -> Self {
         let take = |values: &Vec<f64>| picks.iter().map(|&pick| values[pick]).collect();
