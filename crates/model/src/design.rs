@@ -26,12 +26,33 @@ impl GridDesign {
     /// bend, so that the topography is exact. Wider columns cut the bends off; the top of the grid
     /// is then raised wherever that would leave a station of the surface in the air.
     pub fn build(&self, surface: &Polyline, stations: &[Point], water: Option<Water>) -> Result<Grid, GridError> {
+        self.build_with(surface, surface, stations, water)
+    }
+
+    /// As [`Self::build`], with columns of one width that meet no bends.
+    pub fn build_evenly(
+        &self,
+        surface: &Polyline,
+        stations: &[Point],
+        water: Option<Water>,
+    ) -> Result<Grid, GridError> {
+        self.build_with(&Polyline::level(0.0), surface, stations, water)
+    }
+
+    /// The grid whose edges are at the bends of `guide`.
+    fn build_with(
+        &self,
+        guide: &Polyline,
+        surface: &Polyline,
+        stations: &[Point],
+        water: Option<Water>,
+    ) -> Result<Grid, GridError> {
         let (left, right) = extent(stations.iter().map(|station| station.x));
         let cells = ((right - left) / self.cell_size + 3.0) * self.row_count();
         if cells.is_nan() || cells > MAX_CELLS as f64 {
             return Err(GridError::TooLarge(cells));
         }
-        let edges = self.edges(surface, left, right);
+        let edges = self.edges(guide, left, right);
         let sampled = edges.iter().map(|&x| surface.at(x)).collect();
         let grid = Grid::new(edges, sampled, self.depths())?.with_water(water);
         let on_land = stations.iter().filter(|station| water.is_none_or(|water| station.z > water.level));
