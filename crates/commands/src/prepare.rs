@@ -22,7 +22,7 @@ pub(crate) fn read(job: &Job, options: &InputOptions) -> Result<(Input, StartMod
 
 /// Reads the picks, and checks that they can be inverted.
 pub(crate) fn checked(job: &Job, options: &InputOptions) -> Result<Checked, Error> {
-    read(job, options)?.0.check(&options.picks).blame(job)
+    read(job, options)?.0.check(options).blame(job)
 }
 
 /// A job with every file read and every key resolved.
@@ -39,7 +39,7 @@ impl<'a> Prepared<'a> {
     pub fn new(job: &'a Job) -> Result<Self, Error> {
         let reading = job.input()?;
         let (input, start) = read(job, &reading)?;
-        let checked = input.check(&reading.picks).blame(job)?;
+        let checked = input.check(&reading).blame(job)?;
         let output = job.output()?;
         let (model, checksum) = start.transpose().blame(job)?.unzip();
         let mut start_files = Vec::from_iter(checksum);

@@ -74,8 +74,10 @@ impl Input {
     }
 
     /// Checks that the picks, which were read with these `options`, can be inverted.
-    pub fn check(self, options: &PickOptions) -> Result<Checked, Error> {
+    pub fn check(self, options: &InputOptions) -> Result<Checked, Error> {
         let Self { picks, surface, sea, mut provenance } = self;
+        let is_surface_known = surface.is_some() || options.water.surface.is_some();
+        let options = &options.picks;
         let used: Vec<usize> = (0..picks.len()).filter(|&pick| provenance.reasons[pick].is_none()).collect();
         let set_aside = provenance.set_aside_warnings();
         if used.is_empty() {
@@ -100,8 +102,9 @@ impl Input {
                 error => Error::Strategy(error),
             })?;
         let doubt = observations.doubt.map(|doubt| doubted_errors(doubt, observations.used[0], &provenance));
+        let unclear = crate::surface::unclear(&observations, &provenance).filter(|_| !is_surface_known);
         let findings = checks::findings(&observations, &provenance);
-        provenance.warnings.extend(doubt.into_iter().chain(findings).map(Warning::Doubt));
+        provenance.warnings.extend(doubt.into_iter().chain(unclear).chain(findings).map(Warning::Doubt));
         Ok(Checked { observations, provenance })
     }
 

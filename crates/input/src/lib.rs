@@ -11,6 +11,7 @@ mod provenance;
 mod reasons;
 mod speeds;
 mod start;
+mod surface;
 mod units;
 mod warning;
 mod water;
