@@ -99,10 +99,12 @@ fn synthetic_cases_fit_to_their_noise() {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn the_radar_set_fits_to_about_its_stated_error_with_either_ray() {
+fn the_radar_set_fits_to_the_rounding_of_its_times_with_either_ray() {
     let scratch = with_shared("data/arrenaes/AM13_data.eas");
     for method in ["straight", "bending"] {
-        assert_near(number(&scratch.invert(&format!("picks --set rays.method={method}"), "out")["rms"]), 0.8e-9, 0.25);
+        let summary = scratch.invert(&format!("picks --set rays.method={method}"), "out");
+        // The times are whole samples of 0.8 ns, and rounding to those is all the noise that neighbours do not share.
+        assert_near(number(&summary["rms"]), 0.8e-9 / 12_f64.sqrt(), 0.25);
         assert_near(velocity_at(&scratch.table("out/model.csv"), 2.5, -6.0), 0.14e9, 0.1);
     }
 }

@@ -5,7 +5,7 @@ use crate::support::*;
 #[test]
 fn two_layers_come_back_with_a_sharp_refractor() {
     let scratch = layered_line();
-    let summary = scratch.invert("line.csv", "out");
+    let summary = scratch.invert("line.csv --set inversion.style=sharp", "out");
     assert_near(number(&summary["rms"]), 0.0002, 0.15);
     assert_near(number(&summary["pick_error"]), 0.0002, 0.2);
     assert_eq!((&summary["stop_reason"], &summary["pick_error_from"]), (&"converged".into(), &"scatter".into()));
@@ -19,13 +19,27 @@ fn two_layers_come_back_with_a_sharp_refractor() {
 }
 
 #[test]
+fn by_default_two_layers_are_fitted_to_their_noise_with_the_refractor_at_its_depth() {
+    let scratch = layered_line();
+    let summary = scratch.invert("line.csv", "out");
+    assert_eq!((&summary["style"], &summary["stop_reason"]), (&"flexible".into(), &"converged".into()));
+    assert_near(number(&summary["rms"]), 0.0002, 0.15);
+    let (model, depths) = (scratch.table("out/model.csv"), depths_to(&scratch, "out", 1200));
+    for x in [15.0, 31.0, 47.0] {
+        assert_near(velocity_at(&model, x, -1.0), 600.0, 0.06);
+        assert_near(velocity_at(&model, x, -10.5), 2400.0, 0.06);
+    }
+    depths["depth"].iter().for_each(|&depth| assert_near(depth, 6.0, 0.06));
+}
+
+#[test]
 fn three_layers_keep_both_of_their_jumps() {
     let intercept = |thickness: f64, above: f64, below: f64| 2.0 * thickness * (above.powi(-2) - below.powi(-2)).sqrt();
     let second = |offset: f64| offset / 1300.0 + intercept(3.0, 400.0, 1300.0);
     let third = |offset: f64| offset / 3500.0 + intercept(3.0, 400.0, 3500.0) + intercept(8.0, 1300.0, 3500.0);
     let scratch =
         Scratch::with("line.csv", line(|pick, _, x| (x / 400.0).min(second(x)).min(third(x)) + 0.0002 * noise(pick)));
-    assert_eq!(scratch.invert("line.csv", "out")["style"], "sharp");
+    scratch.invert("line.csv --set inversion.style=sharp", "out");
     let model = scratch.table("out/model.csv");
     for (z, velocity) in [(-1.5, 400.0), (-6.0, 1300.0), (-13.5, 3500.0)] {
         assert_near(velocity_at(&model, 31.0, z), velocity, 0.1);
@@ -127,6 +141,14 @@ fn a_fit_that_fails_says_so_and_keeps_its_bounds() {
     let summary = scratch.invert("line.csv --set inversion.min_velocity=700 --set inversion.max_velocity=1700", "out");
     assert_warns(&summary, &["does not fit", "bounds"]);
     assert!(scratch.table("out/model.csv")["velocity"].iter().all(|velocity| (700.0..=1700.0).contains(velocity)));
+}
+
+#[test]
+fn a_solver_that_stalls_says_so() {
+    let summary =
+        layered_line().invert("line.csv --set inversion.style=sharp --set inversion.layer_damping=1e12", "out");
+    assert_eq!(summary["stop_reason"], "no_improvement");
+    assert_warns(&summary, &["stalled", "auto"]);
 }
 
 #[test]

@@ -179,3 +179,19 @@ pub fn season(count: usize, rest: &str) -> Scratch {
     }
     scratch
 }
+
+/// The columns of the section in `run` at the depth to `velocity`.
+pub fn depths_to(scratch: &Scratch, run: &str, velocity: u32) -> Columns {
+    scratch.ok(&format!("export {run} --depth-to {velocity}"));
+    scratch.table(&format!("{run}/export/depth_to_{velocity}.csv"))
+}
+
+/// The cells of `model.csv` that have rays.
+pub fn sampled(model: &Columns) -> Vec<usize> {
+    (0..model["x"].len()).filter(|&cell| model["hits"][cell] > 0.0).collect()
+}
+
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let values: Vec<f64> = values.into_iter().collect();
+    values.iter().sum::<f64>() / values.len() as f64
+}

@@ -12,6 +12,8 @@ use crate::patterns::{Pattern, Test};
 /// A repeat that differs from the stored section by more than this, in percent RMS, is another section.
 /// Rounding the stored picks moves it far less.
 const DRIFT: f64 = 2.0;
+/// Nine tenths of a normal distribution lie within this many standard deviations.
+const DEVIATIONS_PER_HALF_WIDTH: f64 = 1.645;
 
 /// `appraisal.json`. Stored appraisals hold it, so a field that is added needs a default.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -23,7 +25,7 @@ pub struct Appraisal {
     pub seed: u64,
     /// The recovery tests.
     pub tests: Vec<Test>,
-    /// How the resolution and the deviation were found.
+    /// How the resolution was found.
     pub resolution_method: ResolutionMethod,
     /// The sum of the resolution.
     pub resolved_parameters: f64,
@@ -37,7 +39,7 @@ pub struct Appraisal {
     pub warnings: Vec<String>,
 }
 
-/// How the diagonals of the resolution and the covariance were found.
+/// How the diagonal of the resolution matrix was found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum ResolutionMethod {
@@ -53,7 +55,7 @@ pub enum ResolutionMethod {
 pub struct AppraisalMaps {
     /// The diagonal of the resolution matrix.
     pub resolution: Vec<f64>,
-    /// The posterior standard deviation of velocity, in percent.
+    /// The standard deviation of velocity that gives the width of its interval, in percent.
     pub deviation: Vec<f64>,
     /// Those of each test.
     pub recoveries: Vec<Recovery>,
@@ -103,6 +105,7 @@ pub fn appraise(
 ) -> Result<(Appraisal, AppraisalMaps), Error> {
     let grid = tomogram.model.grid();
     let covered = || tomogram.coverage.cells_with_rays();
+    let interval = tomogram.interval.as_ref().ok_or(Error::Singular)?;
     let settings = plan.chosen().settings;
     begin(Stage::Repeating);
     let (problem, candidate) = plan.problem();
@@ -114,8 +117,8 @@ pub fn appraise(
     let linear = Linearised::new(&problem, &candidate, settings, outcome.unknowns)?;
     let changes: Vec<Vec<f64>> = patterns.iter().map(|pattern| pattern.values(grid)).collect();
     // The patterns are of velocity, and the problem is linear, so the sign of slowness cancels.
-    let (found, diagonals) = rayon::join(|| linear.recover(&changes, plan.seed()), || linear.diagonals(plan.seed()));
-    let (found, diagonals) = found.zip(diagonals).ok_or(Error::Singular)?;
+    let (found, resolution) = rayon::join(|| linear.recover(&changes, plan.seed()), || linear.resolution(plan.seed()));
+    let (found, resolution) = found.zip(resolution).ok_or(Error::Singular)?;
     let recovery = |((pattern, given), found): ((&Pattern, &Vec<f64>), &Vec<f64>)| Recovery {
         input: percent(given),
         output: percent(found),
@@ -123,8 +126,8 @@ pub fn appraise(
     };
     let maps = AppraisalMaps {
         recoveries: patterns.iter().zip(&changes).zip(&found).map(recovery).collect(),
-        deviation: percent(&diagonals.deviation),
-        resolution: diagonals.resolution,
+        deviation: interval.half_widths().into_iter().map(|width| width / DEVIATIONS_PER_HALF_WIDTH).collect(),
+        resolution: resolution.diagonal,
         ensemble: None,
         drift: (drift > DRIFT).then_some(drift),
     };
@@ -135,7 +138,7 @@ pub fn appraise(
             .zip(&maps.recoveries)
             .map(|(pattern, found)| pattern.judge(tomogram, &found.score))
             .collect(),
-        resolution_method: if diagonals.exact { ResolutionMethod::Exact } else { ResolutionMethod::Probed },
+        resolution_method: if resolution.exact { ResolutionMethod::Exact } else { ResolutionMethod::Probed },
         resolved_parameters: maps.resolution.iter().sum(),
         median_deviation: median(covered().map(|cell| maps.deviation[cell])).unwrap_or(0.0),
         ..Appraisal::default()

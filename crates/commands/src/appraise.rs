@@ -12,6 +12,7 @@ use seistomo_strategy::Plan;
 
 use crate::error::Error;
 use crate::explain::Blame;
+use crate::interval::complete_interval;
 use crate::progress::{Event, Observer, warn_all};
 use crate::reply::Reply;
 use crate::report::add_report;
@@ -80,11 +81,12 @@ fn open(run: &Path, overrides: &[String]) -> Result<Opened, InputError> {
         let help = "an appraisal uses the run's own settings; make a new run for others";
         return Err(InputError::new(format!("--set {other}"), "only ensemble.seed and [output] can be changed", help));
     }
-    let opened = Opened::new(run, overrides)?;
+    let mut opened = Opened::new(run, overrides)?;
     if opened.stored.tomogram.history.is_empty() {
         let help = "simulate picks with `seistomo forward`, and run those";
         return Err(InputError::new(run, "is a coverage, and nothing was inverted", help));
     }
+    complete_interval(&mut opened);
     Ok(opened)
 }
 

@@ -84,7 +84,10 @@ fn trace(scene: &Scene) -> Result<(Tomogram, Option<usize>), Error> {
     let tomogram = Tomogram {
         model: model.clone(),
         start: model.clone(),
+        interval: None,
         change: None,
+        change_interval: None,
+        baseline: Vec::new(),
         picks: Picks { survey: survey.clone(), times: (0..survey.len()).map(picked).collect(), errors: Some(errors) },
         predicted: times.into_iter().map(Some).collect(),
         weights: used.iter().copied().map(f64::from).collect(),

@@ -77,7 +77,7 @@ impl Explain for seistomo_strategy::Error {
                 let help = format!("ask for fewer, from 1 to {MAX_LAYERS}, or type the layers as start.layers");
                 at("start.layer_count", &help)
             }
-            Self::GradedWithoutLayers => at("inversion.style", "use sharp or smooth, or set it to auto"),
+            Self::GradedWithoutLayers => at("inversion.style", "use flexible, sharp or smooth, or set it to auto"),
 
             Self::ReflectorWithoutReflections => {
                 at("reflector", "list their phase as picks.reflections, or remove [reflector]")
@@ -102,6 +102,10 @@ impl Explain for seistomo_strategy::Error {
             Self::InterfaceOutside(index) => {
                 at(&format!("known.interfaces[{index}]"), "give its points as [x, elevation]")
             }
+            Self::DepthOutside(index) => at(
+                &format!("known.depths[{index}]"),
+                "give x along the line and the depth below the surface, or raise grid.depth",
+            ),
             Self::EmptyBounds(which, _) => at(bound(which), "widen the bounds"),
             Self::KnownOutsideBounds(which) => {
                 job.blame(bound(which), "a velocity under [known] is outside the bounds", "widen the bounds")

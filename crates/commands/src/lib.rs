@@ -10,6 +10,7 @@ mod example;
 mod explain;
 mod export;
 mod forward;
+mod interval;
 mod layers;
 mod prepare;
 mod progress;

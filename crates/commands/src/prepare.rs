@@ -3,7 +3,7 @@
 use seistomo_formats::{Checksum, ModelFile};
 use seistomo_input::{Checked, Input, Waters, read_model, read_reflector_file};
 use seistomo_job::{InputOptions, Job, NamedFiles, OutputOptions};
-use seistomo_strategy::{Options, Plan};
+use seistomo_strategy::{Baseline, Options, Plan};
 
 use crate::error::Error;
 use crate::explain::{self, Blame};
@@ -43,8 +43,10 @@ impl<'a> Prepared<'a> {
         let output = job.output()?;
         let (model, checksum) = start.transpose().blame(job)?.unzip();
         let mut start_files = Vec::from_iter(checksum);
+        let earlier = if let Some(ModelFile::Result(stored)) = &model { Some(&stored.tomogram) } else { None };
         let options = job.inversion(NamedFiles {
-            is_result: matches!(model, Some(ModelFile::Result(_))),
+            is_result: earlier.is_some(),
+            baseline: earlier.map(Baseline::of).unwrap_or_default(),
             model: model.map(|file| file.model().clone()),
             reflector: read_reflector_file(reading.reflector.as_deref(), &mut start_files)?,
         })?;
@@ -63,9 +65,7 @@ impl<'a> Prepared<'a> {
     /// The plan, with its settings chosen.
     pub fn plan(&self, observer: Observer<'_>) -> Result<Plan, Error> {
         let mut plan = self.draft()?;
-        if plan.is_open() {
-            observer(Event::Stage("choosing the settings"));
-        }
+        observer(Event::Stage("choosing the settings"));
         plan.choose(&self.checked.observations, &self.options).map_err(|error| self.explain(error))?;
         Ok(plan)
     }

@@ -11,10 +11,12 @@ use seistomo_store::{Folder, Opened};
 
 use crate::error::Error;
 use crate::explain::Blame;
+use crate::interval::complete_interval;
 
 /// Draws the report of the result in `run` again, into `out` or beside it. Returns the files written.
 pub fn report(run: &Path, overrides: &[String], out: Option<&Path>) -> Result<Vec<PathBuf>, Error> {
-    let opened = Opened::new(run, overrides)?;
+    let mut opened = Opened::new(run, overrides)?;
+    complete_interval(&mut opened);
     let style = opened.job.output()?.style;
     let appraised = opened.appraisal()?.map(|(summary, stored)| Appraised { summary, stored });
     let mut folder = Folder::new(out.unwrap_or(&opened.home), &[])?;

@@ -1,8 +1,7 @@
 //! What the picks can tell of each cell, from the problem linearised about the final model.
 //!
 //! With G the weighted derivative of the times by log slowness, D that of log slowness by the
-//! unknowns and P the penalty, H = (GD)ᵀGD + PᵀP. The covariance is D H⁻¹ Dᵀ, and the resolution
-//! matrix is that times GᵀG.
+//! unknowns and P the penalty, H = (GD)ᵀGD + PᵀP. The resolution matrix is D H⁻¹ Dᵀ GᵀG.
 
 use nalgebra::DMatrix;
 use rand::{RngExt, SeedableRng};
@@ -20,20 +19,18 @@ use crate::{Candidate, Lanes, Problem, Settings};
 const LANES: usize = 4;
 type Four = Lanes<LANES>;
 const SOLVE: Options = Options { damping: 0.0, tolerance: 1e-5, condition_limit: 1e8, max_iterations: 200 };
-/// The exact diagonals take dense matrices of picks by picks and of cells by picks.
+/// The exact diagonal takes dense matrices of picks by picks and of cells by picks.
 const MOST_EXACT_PICKS: usize = 2000;
 const MOST_EXACT_CELLS: usize = 8000;
 /// Cells this many columns or rows apart are probed together.
 const PROBE_STRIDE: usize = 8;
 
-/// The diagonals of the resolution matrix and of the covariance.
+/// The diagonal of the resolution matrix.
 #[derive(Clone, Debug)]
-pub struct Diagonals {
+pub struct Resolution {
     /// The part of a change in a cell alone that comes back in that cell.
-    pub resolution: Vec<f64>,
-    /// The posterior standard deviation of each cell's log velocity.
-    pub deviation: Vec<f64>,
-    /// Whether they are exact, and not estimated by probing.
+    pub diagonal: Vec<f64>,
+    /// Whether it is exact, and not estimated by probing.
     pub exact: bool,
 }
 
@@ -56,7 +53,7 @@ impl<'a> Linearised<'a> {
         unknowns: Vec<f64>,
     ) -> Result<Self, Outside> {
         let mut fit = Fit::new(problem, candidate, settings, problem.tracer, Some(unknowns))?;
-        fit.noise = fit.residual_scale().max(1.0);
+        fit.measure_noise();
         Ok(Self { objective: fit.objective(), fit })
     }
 
@@ -104,15 +101,15 @@ impl<'a> Linearised<'a> {
         Some(patterns.par_chunks(LANES).enumerate().map(some).collect::<Option<Vec<_>>>()?.concat())
     }
 
-    /// The diagonals: exact for a small problem, and by seeded probing for a large one.
-    pub fn diagonals(&self, seed: u64) -> Option<Diagonals> {
+    /// The resolution: exact for a small problem, and by seeded probing for a large one.
+    pub fn resolution(&self, seed: u64) -> Option<Resolution> {
         let small = self.objective.weights.len() <= MOST_EXACT_PICKS && self.cells() <= MOST_EXACT_CELLS;
         small.then(|| self.exact()).flatten().or_else(|| self.probed(seed))
     }
 
     /// By Woodbury's identity, with the sparse Cholesky factor of A = PᵀP: for K = A⁻¹(GD)ᵀ and
-    /// S = I + GDK, the resolution is DK S⁻¹ G, and the covariance D A⁻¹ Dᵀ − DK S⁻¹ (DK)ᵀ.
-    fn exact(&self) -> Option<Diagonals> {
+    /// S = I + GDK, the resolution is DK S⁻¹ G.
+    fn exact(&self) -> Option<Resolution> {
         let (picks, cells) = (self.objective.weights.len(), self.cells());
         let (system, prior) = (self.fit.system(&self.objective), Preconditioner::new(&self.objective.prior.matrix)?);
         let mut solver = system.solver::<LANES>()?;
@@ -135,31 +132,15 @@ impl<'a> Linearised<'a> {
                     .for_each(|(value, pick)| *value += pick.0[lane]);
             }
         }
-        let prior_variances = |first: usize| {
-            let mut column = vec![Four::ZERO; self.objective.prior.matrix.cols()];
-            for lane in 0..LANES.min(cells - first) {
-                let (unknowns, values) = row(&self.fit.state.section.derivative, first + lane);
-                unknowns.iter().zip(values).for_each(|(&unknown, &value)| column[unknown as usize].0[lane] = value);
-            }
-            prior.solve(&mut column);
-            Lanes::dot(&column, &column).0
-        };
-        let (gain, before) = rayon::join(
-            || Some(&spread * data.cholesky()?.inverse()),
-            || (0..cells).step_by(LANES).flat_map(prior_variances).collect::<Vec<f64>>(),
-        );
-        let (gain, mut resolution) = (gain?, vec![0.0; cells]);
+        let (gain, mut diagonal) = (spread * data.cholesky()?.inverse(), vec![0.0; cells]);
         for pick in 0..picks {
-            self.sensitivities(pick).for_each(|(cell, by)| resolution[cell] += gain[(cell, pick)] * by);
+            self.sensitivities(pick).for_each(|(cell, by)| diagonal[cell] += gain[(cell, pick)] * by);
         }
-        let learnt = gain.component_mul(&spread).column_sum();
-        let deviation = learnt.iter().zip(before).map(|(learnt, before)| (before - learnt).max(0.0).sqrt()).collect();
-        Some(Diagonals { resolution, deviation, exact: true })
+        Some(Resolution { diagonal, exact: true })
     }
 
-    /// Resolution from the response to spikes of random sign on a lattice, and variance from the
-    /// response to ±1 in every row, which is a draw from the posterior.
-    fn probed(&self, seed: u64) -> Option<Diagonals> {
+    /// From the response to spikes of random sign on a lattice.
+    fn probed(&self, seed: u64) -> Option<Resolution> {
         const PROBES: usize = PROBE_STRIDE * PROBE_STRIDE;
         let (grid, cells) = (&self.fit.problem.grid, self.cells());
         let some = |batch: usize| {
@@ -172,20 +153,11 @@ impl<'a> Linearised<'a> {
             };
             let spikes: Vec<Four> = (0..cells).map(spike).collect();
             let found = self.respond(&spikes, |_| Four::ZERO)?;
-            let draws =
-                self.respond(&vec![Four::ZERO; cells], |_| Lanes(std::array::from_fn(|_| sign(&mut random))))?;
-            let sums = |cell: usize| {
-                [found[cell] * spikes[cell], draws[cell] * draws[cell]].map(|lanes| lanes.0.iter().sum::<f64>())
-            };
-            Some((0..cells).map(sums).collect::<Vec<_>>())
+            Some((0..cells).map(|cell| (found[cell] * spikes[cell]).0.iter().sum()).collect::<Vec<f64>>())
         };
         let batches: Vec<_> = (0..PROBES / LANES).into_par_iter().map(some).collect::<Option<_>>()?;
-        let total = |cell: usize, part: usize| batches.iter().map(|batch| batch[cell][part]).sum::<f64>();
-        Some(Diagonals {
-            resolution: (0..cells).map(|cell| total(cell, 0)).collect(),
-            deviation: (0..cells).map(|cell| (total(cell, 1) / PROBES as f64).sqrt()).collect(),
-            exact: false,
-        })
+        let diagonal = (0..cells).map(|cell| batches.iter().map(|batch| batch[cell]).sum()).collect();
+        Some(Resolution { diagonal, exact: false })
     }
 }
 
@@ -215,14 +187,15 @@ mod tests {
             counts: Vec::new(),
             picks: Picks { survey, times, errors: None },
             tracer: Tracer::new(Method::Bending),
-            knowledge: Knowledge { bounds: [100.0, 9000.0], regions: vec![], samples: vec![], interfaces: vec![] },
+            knowledge: Knowledge { bounds: [100.0, 9000.0], ..Knowledge::default() },
         };
         let start = Start::Layers(Profile::through(&[[0.0, 500.0], [5.0, 900.0], [18.0, 1900.0]]), Vec::new());
-        let candidate = Candidate { start, edges: true, reflector: None };
+        let candidate = Candidate::new(start, true, None);
         let settings = Settings {
             damping: 4.0,
             interface_damping: 3.0,
             layer_damping: 8.0,
+            bed_damping: 1.0,
             reflector_damping: 1.0,
             smoothing: [10.0, 4.0],
             reflector_smoothing: 1.0,
@@ -244,19 +217,11 @@ mod tests {
             j[(pick, linear.fit.parameters.delays().start + problem.picks.survey.shot_of(pick))] = weights[pick]
         });
         let inverse = (j.transpose() * &j + p.transpose() * p).try_inverse().unwrap();
-        let (covariance, resolution) = (&d * &inverse * d.transpose(), &d * inverse * j.transpose() * g);
+        let resolution = &d * inverse * j.transpose() * g;
 
-        let errors = |found: Diagonals| {
-            let each = |error: &dyn Fn(usize) -> f64| rms((0..240).map(error));
-            (
-                each(&|i| found.resolution[i] - resolution[(i, i)]),
-                each(&|i| found.deviation[i] / covariance[(i, i)].sqrt() - 1.0),
-            )
-        };
-        let (exact, probed) = (errors(linear.exact().unwrap()), errors(linear.probed(0).unwrap()));
-        assert!(exact.0 < 1e-7 && exact.1 < 1e-6, "{exact:?}");
-        // 64 draws give a standard deviation to 1/√128.
-        assert!(probed.0 < 0.25 * rms(resolution.diagonal().iter().copied()) && probed.1 < 0.12, "{probed:?}");
+        let error = |found: Resolution| rms((0..240).map(|i| found.diagonal[i] - resolution[(i, i)]));
+        assert!(error(linear.exact().unwrap()) < 1e-7);
+        assert!(error(linear.probed(0).unwrap()) < 0.25 * rms(resolution.diagonal().iter().copied()));
 
         // So large a pattern that the noise is nothing beside it.
         let pattern: Vec<f64> = (0..240).map(|cell| 1e6 * (f64::from(cell) / 40.0).sin()).collect();

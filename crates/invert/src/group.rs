@@ -15,10 +15,21 @@ pub(crate) enum Group {
     Delays,
     /// The reflector's depths, under `Settings::reflector_damping`.
     Reflector,
+    /// The velocities of beds, under `Settings::bed_damping`.
+    Beds,
+    /// The other shared unknowns of a shape, whose weights are fixed.
+    Profile,
 }
 
-const GROUPS: [Group; 5] =
-    [Group::Departure, Group::Thicknesses, Group::LayerVelocities, Group::Delays, Group::Reflector];
+const GROUPS: [Group; 7] = [
+    Group::Departure,
+    Group::Thicknesses,
+    Group::LayerVelocities,
+    Group::Delays,
+    Group::Reflector,
+    Group::Beds,
+    Group::Profile,
+];
 
 /// A value for each group.
 #[derive(Clone, Debug, Default)]

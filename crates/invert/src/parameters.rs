@@ -12,13 +12,14 @@ use seistomo_model::{Grid, Model};
 use crate::group::Group;
 use crate::layering::{Layering, ReferenceRow};
 use crate::sparse::Rows;
-use crate::{Candidate, Problem, Start, reflector};
+use crate::{Candidate, Problem, Shape, Start, reflector};
 
 /// Velocities ease into their bounds over this much of log slowness, so the derivative never vanishes.
 const BOUND_MARGIN: f64 = 0.02;
 
 /// The order of the unknowns: for each column its cells' departures, its layer fields and that of a
-/// floating reflector, which keeps the preconditioner banded; and last a delay for each shot.
+/// floating reflector, which keeps the preconditioner banded; then a delay for each shot; and last
+/// the shared unknowns of a shape, if they are free.
 pub(crate) struct Parameters<'a> {
     grid: &'a Grid,
     reference: Reference,
@@ -29,6 +30,8 @@ pub(crate) struct Parameters<'a> {
     shots: usize,
     /// The starting value of each field of each column.
     first_fields: Vec<Vec<f64>>,
+    /// The unknowns to begin with, if not those of the reference model.
+    guess: Option<Vec<f64>>,
     pub reflector: Option<ReflectorFields>,
 }
 
@@ -43,6 +46,7 @@ pub(crate) struct ReflectorFields {
 enum Reference {
     Fixed(Vec<f64>),
     Layers(Layering),
+    Shape(Shape),
 }
 
 /// A model and how it changes with the unknowns.
@@ -66,6 +70,7 @@ impl<'a> Parameters<'a> {
             )),
             Start::Profile(profile) => Reference::Fixed(profile.row_slowness(grid.depths()).repeat(grid.columns())),
             Start::Model(model) => Reference::Fixed(model.resample(grid).slowness().to_vec()),
+            Start::Shape(shape) => Reference::Shape(shape.clone()),
         };
         let fixed = (0..grid.cells()).map(|cell| knowledge.fixed_velocity(grid.centre(cell)).map(|v| -v.ln()));
         let bounds = [-knowledge.bounds[1].ln(), -knowledge.bounds[0].ln()];
@@ -74,6 +79,7 @@ impl<'a> Parameters<'a> {
                 let factor = |field: usize| factors.get(field).map_or(0.0, |line| line.at(grid.middle(column)).ln());
                 layering.start.iter().enumerate().map(|(field, start)| start + factor(field)).collect()
             }
+            (Reference::Shape(shape), _) => vec![0.0; shape.fields()],
             _ => Vec::new(),
         };
         let mut first_fields: Vec<Vec<f64>> = (0..grid.columns()).map(column_fields).collect();
@@ -90,14 +96,24 @@ impl<'a> Parameters<'a> {
             }
             ReflectorFields { fields: reflector.bottom_of.map_or(own..own + 1, |layer| 0..layer + 1), depths }
         });
-        let shots = problem.picks.survey.shots().len();
-        Self { grid, reference, fixed: fixed.collect(), bounds, shots, first_fields, reflector }
+        let shots = problem.picks.survey.shots();
+        let guess = candidate.guess.as_ref().map(|guess| guess.on(grid, shots));
+        Self { grid, reference, fixed: fixed.collect(), bounds, shots: shots.len(), first_fields, guess, reflector }
     }
 
     pub fn layering(&self) -> Option<&Layering> {
+        if let Reference::Layers(layering) = &self.reference { Some(layering) } else { None }
+    }
+
+    pub fn shape(&self) -> Option<&Shape> {
+        if let Reference::Shape(shape) = &self.reference { Some(shape) } else { None }
+    }
+
+    /// The slowness of each row of a column of the reference; empty unless that stays as it is.
+    pub fn fixed_reference(&self, column: usize) -> &[f64] {
         match &self.reference {
-            Reference::Layers(layering) => Some(layering),
-            Reference::Fixed(_) => None,
+            Reference::Fixed(slowness) => &slowness[self.grid.cell(column, 0)..self.grid.cell(column + 1, 0)],
+            _ => &[],
         }
     }
 
@@ -124,8 +140,14 @@ impl<'a> Parameters<'a> {
         first..first + self.shots
     }
 
+    /// The shared unknowns of a shape, if they are free.
+    pub fn shared(&self) -> Range<usize> {
+        let first = self.delays().end;
+        first..first + self.shape().filter(|shape| shape.free).map_or(0, |shape| shape.shared.len())
+    }
+
     pub fn len(&self) -> usize {
-        self.delays().end
+        self.shared().end
     }
 
     /// The group of an unknown.
@@ -133,9 +155,14 @@ impl<'a> Parameters<'a> {
         if self.delays().contains(&unknown) {
             return Group::Delays;
         }
+        if let Some((shape, index)) = self.shape().zip(unknown.checked_sub(self.shared().start)) {
+            return shape.group_of_shared(index);
+        }
         let Some(field) = (unknown % self.block()).checked_sub(self.grid.rows()) else { return Group::Departure };
         if Some(field) == self.reflector_field() {
             Group::Reflector
+        } else if let Some(shape) = self.shape() {
+            shape.group_of_field(field)
         } else if self.layering().is_some_and(|layering| layering.thicknesses().contains(&field)) {
             Group::Thicknesses
         } else {
@@ -149,10 +176,14 @@ impl<'a> Parameters<'a> {
 
     /// The unknowns of the starting model.
     pub fn start(&self) -> Vec<f64> {
+        if let Some(guess) = &self.guess {
+            return guess.clone();
+        }
         let departures = vec![0.0; self.grid.rows()];
         let mut unknowns: Vec<f64> =
             self.first_fields.iter().flat_map(|fields| departures.iter().chain(fields)).copied().collect();
-        unknowns.resize(self.len(), 0.0);
+        unknowns.resize(self.delays().end, 0.0);
+        unknowns.extend(self.shape().filter(|shape| shape.free).iter().flat_map(|shape| &shape.shared));
         unknowns
     }
 
@@ -161,11 +192,16 @@ impl<'a> Parameters<'a> {
         let (mut values, mut jumps_above, mut derivative) = (Vec::new(), Vec::new(), Rows::new());
         let mut rows = vec![ReferenceRow::default(); grid.rows()];
         for column in 0..grid.columns() {
-            let fields = self.field(column, 0)..self.departure(column + 1, 0);
+            let mut fields = self.field(column, 0)..self.departure(column + 1, 0);
             match &self.reference {
                 Reference::Layers(layering) => layering.evaluate(grid, &unknowns[fields.clone()], &mut rows),
-                Reference::Fixed(slowness) => {
-                    rows.iter_mut().zip(&slowness[grid.cell(column, 0)..]).for_each(|(row, &s)| row.slowness = s);
+                Reference::Shape(shape) => {
+                    fields.end = fields.start + shape.fields();
+                    let shared = if shape.free { &unknowns[self.shared()] } else { &shape.shared };
+                    shape.evaluate(grid, column, &unknowns[fields.clone()], shared, &mut rows);
+                }
+                Reference::Fixed(_) => {
+                    rows.iter_mut().zip(self.fixed_reference(column)).for_each(|(row, &s)| row.slowness = s);
                 }
             }
             for (row, reference) in rows.iter().enumerate() {
@@ -176,7 +212,8 @@ impl<'a> Parameters<'a> {
                 };
                 values.push(log_slowness.exp());
                 jumps_above.push(reference.jumps_above);
-                let by_field = fields.clone().zip(&reference.by_field).filter(|(_, by)| **by != 0.0);
+                let by_field =
+                    fields.clone().chain(self.shared()).zip(&reference.by_field).filter(|(_, by)| **by != 0.0);
                 let by_field = by_field.map(|(field, by)| (field, slope * by / reference.slowness));
                 derivative.push([(departure, slope)].into_iter().chain(by_field));
             }

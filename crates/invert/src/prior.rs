@@ -3,6 +3,7 @@
 //! Each row is scaled by the size of its cells, so the sums approximate integrals over the section
 //! and a finer grid gives the same answer.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use seistomo_matrix::Sparse;
@@ -11,6 +12,8 @@ use seistomo_model::statistics::rms;
 use crate::group::{ByGroup, Group};
 use crate::layering::Layering;
 use crate::parameters::{Parameters, Section};
+use crate::pilot::position;
+use crate::shape::{Modes, Term};
 use crate::sparse::{Rows, row};
 use crate::{Problem, Settings, reflector};
 
@@ -75,17 +78,36 @@ impl Prior {
             rows[Group::LayerVelocities] = builder.group(|b| b.lateral(velocities, settings.layer_damping, reach));
             builder.anchors(layering, reach);
         }
+        if let Some(shape) = parameters.shape() {
+            for (group, damping) in
+                [(Group::Thicknesses, settings.interface_damping), (Group::LayerVelocities, settings.layer_damping)]
+            {
+                rows[group] = builder.group(|b| b.modes(&shape.modes(group), damping, reach));
+            }
+            if shape.free {
+                let beds = shape.bed_terms(&unknowns[parameters.shared()]);
+                rows[Group::Beds] = builder.group(|b| b.shared(beds, settings.bed_damping));
+                rows[Group::Profile] = builder.group(|b| b.shared(shape.terms(), 1.0));
+            }
+        }
         let per_delay = if settings.delay_error > 0.0 { 1.0 / settings.delay_error } else { 1.0 };
         rows[Group::Delays] =
             builder.group(|b| parameters.delays().for_each(|delay| b.push(per_delay, [(delay, 1.0)], 0.0)));
         rows[Group::Reflector] = builder.group(|b| b.reflector(settings, unknowns, section));
         builder.samples(unknowns, section);
+        builder.depths(unknowns, section);
         Self { matrix: builder.rows.finish(parameters.len()), targets: builder.targets, rows }
     }
 
     /// `targets` − `matrix` · `unknowns`.
     pub fn residuals(&self, unknowns: &[f64]) -> Vec<f64> {
         self.targets.iter().enumerate().map(|(index, target)| target - times(&self.matrix, index, unknowns)).collect()
+    }
+
+    /// The penalty of each group.
+    pub fn penalties(&self, unknowns: &[f64]) -> ByGroup<f64> {
+        let residuals = self.residuals(unknowns);
+        ByGroup::new(|group| residuals[self.rows[group].clone()].iter().map(|residual| residual * residual).sum())
     }
 
     pub fn penalty(&self, unknowns: &[f64]) -> f64 {
@@ -178,6 +200,31 @@ impl Builder<'_> {
         }
     }
 
+    /// μ² ∫ (θ²/L + L θₓ²) dx for each of the `modes` θ of a shape's fields.
+    fn modes(&mut self, modes: &Modes, damping: f64, reach: f64) {
+        let (grid, parameters) = (&self.problem.grid, self.parameters);
+        for column in 0..grid.columns() {
+            for mode in modes {
+                let at = |column: usize, sign: f64| {
+                    mode.iter().map(move |&(field, factor)| (parameters.field(column, field), sign * factor))
+                };
+                self.push(damping * (grid.width(column) / reach).sqrt(), at(column, 1.0), 0.0);
+                if column + 1 < grid.columns() {
+                    let gap = grid.middle(column + 1) - grid.middle(column);
+                    self.push(damping * (reach / gap).sqrt(), at(column, -1.0).chain(at(column + 1, 1.0)), 0.0);
+                }
+            }
+        }
+    }
+
+    /// `terms` in the shared unknowns of a shape.
+    fn shared(&mut self, terms: Vec<Term>, weight: f64) {
+        let first = self.parameters.shared().start;
+        for term in terms {
+            self.push(weight, term.entries.into_iter().map(|(index, factor)| (first + index, factor)), term.target);
+        }
+    }
+
     /// Holds the fields loosely to their starting values, and each layer to a rising velocity.
     fn anchors(&mut self, layering: &Layering, reach: f64) {
         let (grid, parameters) = (&self.problem.grid, self.parameters);
@@ -215,6 +262,30 @@ impl Builder<'_> {
                 target += factor * (depth * times(&section.derivative, index, unknowns) - depth + start.depths[column]);
             }
             self.push(settings.reflector_damping / usual, entries, target);
+        }
+    }
+
+    /// Known depths, linearised about the present model. Each holds for the two columns around its hole.
+    fn depths(&mut self, unknowns: &[f64], section: &Section) {
+        let grid = &self.problem.grid;
+        for known in &self.problem.knowledge.depths {
+            let across = position(grid.edges(), known.x);
+            let (mut entries, mut target) = (BTreeMap::new(), 0.0);
+            for (column, share) in [(across as usize, 1.0 - across.fract()), (across.ceil() as usize, across.fract())] {
+                let cells = grid.cell(column, 0)..grid.cell(column + 1, 0);
+                let velocities: Vec<f64> =
+                    section.values[cells.clone()].iter().map(|slowness| 1.0 / slowness).collect();
+                let (misfit, derivatives) = known.misfit(grid, &velocities);
+                target -= share * misfit;
+                for (cell, by) in derivatives.into_iter().map(|(row, by)| (cells.start + row, share * by)) {
+                    let (columns, values) = row(&section.derivative, cell);
+                    for (&unknown, value) in columns.iter().zip(values) {
+                        *entries.entry(unknown as usize).or_insert(0.0) += by * value;
+                    }
+                    target += by * times(&section.derivative, cell, unknowns);
+                }
+            }
+            self.push(1.0, entries, target);
         }
     }
 

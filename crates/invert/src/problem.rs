@@ -1,11 +1,9 @@
 //! What an inversion is given.
 
-use std::ops::Range;
-
-use seistomo_model::{Grid, Model, Picks, Point, Polyline, Profile, polygon_contains};
+use seistomo_model::{Grid, Model, Picks, Polyline, Profile};
 use seistomo_rays::Tracer;
 
-use crate::Reflector;
+use crate::{Guess, Knowledge, Noise, Reflector, Shape};
 
 /// The picks, and everything else that is known before the inversion.
 #[derive(Clone, Debug)]
@@ -24,26 +22,6 @@ pub struct Problem {
     pub knowledge: Knowledge,
 }
 
-/// What is known of the ground, apart from the picks.
-#[derive(Clone, Debug)]
-pub struct Knowledge {
-    /// The least and the greatest velocity, in m/s.
-    pub bounds: [f64; 2],
-    /// Polygons of known velocity, within the bounds. A later one covers an earlier.
-    pub regions: Vec<(Vec<Point>, f64)>,
-    /// Measured velocities: position, velocity, and its standard error as a fraction.
-    pub samples: Vec<(Point, f64, f64)>,
-    /// Lines across which nothing is smoothed.
-    pub interfaces: Vec<Polyline>,
-}
-
-impl Knowledge {
-    /// The known velocity at `point`, if it is in a fixed region.
-    pub(crate) fn fixed_velocity(&self, point: Point) -> Option<f64> {
-        self.regions.iter().rev().find(|(corners, _)| polygon_contains(corners, point)).map(|region| region.1)
-    }
-}
-
 /// The reference model, from which the inversion starts and departs as little as it can.
 #[derive(Clone, Debug)]
 pub enum Start {
@@ -56,6 +34,8 @@ pub enum Start {
     Profile(Profile),
     /// A model that stays as it is, on any grid.
     Model(Model),
+    /// A shape in depth, which a pilot solves for, and which changes along the line.
+    Shape(Shape),
 }
 
 /// One way to explain the picks.
@@ -67,6 +47,10 @@ pub struct Candidate {
     pub edges: bool,
     /// The reflector, if any picks are reflections.
     pub reflector: Option<Reflector>,
+    /// The unknowns to begin with, if not those of the reference model.
+    pub guess: Option<Guess>,
+    /// The noise that a pilot found, to weigh the picks by.
+    pub noise: Option<Noise>,
 }
 
 /// The weights of the objective function, and the iteration limit.
@@ -78,6 +62,8 @@ pub struct Settings {
     pub interface_damping: f64,
     /// Weight of the lateral changes in the layers' velocities.
     pub layer_damping: f64,
+    /// Weight of the changes from bed to bed, which only a pilot solves for.
+    pub bed_damping: f64,
     /// Weight of the reflector's departure from its start.
     pub reflector_damping: f64,
     /// Correlation length of that departure, in metres.
@@ -92,16 +78,9 @@ pub struct Settings {
     pub max_iterations: usize,
 }
 
-impl Problem {
-    /// The same problem for some of the picks, on the columns that hold them.
-    pub(crate) fn part(&self, picks: &[usize], columns: Range<usize>) -> Self {
-        Self {
-            grid: self.grid.crop(columns),
-            picks: self.picks.select(picks),
-            errors: picks.iter().map(|&pick| self.errors[pick]).collect(),
-            counts: picks.iter().filter_map(|&pick| self.counts.get(pick).copied()).collect(),
-            tracer: self.tracer,
-            knowledge: self.knowledge.clone(),
-        }
+impl Candidate {
+    /// A fit that begins at `start` itself, and takes the picks' errors as they are stated.
+    pub fn new(start: Start, edges: bool, reflector: Option<Reflector>) -> Self {
+        Self { start, edges, reflector, guess: None, noise: None }
     }
 }

@@ -1,27 +1,40 @@
 //! Gauss-Newton iteration with fixed settings.
 
 use seistomo_matrix::PathMatrix;
-use seistomo_model::statistics::rms;
+use seistomo_model::statistics::{extent, rms};
 use seistomo_model::{Coverage, Iteration, Model, Outside, TradeOff};
 
-use crate::fit::{Fit, STEP};
+use crate::fit::{Fit, Objective, Step};
 use crate::group::Group;
+use crate::lsqr::Options;
 use crate::parameters::Parameters;
-use crate::{Candidate, Lanes, Problem, Settings};
+use crate::{Candidate, Lanes, Problem, Settings, Start};
 
 /// The dampings of the trade-off curve, relative to the one used.
 const TRADE_OFF_FACTORS: [f64; 5] = [0.25, 0.5, 1.0, 2.0, 4.0];
 /// Rays are bent to this fraction of their time while iterating, and in full for the final model.
 const RAY_TOLERANCE: f64 = 1e-4;
-/// The iteration has converged when two steps running lower the objective by less than this fraction.
-const LEAST_GAIN: f64 = 0.006;
+/// Each step is solved only roughly, since the next one carries on. The damping is on the step, in the
+/// preconditioner's norm: it holds back the rough part, in which thin rays mislead, and leaves the minimum where it is.
+const STEP: Options = Options { damping: 0.5, tolerance: 1e-4, condition_limit: 1e8, max_iterations: 15 };
+/// The trade-off curve has one step to reach each of its points.
+const TRADE_OFF_STEP: Options = Options { damping: 0.03, max_iterations: 30, ..STEP };
+/// A step is slow if it changes the velocity along the rays by less than this, RMS, which is a twentieth of a usual
+/// interval, and betters the best χ² by less than this fraction.
+const LEAST_CHANGE: f64 = 0.003;
+const LEAST_FALL: f64 = 0.01;
+/// The iteration has converged after this many slow steps running; after the second number, if the residuals are
+/// more than [`UNFITTED`] times their errors.
+const SLOW_STEPS: (usize, usize) = (2, 4);
+/// Errors are seldom known better than to this factor.
+const UNFITTED: f64 = 1.3;
 
 /// Why the iteration ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StopReason {
-    /// The objective function had stopped falling.
+    /// The model had stopped changing.
     Converged,
-    /// No part of the last step lowered the objective function, and the residuals exceed their errors.
+    /// The solver stalled: it found no step, or no part of one helped while the residuals exceeded their errors.
     NoImprovement,
     /// The iteration limit was reached.
     MaxIterations,
@@ -68,9 +81,9 @@ pub struct Outcome {
 pub struct Progress {
     /// The unknowns.
     pub unknowns: Vec<f64>,
-    /// The fraction of the next step to try first.
+    /// How far the linear problem is trusted, up to 1.
     pub stride: f64,
-    /// How many steps running have gained little.
+    /// How many steps running have changed little.
     pub slow_steps: usize,
     /// The fit of the starting model, then after each iteration.
     pub history: Vec<Iteration>,
@@ -90,7 +103,10 @@ pub fn invert(
     let start = parameters.model(&parameters.section(&parameters.start()));
     let resume = resume.filter(|progress| progress.unknowns.len() == parameters.len() && !progress.history.is_empty());
     let unknowns = resume.as_ref().map(|progress| progress.unknowns.clone());
-    let mut fit = Fit::new(problem, candidate, settings, problem.tracer.with_tolerance(RAY_TOLERANCE), unknowns)?;
+    // A model that is given may fit already. What rough rays add to its times would be taken for a change.
+    let is_given = matches!(candidate.start, Start::Model(_));
+    let tracer = if is_given { problem.tracer } else { problem.tracer.with_tolerance(RAY_TOLERANCE) };
+    let mut fit = Fit::new(problem, candidate, settings, tracer, unknowns)?;
     let (mut history, mut slow) = (vec![fit.record(&fit.state.residuals)], 0);
     if let Some(progress) = resume {
         (history, slow, fit.stride) = (progress.history, progress.slow_steps, progress.stride);
@@ -100,24 +116,21 @@ pub fn invert(
         if !observe(Progress { unknowns, stride: fit.stride, slow_steps: slow, history: history.clone() }) {
             return Ok(None);
         }
-        fit.noise = fit.residual_scale().max(1.0);
-        if slow >= 2 {
+        fit.measure_noise();
+        if slow >= if fit.excess() > UNFITTED { SLOW_STEPS.1 } else { SLOW_STEPS.0 } {
             break StopReason::Converged;
         }
         if history.len() > settings.max_iterations {
             break StopReason::MaxIterations;
         }
         let objective = fit.objective();
-        let right_hand_side = objective.right_hand_side.iter().map(|&side| Lanes([side])).collect();
-        let Some(step) = fit.system(&objective).solver().map(|mut solver| solver.solve(right_hand_side, &STEP)) else {
-            break StopReason::NoImprovement;
+        let Some(step) = step(&fit, &objective) else { break StopReason::NoImprovement };
+        let Some(distance) = fit.advance(&objective, &step)? else {
+            break if slow > 0 || fit.excess() <= UNFITTED { StopReason::Converged } else { StopReason::NoImprovement };
         };
-        let step: Vec<f64> = step.iter().map(|change| change.0[0]).collect();
-        let Some(gain) = fit.advance(&objective, &step)? else {
-            break if slow > 0 || fit.noise == 1.0 { StopReason::Converged } else { StopReason::NoImprovement };
-        };
-        history.push(fit.record(&fit.state.residuals));
-        slow = if gain < LEAST_GAIN { slow + 1 } else { 0 };
+        let (now, best) = (fit.record(&fit.state.residuals), extent(history.iter().map(|fit| fit.chi2)).0);
+        history.push(now);
+        slow = if distance < LEAST_CHANGE && now.chi2 >= (1.0 - LEAST_FALL) * best { slow + 1 } else { 0 };
     };
 
     let exact = || PathMatrix::with_coverage(&problem.tracer, &fit.state.model, &problem.picks.survey, &problem.errors);
@@ -134,15 +147,32 @@ pub fn invert(
     Ok(Some(Outcome { start, model, unknowns, rays, coverage, delays, weights, history, trade_off, stop }))
 }
 
+/// The damped Gauss-Newton step; `None` if the problem is singular.
+fn step(fit: &Fit<'_>, objective: &Objective) -> Option<Step> {
+    let system = fit.system(objective);
+    let mut solver = system.solver()?;
+    let right_hand_side: Vec<Lanes<1>> = objective.right_hand_side.iter().map(|&side| Lanes([side])).collect();
+    let change = solver.solve(right_hand_side.clone(), &Options { damping: STEP.damping / fit.stride, ..STEP });
+    let fitted = solver.product(&change);
+    Some(Step {
+        change: change.iter().map(|change| change.0[0]).collect(),
+        slope: Lanes::dot(&fitted, &right_hand_side).0[0],
+        curvature: Lanes::dot(&fitted, &fitted).0[0],
+    })
+}
+
 /// Solves the last step again for other dampings, one in each lane.
 fn trade_off(fit: &Fit<'_>) -> Option<Vec<TradeOff>> {
     let objective = fit.objective();
     let (system, picks) = (fit.system(&objective), objective.weights.len());
     let rows = &objective.prior.rows[Group::Departure];
     let departure = picks + rows.start..picks + rows.end;
+    let assumed = fit.noise * fit.inflation.sqrt();
+    let per_stated: Vec<f64> =
+        fit.errors.iter().zip(&fit.problem.errors).map(|(own, stated)| assumed * own / stated).collect();
     let point = |factor: f64, residuals: &[f64]| TradeOff {
         damping: factor * fit.settings.damping,
-        chi2: (fit.noise * rms(residuals[..picks].iter().copied())).powi(2),
+        chi2: rms(residuals.iter().zip(&per_stated).map(|(residual, factor)| residual * factor)).powi(2),
         roughness: residuals[departure.clone()].iter().map(|r| r * r).sum::<f64>().sqrt()
             / (factor * fit.settings.damping),
     };
@@ -152,7 +182,7 @@ fn trade_off(fit: &Fit<'_>) -> Option<Vec<TradeOff>> {
     let factor = |index: usize| if departure.contains(&index) { solver.damping } else { Lanes::splat(1.0) };
     let right_hand_side: Vec<_> =
         objective.right_hand_side.iter().enumerate().map(|(index, &side)| factor(index) * side).collect();
-    let steps = solver.solve(right_hand_side.clone(), &STEP);
+    let steps = solver.solve(right_hand_side.clone(), &TRADE_OFF_STEP);
     let fitted = solver.product(&steps);
     let residuals = |lane: usize| {
         right_hand_side.iter().zip(&fitted).map(|(side, fitted)| (*side - *fitted).0[lane]).collect::<Vec<_>>()

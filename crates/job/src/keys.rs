@@ -142,6 +142,14 @@ tables! {
         regions: Option<Vec<Region>>,
         logs: Option<Vec<Log>>,
         interfaces: Option<Vec<Vec<Position>>>,
+        depths: Option<Vec<DepthToVelocity>>,
+    }
+
+    DepthToVelocity {
+        x: Finite,
+        depth: Positive,
+        velocity: Velocity,
+        error: Option<Positive>,
     }
 
     Region {
@@ -219,7 +227,7 @@ tables! {
 words! {
     VerticalAxis { Elevation, Depth }
     RayMethod { Bending, Straight }
-    SectionStyle { Graded, Sharp, Smooth }
+    SectionStyle { Flexible, Graded, Sharp, Smooth }
     StatedError { File, Relative }
     StartKind { Layered, Gradient, Uniform }
     Holds { Shots, Receivers, Both }

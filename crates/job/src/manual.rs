@@ -64,8 +64,8 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
     ("start.velocity", "2000.0", "Velocity of a uniform start, in m/s."),
     (
         "inversion.style",
-        r#""sharp""#,
-        "graded (layers joined by gradients), sharp (by jumps) or smooth (no layers, no edges).",
+        r#""flexible""#,
+        "flexible (jumps or ramps, as the picks have it), sharp (layers with jumps), graded (with ramps) or smooth.",
     ),
     ("inversion.damping", "10.0", "Weight against departures from the reference model; more is smoother."),
     ("inversion.interface_damping", "2.0", "Weight against changes in a layer's thickness along the line."),
@@ -98,6 +98,11 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
         "Borehole logs as [depth, velocity] rows.",
     ),
     ("known.interfaces", "[[[0.0, -8.0], [90.0, -12.0]]]", "Lines of [x, z] points across which nothing is smoothed."),
+    (
+        "known.depths",
+        "[{ x = 40.0, depth = 7.5, velocity = 1800.0, error = 0.3 }]",
+        "Depths below the surface at which boreholes first met a velocity, with their standard errors in m.",
+    ),
     ("ensemble.member", "1", "Makes the run this member of an ensemble: another start, and resampled picks."),
     ("ensemble.seed", "0", "Seed of the ensemble, and of the noise in an appraisal."),
     ("output.report", "true", "Whether to write report.html and figures/."),

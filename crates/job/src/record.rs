@@ -84,7 +84,7 @@ fn record_start(keys: &mut Keys, start: ChosenStart) {
             keys.start.velocity = Some(Velocity(velocity));
             StartKind::Uniform
         }
-        ChosenStart::Layers => StartKind::Layered,
+        ChosenStart::Curve | ChosenStart::Layers => StartKind::Layered,
         ChosenStart::Gradient => StartKind::Gradient,
         ChosenStart::Given => return,
     };
@@ -94,6 +94,7 @@ fn record_start(keys: &mut Keys, start: ChosenStart) {
 fn record_inversion(keys: &mut Keys, chosen: &Chosen) {
     let (keys, settings) = (&mut keys.inversion, &chosen.settings);
     keys.style = Some(match chosen.style {
+        Style::Flexible => SectionStyle::Flexible,
         Style::Graded => SectionStyle::Graded,
         Style::Sharp => SectionStyle::Sharp,
         Style::Smooth => SectionStyle::Smooth,

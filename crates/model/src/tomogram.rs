@@ -23,6 +23,22 @@ pub struct TradeOff {
     pub roughness: f64,
 }
 
+/// For each cell, the limits between which the truth lies nine times in ten.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Interval {
+    /// The lower limits.
+    pub low: Vec<f64>,
+    /// The upper limits.
+    pub high: Vec<f64>,
+}
+
+impl Interval {
+    /// For an interval of velocities, half its width in log velocity, in percent: the figure after "give or take".
+    pub fn half_widths(&self) -> Vec<f64> {
+        self.low.iter().zip(&self.high).map(|(low, high)| 50.0 * (high / low).ln()).collect()
+    }
+}
+
 /// A velocity section with the evidence for it.
 ///
 /// The vectors that hold one value per pick follow the input, and include picks that were set aside.
@@ -32,8 +48,15 @@ pub struct Tomogram {
     pub model: Model,
     /// The starting model, on the same grid.
     pub start: Model,
+    /// The interval of the velocity, in m/s. A coverage has none, nor has a result stored before format version 3.
+    pub interval: Option<Interval>,
     /// Percent change of velocity from the reference model, if the job gave one.
     pub change: Option<Vec<f64>>,
+    /// The interval of that change.
+    pub change_interval: Option<Interval>,
+    /// For each pick of a repeat survey, the part of its time that the reference survey also had and its model does
+    /// not explain, in seconds. It was taken off before inverting. Empty if there was no reference survey.
+    pub baseline: Vec<f64>,
     /// Coverage by the rays of the picks used.
     pub coverage: Coverage,
     /// Every pick read, with the errors that the inversion assumed.
@@ -67,6 +90,12 @@ impl Tomogram {
     pub fn usual_error(&self) -> f64 {
         let errors = self.picks.errors.iter().flatten().zip(&self.used);
         median(errors.filter(|entry| *entry.1).map(|entry| *entry.0)).unwrap_or(0.0)
+    }
+
+    /// The median half-width of the velocity's interval in the cells with rays, in percent.
+    pub fn usual_half_width(&self) -> Option<f64> {
+        let half_widths = self.interval.as_ref()?.half_widths();
+        median(self.coverage.cells_with_rays().map(|cell| half_widths[cell]))
     }
 
     /// The survey of the picks that were used, and their errors.

@@ -47,6 +47,8 @@ pub enum ChosenError {
 pub enum ChosenStart {
     /// This many layers, fitted to the picks.
     Fitted(usize),
+    /// A profile fitted to the picks, with no count of layers.
+    Curve,
     /// The user's layers.
     Layers,
     /// A gradient.

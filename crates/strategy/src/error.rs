@@ -55,7 +55,7 @@ pub enum Error {
     ReflectorDepthUnknown,
     #[error("a depth of {} m does not suit times that reach about {} m", rounded(*depth, 3), rounded(*reach, 2))]
     ReflectorDepthImplausible { depth: f64, reach: f64 },
-    #[error("a jump needs a layered start that is not smooth")]
+    #[error("a jump needs a layered start that is sharp or graded")]
     JumpWithoutLayers,
 
     #[error("it holds the centre of no cell")]
@@ -64,6 +64,8 @@ pub enum Error {
     LogOutside(usize),
     #[error("it does not pass through the grid")]
     InterfaceOutside(usize),
+    #[error("it is outside the grid")]
+    DepthOutside(usize),
     #[error("no velocity is between {} and {} m/s", .1[0], .1[1])]
     EmptyBounds(Bound, [f64; 2]),
     #[error("a known velocity is outside the bounds")]

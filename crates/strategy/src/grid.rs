@@ -1,8 +1,9 @@
 //! Sizing the grid from the survey. L stands for the longest offset.
 
-use seistomo_model::statistics::rounded;
+use seistomo_model::statistics::{extent, median, rounded};
 use seistomo_model::{Grid, GridDesign, Ground, Polyline, Survey};
 
+use crate::aperture::Aperture;
 use crate::error::Error;
 use crate::observations::Observations;
 use crate::options::GridOptions;
@@ -15,6 +16,9 @@ const DIGITS: usize = 3;
 /// The fewest and the most columns in L on a surface line. Fewer cannot show a dipping refractor, and
 /// more only repeat what the smoothing gives.
 const LINE_COLUMNS: (f64, f64) = (40.0, 70.0);
+/// Where a few offsets are far longer than most, columns may be down to half as wide, so that the median offset spans
+/// this many. A full spread's median offset is 0.3 L, and spans about as many already.
+const COLUMNS_PER_USUAL_OFFSET: f64 = 25.0;
 /// The top row's thickness over its width. The soil's velocity changes far faster downwards than sideways.
 const TOP_ASPECT: f64 = 0.2;
 /// Each row is this many times as thick as the one above, since resolution fades in proportion to depth.
@@ -32,8 +36,8 @@ const MOST_HOLE_ROWS: f64 = 150.0;
 /// Rays bend under the deepest station by up to this fraction of L, and get at least this many rows.
 const UNDER_HOLES: (f64, f64) = (0.15, 3.0);
 
-/// The settings are chosen on columns and rows this many times coarser, which halves the cells.
-const COARSER: (f64, f64) = (1.5, 1.4);
+/// Under a line, a pilot's columns are this many times as wide. Thicker rows would bias its profile.
+const PILOT_COLUMNS: f64 = 1.5;
 /// A grid is deepened by this factor, and reaches this many times as deep as a reflector.
 const DEEPER: f64 = 1.6;
 /// It is not deepened beyond this fraction of L: a ray that dives so deep is longer than the half circle.
@@ -56,13 +60,15 @@ pub(crate) enum Layout {
 pub(crate) fn suitable(survey: &Survey, ground: &Ground, surface: &Polyline) -> GridDesign {
     let deepest = survey.deepest_station(surface);
     let reach = survey.longest_offset();
-    if ground.boreholes {
+    if Aperture::of(survey, ground) == Aperture::Crosshole {
         let size = (CELL_PER_SPACING * ground.spacing).clamp(reach / HOLE_COLUMNS.1, reach / HOLE_COLUMNS.0);
         let size = size.max(deepest / MOST_HOLE_ROWS);
         let depth = deepest + (UNDER_HOLES.0 * reach).max(UNDER_HOLES.1 * size);
         GridDesign { cell_size: size, top_thickness: size, growth: 1.0, depth }
     } else {
-        let size = ground.spacing.clamp(reach / LINE_COLUMNS.1, reach / LINE_COLUMNS.0);
+        let usual = median((0..survey.len()).map(|pair| survey.offset(pair))).unwrap_or(reach);
+        let finest = (usual / COLUMNS_PER_USUAL_OFFSET).clamp(0.5 * reach / LINE_COLUMNS.1, reach / LINE_COLUMNS.1);
+        let size = ground.spacing.clamp(finest, reach / LINE_COLUMNS.0);
         let depth = (reach / OFFSET_PER_DEPTH).max(UNDER_STATIONS * deepest);
         GridDesign { cell_size: size, top_thickness: TOP_ASPECT * size, growth: GROWTH, depth }
     }
@@ -90,6 +96,24 @@ fn automatic(observations: &Observations, options: &GridOptions) -> (GridDesign,
     (suitable(&observations.picks.survey, &observations.ground, surface), surface.clone())
 }
 
+/// The grid of a pilot, under the surface of the inversion's own `grid`, with room for any ray and for a reflector
+/// as deep as `lowest`. Its columns divide the line evenly, so that it is the same seen from either end.
+pub(crate) fn for_pilot(survey: &Survey, ground: &Ground, grid: &Grid, lowest: f64) -> Result<Grid, Error> {
+    let (surface, stations) = (grid.surface_line(), survey.stations());
+    let automatic = suitable(survey, ground, &surface);
+    let is_crosshole = Aperture::of(survey, ground) == Aperture::Crosshole;
+    let wider = if is_crosshole { 1.0 } else { PILOT_COLUMNS };
+    let (left, right) = extent(stations.iter().map(|station| station.x));
+    let (span, size) = (right - left, wider * automatic.cell_size);
+    let deepest_ray = if is_crosshole { 0.0 } else { DEEPEST * survey.longest_offset() };
+    let design = GridDesign {
+        cell_size: if span > size { span / (span / size).round() } else { size },
+        depth: automatic.depth.max(deepest_ray).max(DEEPER * lowest),
+        ..automatic
+    };
+    design.build_evenly(&surface, &stations, grid.water()).map_err(Error::Grid)
+}
+
 impl Layout {
     /// The `earlier` grid if it holds the stations and `options` say nothing; otherwise one that suits them.
     pub fn for_inversion(
@@ -110,19 +134,6 @@ impl Layout {
             return Err(Error::CellsWiderThanOffsets(survey.longest_offset()));
         }
         Ok(Self::Designed { design, surface, open_depth: options.depth.is_none() })
-    }
-
-    /// A grid somewhat coarser than the automatic one. The settings are chosen on it, which is quick,
-    /// and gives the same settings however fine the user's own cells are.
-    pub fn for_choosing(observations: &Observations, options: &GridOptions, least_depth: f64) -> Self {
-        let (automatic, surface) = automatic(observations, options);
-        let design = GridDesign {
-            cell_size: COARSER.0 * automatic.cell_size,
-            top_thickness: COARSER.1 * automatic.top_thickness,
-            growth: automatic.growth.powf(COARSER.1),
-            depth: automatic.depth.max(least_depth),
-        };
-        Self::Designed { design, surface, open_depth: false }
     }
 
     /// The grid, which holds every station.
@@ -148,10 +159,7 @@ impl Layout {
         if let Self::Designed { design, open_depth: true, .. } = self {
             design.depth = design.depth.max(rounded(DEEPER * reflector, DIGITS));
         }
-        let depth = match self {
-            Self::Inherited(grid) => grid.depth(),
-            Self::Designed { design, .. } => design.depth,
-        };
+        let depth = self.depth();
         if depth > reflector { Ok(()) } else { Err(Error::GridAboveReflector { depth, reflector }) }
     }
 
@@ -163,6 +171,14 @@ impl Layout {
                 true
             }
             _ => false,
+        }
+    }
+
+    /// How deep the grid reaches.
+    pub fn depth(&self) -> f64 {
+        match self {
+            Self::Inherited(grid) => grid.depth(),
+            Self::Designed { design, .. } => design.depth,
         }
     }
 

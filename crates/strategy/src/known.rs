@@ -1,6 +1,6 @@
 //! What the user knows of the ground, and the velocity bounds.
 
-use seistomo_invert::Knowledge;
+use seistomo_invert::{Knowledge, KnownDepth};
 use seistomo_model::statistics::{extent, quantile, rounded};
 use seistomo_model::{Grid, Picks, Point, Polyline, Profile, polygon_contains};
 
@@ -40,8 +40,14 @@ pub(crate) fn knowledge(options: &Options, picks: &Picks, grid: &Grid, start: &R
         let line = Polyline::new(points.clone()).filter(|line| cuts(grid, line));
         interfaces.push(line.ok_or(Error::InterfaceOutside(index))?);
     }
+    let is_outside =
+        |known: &KnownDepth| grid.admit(Point::new(known.x, grid.surface_at(known.x) - known.depth)).is_err();
+    if let Some(index) = known.depths.iter().position(is_outside) {
+        return Err(Error::DepthOutside(index));
+    }
 
-    let measured = extent(known.regions.iter().map(|region| region.1).chain(samples.iter().map(|sample| sample.1)));
+    let measured = known.regions.iter().map(|region| region.1).chain(samples.iter().map(|sample| sample.1));
+    let measured = extent(measured.chain(known.depths.iter().map(|depth| depth.velocity)));
     let [least, most] = automatic_bounds(picks, start, measured);
     let bounds = [options.min_velocity.unwrap_or(least), options.max_velocity.unwrap_or(most)];
     let at_fault = if options.max_velocity.is_some() { Bound::Most } else { Bound::Least };
@@ -51,7 +57,7 @@ pub(crate) fn knowledge(options: &Options, picks: &Picks, grid: &Grid, start: &R
     if measured.0 < bounds[0] || measured.1 > bounds[1] {
         return Err(Error::KnownOutsideBounds(at_fault));
     }
-    Ok(Knowledge { bounds, regions: known.regions.clone(), samples, interfaces })
+    Ok(Knowledge { bounds, regions: known.regions.clone(), samples, interfaces, depths: known.depths.clone() })
 }
 
 fn cuts(grid: &Grid, line: &Polyline) -> bool {

@@ -14,13 +14,16 @@
 //! let times = (0..survey.len()).map(|pair| time(survey.offset(pair))).collect();
 //!
 //! let picks = Observations::new(Picks { survey, times, errors: None }, ErrorRule::Seconds(2e-4))?;
-//! let model = invert(&picks, &Options::default())?.tomogram.model;
-//! let rock = model.velocities()[model.grid().cell_at(Point::new(30.0, -7.5))];
-//! assert!((rock / 2400.0 - 1.0).abs() < 0.05);
+//! let section = invert(&picks, &Options::default())?.tomogram;
+//! let (rock, interval) = (section.model.grid().cell_at(Point::new(30.0, -10.5)), section.interval.unwrap());
+//! assert!((section.model.velocities()[rock] / 2400.0 - 1.0).abs() < 0.05);
+//! assert!((interval.low[rock]..interval.high[rock]).contains(&2400.0));
 //! # Ok::<(), seistomo_strategy::Error>(())
 //! ```
 
+mod aperture;
 mod chosen;
+mod curve;
 mod error;
 mod grid;
 mod known;
@@ -28,9 +31,11 @@ mod member;
 mod noise;
 mod observations;
 mod options;
+mod pilot;
 mod plan;
 mod recipe;
 mod reflector;
+mod repeat;
 mod simulation;
 mod solve;
 mod start;
@@ -44,5 +49,7 @@ pub use options::{
     GivenModel, GridOptions, Known, Log, Options, ReflectorOptions, ReflectorStart, StartOption, Style, WeightOptions,
 };
 pub use plan::Plan;
+pub use repeat::Baseline;
+pub use seistomo_invert::KnownDepth;
 pub use simulation::{Cells, planned_errors, simulated_model, with_noise};
 pub use solve::{Checkpoint, Inversion, Step, invert};

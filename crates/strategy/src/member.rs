@@ -19,7 +19,13 @@ const REFLECTOR: f64 = 0.05;
 const WIDEST_CONTRAST: f64 = 3.0;
 
 /// The problem and the start of one member. They depend on `seed` and `member` alone.
-pub(crate) fn draw(problem: &Problem, recipe: &Recipe, seed: u64, member: u64) -> (Problem, Candidate) {
+pub(crate) fn draw(
+    problem: &Problem,
+    recipe: &Recipe,
+    start_of: impl Fn(&Recipe) -> Candidate,
+    seed: u64,
+    member: u64,
+) -> (Problem, Candidate) {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     random.set_stream(member);
     let mut counts = vec![0.0; problem.picks.len()];
@@ -30,10 +36,10 @@ pub(crate) fn draw(problem: &Problem, recipe: &Recipe, seed: u64, member: u64) -
 
     // First arrivals seldom tell a jump from a steep gradient, so the members take turns at each.
     let mut recipe = recipe.clone();
-    if recipe.has_layers() && member.is_multiple_of(2) {
+    if recipe.can_jump() && member.is_multiple_of(2) {
         recipe.style = if recipe.style == Style::Sharp { Style::Graded } else { Style::Sharp };
     }
-    let mut candidate = recipe.candidate(problem);
+    let mut candidate = start_of(&recipe);
     let (shift, stretch) = (VELOCITY * normal(), CONTRAST * normal());
     let usual = seistomo_model::statistics::median(problem.picks.apparent_velocities()).unwrap_or(1.0);
     let changed = |velocity: f64| {
@@ -47,6 +53,7 @@ pub(crate) fn draw(problem: &Problem, recipe: &Recipe, seed: u64, member: u64) -
                 layer.bottom_velocity = changed(layer.bottom_velocity);
             }
         }
+        Start::Shape(shape) => shape.perturb(changed, || THICKNESS * normal()),
         Start::Model(model) => {
             let slowness = model.velocities().into_iter().map(|velocity| 1.0 / changed(velocity)).collect();
             *model = model.with_cells(model.grid().clone(), slowness).unwrap_or_else(|_| model.clone());

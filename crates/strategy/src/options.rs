@@ -1,8 +1,11 @@
 //! What the user fixes. Whatever is `None` or `Automatic` is chosen. Units are metres, seconds and m/s.
 
+use seistomo_invert::KnownDepth;
 use seistomo_layered::Layers;
 use seistomo_model::{Model, Point, Polyline, Profile};
 use seistomo_rays::Tracer;
+
+use crate::repeat::Baseline;
 
 /// How to invert.
 #[derive(Clone, Debug, Default)]
@@ -49,7 +52,7 @@ pub struct GridOptions {
 /// A starting model.
 #[derive(Clone, Debug, Default)]
 pub enum StartOption {
-    /// Layers fitted to a surface line, or a uniform ground between boreholes.
+    /// What suits the way of the rays: a profile fitted to the picks, or a uniform ground between boreholes.
     #[default]
     Automatic,
     /// Layers fitted to the picks: this many, or as many as they show.
@@ -63,7 +66,7 @@ pub enum StartOption {
     /// This profile, hung from the surface.
     Table(Profile),
     /// This model.
-    Model(GivenModel),
+    Model(Box<GivenModel>),
 }
 
 /// A model to start from.
@@ -73,13 +76,15 @@ pub struct GivenModel {
     pub model: Model,
     /// Whether its grid is used, if it holds the stations and nothing else is said of the grid.
     pub lends_grid: bool,
-    /// Whether it is an earlier state of the same ground, from which the change is reported.
-    pub is_reference: bool,
+    /// If it is an earlier state of the same ground, from which the change is reported: the picks that it came from.
+    pub reference: Option<Baseline>,
 }
 
 /// The shape of the layers, and of the departure from them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
+    /// Jumps or gradients, as the picks have it.
+    Flexible,
     /// Layers joined by gradients.
     Graded,
     /// Layers with jumps between them.
@@ -92,6 +97,7 @@ impl Style {
     /// The name that results record.
     pub fn name(self) -> &'static str {
         match self {
+            Self::Flexible => "flexible",
             Self::Graded => "graded",
             Self::Sharp => "sharp",
             Self::Smooth => "smooth",
@@ -151,6 +157,8 @@ pub struct Known {
     pub logs: Vec<Log>,
     /// The points of each line across which nothing is smoothed.
     pub interfaces: Vec<Vec<Point>>,
+    /// Depths at which a velocity is first reached.
+    pub depths: Vec<KnownDepth>,
 }
 
 /// Velocities measured down a vertical hole.

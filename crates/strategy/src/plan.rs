@@ -2,36 +2,49 @@
 
 use std::borrow::Cow;
 
-use seistomo_invert::{Candidate, Choice, Open, Problem, Settings, choose};
+use rayon::prelude::*;
+use seistomo_invert::{Candidate, Pilot, Problem, Settings, Start};
 use seistomo_layered::strip_water;
-use seistomo_model::statistics::{extent, rounded};
+use seistomo_model::statistics::{median, rounded};
 use seistomo_model::{Grid, Ground, Model, Picks, Polyline, Sea, Tomogram};
 
+use crate::aperture::Aperture;
 use crate::chosen::{Chosen, ChosenError, ChosenReflector};
 use crate::error::Error;
 use crate::grid::Layout;
 use crate::observations::{ErrorDoubt, Errors, Observations};
-use crate::options::{Options, ReflectorStart, StartOption};
-use crate::recipe::Recipe;
+use crate::options::{Options, ReflectorStart, StartOption, Style};
+use crate::pilot::Trial;
+use crate::recipe::{Base, FirstReflector, Recipe};
 use crate::{known, member, reflector, start, weights};
 
 /// Fewer picks than this can be interpolated, so their residuals say nothing of their noise.
 const PICKS_TO_LOWER_ERRORS: usize = 100;
-/// A jump at the reflector is kept if it fits the picks to this many times their errors.
+/// A jump at the reflector is kept if it leaves no more than this many times the noise of a reflector that floats.
 const JUMP_FITS: f64 = 1.3;
 
 /// An inversion, made ready to run.
 pub struct Plan {
+    /// Its picks are in their canonical order, less any baseline.
     pub(crate) problem: Problem,
+    /// The position of each of them among those that were given.
+    pub(crate) order: Vec<usize>,
+    /// What was taken off each.
+    pub(crate) baseline: Vec<f64>,
     pub(crate) settings: Settings,
     /// The model from which a change is reported.
     pub(crate) reference: Option<Model>,
+    /// The pilot of the flexible recipe, which gives the interval of every style.
+    pub(crate) pilot: Option<Pilot>,
+    /// That of the chosen recipe, if it is another and needed one.
+    pub(crate) own_pilot: Option<Pilot>,
+    /// The starts that are still in the running.
+    pub(crate) recipes: Vec<Recipe>,
+    flexible: Recipe,
+    ground: Ground,
     member: Option<u64>,
     seed: u64,
     error: ChosenError,
-    /// The starts that are still in the running, the preferred one first.
-    recipes: Vec<Recipe>,
-    open: Open,
     layout: Layout,
 }
 
@@ -50,11 +63,8 @@ impl Plan {
 
         let mut picks = observations.picks.clone();
         picks.errors.get_or_insert_with(|| vec![observations.usual_error(); observations.picks.len()]);
-        let mut plan = Self { layout, ..Self::assemble(options, picks, &observations.ground, grid, line)? };
+        let mut plan = Self { layout, ..Self::assemble(options, &picks, observations.ground.clone(), grid, line)? };
         match observations.errors {
-            Errors::Estimated(estimate) if observations.picks.len() >= PICKS_TO_LOWER_ERRORS => {
-                plan.open.errors = Some(estimate.source.least_fraction());
-            }
             Errors::Given(error) => plan.error = ChosenError::Seconds(error),
             Errors::Stated if matches!(observations.doubt, Some(ErrorDoubt::Completed { .. })) => {
                 plan.error = ChosenError::Completed;
@@ -62,9 +72,7 @@ impl Plan {
             _ => {}
         }
         if let Some(first) = &plan.recipes[0].reflector {
-            let grid = &plan.problem.grid;
-            let depths = grid.edges().iter().map(|&x| grid.surface_at(x) - first.line.at(x));
-            plan.layout.hold_reflector(extent(depths).1)?;
+            plan.layout.hold_reflector(first.greatest_depth(&plan.problem.grid))?;
             plan.problem.grid = plan.layout.build(observations)?;
         }
         Ok(plan)
@@ -79,80 +87,108 @@ impl Plan {
             _ => tomogram.start.reflector().cloned(),
         };
         let ground = Ground::under(Sea::above(grid).as_ref(), &picks.survey);
-        Self::assemble(options, picks, &ground, grid.clone(), line)
+        let mut plan = Self::assemble(options, &picks, ground, grid.clone(), line)?;
+        plan.run_pilots(options)?;
+        Ok(plan)
     }
 
     fn assemble(
         options: &Options,
-        picks: Picks,
-        ground: &Ground,
+        picks: &Picks,
+        ground: Ground,
         grid: Grid,
         line: Option<Polyline>,
     ) -> Result<Self, Error> {
+        let order = picks.canonical_order();
+        let mut picks = picks.select(&order);
+        let reference = match &options.start {
+            StartOption::Model(given) => given.reference.as_ref().map(|baseline| (given.model.clone(), baseline)),
+            _ => None,
+        };
+        let baseline = reference.as_ref().map_or_else(Vec::new, |(_, baseline)| baseline.for_picks(&picks));
         let dry = strip_water(&picks, Sea::above(&grid).as_ref());
-        let mut recipes = start::recipes(&options.start, options.style, &dry, ground)?;
+        let mut recipes = start::recipes(&options.start, options.style, &dry, &ground)?;
         if picks.survey.has_reflections() {
             recipes = reflector::add_to(&recipes, &dry, &grid, line, options.reflector.jump)?;
         } else if options.reflector.start.is_some() {
             return Err(Error::ReflectorWithoutReflections);
         }
+        let flexible = flexible_among(&recipes, &dry, &ground);
         let knowledge = known::knowledge(options, &dry, &grid, &recipes[0])?;
-        let layout = Layout::Inherited(grid.clone());
         let errors = picks.errors.clone().unwrap_or_default();
-        let problem = Problem { grid, picks, errors, counts: Vec::new(), tracer: options.tracer, knowledge };
-        let (settings, open) = weights::first_guess(options, &problem, ground, recipes[0].has_layers());
-        let reference = match &options.start {
-            StartOption::Model(given) if given.is_reference => Some(given.model.clone()),
-            _ => None,
-        };
-        let (member, seed) = (options.member, options.seed);
-        Ok(Self { problem, settings, reference, member, seed, error: ChosenError::Stated, recipes, open, layout })
-    }
-
-    /// Whether [`Self::choose`] has any fitting to do.
-    pub fn is_open(&self) -> bool {
-        self.recipes.len() > 1 || self.open != Open::default()
+        let settings =
+            weights::first_guess(options, &picks.survey, &ground, median(errors.iter().copied()).unwrap_or(0.0));
+        picks.times.iter_mut().zip(&baseline).for_each(|(time, earlier)| *time -= earlier);
+        Ok(Self {
+            layout: Layout::Inherited(grid.clone()),
+            problem: Problem { grid, picks, errors, counts: Vec::new(), tracer: options.tracer, knowledge },
+            order,
+            baseline,
+            settings,
+            reference: reference.map(|(model, _)| model),
+            pilot: None,
+            own_pilot: None,
+            recipes,
+            flexible,
+            ground,
+            member: options.member,
+            seed: options.seed,
+            error: ChosenError::Stated,
+        })
     }
 
     /// Settles the start, the weights and the errors of a draft for the same `observations` and `options`.
     pub fn choose(&mut self, observations: &Observations, options: &Options) -> Result<(), Error> {
-        let choice = if self.is_open() {
-            self.race(observations, options)?
-        } else {
-            Choice { candidate: 0, settings: self.settings, noise: 1.0, too_shallow: false }
-        };
+        let (noise, ray_depth) = self.run_pilots(options)?;
         if let Errors::Estimated(estimate) = observations.errors {
-            let error = rounded(estimate.error * choice.noise.min(1.0), 3);
+            let is_measured = observations.picks.len() >= PICKS_TO_LOWER_ERRORS;
+            let least = estimate.error * if is_measured { estimate.source.least_fraction() } else { 1.0 };
+            let error = rounded(noise.max(least).min(estimate.error), 3);
             self.problem.errors.fill(error);
             self.error = ChosenError::Seconds(error);
         }
-        self.recipes = vec![self.recipes.swap_remove(choice.candidate)];
-        self.settings = weights::tidied(choice.settings, self.open);
-        if choice.too_shallow {
+        if ray_depth > self.layout.depth() {
             self.deepen(observations)?;
         }
         Ok(())
     }
 
-    /// The best recipe. A reflector with a jump is the truer if it fits; one that floats is the more forgiving.
-    fn race(&self, observations: &Observations, options: &Options) -> Result<Choice, Error> {
-        let least_depth = self.recipes[0].reflector.as_ref().map_or(0.0, |_| self.problem.grid.depth());
-        let grid = Layout::for_choosing(observations, &options.grid, least_depth).build(observations)?;
-        let coarse = Problem { grid, ..self.problem.clone() };
-        let best_of = |recipes: &[Recipe]| {
-            let candidates: Vec<Candidate> = recipes.iter().map(|recipe| recipe.candidate(&self.problem)).collect();
-            choose(&coarse, &candidates, self.settings, self.open)
-        };
-        let jumps = |recipe: &&Recipe| recipe.reflector.as_ref().is_some_and(|first| first.jump);
-        let (jumping, floating) = self.recipes.split_at(self.recipes.iter().take_while(jumps).count());
-        if !jumping.is_empty() {
-            let choice = best_of(jumping)?;
-            if choice.noise <= JUMP_FITS || floating.is_empty() {
-                return Ok(choice);
-            }
+    /// Leaves one recipe, with its weights. Returns the noise that the picks have, and the depth that their rays reach.
+    fn run_pilots(&mut self, options: &Options) -> Result<(f64, f64), Error> {
+        let trial = Trial::new(&self.problem, &self.ground, self.settings, &self.flexible)?;
+        let (first, is_repeat) = (&self.recipes[0], self.reference.is_some());
+        let is_open = self.recipes.len() > 1 || weights::any_open(options, first);
+        let mut own = None;
+        if is_open || is_repeat || first.jumps_at_reflector() || first.style == Style::Flexible {
+            let mut pilots: Vec<Pilot> =
+                self.recipes.par_iter().map(|recipe| trial.run(recipe, is_repeat)).collect::<Result<_, _>>()?;
+            let best = best_fitting(&self.recipes, &pilots);
+            self.recipes = vec![self.recipes.swap_remove(best)];
+            self.settings = weights::overridden(options, pilots[best].settings);
+            own = Some(pilots.swap_remove(best));
         }
-        let choice = best_of(floating)?;
-        Ok(Choice { candidate: jumping.len() + choice.candidate, ..choice })
+        let found = own.as_ref().map(|own| (own.noise.size, own.ray_depth));
+        let flexible = match own.take_if(|_| self.recipes[0].style == Style::Flexible) {
+            Some(flexible) => flexible,
+            None => trial.run(&self.flexible_beside(own.as_ref()), false)?,
+        };
+        let found = found.unwrap_or((flexible.noise.size, 0.0));
+        (self.pilot, self.own_pilot) = (Some(flexible), own);
+        Ok(found)
+    }
+
+    /// The flexible recipe that gives the chosen one its interval. It shares any jump at the reflector, where the
+    /// chosen one's `own` pilot found that.
+    fn flexible_beside(&self, own: Option<&Pilot>) -> Recipe {
+        let chosen = &self.recipes[0];
+        let jumping = chosen.reflector.clone().filter(|first| first.jump);
+        match jumping.zip(own.and_then(|own| own.reflector.clone())) {
+            Some((first, line)) => Recipe {
+                reflector: Some(FirstReflector { line, ..first }),
+                ..Recipe::new(Base::Table(chosen.profile()), Style::Flexible)
+            },
+            None => self.flexible.clone(),
+        }
     }
 
     /// The settings as they stand.
@@ -181,7 +217,7 @@ impl Plan {
     /// The problem to solve, and its start.
     pub fn problem(&self) -> (Cow<'_, Problem>, Candidate) {
         let Some(member) = self.member else {
-            return (Cow::Borrowed(&self.problem), self.recipes[0].candidate(&self.problem));
+            return (Cow::Borrowed(&self.problem), self.candidate(&self.recipes[0]));
         };
         let (problem, candidate) = self.member(member);
         (Cow::Owned(problem), candidate)
@@ -189,7 +225,26 @@ impl Plan {
 
     /// The problem and the start of a member of its ensemble.
     pub fn member(&self, member: u64) -> (Problem, Candidate) {
-        member::draw(&self.problem, &self.recipes[0], self.seed, member)
+        member::draw(&self.problem, &self.recipes[0], |recipe| self.candidate(recipe), self.seed, member)
+    }
+
+    /// The start of `recipe` on the plan's grid.
+    fn candidate(&self, recipe: &Recipe) -> Candidate {
+        let own = recipe.candidate(&self.problem);
+        match (&self.pilot, &own.start) {
+            (Some(pilot), Start::Shape(_)) => Candidate { noise: Some(pilot.noise), ..pilot.candidate.clone() },
+            // With a jump at the reflector, head waves come and go as it moves, and only a pilot's averaged rays
+            // get past that.
+            _ if recipe.jumps_at_reflector() && recipe.style == self.recipes[0].style => {
+                Candidate { guess: self.own_pilot.as_ref().and_then(|pilot| pilot.candidate.guess.clone()), ..own }
+            }
+            // A profile that hangs from the surface cannot jump at a known interface, and a departure
+            // from it is penalised for doing so. The pilot has found the jump.
+            (Some(pilot), Start::Profile(_)) if !self.problem.knowledge.interfaces.is_empty() => {
+                Candidate { start: Start::Model(pilot.reference(&self.problem)), ..own }
+            }
+            _ => own,
+        }
     }
 
     /// Makes an automatic grid deeper. Returns false if the grid is the user's, or deep enough for any ray.
@@ -200,4 +255,23 @@ impl Plan {
         }
         Ok(deepened)
     }
+}
+
+/// The position of the recipe whose pilot leaves the least noise. A reflector with a jump is the truer if it fits.
+fn best_fitting(recipes: &[Recipe], pilots: &[Pilot]) -> usize {
+    let cost = |(recipe, pilot): (&Recipe, &Pilot)| {
+        pilot.noise.size / if recipe.jumps_at_reflector() { JUMP_FITS } else { 1.0 }
+    };
+    recipes.iter().zip(pilots).map(cost).enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0)
+}
+
+/// The flexible one of `recipes`, or else the one that the picks would have been given, with the same reflector.
+fn flexible_among(recipes: &[Recipe], picks: &Picks, ground: &Ground) -> Recipe {
+    let last = &recipes[recipes.len() - 1];
+    if last.style == Style::Flexible {
+        return last.clone();
+    }
+    let automatic = start::flexible(picks, ground, Aperture::of(&picks.survey, ground));
+    let recipe = automatic.unwrap_or_else(|_| Recipe::new(Base::Table(last.profile()), Style::Flexible));
+    Recipe { reflector: last.reflector.clone().map(|first| FirstReflector { jump: false, ..first }), ..recipe }
 }

@@ -1,12 +1,13 @@
 //! A starting model, a style and a reflector, not yet tied to a grid.
 
-use seistomo_invert::{Candidate, Problem, Reflector, Start};
+use seistomo_invert::{Candidate, Problem, Reflector, Shape, Start};
 use seistomo_layered::Layers;
 use seistomo_model::statistics::{extent, median};
-use seistomo_model::{Model, Polyline, Profile, ProfileLayer};
+use seistomo_model::{Grid, Model, Polyline, Profile, ProfileLayer};
 
 use crate::chosen::ChosenStart;
 use crate::options::Style;
+use crate::reflector::usual_depth;
 
 /// A layer whose top is below this fraction of the reflector's depth lies under the reflector: a
 /// refractor's depth from intercept times is seldom wrong by more than a quarter.
@@ -30,6 +31,7 @@ pub(crate) struct Recipe {
 #[derive(Clone)]
 pub(crate) enum Base {
     Fitted(Layers),
+    Curve(Profile),
     Typed(Layers),
     Gradient(Profile),
     Table(Profile),
@@ -48,6 +50,13 @@ pub(crate) struct FirstReflector {
     pub fitted_depth: Option<f64>,
 }
 
+impl FirstReflector {
+    /// Its greatest depth under `grid`.
+    pub fn greatest_depth(&self, grid: &Grid) -> f64 {
+        extent(grid.edges().iter().map(|&x| grid.surface_at(x) - self.line.at(x))).1
+    }
+}
+
 impl Recipe {
     pub fn new(base: Base, style: Style) -> Self {
         Self { base, style, undulation: Vec::new(), cover: None, reflector: None }
@@ -55,12 +64,31 @@ impl Recipe {
 
     /// Whether it has layers that are solved for along the line.
     pub fn has_layers(&self) -> bool {
-        matches!(self.base, Base::Fitted(_) | Base::Typed(_)) && self.style != Style::Smooth
+        match self.style {
+            Style::Flexible => !matches!(self.base, Base::Uniform(_)),
+            Style::Graded | Style::Sharp => matches!(self.base, Base::Fitted(_) | Base::Typed(_)),
+            Style::Smooth => false,
+        }
     }
 
-    /// Whether one of its layers lies under a reflector at `depth`.
-    pub fn has_layer_under(&self, depth: f64) -> bool {
-        matches!(&self.base, Base::Fitted(layers) | Base::Typed(layers) if layers.depth(layers.thicknesses().len()) >= UNDER_REFLECTOR * depth)
+    /// Whether a reflector can be the bottom of one of its layers.
+    pub fn can_jump(&self) -> bool {
+        self.has_layers() && self.style != Style::Flexible
+    }
+
+    /// Whether its reflector is.
+    pub fn jumps_at_reflector(&self) -> bool {
+        self.reflector.as_ref().is_some_and(|first| first.jump)
+    }
+
+    /// The velocity of its last layer, if that lies under a reflector at `depth`.
+    pub fn velocity_under(&self, depth: f64) -> Option<f64> {
+        let (Base::Fitted(layers) | Base::Typed(layers)) = &self.base else { return None };
+        layers
+            .velocities()
+            .last()
+            .copied()
+            .filter(|_| layers.depth(layers.thicknesses().len()) >= UNDER_REFLECTOR * depth)
     }
 
     /// The range of the velocities that the user gave, which automatic bounds must include.
@@ -70,7 +98,7 @@ impl Recipe {
             Base::Table(profile) => extent(profile.layers.iter().map(|layer| layer.top_velocity)),
             Base::Uniform(velocity) => (*velocity, *velocity),
             Base::Given(model) => extent(model.velocities()),
-            Base::Fitted(_) | Base::Gradient(_) => extent([]),
+            Base::Fitted(_) | Base::Curve(_) | Base::Gradient(_) => extent([]),
         }
     }
 
@@ -78,7 +106,7 @@ impl Recipe {
     pub fn profile(&self) -> Profile {
         match &self.base {
             Base::Fitted(layers) | Base::Typed(layers) => layers.profile(1.0),
-            Base::Gradient(profile) | Base::Table(profile) => profile.clone(),
+            Base::Curve(profile) | Base::Gradient(profile) | Base::Table(profile) => profile.clone(),
             Base::Uniform(velocity) => Profile::through(&[[0.0, *velocity]]),
             Base::Given(model) => {
                 let grid = model.grid();
@@ -97,6 +125,7 @@ impl Recipe {
         let mut bottom_of = None;
         let start = match (&self.base, &self.reflector) {
             (Base::Given(model), _) => Start::Model(model.clone()),
+            _ if self.style == Style::Flexible => Start::Shape(self.shape(problem)),
             (Base::Fitted(layers) | Base::Typed(layers), _) if !self.has_layers() => {
                 Start::Profile(self.styled(layers, half_space))
             }
@@ -111,7 +140,27 @@ impl Recipe {
             _ => Start::Profile(self.profile()),
         };
         let reflector = self.reflector.as_ref().map(|first| Reflector { start: first.line.clone(), bottom_of });
-        Candidate { start, edges: self.style != Style::Smooth, reflector }
+        Candidate::new(start, self.has_edges(), reflector)
+    }
+
+    /// Whether its departure may have edges. Levels make their own; between beds, a body has no other way.
+    fn has_edges(&self) -> bool {
+        match self.style {
+            Style::Flexible => matches!(self.base, Base::Uniform(_)),
+            Style::Graded | Style::Sharp => true,
+            Style::Smooth => false,
+        }
+    }
+
+    fn shape(&self, problem: &Problem) -> Shape {
+        let with_depth = |line: &Polyline| (line.clone(), usual_depth(&problem.grid, line));
+        let jumping = self.reflector.iter().filter(|first| first.jump).map(|first| &first.line);
+        let interfaces: Vec<(Polyline, f64)> =
+            problem.knowledge.interfaces.iter().chain(jumping).map(with_depth).collect();
+        match self.base {
+            Base::Uniform(velocity) => Shape::beds(velocity, &problem.grid, &interfaces),
+            _ => Shape::levels(&self.profile(), problem.picks.survey.longest_offset(), &interfaces),
+        }
     }
 
     /// `layers` with jumps or with gradients between them.
@@ -141,6 +190,7 @@ impl Recipe {
     pub fn chosen_start(&self) -> ChosenStart {
         match &self.base {
             Base::Fitted(layers) => ChosenStart::Fitted(layers.velocities().len()),
+            Base::Curve(_) => ChosenStart::Curve,
             Base::Typed(_) => ChosenStart::Layers,
             Base::Gradient(_) => ChosenStart::Gradient,
             Base::Uniform(velocity) => ChosenStart::Uniform(*velocity),

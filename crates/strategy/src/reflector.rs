@@ -1,11 +1,11 @@
 //! The reflector that an inversion starts from.
 
-use seistomo_layered::fit_reflector_depth;
+use seistomo_layered::{Hyperbola, fit_reflector_depth};
 use seistomo_model::statistics::{extent, median, rounded};
 use seistomo_model::{Grid, Picks, Point, Polyline};
 
 use crate::error::Error;
-use crate::options::ReflectorStart;
+use crate::options::{ReflectorStart, Style};
 use crate::recipe::{FirstReflector, Recipe};
 
 /// A deep reflector does not follow small hills, so the surface is smoothed over this many depths to each
@@ -15,6 +15,9 @@ const SAMPLES: i32 = 20;
 /// A depth is taken for one in the wrong unit if it is this many times less, or more, than the latest pick
 /// can reach. Kilometres for metres make it a thousand times less.
 const PLAUSIBLE: (f64, f64) = (300.0, 3.0);
+/// A refractor lies under the reflector if it is this many times as fast as the reflections' hyperbola. Ground just
+/// above the reflector is faster than that too, by up to about a tenth.
+const FASTER_UNDER: f64 = 1.12;
 
 impl ReflectorStart {
     /// The reflector under the ground of `grid`.
@@ -27,7 +30,7 @@ impl ReflectorStart {
     }
 }
 
-fn usual_depth(grid: &Grid, line: &Polyline) -> f64 {
+pub(crate) fn usual_depth(grid: &Grid, line: &Polyline) -> f64 {
     median(grid.edges().iter().map(|&x| grid.depth_of(Point::new(x, line.at(x))))).unwrap_or(0.0)
 }
 
@@ -41,6 +44,7 @@ fn at_depth(grid: &Grid, depth: f64) -> Polyline {
 }
 
 /// Gives each of `recipes` a reflector: first with a jump and then without, as far as `jump` leaves that open.
+/// Of those without, a flexible recipe, which comes last, takes the place of the others.
 ///
 /// Unless a `line` is given, it lies at the depth at which the first recipe's velocities best explain the
 /// reflections among `picks`.
@@ -51,30 +55,35 @@ pub(crate) fn add_to(
     line: Option<Polyline>,
     jump: Option<bool>,
 ) -> Result<Vec<Recipe>, Error> {
+    let reflections = picks.select(&picks.survey.pairs_where(true));
     let (line, fitted_depth) = match line {
         Some(line) => {
             check_depth(usual_depth(grid, &line), &recipes[0], picks)?;
             (line, None)
         }
         None => {
-            let reflections = picks.select(&picks.survey.pairs_where(true));
             let depth = fit_reflector_depth(&recipes[0].profile(), &reflections).ok_or(Error::ReflectorDepthUnknown)?;
             (at_depth(grid, rounded(depth, 3)), Some(rounded(depth, 3)))
         }
     };
     let depth = usual_depth(grid, &line).max(grid.thickness(0));
-    let jumps: &[bool] = match (jump, recipes[0].has_layers()) {
-        (Some(true), false) => return Err(Error::JumpWithoutLayers),
-        (Some(true), true) => &[true],
-        // Without a refractor from under it, the picks say nothing of a jump.
-        (None, true) if recipes.iter().any(|recipe| recipe.has_layer_under(depth)) => &[true, false],
-        _ => &[false],
-    };
     let with = |jump: bool, recipe: &Recipe| Recipe {
         reflector: Some(FirstReflector { line: line.clone(), depth, jump, fitted_depth }),
         ..recipe.clone()
     };
-    Ok(jumps.iter().flat_map(|&jump| recipes.iter().map(move |recipe| with(jump, recipe))).collect())
+    // Without a refractor from under it, the picks say nothing of a jump.
+    let above = Hyperbola::fit(&reflections).map_or(0.0, |curve| curve.velocity);
+    let has_refractor =
+        |recipe: &Recipe| recipe.velocity_under(depth).is_some_and(|under| under > FASTER_UNDER * above);
+    let may_jump = jump.unwrap_or_else(|| recipes.iter().any(has_refractor));
+    let mut all: Vec<Recipe> =
+        recipes.iter().filter(|recipe| may_jump && recipe.can_jump()).map(|recipe| with(true, recipe)).collect();
+    if jump == Some(true) {
+        return if all.is_empty() { Err(Error::JumpWithoutLayers) } else { Ok(all) };
+    }
+    let flexible = recipes.iter().position(|recipe| recipe.style == Style::Flexible);
+    all.extend(recipes[flexible.unwrap_or(0)..].iter().map(|recipe| with(false, recipe)));
+    Ok(all)
 }
 
 /// Compares `depth` with that which the latest pick could reach at the greatest velocity of the `start`.

@@ -3,13 +3,13 @@
 use std::ops::ControlFlow;
 
 use seistomo_invert::{Outcome, Progress, StopReason};
-use seistomo_model::statistics::median;
-use seistomo_model::{Model, Picks, Tomogram};
+use seistomo_model::statistics::{median, rms};
+use seistomo_model::{Interval, Iteration, Model, Picks, Tomogram};
 
 use crate::chosen::Chosen;
 use crate::error::Error;
 use crate::observations::Observations;
-use crate::options::Options;
+use crate::options::{Options, Style};
 use crate::plan::Plan;
 
 /// A finished inversion.
@@ -82,6 +82,44 @@ impl Plan {
         }
     }
 
+    /// The interval of velocity around `model`, which the plan gave. `unknowns` are that model's, if it is flexible.
+    pub fn interval(&self, unknowns: Option<&[f64]>, model: &Model) -> Option<Interval> {
+        self.pilot.as_ref()?.interval(&self.problem, unknowns, model)
+    }
+
+    fn change_interval(&self, outcome: &Outcome) -> Option<Interval> {
+        let limits = self.own_pilot.as_ref().filter(|_| self.reference.is_some())?.interval(
+            &self.problem,
+            Some(&outcome.unknowns),
+            &outcome.model,
+        )?;
+        Some(Interval { low: self.percent_change(&limits.low)?, high: self.percent_change(&limits.high)? })
+    }
+
+    /// The change to each cell's one of `velocities`, in percent of the reference model's, if there is one.
+    fn percent_change(&self, velocities: &[f64]) -> Option<Vec<f64>> {
+        let reference = self.reference.as_ref()?.resample(&self.problem.grid);
+        Some(
+            reference.slowness().iter().zip(velocities).map(|(before, after)| 100.0 * (before * after - 1.0)).collect(),
+        )
+    }
+
+    /// The delay of each shot, given those `solved` for. A baseline holds the earlier survey's, as its median.
+    fn whole_delays(&self, solved: &[f64]) -> Vec<f64> {
+        if self.baseline.is_empty() || self.settings.delay_error == 0.0 {
+            return solved.to_vec();
+        }
+        let earlier = |gather: &Vec<usize>| median(gather.iter().map(|&pick| self.baseline[pick])).unwrap_or(0.0);
+        self.problem
+            .picks
+            .survey
+            .gathers()
+            .iter()
+            .zip(solved)
+            .map(|(gather, solved)| earlier(gather) + solved)
+            .collect()
+    }
+
     /// The outcome, with a value for every pick that was read.
     fn tomogram(&self, observations: &Observations, outcome: Outcome) -> Result<Tomogram, Error> {
         let all = &observations.read;
@@ -90,12 +128,17 @@ impl Plan {
         let mut weights = vec![0.0; all.len()];
         let mut errors = vec![median(self.problem.errors.iter().copied()).unwrap_or(0.0); all.len()];
         let mut delays = vec![0.0; all.survey.shots().len()];
-        for (index, &pick) in observations.used.iter().enumerate() {
+        let mut baseline = vec![0.0; if self.baseline.is_empty() { 0 } else { all.len() }];
+        let shot_delays = self.whole_delays(&outcome.delays);
+        for (index, pick) in self.order.iter().map(|&given| observations.used[given]).enumerate() {
             used[pick] = true;
             times[pick] = Some(outcome.rays.times()[index]);
             weights[pick] = outcome.weights[index];
             errors[pick] = self.problem.errors[index];
-            delays[all.survey.shot_of(pick)] = outcome.delays[observations.picks.survey.shot_of(index)];
+            delays[all.survey.shot_of(pick)] = shot_delays[self.problem.picks.survey.shot_of(index)];
+            if let Some(&earlier) = self.baseline.get(index) {
+                baseline[pick] = earlier;
+            }
         }
         let set_aside: Vec<usize> =
             (0..all.len()).filter(|&pick| !used[pick] && can_trace(&outcome.model, all, pick)).collect();
@@ -104,8 +147,12 @@ impl Plan {
             times[pick] = Some(time);
         }
         let delayed = |(pick, time): (usize, Option<f64>)| Some(time? + delays[all.survey.shot_of(pick)]);
-        Ok(Tomogram {
-            change: self.reference.as_ref().map(|reference| percent_change(reference, &outcome.model)),
+        let own_unknowns = (self.recipes[0].style == Style::Flexible).then_some(&outcome.unknowns[..]);
+        let tomogram = Tomogram {
+            interval: self.interval(own_unknowns, &outcome.model),
+            change_interval: self.change_interval(&outcome),
+            baseline,
+            change: self.percent_change(&outcome.model.velocities()),
             predicted: times.into_iter().enumerate().map(delayed).collect(),
             picks: Picks { survey: all.survey.clone(), times: all.times.clone(), errors: Some(errors) },
             model: outcome.model,
@@ -116,18 +163,24 @@ impl Plan {
             used,
             weights,
             delays,
-        })
+        };
+        Ok(if self.baseline.is_empty() { tomogram } else { with_own_fit(tomogram) })
     }
+}
+
+/// A repeat survey's `tomogram`, whose last fit is that to its picks as they were read, with no baseline taken off.
+fn with_own_fit(mut tomogram: Tomogram) -> Tomogram {
+    let used = tomogram.used_picks();
+    let residuals = || used.iter().map(|&pick| tomogram.residual(pick).unwrap_or(0.0));
+    let normalised = residuals().zip(tomogram.used_survey().1).map(|(residual, error)| residual / error);
+    let fit = Iteration { rms: rms(residuals()), chi2: rms(normalised).powi(2) };
+    tomogram.history.pop();
+    tomogram.history.push(fit);
+    tomogram
 }
 
 fn can_trace(model: &Model, picks: &Picks, pick: usize) -> bool {
     let (source, receiver) = picks.survey.ends(pick);
     let inside = model.grid().admit(source).and(model.grid().admit(receiver)).is_ok();
     inside && (model.reflector().is_some() || !picks.survey.is_reflection(pick))
-}
-
-/// The change of velocity in each cell of `model`, in percent of the `reference`'s.
-fn percent_change(reference: &Model, model: &Model) -> Vec<f64> {
-    let reference = reference.resample(model.grid());
-    reference.slowness().iter().zip(model.slowness()).map(|(before, after)| 100.0 * (before / after - 1.0)).collect()
 }

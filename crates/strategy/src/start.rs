@@ -1,11 +1,12 @@
 //! The starting models that the options allow.
 
 use seistomo_layered::{Hyperbola, Layers, TimeTerms, fit_distinct_layers, fit_gradient, fit_layers};
-use seistomo_model::statistics::{median, robust_spread, rounded};
+use seistomo_model::statistics::{median, rounded};
 use seistomo_model::{Ground, Picks, Profile};
 
+use crate::aperture::Aperture;
+use crate::curve;
 use crate::error::Error;
-use crate::noise::estimate_error;
 use crate::options::{StartOption, Style};
 use crate::recipe::{Base, Recipe};
 
@@ -21,7 +22,7 @@ const BEYOND_TURNING: f64 = 1.5;
 /// A gradient between boreholes is not taken below this fraction of the median velocity.
 const SLOWEST_EXTRAPOLATION: f64 = 0.3;
 
-/// Every start and style that is left open, the preferred one first.
+/// Every start and style that is left open.
 pub(crate) fn recipes(
     start: &StartOption,
     style: Option<Style>,
@@ -29,26 +30,55 @@ pub(crate) fn recipes(
     ground: &Ground,
 ) -> Result<Vec<Recipe>, Error> {
     let first = picks.first_arrivals();
-    let usual = || {
-        let velocity = median(first.apparent_velocities()).or_else(|| Some(Hyperbola::fit(picks)?.velocity));
-        velocity.map(|velocity| rounded(velocity, 4)).ok_or(Error::NoStartingVelocity)
-    };
+    let may_be_flexible = style.is_none_or(|style| style == Style::Flexible) && !first.is_empty();
     let base = match start {
-        StartOption::Automatic if ground.boreholes || first.is_empty() => Base::Uniform(usual()?),
+        StartOption::Automatic | StartOption::Fitted(None) if may_be_flexible => {
+            let aperture = Aperture::of(&picks.survey, ground);
+            // Only layers can jump at a reflector.
+            let may_jump = style.is_none() && picks.survey.has_reflections() && aperture == Aperture::Line;
+            let mut recipes = if may_jump { fitted(&first, None, None)? } else { Vec::new() };
+            recipes.push(flexible(picks, ground, aperture)?);
+            return Ok(recipes);
+        }
+        StartOption::Automatic if ground.boreholes || first.is_empty() => Base::Uniform(usual_velocity(picks)?),
         StartOption::Automatic => return fitted(&first, None, style),
-        StartOption::Fitted(_) if first.is_empty() => return usual().and(Err(Error::NoFirstArrivals)),
+        StartOption::Fitted(_) if first.is_empty() => return usual_velocity(picks).and(Err(Error::NoFirstArrivals)),
         StartOption::Fitted(count) => return fitted(&first, *count, style),
         StartOption::Layers(layers) => Base::Typed(layers.clone()),
-        StartOption::Gradient if ground.boreholes => Base::Gradient(gradient_between_holes(&first, ground, usual()?)),
-        StartOption::Gradient => Base::Gradient(gradient_under_line(&first, usual()?)),
-        StartOption::Uniform(velocity) => Base::Uniform(velocity.map_or_else(usual, Ok)?),
+        StartOption::Gradient if ground.boreholes => {
+            Base::Gradient(gradient_between_holes(&first, ground, usual_velocity(picks)?))
+        }
+        StartOption::Gradient => Base::Gradient(gradient_under_line(&first, usual_velocity(picks)?)),
+        StartOption::Uniform(velocity) => Base::Uniform(velocity.map_or_else(|| usual_velocity(picks), Ok)?),
         StartOption::Table(profile) => Base::Table(profile.clone()),
         StartOption::Model(given) => Base::Given(given.model.clone()),
     };
-    if style == Some(Style::Graded) && !matches!(base, Base::Typed(_)) {
-        return Err(Error::GradedWithoutLayers);
-    }
-    Ok(vec![Recipe::new(base, style.unwrap_or(Style::Sharp))])
+    let style = match (style, &base) {
+        (Some(Style::Graded), base) if !matches!(base, Base::Typed(_)) => return Err(Error::GradedWithoutLayers),
+        // A model has no one shape in depth that could be solved for.
+        (None, _) | (Some(Style::Flexible), Base::Given(_)) => Style::Sharp,
+        (Some(style), _) => style,
+    };
+    Ok(vec![Recipe::new(base, style)])
+}
+
+/// The flexible recipe that suits the way of the rays.
+pub(crate) fn flexible(picks: &Picks, ground: &Ground, aperture: Aperture) -> Result<Recipe, Error> {
+    let (first, usual) = (picks.first_arrivals(), usual_velocity(picks)?);
+    let or_level = |profile: Option<Profile>| Base::Curve(profile.unwrap_or_else(|| Profile::through(&[[0.0, usual]])));
+    let base = match aperture {
+        Aperture::Line => or_level(curve::under_line(&first, ground)),
+        Aperture::Downhole => or_level(curve::down_hole(&first, ground)),
+        Aperture::Crosshole => Base::Uniform(usual),
+    };
+    Ok(Recipe::new(base, Style::Flexible))
+}
+
+/// The median apparent velocity of the first arrivals, or else that of the reflections' hyperbola.
+fn usual_velocity(picks: &Picks) -> Result<f64, Error> {
+    let velocity =
+        median(picks.first_arrivals().apparent_velocities()).or_else(|| Some(Hyperbola::fit(picks)?.velocity));
+    velocity.map(|velocity| rounded(velocity, 4)).ok_or(Error::NoStartingVelocity)
 }
 
 fn gradient_under_line(picks: &Picks, usual: f64) -> Profile {
@@ -109,23 +139,5 @@ fn fitted(picks: &Picks, count: Option<usize>, style: Option<Style>) -> Result<V
             None => Recipe::new(Base::Fitted(own.clone()), style),
         }
     };
-    // The first is preferred.
-    Ok(match style {
-        Some(style) => vec![recipe(style)],
-        None if shows_jumps(picks, &distinct) => {
-            vec![recipe(Style::Sharp), recipe(Style::Graded)]
-        }
-        None => vec![recipe(Style::Graded), recipe(Style::Sharp)],
-    })
-}
-
-/// Whether the picks lie on a few straight segments. Three can also pass for a curve where changes
-/// along the line scatter the picks, so they must then fit closely.
-fn shows_jumps(picks: &Picks, layers: &Layers) -> bool {
-    let residuals = (0..picks.len()).map(|pick| picks.times[pick] - layers.first_arrival(picks.survey.offset(pick)));
-    match layers.velocities().len() {
-        ..=2 => true,
-        3 => robust_spread(residuals).is_some_and(|spread| spread < 2.0 * estimate_error(picks).error),
-        _ => false,
-    }
+    Ok(style.map_or_else(|| vec![recipe(Style::Sharp), recipe(Style::Graded)], |style| vec![recipe(style)]))
 }

@@ -1,7 +1,9 @@
 //! Reading the variables of a result, of any version.
 
 use hdf5::{File, H5Type, Result};
-use seistomo_model::{Coverage, Grid, Iteration, Model, Picks, Point, Polyline, Survey, Tomogram, TradeOff, Water};
+use seistomo_model::{
+    Coverage, Grid, Interval, Iteration, Model, Picks, Point, Polyline, Survey, Tomogram, TradeOff, Water,
+};
 
 use super::NO_PREDICTION;
 
@@ -69,6 +71,8 @@ impl Reader<'_> {
             Ok(Model::new(grid.clone(), cells(name)?.iter().map(|v| 1.0 / v).collect())
                 .map_err(|error| error.to_string())?)
         };
+        let interval =
+            |low: &str, high: &str| self.optional(low, |low| Ok(Interval { low: cells(low)?, high: cells(high)? }));
         let times = self.numbers("time", None)?;
         let picks = |name: &str| self.numbers(name, Some(times.len()));
         let points = |x: &str, z: &str| {
@@ -87,7 +91,10 @@ impl Reader<'_> {
         Ok(Tomogram {
             model: model("velocity")?.with_reflector(self.reflector("reflector_z")?),
             start: model("start_velocity")?.with_reflector(self.reflector("start_reflector_z")?),
+            interval: interval("velocity_low", "velocity_high")?,
             change: self.optional("change", cells)?,
+            change_interval: interval("change_low", "change_high")?,
+            baseline: self.optional("baseline", picks)?.unwrap_or_default(),
             coverage: Coverage {
                 hits: self.values("hits", Some(grid.cells()))?,
                 ray_length: cells("ray_length")?,

@@ -5,11 +5,12 @@ use seistomo_layered::Layers;
 use seistomo_model::{Model, Polyline, Profile, Tomogram};
 use seistomo_rays::{Method, Tracer};
 use seistomo_strategy::{
-    GivenModel, GridOptions, Known, Log, Options, ReflectorOptions, ReflectorStart, StartOption, Style, WeightOptions,
+    Baseline, GivenModel, GridOptions, Known, KnownDepth, Log, Options, ReflectorOptions, ReflectorStart, StartOption,
+    Style, WeightOptions,
 };
 
 use crate::job::Job;
-use crate::keys::{Line, RayMethod, SectionStyle, StartKind, StartLayer, StartModel, points};
+use crate::keys::{DepthToVelocity, Line, RayMethod, SectionStyle, StartKind, StartLayer, StartModel, points};
 use crate::number::{NonNegative, Velocity};
 
 /// The contents of the files that [`InputOptions`](crate::InputOptions) name for the start.
@@ -19,6 +20,8 @@ pub struct NamedFiles {
     pub model: Option<Model>,
     /// Whether that is a result of ours, whose grid suits an inversion.
     pub is_result: bool,
+    /// What that result left unexplained of its picks.
+    pub baseline: Baseline,
     /// The reflector.
     pub reflector: Option<Polyline>,
 }
@@ -42,8 +45,8 @@ impl Job {
             ));
         }
         let lends_grid = files.is_result && keys.water.floor.is_none();
-        let given =
-            files.model.map(|model| GivenModel { model, lends_grid, is_reference: keys.known.reference.is_some() });
+        let reference = keys.known.reference.is_some().then_some(files.baseline);
+        let given = files.model.map(|model| GivenModel { model, lends_grid, reference });
         Ok(Options {
             grid: self.grid()?,
             tracer: self.tracer(),
@@ -55,6 +58,7 @@ impl Job {
             },
             start: self.start(given)?,
             style: asked.style.map(|style| match style {
+                SectionStyle::Flexible => Style::Flexible,
                 SectionStyle::Graded => Style::Graded,
                 SectionStyle::Sharp => Style::Sharp,
                 SectionStyle::Smooth => Style::Smooth,
@@ -80,7 +84,8 @@ impl Job {
     /// How the `tomogram` that holds this job was inverted. Its start stands in for the files that the job names.
     pub fn inversion_of(&self, tomogram: &Tomogram) -> Result<Options, InputError> {
         let model = self.model_path().map(|_| tomogram.start.clone());
-        self.inversion(NamedFiles { model, is_result: true, reflector: tomogram.start.reflector().cloned() })
+        let reflector = tomogram.start.reflector().cloned();
+        self.inversion(NamedFiles { model, is_result: true, baseline: Baseline::within(tomogram), reflector })
     }
 
     /// The member of an ensemble that the job is.
@@ -140,7 +145,7 @@ impl Job {
         let keys = &self.keys.start;
         let kind = self.start_kind(given.is_some())?;
         Ok(if let Some(given) = given {
-            StartOption::Model(given)
+            StartOption::Model(Box::new(given))
         } else if let Some(table) = &keys.table {
             StartOption::Table(Profile::through(&self.depth_table("start.table", table)?))
         } else if let Some(layers) = &keys.layers {
@@ -197,7 +202,11 @@ impl Job {
             let rows = self.depth_table(&format!("known.logs[{index}]"), &log.table)?;
             logs.push(Log { x: log.x.0, rows, error: log.error.map(f64::from) });
         }
+        let depth = |known: &DepthToVelocity| {
+            KnownDepth::new(known.x.0, known.depth.0, known.velocity.0, known.error.map(f64::from))
+        };
         Ok(Known {
+            depths: keys.depths.iter().flatten().map(depth).collect(),
             regions: keys.regions.iter().flatten().map(|region| (points(&region.polygon), region.velocity.0)).collect(),
             logs,
             interfaces: keys.interfaces.iter().flatten().map(|positions| points(positions)).collect(),

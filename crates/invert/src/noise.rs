@@ -1,0 +1,162 @@
+//! The noise of the picks, as their residuals show it: its size, its growth with offset, and how much of it
+//! neighbours share.
+
+use seistomo_model::Survey;
+use seistomo_model::statistics::{cauchy_weight, median};
+
+use crate::Problem;
+
+/// Σ w z² / Σ w for standard normal z with their Cauchy weights w.
+const WEIGHTED_VARIANCE: f64 = 0.84;
+/// Noise is not taken to be below this fraction of the median time: a grid fits no better.
+const LEAST_RELATIVE_NOISE: f64 = 0.002;
+/// The fit is never taken to have absorbed more than this share of the noise's variance.
+const MOST_ABSORBED: f64 = 0.75;
+/// Standard deviation of the rise of log noise over the longest offset.
+const TREND_DEVIATION: f64 = 0.7;
+/// A mean of many picks has the variance of independent ones times 1 + 2 Σ ρₖ over the lags k. Only the first two
+/// lags can be measured, since the fit absorbs the longer ones. A picker follows a wavelet over some seven
+/// traces, which makes the sum this many times their mean.
+const SHARED_TRACES: f64 = 7.0;
+const LAGS: usize = 2;
+/// Pickers share a small part of their error with the next trace. Residuals that are correlated by much more than
+/// this are ground that is not yet fitted. Taken for noise, they would excuse the fit from ever explaining them.
+const PICKER_CORRELATION: f64 = 0.25;
+/// Passes that bring the size and the robust weights into agreement.
+const PASSES: usize = 4;
+
+/// σᵢ = `size` · (eᵢ / median e) · exp(`trend` · (offset − `centre`)), for stated errors e.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Noise {
+    /// The standard deviation of a usual pick, in seconds.
+    pub size: f64,
+    /// The correlation of neighbours in a gather.
+    correlation: f64,
+    trend: f64,
+    centre: f64,
+}
+
+impl Noise {
+    /// Independent noise of this `size`, the same at all offsets.
+    pub(crate) fn plain(size: f64) -> Self {
+        Self { size, correlation: 0.0, trend: 0.0, centre: 0.0 }
+    }
+
+    /// The standard deviation of each pick of `problem`, in seconds.
+    pub(crate) fn of_picks(&self, problem: &Problem) -> Vec<f64> {
+        let usual = median(problem.errors.iter().copied()).unwrap_or(1.0);
+        let growth = |pick: usize| (self.trend * (problem.picks.survey.offset(pick) - self.centre)).exp();
+        problem.errors.iter().enumerate().map(|(pick, error)| self.size * (error / usual) * growth(pick)).collect()
+    }
+
+    /// How many picks together are worth one independent pick.
+    pub(crate) fn inflation(&self) -> f64 {
+        1.0 + SHARED_TRACES * self.correlation * (-(self.correlation / PICKER_CORRELATION).powi(2)).exp()
+    }
+
+    /// The inflation that also covers the stated errors of `problem`, where those are larger.
+    pub(crate) fn inflation_for(&self, problem: &Problem) -> f64 {
+        let stated = median(problem.errors.iter().copied()).unwrap_or(0.0);
+        self.inflation().max((stated / self.size).powi(2))
+    }
+
+    /// The inflation for an interval. Whatever the fit has left, noise or not, limits what the picks can show.
+    pub(crate) fn cautious_inflation(&self, problem: &Problem) -> f64 {
+        self.inflation_for(problem).max(1.0 + SHARED_TRACES * self.correlation)
+    }
+
+    /// Brings the size up to date with `residuals`, those of a fit that determines so many `parameters`.
+    pub(crate) fn measure_size(&mut self, problem: &Problem, residuals: &[f64], parameters: f64, robust: bool) {
+        let least = LEAST_RELATIVE_NOISE * median(problem.picks.times.iter().copied()).unwrap_or(0.0);
+        let left = 1.0 - (parameters / residuals.len() as f64).min(MOST_ABSORBED);
+        let (normalised, before) = (self.normalised(problem, residuals), self.size);
+        for _ in 0..PASSES {
+            let (mut squares, mut weights) = (0.0, 0.0);
+            for z in normalised.iter().map(|z| z * before / self.size) {
+                let weight = if robust { cauchy_weight(z) } else { 1.0 };
+                squares += weight * z * z;
+                weights += weight * if robust { WEIGHTED_VARIANCE } else { 1.0 };
+            }
+            self.size = (self.size * (squares / (weights * left)).sqrt()).max(least);
+        }
+    }
+
+    /// Brings the trend and the correlation up to date. Each residual counts by its robust weight.
+    pub(crate) fn measure_pattern(&mut self, problem: &Problem, residuals: &[f64]) {
+        let survey = &problem.picks.survey;
+        let tamed: Vec<f64> =
+            self.normalised(problem, residuals).into_iter().map(|z| z * cauchy_weight(z).sqrt()).collect();
+        let variance = tamed.iter().map(|z| z * z).sum::<f64>() / tamed.len() as f64;
+        if !variance.is_normal() {
+            return;
+        }
+        // One step of Fisher scoring for the slope of ln σ.
+        self.centre = (0..survey.len()).map(|pick| survey.offset(pick)).sum::<f64>() / survey.len() as f64;
+        let belief = (survey.longest_offset() / TREND_DEVIATION).powi(2);
+        let (mut score, mut information) = (-belief * self.trend, belief);
+        for (pick, z) in tamed.iter().enumerate() {
+            let lever = survey.offset(pick) - self.centre;
+            score += lever * (z * z / variance - 1.0);
+            information += 2.0 * lever * lever;
+        }
+        self.trend += score / information;
+        self.correlation = (neighbours_product(survey, &tamed) / variance).clamp(0.0, 1.0);
+    }
+
+    fn normalised(&self, problem: &Problem, residuals: &[f64]) -> Vec<f64> {
+        residuals.iter().zip(self.of_picks(problem)).map(|(residual, error)| residual / error).collect()
+    }
+}
+
+/// The mean product of `values` that are up to [`LAGS`] traces apart in a gather.
+fn neighbours_product(survey: &Survey, values: &[f64]) -> f64 {
+    let (mut sum, mut count) = (0.0, 0_usize);
+    for gather in survey.gathers() {
+        for lag in 1..=LAGS {
+            for (&a, &b) in gather.iter().zip(gather.iter().skip(lag)) {
+                sum += values[a] * values[b];
+                count += 1;
+            }
+        }
+    }
+    sum / count.max(1) as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+    use rand_distr::StandardNormal;
+    use seistomo_model::{Grid, Picks, Point};
+    use seistomo_rays::{Method, Tracer};
+
+    use super::*;
+
+    #[test]
+    fn the_size_the_trend_and_the_correlation_of_made_noise_are_found() {
+        let at = |x: i32| Point::new(f64::from(x), 0.0);
+        let survey = Survey::new((0..60).flat_map(|shot| (1..=100).map(move |step| (at(shot), at(shot + step)))));
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        let white: Vec<f64> = (0..survey.len() + 3).map(|_| random.sample(StandardNormal)).collect();
+        // Means of four have correlations of 3/4 and 2/4 at the first two lags.
+        let residual = |pick: usize| {
+            5e-4 * white[pick..pick + 4].iter().sum::<f64>() * (0.01 * (survey.offset(pick) - 50.5)).exp()
+        };
+        let residuals: Vec<f64> = (0..survey.len()).map(residual).collect();
+        let problem = Problem {
+            grid: Grid::regular(Point::default(), [1, 1], [1.0, 1.0]).unwrap(),
+            errors: vec![1.0; survey.len()],
+            counts: Vec::new(),
+            picks: Picks { times: vec![0.05; survey.len()], survey, errors: None },
+            tracer: Tracer::new(Method::Straight),
+            knowledge: Default::default(),
+        };
+        let mut noise = Noise::plain(0.01);
+        for _ in 0..12 {
+            noise.measure_size(&problem, &residuals, 0.0, true);
+            noise.measure_pattern(&problem, &residuals);
+        }
+        assert!((noise.size / 1e-3 - 1.0).abs() < 0.06, "{noise:?}");
+        assert!((noise.trend - 0.01).abs() < 0.002 && (noise.correlation - 0.625).abs() < 0.05, "{noise:?}");
+    }
+}

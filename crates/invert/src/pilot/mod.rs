@@ -1,0 +1,174 @@
+//! A first inversion in few unknowns, which finds its own weights: empirical Bayes.
+//!
+//! Its normal equations are small enough to solve and to invert exactly, so nothing in it is random. It takes a
+//! fixed number of steps and makes no decisions, so its answer changes continuously with the picks.
+
+mod basis;
+mod envelope;
+mod interval;
+mod normal;
+mod weights;
+
+use seistomo_model::statistics::{quantile, rms};
+use seistomo_model::{Grid, Model, Outside, Polyline};
+
+use self::basis::Basis;
+pub(crate) use self::basis::position;
+use self::normal::{Expansion, Normal, Sensitivity, blend};
+use crate::fit::Fit;
+use crate::group::{ByGroup, Group};
+use crate::parameters::Parameters;
+use crate::sparse::row;
+use crate::{Candidate, Guess, Noise, Problem, Settings, Start};
+
+/// With fewer, sections of rough ground were less steady; more changed nothing.
+const ITERATIONS: usize = 18;
+/// A reflector trades its depth against the velocities above it, which takes this many.
+const ITERATIONS_WITH_REFLECTOR: usize = 27;
+/// The weights adapt from this iteration on. The first ones only bring the model close.
+const FIRST_ADAPTED: usize = 2;
+/// From this iteration on, each pick's derivatives are a mean over iterations. Thin rays jump from path to path,
+/// and steps that follow each jump never settle.
+const FIRST_AVERAGED: usize = 1;
+/// The newest rays have at least this share in that mean, so that it follows the model.
+const LEAST_SHARE: f64 = 0.3;
+/// The fraction of a step that is taken with such derivatives.
+const LATE_STRIDE: f64 = 0.5;
+/// From this iteration on, the pattern of the residuals is mostly that of the noise.
+const FIRST_WITH_PATTERN: usize = 4;
+/// A step is shortened smoothly, so that all but a hundredth of the logarithms change by less than the first number,
+/// and the rest by less than the second. A thinning segment, which moves little else, is always among the rest.
+/// Longer steps let rounding decide which of two models is reached.
+const LARGEST_CHANGE: (f64, f64) = (0.35, 0.8);
+const UNCLIPPED: f64 = 0.99;
+/// A rise of the objective by the fraction r divides the stride by 1 + r times the first number, up to the second.
+const SETBACK: (f64, f64) = (5.0, 3.0);
+/// The stride then recovers by this factor at each step.
+const RECOVERY: f64 = 1.2;
+/// Rays are bent to this fraction of their time: a tenth of the least noise.
+const RAY_TOLERANCE: f64 = 2e-4;
+/// The depth that the rays reach is that of all but this fraction of them.
+const DEEPEST_RAYS: f64 = 0.01;
+
+/// What a pilot found.
+#[derive(Clone, Debug)]
+pub struct Pilot {
+    /// The weights that make the picks most probable.
+    pub settings: Settings,
+    /// The noise that is left.
+    pub noise: Noise,
+    /// The depth that its rays reach, in metres.
+    pub ray_depth: f64,
+    /// The reflector, if there is one.
+    pub reflector: Option<Polyline>,
+    /// Its start, with the shared unknowns of any shape as it found them, and its own model as the first guess.
+    pub candidate: Candidate,
+    grid: Grid,
+    basis: Basis,
+    /// The normal equations of its last step; `None` if it could take none.
+    normal: Option<Normal>,
+}
+
+impl Pilot {
+    /// Fits `problem` from `candidate`, adapting every weight from its value in `first`.
+    ///
+    /// Only the ratios of the problem's errors are read. In a robust fit of a [`Shape`](crate::Shape), the noise may
+    /// grow with offset and be shared by neighbours. It is taken to be at least `least_noise` seconds.
+    pub fn run(problem: &Problem, candidate: &Candidate, first: Settings, least_noise: f64) -> Result<Self, Outside> {
+        let tracer = problem.tracer.with_frequency(None).with_tolerance(RAY_TOLERANCE);
+        let mut fit = Fit::new(problem, candidate, first, tracer, None)?;
+        let (grid, survey) = (&problem.grid, &problem.picks.survey);
+        let basis = Basis::new(&fit.parameters, grid, survey.shots(), survey.longest_offset(), first.smoothing[0]);
+        let expansion = basis.expansion(&fit.parameters, grid);
+        let has_pattern = first.robust && matches!(candidate.start, Start::Shape(_));
+        let mut sensitivities = vec![Sensitivity::default(); survey.len()];
+        let mut noise = Noise::plain(rms(fit.state.residuals.iter().copied()).max(f64::MIN_POSITIVE));
+        let (mut resolved, mut last) = (ByGroup::<f64>::default(), None);
+        for iteration in 0..if candidate.reflector.is_some() { ITERATIONS_WITH_REFLECTOR } else { ITERATIONS } {
+            noise.measure_size(problem, &fit.state.residuals, resolved.total(), first.robust);
+            if has_pattern && iteration >= FIRST_WITH_PATTERN {
+                noise.measure_pattern(problem, &fit.state.residuals);
+            }
+            noise.size = noise.size.max(least_noise);
+            (fit.errors, fit.inflation) = (noise.of_picks(problem), noise.inflation());
+
+            let earlier_rays = iteration.saturating_sub(FIRST_AVERAGED);
+            blend(&mut sensitivities, (1.0 / (earlier_rays + 1) as f64).max(LEAST_SHARE), &fit, &basis, &expansion);
+            let objective = fit.objective();
+            let normal = Normal::new(&sensitivities, &objective, &basis, &expansion);
+            let Some((step, determined)) = normal.solve(&basis.groups) else { break };
+            (resolved, last) = (determined, Some(normal));
+            if iteration >= FIRST_ADAPTED {
+                let penalties = objective.prior.penalties(&moved(&fit.state.unknowns, &step, &expansion));
+                fit.settings = weights::adapted(fit.settings, iteration - FIRST_ADAPTED, first, &resolved, &penalties);
+            }
+
+            let stride = fit.stride * if earlier_rays > 0 { LATE_STRIDE } else { 1.0 };
+            let before = fit.value(&objective);
+            fit.move_to(moved(&fit.state.unknowns, &shortened(&step, stride, &basis.groups), &expansion))?;
+            let rise = (fit.value(&objective) / before).ln().max(0.0);
+            fit.stride = (fit.stride * RECOVERY / (1.0 + SETBACK.0 * rise).min(SETBACK.1)).min(1.0);
+        }
+        noise.measure_size(problem, &fit.state.residuals, resolved.total(), first.robust);
+        noise.size = noise.size.max(least_noise);
+        Ok(Self {
+            settings: fit.settings,
+            noise,
+            ray_depth: ray_depth(&fit),
+            reflector: fit.state.model.reflector().cloned(),
+            candidate: found(candidate, &fit),
+            grid: grid.clone(),
+            basis,
+            normal: last,
+        })
+    }
+
+    /// Its reference model on the grid of `problem`: its own model, without the departure.
+    pub fn reference(&self, problem: &Problem) -> Model {
+        let parameters = Parameters::new(problem, &self.candidate);
+        let mut unknowns = parameters.start();
+        for column in 0..problem.grid.columns() {
+            unknowns[parameters.departure(column, 0)..parameters.field(column, 0)].fill(0.0);
+        }
+        parameters.model(&parameters.section(&unknowns))
+    }
+}
+
+/// `unknowns` after a pilot's `step`.
+fn moved(unknowns: &[f64], step: &[f64], expansion: &Expansion) -> Vec<f64> {
+    let change = |parts: &[(usize, f64); 4]| parts.iter().map(|&(unknown, weight)| weight * step[unknown]).sum::<f64>();
+    unknowns.iter().zip(expansion).map(|(now, parts)| now + change(parts)).collect()
+}
+
+/// At most the fraction `stride` of a `step`, whose unknowns are of these `groups`.
+fn shortened(step: &[f64], stride: f64, groups: &[Group]) -> Vec<f64> {
+    let within = |limit: f64, size: f64| 1.0 / 1.0_f64.hypot(size / limit);
+    let logarithms = step.iter().zip(groups).filter(|entry| !matches!(entry.1, Group::Delays | Group::Profile));
+    let large = quantile(logarithms.map(|entry| entry.0.abs()), UNCLIPPED).unwrap_or(0.0);
+    let part = |(change, &group): (&f64, &Group)| {
+        let change = change * stride * within(LARGEST_CHANGE.0, large);
+        if group == Group::Delays { change } else { change * within(LARGEST_CHANGE.1, change) }
+    };
+    step.iter().zip(groups).map(part).collect()
+}
+
+fn ray_depth(fit: &Fit<'_>) -> f64 {
+    let (grid, lengths) = (&fit.problem.grid, fit.state.rays.lengths());
+    let deepest = |pick: usize| row(lengths, pick).0.iter().map(|&cell| cell as usize % grid.rows()).max();
+    let depths = (0..lengths.rows()).filter_map(deepest).map(|row| grid.depths()[row]);
+    quantile(depths, 1.0 - DEEPEST_RAYS).unwrap_or(0.0)
+}
+
+fn found(candidate: &Candidate, fit: &Fit<'_>) -> Candidate {
+    let (mut found, unknowns) = (candidate.clone(), &fit.state.unknowns);
+    if let Start::Shape(shape) = &mut found.start {
+        (shape.shared, shape.free) = (unknowns[fit.parameters.shared()].to_vec(), false);
+    }
+    let shots = fit.problem.picks.survey.shots().iter().copied();
+    found.guess = Some(Guess {
+        grid: fit.problem.grid.clone(),
+        columns: unknowns[..fit.parameters.delays().start].to_vec(),
+        delays: shots.zip(unknowns[fit.parameters.delays()].iter().copied()).collect(),
+    });
+    found
+}

@@ -1,0 +1,67 @@
+//! Where the rays go, which decides the grid, the start and the smoothing.
+
+use seistomo_model::{Ground, Picks, Point, Survey};
+
+/// A station is at the surface if it is less than this fraction of the station spacing below it. The highest
+/// station of two boreholes is twice as deep.
+const AT_SURFACE: f64 = 0.25;
+/// A pick counts as one of a surface line if its ends are no deeper than this fraction of its offset.
+const SHALLOW: f64 = 0.1;
+
+/// The way that most rays take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Aperture {
+    /// From the surface down, and up again.
+    Line,
+    /// Between the surface and a borehole.
+    Downhole,
+    /// From one borehole to another.
+    Crosshole,
+}
+
+/// The depths below the surface of the shallower and the deeper end of a pair.
+pub(crate) fn end_depths(survey: &Survey, ground: &Ground, pair: usize) -> [f64; 2] {
+    let depth = |station: Point| ground.surface.at(station.x) - station.z;
+    let (source, receiver) = survey.ends(pair);
+    [depth(source).min(depth(receiver)), depth(source).max(depth(receiver))]
+}
+
+/// The picks with both ends at or near the surface; all, if those are none.
+pub(crate) fn along_surface(picks: &Picks, ground: &Ground) -> Picks {
+    let survey = &picks.survey;
+    let shallow = |&pick: &usize| end_depths(survey, ground, pick)[1] <= SHALLOW * survey.offset(pick);
+    let some: Vec<usize> = (0..picks.len()).filter(shallow).collect();
+    if some.is_empty() { picks.clone() } else { picks.select(&some) }
+}
+
+impl Aperture {
+    pub fn of(survey: &Survey, ground: &Ground) -> Self {
+        if !ground.boreholes {
+            return Self::Line;
+        }
+        let from_surface = |&pair: &usize| end_depths(survey, ground, pair)[0] < AT_SURFACE * ground.spacing;
+        if 2 * (0..survey.len()).filter(from_surface).count() > survey.len() { Self::Downhole } else { Self::Crosshole }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_layout_is_told_by_its_rays() {
+        let row = |from: [f64; 2], step: [f64; 2]| {
+            (1..=8).map(f64::from).map(move |i| Point::new(from[0] + i * step[0], from[1] + i * step[1]))
+        };
+        let (line, hole) = (|x: f64| row([x, 0.0], [2.0, 0.0]), |x: f64| row([x, 0.0], [0.0, -2.0]));
+        let layouts = [
+            (line(1.0), line(0.0), Aperture::Line),
+            (line(0.0), hole(0.0), Aperture::Downhole),
+            (hole(9.0), hole(0.0), Aperture::Crosshole),
+        ];
+        for (shots, receivers, expected) in layouts {
+            let survey = Survey::new(shots.flat_map(|shot| receivers.clone().map(move |receiver| (shot, receiver))));
+            assert_eq!(Aperture::of(&survey, &Ground::infer(&survey)), expected);
+        }
+    }
+}
