@@ -29,6 +29,8 @@ pub enum Concern {
     Unfitted { rms: f64, error: f64, cause: Cause },
     /// The limit of this many iterations ended a fit that was still improving.
     StillImproving(usize),
+    /// The solver could not improve on the model after this many iterations, although it had not converged.
+    Stalled(usize),
     /// So many `rays` reach the bottom of the grid, at this `depth`.
     RaysAtBottom { rays: usize, depth: f64 },
     /// Cells with rays are at one of these bounds.
@@ -88,6 +90,9 @@ pub fn concerns(inversion: &Inversion) -> Vec<Concern> {
         concerns.push(Concern::Unfitted { rms: tomogram.history[iterations].rms, error, cause: cause(inversion) });
     } else if inversion.stop == StopReason::MaxIterations && iterations > 0 {
         concerns.push(Concern::StillImproving(iterations));
+    }
+    if inversion.stop == StopReason::NoImprovement {
+        concerns.push(Concern::Stalled(iterations));
     }
     if let Some(rays) = inversion.rays_at_bottom {
         concerns.push(Concern::RaysAtBottom { rays, depth: tomogram.model.grid().depth() });

@@ -25,6 +25,9 @@ pub fn warning(concern: &Concern) -> String {
         Concern::StillImproving(iterations) => {
             format!("the fit was still improving after {iterations} iterations; raise inversion.max_iterations")
         }
+        Concern::Stalled(iterations) => format!(
+            "the solver stalled after {iterations} iterations, so a better fit may exist; set any weight or start that you gave to auto"
+        ),
         Concern::RaysAtBottom { rays, depth } => {
             let depth = format_length(depth);
             format!("{rays} rays reach the bottom of the grid, {depth} down, and might go deeper; raise grid.depth")
