@@ -2,17 +2,17 @@
 
 use crate::support::*;
 
-fn version_1() -> Scratch {
+fn fixture(version: &str) -> Scratch {
     let scratch = Scratch::new();
-    for name in ["result.h5", "job.toml", "picks.csv"] {
-        scratch.copy(&repository(&format!("tests/fixtures/v1/{name}")), &format!("v1/{name}"));
+    for entry in std::fs::read_dir(repository(&format!("tests/fixtures/{version}"))).unwrap().map(Result::unwrap) {
+        scratch.copy(entry.path().to_str().unwrap(), &format!("{version}/{}", entry.file_name().display()));
     }
     scratch
 }
 
 #[test]
 fn a_version_1_result_still_predicts_exports_and_reports() {
-    let scratch = version_1();
+    let scratch = fixture("v1");
     scratch.ok("forward v1/result.h5 v1/picks.csv --out again");
     for (now, then) in
         scratch.table("again/picks.csv")["predicted"].iter().zip(&scratch.table("v1/picks.csv")["predicted"])
@@ -29,17 +29,9 @@ fn a_version_1_result_still_predicts_exports_and_reports() {
     assert!(number(&scratch.json("appraise v1 --members 0")["resolved_parameters"]) > 1.0);
 }
 
-fn version_2() -> Scratch {
-    let scratch = Scratch::new();
-    for entry in std::fs::read_dir(repository("tests/fixtures/v2")).unwrap().map(Result::unwrap) {
-        scratch.copy(entry.path().to_str().unwrap(), &format!("v2/{}", entry.file_name().display()));
-    }
-    scratch
-}
-
 #[test]
 fn a_version_2_result_keeps_its_water_its_reflector_and_its_appraisal() {
-    let scratch = version_2();
+    let scratch = fixture("v2");
     scratch.ok("forward v2 v2/picks.csv --out again");
     let (now, then) = (scratch.table("again/picks.csv"), scratch.table("v2/picks.csv"));
     assert!(then["reflection"].contains(&1.0));
@@ -50,13 +42,13 @@ fn a_version_2_result_keeps_its_water_its_reflector_and_its_appraisal() {
 
 #[test]
 fn a_stored_checkpoint_is_still_resumed() {
-    let (code, _, errors) = version_2().call("run v2/job.toml --out v2 --set picks.file=v2/input.csv");
+    let (code, _, errors) = fixture("v2").call("run v2/job.toml --out v2 --set picks.file=v2/input.csv");
     assert!(code == 0 && errors.contains("going on from the checkpoint"), "{errors}");
 }
 
 #[test]
 fn a_version_1_job_still_runs() {
-    assert!(number(&version_1().invert("v1/job.toml --set picks.file=v1/picks.csv", "out")["chi2"]) < 1.5);
+    assert!(number(&fixture("v1").invert("v1/job.toml --set picks.file=v1/picks.csv", "out")["chi2"]) < 1.5);
 }
 
 #[test]
@@ -64,10 +56,16 @@ fn the_result_holds_what_the_tables_hold() {
     let scratch = layered_line();
     scratch.invert("line.csv", "out");
     let file = hdf5::File::open(scratch.path("out/result.h5")).unwrap();
-    assert_eq!(file.attr("format_version").unwrap().read_scalar::<i32>().unwrap(), 2);
-    for (table, name) in
-        [("model", "velocity"), ("model", "z"), ("model", "ray_length"), ("picks", "predicted"), ("picks", "source_x")]
-    {
+    assert_eq!(file.attr("format_version").unwrap().read_scalar::<i32>().unwrap(), 3);
+    for (table, name) in [
+        ("model", "velocity"),
+        ("model", "z"),
+        ("model", "velocity_low"),
+        ("model", "velocity_high"),
+        ("model", "ray_length"),
+        ("picks", "predicted"),
+        ("picks", "source_x"),
+    ] {
         let (stored, written) =
             (file.dataset(name).unwrap().read_raw::<f64>().unwrap(), &scratch.table(&format!("out/{table}.csv"))[name]);
         assert_eq!(stored.len(), written.len());
@@ -77,16 +75,16 @@ fn the_result_holds_what_the_tables_hold() {
 
 #[test]
 fn a_newer_version_is_refused_by_name() {
-    let scratch = version_1();
+    let scratch = fixture("v1");
     let file = hdf5::File::open_rw(scratch.path("v1/result.h5")).unwrap();
-    file.attr("format_version").unwrap().write_scalar(&3).unwrap();
+    file.attr("format_version").unwrap().write_scalar(&4).unwrap();
     file.close().unwrap();
-    scratch.refuses("export v1", &["result.h5", "format version 3", "upgrade"]);
+    scratch.refuses("export v1", &["result.h5", "format version 4", "upgrade"]);
 }
 
 #[test]
 fn a_damaged_result_is_refused_or_read_right() {
-    let scratch = version_1();
+    let scratch = fixture("v1");
     let whole = std::fs::read(scratch.path("v1/result.h5")).unwrap();
     scratch.ok("export v1 --to xyz");
     let expected = scratch.read("v1/export/velocity.xyz");

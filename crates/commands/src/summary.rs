@@ -34,6 +34,7 @@ pub(crate) fn summary(
         deepest_ray: coverage.deepest(grid),
         depth_of_investigation: coverage.depth_of_investigation(grid),
         covered_area: coverage.covered_area(grid),
+        interval_half_width: tomogram.usual_half_width(),
         reflections: phase_fit(tomogram, true),
         first_arrivals: phase_fit(tomogram, false),
         shot_delays: if chosen.settings.delay_error > 0.0 { shot_delays(tomogram) } else { Vec::new() },

@@ -22,7 +22,7 @@ pub struct Summary {
     pub stop_reason: String,
     /// What the user should know.
     pub warnings: Vec<String>,
-    /// `sharp`, `graded` or `smooth`.
+    /// `flexible`, `sharp`, `graded` or `smooth`.
     pub style: String,
     /// The weight of the departure from the reference model.
     pub damping: f64,
@@ -36,6 +36,9 @@ pub struct Summary {
     pub depth_of_investigation: f64,
     /// The area of the cells with rays, in m².
     pub covered_area: f64,
+    /// The median half-width of the velocity's interval where there are rays, in percent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interval_half_width: Option<f64>,
     /// The fit of the reflections, if there are any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reflections: Option<PhaseFit>,

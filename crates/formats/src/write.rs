@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use seistomo_model::{Coverage, Grid, Model, Picks, Point};
+use seistomo_model::{Coverage, Grid, Interval, Model, Picks, Point, Tomogram};
 use sprs::CsMatI;
 
 /// Significant digits kept: far more than any measurement has, yet few enough to hide binary rounding.
@@ -108,7 +108,26 @@ pub fn picks_sgt(picks: &Picks) -> String {
 }
 
 /// A row for each cell, in the order of the path matrix's columns, as CSV.
-pub fn model_csv(model: &Model, coverage: &Coverage, change: Option<&[f64]>) -> String {
+pub fn model_csv(model: &Model, coverage: &Coverage) -> String {
+    cells_csv(model, coverage, &[])
+}
+
+/// As [`model_csv`], followed by any change and any intervals.
+pub fn section_csv(tomogram: &Tomogram) -> String {
+    let mut more: Vec<(&str, &[f64])> = Vec::new();
+    if let Some(change) = &tomogram.change {
+        more.push(("change", change));
+    }
+    if let Some(Interval { low, high }) = &tomogram.interval {
+        more.extend([("velocity_low", &low[..]), ("velocity_high", high)]);
+    }
+    if let Some(Interval { low, high }) = &tomogram.change_interval {
+        more.extend([("change_low", &low[..]), ("change_high", high)]);
+    }
+    cells_csv(&tomogram.model, &tomogram.coverage, &more)
+}
+
+fn cells_csv(model: &Model, coverage: &Coverage, more: &[(&str, &[f64])]) -> String {
     let row = |cell: usize| {
         let (centre, velocity) = (model.grid().centre(cell), 1.0 / model.slowness()[cell]);
         let values = [
@@ -121,12 +140,10 @@ pub fn model_csv(model: &Model, coverage: &Coverage, change: Option<&[f64]>) -> 
             coverage.derivative_sum[cell],
             coverage.angular_spread[cell],
         ];
-        values.into_iter().chain(change.map(|change| change[cell]))
+        values.into_iter().chain(more.iter().map(move |(_, values)| values[cell]))
     };
-    let header = format!(
-        "x,z,velocity,hits,ray_length,ray_density,derivative_sum,angular_spread{}",
-        if change.is_some() { ",change" } else { "" }
-    );
+    let names: String = more.iter().map(|(name, _)| format!(",{name}")).collect();
+    let header = format!("x,z,velocity,hits,ray_length,ray_density,derivative_sum,angular_spread{names}");
     numbers_csv(&header, (0..model.grid().cells()).map(row))
 }
 

@@ -85,7 +85,7 @@ impl Folder {
     /// Adds the tables of the cells, the columns, any reflector and the picks.
     pub fn add_tables(&mut self, tomogram: &Tomogram) -> Result<(), Error> {
         let Tomogram { model, coverage, picks, predicted, used, weights, .. } = tomogram;
-        self.add("model.csv", write::model_csv(model, coverage, tomogram.change.as_deref()))?;
+        self.add("model.csv", write::section_csv(tomogram))?;
         self.add("columns.csv", write::columns_csv(model.grid(), coverage))?;
         if let Some(reflector) = write::reflector_csv(model, coverage) {
             self.add("reflector.csv", reflector)?;

@@ -18,8 +18,10 @@ use crate::text::read_bytes;
 use crate::{Checksum, InputError, Text, crust};
 
 pub(crate) const CELL: &[&str] = &["x", "depth"];
-/// The version of the layout that is written, and the newest that is read.
-const FORMAT_VERSION: i32 = 2;
+/// The version of the layout of an inversion, and the newest that is read.
+const FORMAT_VERSION: i32 = 3;
+/// That of a coverage and of an appraisal, which have no intervals.
+pub(crate) const VERSION_WITHOUT_INTERVALS: i32 = 2;
 /// The predicted time of a pick that has a station outside the model.
 const NO_PREDICTION: f64 = -9999.0;
 const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
@@ -28,6 +30,7 @@ const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stored {
     /// The section and its evidence. Version 1 has no `derivative_sum` or `angular_spread`; they are then empty.
+    /// Versions 1 and 2 have no intervals.
     pub tomogram: Tomogram,
     /// The job with every default filled in, as TOML.
     pub job: String,
@@ -75,7 +78,8 @@ impl ModelFile {
 impl Stored {
     /// The bytes of the file.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let mut writer = new_file()?;
+        let is_coverage = self.tomogram.history.is_empty();
+        let mut writer = new_file(if is_coverage { VERSION_WITHOUT_INTERVALS } else { FORMAT_VERSION })?;
         for (name, text) in [("job", &self.job), ("summary", &self.summary), ("input_checksums", &self.checksums)] {
             write_text(&writer.file, name, text)?;
         }
@@ -99,10 +103,10 @@ impl Stored {
     }
 }
 
-/// An empty file of the present version.
-pub(crate) fn new_file() -> Result<Writer> {
+/// An empty file of this `version`.
+pub(crate) fn new_file(version: i32) -> Result<Writer> {
     let writer = Writer::new()?;
-    writer.file.new_attr::<i32>().create("format_version")?.write_scalar(&FORMAT_VERSION)?;
+    writer.file.new_attr::<i32>().create("format_version")?.write_scalar(&version)?;
     Ok(writer)
 }
 

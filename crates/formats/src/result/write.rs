@@ -1,7 +1,7 @@
 //! Writing the variables of a result.
 
 use hdf5::Result;
-use seistomo_model::{Grid, Iteration, Point, Tomogram, TradeOff};
+use seistomo_model::{Grid, Interval, Iteration, Point, Tomogram, TradeOff};
 
 use super::{CELL, NO_PREDICTION};
 use crate::image::write_text;
@@ -98,6 +98,15 @@ pub(super) fn write_cells(writer: &mut Writer, tomogram: &Tomogram) -> Result<()
             change,
         )?);
     }
+    for (interval, name, unit) in
+        [(&tomogram.interval, "velocity", "m s-1"), (&tomogram.change_interval, "change", "percent")]
+    {
+        let Some(Interval { low, high }) = interval else { continue };
+        for (suffix, end, values) in [("low", "lower", low), ("high", "upper", high)] {
+            let description = format!("{end} limit of the 90 % interval of the {name}");
+            fields.push(writer.variable([&format!("{name}_{suffix}"), unit, &description], CELL, values)?);
+        }
+    }
     fields.iter().try_for_each(|field| write_text(field, "coordinates", "z"))
 }
 
@@ -136,6 +145,10 @@ pub(super) fn write_picks(writer: &mut Writer, tomogram: &Tomogram) -> Result<()
         writer.variable(["reflection", "1", "1 if the pick is a reflection"], PICK, &reflected)?;
     }
     writer.variable(["weight", "1", "weight of the pick in the robust misfit"], PICK, &tomogram.weights)?;
+    if !tomogram.baseline.is_empty() {
+        let description = "time that the reference survey left unexplained, taken off before inverting";
+        writer.variable(["baseline", "s", description], PICK, &tomogram.baseline)?;
+    }
 
     let shots = |coordinate: fn(&Point) -> f64| survey.shots().iter().map(coordinate).collect::<Vec<f64>>();
     writer.index("shot", "number of the shot, left to right and top down", survey.shots().len())?;

@@ -6,11 +6,17 @@ use seistomo_model::statistics::rounded;
 
 use crate::{format_length, format_time};
 
-/// The fit, on one line.
+/// The fit, and how sure the section is.
 pub fn fit(summary: &Summary) -> String {
     let Summary { picks_used, chi2, iterations, .. } = summary;
     let (rms, stop) = (format_time(summary.rms), summary.stop_reason.replace('_', " "));
-    format!("{picks_used} picks fitted to {rms} RMS (chi² {chi2:.2}) in {iterations} iterations: {stop}\n")
+    let sure = summary.interval_half_width.map(|percent| certainty(percent) + "\n").unwrap_or_default();
+    format!("{picks_used} picks fitted to {rms} RMS (chi² {chi2:.2}) in {iterations} iterations: {stop}\n{sure}")
+}
+
+/// What the usual half-width of the intervals, in `percent`, comes to.
+pub(crate) fn certainty(percent: f64) -> String {
+    format!("Where there are rays, a velocity is typically known to ±{} % (90 % interval).", rounded(percent, 2))
 }
 
 /// The warning for a concern.
