@@ -10,6 +10,6 @@ mod patterns;
 pub use appraisal::{Appraisal, AppraisalMaps, Error, Recovery, ResolutionMethod, Stage, appraise};
 pub use compare::{CompareError, Comparison, ComparisonConcern, Extent, PairFacts, Resampled, Run, RunFacts, compare};
 pub use concerns::{Cause, Concern, concerns, is_unfitted};
-pub use depth::{DepthTo, depth_to};
+pub use depth::{DepthInterval, DepthTo, depth_to, rock_velocity};
 pub use ensemble::Ensemble;
 pub use patterns::{Pattern, PatternKind, RECOVERED, SizeError, Test};

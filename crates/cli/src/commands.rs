@@ -75,7 +75,9 @@ pub fn execute(command: Command, examples: Examples, observer: Observer<'_>) -> 
             shown(&appraisal, json, &whereabouts(&out))
         }
         Command::Batch(flags) => return batch(&flags, observer),
-        Command::Export(export) => list(&commands::export(&export.run, &export.exports(), export.out.as_deref())?),
+        Command::Export(export) => {
+            list(&commands::export(&export.run, &export.exports(), export.out.as_deref(), observer)?)
+        }
         Command::Report { run, out, overrides } => list(&commands::report(&run, &overrides.set, out.as_deref())?),
         Command::Example { folder, out } => {
             let folder = folder.or(out).unwrap_or_else(|| "seistomo-example".into());

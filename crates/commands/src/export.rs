@@ -14,6 +14,8 @@ use seistomo_store::{Folder, Opened};
 
 use crate::error::Error;
 use crate::explain::Blame;
+use crate::interval::complete_interval;
+use crate::progress::{Event, Observer};
 
 /// Something to export.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,8 +37,20 @@ pub enum Export {
 }
 
 /// Writes `exports` of the result in `run` into `out`, or into `export` beside it. Returns the files written.
-pub fn export(run: &Path, exports: &[Export], out: Option<&Path>) -> Result<Vec<PathBuf>, Error> {
-    let Opened { stored, job, home, .. } = Opened::new(run, &[])?;
+pub fn export(
+    run: &Path,
+    exports: &[Export],
+    out: Option<&Path>,
+    observer: Observer<'_>,
+) -> Result<Vec<PathBuf>, Error> {
+    let mut opened = Opened::new(run, &[])?;
+    if exports.iter().any(|export| matches!(export, Export::DepthTo(_) | Export::Profile(_))) {
+        complete_interval(&mut opened);
+        if opened.stored.tomogram.interval.is_none() {
+            observer(Event::Warning(&format!("{} has no intervals, so their columns are left out", run.display())));
+        }
+    }
+    let Opened { stored, job, home, .. } = opened;
     let files: Vec<Files> =
         exports.iter().map(|&export| files(export, &stored.tomogram, &job)).collect::<Result<_, _>>()?;
     let mut folder = Folder::new(out.unwrap_or(&home.join("export")), &[])?;
@@ -90,25 +104,22 @@ fn raster(tomogram: &Tomogram, spacing: Option<f64>) -> Result<Raster, InputErro
     })
 }
 
-/// A row for each column, whose depth is empty where `velocity` is not reached.
+/// A row for each column. A depth is empty where `velocity` is not reached.
 fn depths(tomogram: &Tomogram, velocity: f64) -> Result<String, InputError> {
     let (grid, depths) = (tomogram.model.grid(), depth_to(tomogram, velocity));
-    if velocity <= 0.0 || depths.iter().all(Option::is_none) {
+    if velocity <= 0.0 || depths.iter().all(|found| found.depth.is_none()) {
         let message = format!("the model does not reach {velocity} m/s");
         return Err(InputError::new("--depth-to", message, "give a velocity within the section's range"));
     }
-    let row = |(column, found): (usize, Option<DepthTo>)| {
-        let x = grid.centre(grid.cell(column, 0)).x;
-        let (surface, depth) = (grid.surface_at(x), found.map(|found| found.depth));
-        [
-            Some(x),
-            Some(surface),
-            depth,
-            depth.map(|depth| surface - depth),
-            found.map(|found| f64::from(found.rays_reach)),
-        ]
+    let row = |(column, DepthTo { depth, rays_reach, interval }): (usize, DepthTo)| {
+        let x = grid.middle(column);
+        let surface = grid.surface_at(x);
+        let found = [depth, depth.map(|depth| surface - depth), depth.map(|_| f64::from(rays_reach))];
+        let limits = interval.map(|interval| [Some(interval.low), interval.high]);
+        [Some(x), Some(surface)].into_iter().chain(found).chain(limits.into_iter().flatten())
     };
-    Ok(write::numbers_csv("x,surface,depth,z,rays_reach", depths.into_iter().enumerate().map(row)))
+    let limits = if tomogram.interval.is_some() { ",depth_low,depth_high" } else { "" };
+    Ok(write::numbers_csv(&format!("x,surface,depth,z,rays_reach{limits}"), depths.into_iter().enumerate().map(row)))
 }
 
 fn profile(tomogram: &Tomogram, x: f64) -> Result<String, InputError> {
@@ -129,6 +140,9 @@ fn profile(tomogram: &Tomogram, x: f64) -> Result<String, InputError> {
             1.0 / tomogram.model.slowness()[cell],
             f64::from(tomogram.coverage.hits[cell]),
         ]
+        .into_iter()
+        .chain(tomogram.interval.iter().flat_map(move |interval| [interval.low[cell], interval.high[cell]]))
     };
-    Ok(write::numbers_csv("depth,z,velocity,hits", (0..grid.rows()).map(row_of)))
+    let limits = if tomogram.interval.is_some() { ",velocity_low,velocity_high" } else { "" };
+    Ok(write::numbers_csv(&format!("depth,z,velocity,hits{limits}"), (0..grid.rows()).map(row_of)))
 }
