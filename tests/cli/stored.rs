@@ -30,6 +30,35 @@ fn a_version_1_result_still_predicts_exports_and_reports() {
 }
 
 #[test]
+fn an_old_result_has_its_intervals_worked_out() {
+    for version in ["v1", "v2"] {
+        let scratch = fixture(version);
+        scratch.ok(&format!("export {version} --profile 10"));
+        let profile = scratch.table(&format!("{version}/export/profile_at_10.csv"));
+        for (row, velocity) in profile["velocity"].iter().enumerate() {
+            let (low, high) = (profile["velocity_low"][row], profile["velocity_high"][row]);
+            assert!(low < high && (low..=high).contains(velocity), "{version}, row {row}");
+        }
+        scratch.ok(&format!("report {version}"));
+        assert!(scratch.read(&format!("{version}/report.html")).contains("90 % interval"));
+    }
+}
+
+#[test]
+fn a_version_3_result_keeps_its_intervals_and_its_baseline() {
+    let scratch = fixture("v3");
+    let model = scratch.table("v3/model.csv");
+    let x = model["x"][0];
+    scratch.ok(&format!("export v3 --profile={x}"));
+    let profile = scratch.table(&format!("v3/export/profile_at_{x}.csv"));
+    assert_eq!(profile["velocity_high"], model["velocity_high"][..profile["z"].len()]);
+    scratch.ok("report v3");
+    assert!(scratch.read("v3/figures/change.svg").contains("includes no change"));
+    // Without its baseline, the repeat would come to another section and say so.
+    assert_eq!(scratch.json("appraise v3 --members 0")["warnings"], serde_json::json!([]));
+}
+
+#[test]
 fn a_version_2_result_keeps_its_water_its_reflector_and_its_appraisal() {
     let scratch = fixture("v2");
     scratch.ok("forward v2 v2/picks.csv --out again");

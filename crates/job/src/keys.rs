@@ -167,6 +167,7 @@ tables! {
     OutputKeys {
         report: Option<bool>,
         velocity_range: Option<[Velocity; 2]>,
+        rock_velocity: Option<Velocity>,
         reduction_velocity: Option<NonNegative>,
         checkpoint_interval: Option<NonNegative>,
     }

@@ -107,6 +107,7 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
     ("ensemble.seed", "0", "Seed of the ensemble, and of the noise in an appraisal."),
     ("output.report", "true", "Whether to write report.html and figures/."),
     ("output.velocity_range", "[300.0, 4000.0]", "Ends of the colour scale, in m/s."),
+    ("output.rock_velocity", "1800.0", "Velocity whose depth the report draws, in m/s."),
     ("output.reduction_velocity", "6000.0", "Velocity by which figures reduce times, in m/s; 0 for none."),
     ("output.checkpoint_interval", "60.0", "Seconds between checkpoints."),
 ];

@@ -162,17 +162,31 @@ impl<'a> Map<'a> {
         figure.lines(pieces, r#"fill="none" stroke="black" stroke-width="2.5" stroke-linecap="round""#);
     }
 
+    /// The place of this `depth` under the middle of a column, or of the lowest that is shown.
+    fn under(&self, column: usize, depth: f64) -> [f64; 2] {
+        let x = self.grid.middle(column);
+        self.place(Point::new(x, self.grid.surface_at(x) - depth.min(self.depth)))
+    }
+
     /// Draws the line at these `depths` under the middles of the columns, leaving out those of zero.
     pub(crate) fn depth_line(&self, figure: &mut Figure, depths: &[f64]) {
-        let columns: Vec<usize> = (0..depths.len()).collect();
-        let at = |&column: &usize| {
-            self.place(Point::new(
-                self.grid.middle(column),
-                self.grid.surface_at(self.grid.middle(column)) - depths[column],
-            ))
+        let depths: Vec<Option<f64>> = depths.iter().map(|&depth| (depth > 0.0).then_some(depth)).collect();
+        self.broken_line(figure, &depths, r##"fill="none" stroke="#00a6d6" stroke-width="1.6""##);
+    }
+
+    fn broken_line(&self, figure: &mut Figure, depths: &[Option<f64>], style: &str) {
+        let shown = |(column, depth): (usize, &Option<f64>)| {
+            Some(self.under(column, depth.filter(|&depth| depth <= self.depth)?))
         };
-        let runs = columns.split(|&column| depths[column] == 0.0).map(|run| run.iter().map(at));
-        figure.lines(runs, r##"fill="none" stroke="#00a6d6" stroke-width="1.6""##);
+        let places: Vec<Option<[f64; 2]>> = depths.iter().enumerate().map(shown).collect();
+        figure.lines(places.split(Option::is_none).map(|run| run.iter().flatten().copied()), style);
+    }
+
+    /// Draws the band between two depths in each column, and the line at `depths` within it.
+    pub(crate) fn band(&self, figure: &mut Figure, limits: &[[f64; 2]], depths: &[Option<f64>]) {
+        let edge = |end: usize| limits.iter().enumerate().map(move |(column, limits)| self.under(column, limits[end]));
+        figure.lines([edge(0).chain(edge(1).rev())], r##"fill="#b2182b" fill-opacity="0.35""##);
+        self.broken_line(figure, depths, r##"fill="none" stroke="#67001f" stroke-width="2""##);
     }
 
     /// Adds the surface, the stations of `survey` if there is one, the axes and the notes.

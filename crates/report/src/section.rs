@@ -1,7 +1,8 @@
 //! The maps of one result.
 
+use seistomo_appraise::{DepthTo, depth_to};
 use seistomo_model::statistics::{extent, rounded};
-use seistomo_model::{Iteration, Model, Point, Survey, Tomogram};
+use seistomo_model::{Interval, Iteration, Model, Point, Survey, Tomogram};
 
 use crate::rays::draw_rays;
 use crate::{Figure, Map, Scale, Style, format_time};
@@ -116,10 +117,44 @@ impl<'a> Sections<'a> {
         self.finish(self.sampled(&scale, spread), "Ray directions", "0: parallel rays. 1: rays in all directions.")
     }
 
+    /// The depth to `velocity` with its band, over the velocities; `None` if there is no interval or it is not reached.
+    pub fn depth_to(&self, velocity: f64) -> Option<Figure> {
+        let (grid, found) = (self.tomogram.model.grid(), depth_to(self.tomogram, velocity));
+        let limits =
+            |found: &DepthTo| found.interval.map(|interval| [interval.low, interval.high.unwrap_or(grid.depth())]);
+        let band: Vec<[f64; 2]> = found.iter().map(limits).collect::<Option<_>>()?;
+        let depths: Vec<Option<f64>> = found.iter().map(|found| found.depth).collect();
+        depths.iter().flatten().next()?;
+
+        let mut figure = self.velocities(&self.tomogram.model);
+        self.map.mask(&mut figure, |_| false);
+        self.map.band(&mut figure, &band, &depths);
+        let unit = self.velocity.unit;
+        let title = format!("Depth to {} {}", unit.number(velocity), unit.0);
+        Some(self.finish(figure, &title, "The band holds the true depth nine times in ten."))
+    }
+
+    /// The half-width of each cell's interval, if there is one.
+    pub fn interval(&self) -> Option<Figure> {
+        let half_widths = self.tomogram.interval.as_ref()?.half_widths();
+        let scale = Scale::from_zero("Half-width", "%", self.where_sampled(&half_widths));
+        let figure = self.map.paint(&scale, |cell| Some(half_widths[cell]));
+        Some(self.finish(
+            figure,
+            "Width of the 90 % interval of velocity",
+            "Widest at a jump, whose depth is in doubt.",
+        ))
+    }
+
     /// The change from the reference model, if there was one.
     pub fn change(&self) -> Option<Figure> {
-        let change = self.tomogram.change.as_ref()?;
+        let (change, title) = (self.tomogram.change.as_ref()?, "Change of velocity from the reference");
         let scale = Scale::signed("Change", "%", self.where_sampled(change));
-        Some(self.masked("Change of velocity from the reference", &scale, change))
+        let Some(Interval { low, high }) = &self.tomogram.change_interval else {
+            return Some(self.masked(title, &scale, change));
+        };
+        let mut figure = self.map.paint(&scale, |cell| Some(change[cell]));
+        self.map.mask(&mut figure, |cell| low[cell] > 0.0 || high[cell] < 0.0);
+        Some(self.finish(figure, title, "Faded where the 90 % interval includes no change."))
     }
 }

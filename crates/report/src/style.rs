@@ -10,6 +10,8 @@ use crate::ticks::Unit;
 pub struct Style {
     /// The velocities at the ends of the colour scale, in m/s.
     pub velocity_range: Option<[f64; 2]>,
+    /// The velocity whose depth is drawn, in m/s.
+    pub rock_velocity: Option<f64>,
     /// The velocity by which times are reduced, in m/s; zero for none.
     pub reduction_velocity: Option<f64>,
 }

@@ -39,10 +39,12 @@ impl Job {
                 "give it in m/s, or 0 for none",
             ));
         }
+        let drilled = self.keys.known.depths.iter().flatten().map(|known| known.velocity).next();
         Ok(OutputOptions {
             report: keys.report.unwrap_or(true),
             style: Style {
                 velocity_range: keys.velocity_range.map(|range| range.map(f64::from)),
+                rock_velocity: keys.rock_velocity.or(drilled).map(f64::from),
                 reduction_velocity: keys.reduction_velocity.map(f64::from),
             },
             checkpoint_interval: keys.checkpoint_interval.map_or(CHECKPOINT_INTERVAL, f64::from),

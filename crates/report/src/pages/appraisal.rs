@@ -65,7 +65,7 @@ impl Appraised {
             Block::Heading("Appraisal".into()),
             Block::Text(
                 sentences(&self.summary).join(" ")
-                    + " These take the rays and the smoothing as right, so the true error can be larger.",
+                    + " The deviation is that of the intervals above. The tests and the ensemble take the rays and the smoothing as right, so they flatter the section.",
             ),
             Block::Table([HEADINGS.map(Entry::from).to_vec()].into_iter().chain(rows).collect()),
             Block::Warnings(self.summary.warnings.clone()),

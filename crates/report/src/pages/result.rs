@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
+use seistomo_appraise::rock_velocity;
 use seistomo_formats::Summary;
 use seistomo_model::statistics::rounded;
 use seistomo_model::{Point, Tomogram};
 
 use super::appraisal::Appraised;
+use crate::text::inversion::certainty;
 use crate::{
     Block, Drawings, Figure, Files, Page, ReportError, Sections, Style, Viewer, convergence_figure, fit_figure,
     format_area, format_length, format_time, reciprocal_figure, residual_figure,
@@ -19,7 +21,8 @@ const GOOD_FIT: f64 = 1.5;
 const MOST_LISTED: usize = 120;
 
 /// The figures of an inversion after its section, under their headings.
-const CHAPTERS: [(&str, &[&str]); 5] = [
+const CHAPTERS: [(&str, &[&str]); 6] = [
+    ("How sure it is", &["depth", "interval"]),
     ("Change", &["change"]),
     ("Starting model", &["start"]),
     ("Rays and coverage", &["rays", "coverage", "directions"]),
@@ -62,8 +65,10 @@ impl ResultPage<'_> {
         let (used, _) = tomogram.used_survey();
         let sections = Sections::new(tomogram, &used, style);
         let inverted = !tomogram.history.is_empty();
-        let drawings: [(&str, &(dyn Fn() -> Option<Figure> + Sync)); 10] = [
+        let drawings: [(&str, &(dyn Fn() -> Option<Figure> + Sync)); 12] = [
             ("section", &|| Some(sections.velocity())),
+            ("depth", &|| sections.depth_to(style.rock_velocity.or_else(|| rock_velocity(tomogram))?)),
+            ("interval", &|| sections.interval()),
             ("change", &|| sections.change()),
             ("start", &|| sections.start()),
             ("rays", &|| Some(sections.rays(rays))),
@@ -101,6 +106,10 @@ impl ResultPage<'_> {
         let Self { tomogram, rays, appraised, style, .. } = *self;
         let mut viewer = Viewer::new(tomogram.model.grid());
         viewer.add("velocity", "m/s", &tomogram.model.velocities());
+        if let Some(interval) = &tomogram.interval {
+            viewer.add("at least", "m/s", &interval.low);
+            viewer.add("at most", "m/s", &interval.high);
+        }
         viewer.add("rays", "", &tomogram.coverage.hits.iter().copied().map(f64::from).collect::<Vec<_>>());
         viewer.add("ray density", "m/m²", &tomogram.coverage.ray_density);
         appraised.into_iter().for_each(|appraised| appraised.show_in(&mut viewer));
@@ -136,8 +145,9 @@ fn verdict(tomogram: &Tomogram, summary: &Summary, unfitted: bool) -> String {
         1 => "Read the warning below.".to_owned(),
         count => format!("Read the {count} warnings below."),
     };
+    let sure = tomogram.usual_half_width().map_or("Its intervals could not be worked out.".into(), certainty);
     format!(
-        "{fit} Rays sample the ground to about {depth}; what is faded comes from the start and the smoothing. {warnings}"
+        "{fit} {sure} Rays sample the ground to about {depth}; what is faded comes from the start and the smoothing. {warnings}"
     )
 }
 
