@@ -63,6 +63,9 @@ pub struct Cell {
     pub z: f64,
     /// Its velocity.
     pub velocity: f64,
+    /// The least and the greatest velocity between which the true one lies nine times in ten. `None` only if
+    /// the problem is singular.
+    pub interval: Option<[f64; 2]>,
     /// The number of rays through it. With none, its velocity comes from its neighbours alone.
     pub hits: u32,
 }
@@ -85,7 +88,8 @@ impl Section {
         let tomogram = self.0.tomogram();
         tomogram.model.slowness().iter().enumerate().map(|(cell, slowness)| {
             let centre = tomogram.model.grid().centre(cell);
-            Cell { x: centre.x, z: centre.z, velocity: 1.0 / slowness, hits: tomogram.coverage.hits[cell] }
+            let interval = tomogram.interval.as_ref().map(|interval| [interval.low[cell], interval.high[cell]]);
+            Cell { x: centre.x, z: centre.z, velocity: 1.0 / slowness, interval, hits: tomogram.coverage.hits[cell] }
         })
     }
 
