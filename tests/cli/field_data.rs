@@ -178,6 +178,22 @@ fn the_ocean_bottom_line_is_fitted_better_than_by_the_mesh_beside_it() {
 
 #[test]
 #[ignore = "needs ../shared"]
+fn plain_least_squares_fits_the_ocean_bottom_line_about_as_well_as_tomo2d() {
+    let scratch = with_shared("data/obs/ttimes_st30_50_ph5_8_10.dat");
+    scratch.copy(&repository("../shared/data/obs/out.vpfd41.smesh.10.1"), "mesh");
+    let summary = scratch
+        .invert("picks --set water.floor=mesh --set inversion.robust=false --set inversion.delay_error=0", "out");
+    // tomo2d reaches 2.10.
+    assert!(
+        number(&summary["chi2"]) < 2.3 && summary["stop_reason"] == "converged",
+        "{} {}",
+        summary["chi2"],
+        summary["stop_reason"]
+    );
+}
+
+#[test]
+#[ignore = "needs ../shared"]
 fn the_rayinvr_line_is_fitted_better_than_by_the_model_beside_it() {
     let scratch = with_shared("data/rayinvr/tx7.in");
     scratch.copy(&repository("../shared/data/rayinvr/v7.in"), "v.in");
