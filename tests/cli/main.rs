@@ -15,5 +15,6 @@ mod inversion;
 mod jobs;
 mod knowledge;
 mod layers;
+mod steadiness;
 mod stored;
 mod support;
