@@ -11,6 +11,7 @@ mod field_data;
 mod forward;
 mod geometry;
 mod interruption;
+mod intervals;
 mod inversion;
 mod jobs;
 mod knowledge;
