@@ -3,6 +3,7 @@
 mod appraise;
 mod bad_input;
 mod batch;
+mod boreholes;
 mod coverage;
 mod crust;
 mod curves;
