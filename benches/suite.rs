@@ -1,11 +1,14 @@
-//! The tables of `docs/benchmarks.md` on the synthetic surveys in `../shared`: the two starts, and how
-//! often the truth lies in the intervals of an appraisal.
+//! The table of `docs/benchmarks.md` on the synthetic surveys in `../shared`: how often the truth lies in the
+//! interval of a run, and in that of its ensemble.
 
 #[expect(dead_code, reason = "shared with the tests of the commands, which use all of it")]
 #[path = "../tests/cli/support.rs"]
 mod support;
 
-use support::{Columns, Scratch, number, repository};
+use support::{Columns, Scratch, mean, repository};
+
+/// Nine tenths of a normal distribution lie within this many standard deviations.
+const DEVIATIONS: f64 = 1.645;
 
 /// For each point of `truth`, the cell whose centre is nearest.
 fn nearest_cells(truth: &Columns, cells: &Columns) -> Vec<usize> {
@@ -18,42 +21,27 @@ fn nearest_cells(truth: &Columns, cells: &Columns) -> Vec<usize> {
 }
 
 fn main() {
-    let (mut starts, mut intervals) = (String::new(), String::new());
+    println!("| Case | Interval | Ensemble |\n|---|---|---|");
     for case in ["bedrock", "fault", "ridge", "careless", "crosshole"] {
         let scratch = Scratch::new();
         for kind in ["sgt", "truth.csv"] {
             scratch.copy(&repository(&format!("../shared/benchmarks/synthetic/{case}.{kind}")), kind);
         }
-        let truth = scratch.table("truth.csv");
-        // The error of `velocity` at each point of the truth, in percent, with the cell that holds it.
-        let errors = |cells: &Columns, velocity: &[f64]| -> Vec<(usize, f64)> {
-            let error = |(cell, truth): (usize, &f64)| (cell, 100.0 * (velocity[cell] / truth).ln());
-            nearest_cells(&truth, cells).into_iter().zip(&truth["velocity"]).map(error).collect()
-        };
-        for start in ["layered", "gradient"].into_iter().filter(|_| case != "crosshole") {
-            let first =
-                scratch.invert(&format!("sgt --set start.model={start} --set inversion.max_iterations=0"), "run");
-            let last = scratch.invert(&format!("sgt --set start.model={start}"), "run");
-            let model = scratch.table("run/model.csv");
-            let squares: f64 = errors(&model, &model["velocity"]).iter().map(|entry| entry.1.powi(2)).sum();
-            let (misfit, error) = (1e3 * number(&first["rms"]), (squares / truth["x"].len() as f64).sqrt());
-            starts += &format!("| {case} | {start} | {misfit:.2} ms | {} | {error:.1} % |\n", last["iterations"]);
-        }
-
         scratch.invert("sgt", "run");
         scratch.ok("appraise run");
-        let (model, cells) = (scratch.table("run/model.csv"), scratch.table("run/appraisal.csv"));
-        let inside = |velocity: &[f64], width: &[f64]| {
-            let count =
-                errors(&cells, velocity).iter().filter(|(cell, error)| error.abs() <= 2.0 * width[*cell]).count();
-            100.0 * count as f64 / truth["x"].len() as f64
+        let [truth, model, appraisal] =
+            ["truth.csv", "run/model.csv", "run/appraisal.csv"].map(|name| scratch.table(name));
+        let cells = nearest_cells(&truth, &model);
+        let held = |holds: &dyn Fn(usize, f64) -> bool| {
+            100.0
+                * mean(cells.iter().zip(&truth["velocity"]).map(|(&cell, &velocity)| f64::from(holds(cell, velocity))))
         };
-        let (ensemble, posterior) = (
-            inside(&cells["ensemble_mean"], &cells["ensemble_spread"]),
-            inside(&model["velocity"], &cells["deviation"]),
-        );
-        intervals += &format!("| {case} | {ensemble:.0} % | {posterior:.0} % |\n");
+        let interval =
+            held(&|cell, velocity| (model["velocity_low"][cell]..=model["velocity_high"][cell]).contains(&velocity));
+        let ensemble = held(&|cell, velocity| {
+            100.0 * (velocity / appraisal["ensemble_mean"][cell]).ln().abs()
+                <= DEVIATIONS * appraisal["ensemble_spread"][cell]
+        });
+        println!("| {case} | {interval:.0} % | {ensemble:.0} % |");
     }
-    println!("| Case | Start | Starting misfit | Iterations | Model error |\n|---|---|---|---|---|\n{starts}");
-    println!("| Case | Ensemble | Posterior |\n|---|---|---|\n{intervals}");
 }
