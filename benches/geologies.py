@@ -1,0 +1,113 @@
+"""Random sites of other geology than that of sites.py: `python geologies.py FIRST COUNT FOLDER`.
+
+The spreads, the picking and the files are those of sites.py, whose folder must be on PYTHONPATH, so truth.py
+scores them. The kinds take turns: a landslide, karst, a water table, a frozen or paved top, and a steep contact.
+"""
+
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from sites import line, log_uniform, patches, wiggle, write_site
+
+Array = NDArray[np.float64]
+# Velocity at x and depth, and the velocity that marks the top of the rock.
+Geology = tuple[Callable[[Array, Array], Array], float]
+
+
+def compacting(surface: float, depth: Array, scale: float) -> Array:
+    """Loose grains stiffen as a power of the load (Hertz and Mindlin give a sixth; real soils show more)."""
+    return surface * (1 + depth / scale) ** 0.25
+
+
+def landslide(rng: Generator, length: float) -> Geology:
+    """A spoon of broken ground, cut into a slope that weathers downwards."""
+    centre, half = length * rng.uniform(0.35, 0.65), length * rng.uniform(0.15, 0.35)
+    deepest, weathering = length * rng.uniform(0.05, 0.12), length * rng.uniform(0.015, 0.05)
+    soil, rock, broken = log_uniform(rng, 300, 550), log_uniform(rng, 1800, 3500), rng.uniform(1.0, 1.5)
+
+    def velocity(x: Array, depth: Array) -> Array:
+        slip = deepest * np.maximum(1 - ((x - centre) / half) ** 2, 0)
+        intact = soil + (rock - soil) * np.tanh(depth / weathering / 1.5) * (1 + 0.4 * depth / length)
+        slid: Array = np.minimum(compacting(broken * soil, depth, 0.01 * length), intact)
+        return np.where(depth < slip, slid, intact)
+
+    return velocity, 0.7 * rock
+
+
+def karst(rng: Generator, length: float) -> Geology:
+    """Clay on pinnacled limestone, with filled pockets and a slow cave."""
+    mean, pinnacles = length * rng.uniform(0.03, 0.08), wiggle(rng, length / 4)
+    clay, rock = log_uniform(rng, 450, 900), log_uniform(rng, 3000, 5200)
+    pockets, cave = length * rng.uniform(0.1, 0.9, 2), length * rng.uniform(0.3, 0.7)
+
+    def velocity(x: Array, depth: Array) -> Array:
+        top = mean * (np.exp(0.2 * pinnacles(x)) + sum(np.exp(-(((x - at) / (0.03 * length)) ** 2)) for at in pockets))
+        limestone = rock * (1 - 0.3 * np.exp(-np.maximum(depth - top, 0) / (0.5 * mean)))
+        hollow = np.hypot((x - cave) / 2, depth - 2.2 * mean) < 0.4 * mean
+        return np.where(depth < top, compacting(clay, depth, mean), np.where(hollow, 1500, limestone))
+
+    return velocity, float(np.sqrt(1.2 * clay * 0.7 * rock))
+
+
+def water_table(rng: Generator, length: float) -> Geology:
+    """Dry sand, then wet sand, then rock that may be too deep to see."""
+    table, floor = length * rng.uniform(0.015, 0.05), length * rng.uniform(0.09, 0.22)
+    dry, rock, relief = log_uniform(rng, 220, 450), log_uniform(rng, 2800, 4800), wiggle(rng, length)
+
+    def velocity(x: Array, depth: Array) -> Array:
+        sand = np.where(depth < table, compacting(dry, depth, 0.3 * table), 1500 + 300 * depth / floor)
+        return np.where(depth < floor * np.exp(0.15 * relief(x)), sand, rock)
+
+    return velocity, 1100.0
+
+
+def hard_top(rng: Generator, length: float) -> Geology:
+    """A crust that is faster than the ground under it, as frost or compaction leave, over part or all of the line."""
+    crust, end = length * rng.uniform(0.008, 0.02), length * rng.choice([0.5, 2.0])
+    soft, ratio, rock = log_uniform(rng, 400, 800), rng.uniform(1.2, 1.8), log_uniform(rng, 2500, 4500)
+    mean, relief = length * rng.uniform(0.05, 0.1), wiggle(rng, length)
+
+    def velocity(x: Array, depth: Array) -> Array:
+        cover = np.where((depth < crust) & (x < end), ratio * soft, compacting(soft, depth, mean))
+        return np.where(depth < mean * np.exp(0.12 * relief(x)), cover, rock * (1 + 0.5 * depth / length))
+
+    return velocity, float(np.sqrt(ratio * soft * rock))
+
+
+def steep_contact(rng: Generator, length: float) -> Geology:
+    """Hard rock against soft, each with its own depth of cover."""
+    at, lean, sense = length * rng.uniform(0.35, 0.65), rng.uniform(-0.5, 0.5), rng.choice([-1, 1])
+    soil, hard, soft = log_uniform(rng, 300, 600), log_uniform(rng, 3500, 5200), log_uniform(rng, 1600, 2400)
+    thin, thick = length * rng.uniform(0.015, 0.04), length * rng.uniform(0.04, 0.09)
+
+    def velocity(x: Array, depth: Array) -> Array:
+        is_hard = sense * (x - at - lean * depth) > 0
+        rock = np.where(is_hard, hard, soft * (1 + 2 * depth / length))
+        return np.where(depth < np.where(is_hard, thin, thick), compacting(soil, depth, thin), rock)
+
+    return velocity, float(np.sqrt(1.3 * soil * soft))
+
+
+KINDS = [landslide, karst, water_table, hard_top, steep_contact]
+
+
+def draw(number: int, folder: Path) -> None:
+    rng = np.random.default_rng([number, 1])
+    spread, kind = line(rng), KINDS[number % len(KINDS)]
+    length = float(np.ptp(spread.receiver[:, 0]))
+    velocity, marker = kind(rng, length)
+    scatter, patch = rng.uniform(0.01, 0.06), patches(rng, length / 4, length / 15)
+    site = replace(spread, velocity=lambda x, d: velocity(x, d) * np.exp(scatter * patch(x, d)), rock_velocity=marker)
+    write_site(site, rng, folder / f"{number}-{kind.__name__}")
+
+
+if __name__ == "__main__":
+    first, count, out = int(sys.argv[1]), int(sys.argv[2]), Path(sys.argv[3])
+    out.mkdir(parents=True, exist_ok=True)
+    for site_number in range(first, first + count):
+        draw(site_number, out)
