@@ -4,7 +4,7 @@ use seistomo_formats::InputError;
 use seistomo_input::Provenance;
 use seistomo_job::{Job, ModelRole};
 use seistomo_layered::MAX_LAYERS;
-use seistomo_model::{MOST_PAIRS, MOST_STATIONS, Outside, SpreadError, StationRow};
+use seistomo_model::{GridError, MOST_PAIRS, MOST_STATIONS, Outside, SpreadError, StationRow};
 use seistomo_strategy::Bound;
 
 use crate::error::Error;
@@ -61,6 +61,8 @@ impl Explain for seistomo_strategy::Error {
 
             Self::GrowthOutOfRange => at("grid.growth", "use 1 for rows of equal thickness"),
             Self::CellsWiderThanOffsets(_) => at("grid.cell_size", "give it in metres"),
+            Self::RowsTooThin(_) => at("grid.top_thickness", "give it in metres"),
+            Self::Grid(GridError::TooTall(_)) => at("grid", "check grid.depth, grid.top_thickness and the elevations"),
             Self::Grid(_) => at(
                 "grid.cell_size",
                 "use a larger grid.cell_size or grid.top_thickness, and check the stations' positions",

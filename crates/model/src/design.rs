@@ -6,6 +6,10 @@ use crate::{Grid, GridError, MAX_CELLS, Point, Polyline, Water};
 /// A bend of the surface nearer than this fraction of a column to the last one gets no edge.
 const NARROWEST_COLUMN: f64 = 0.2;
 
+/// The most that a grid is high, in column widths. Beyond it, single precision loses the time across a column, and
+/// the search for rays crawls.
+const TALLEST: f64 = 1e6;
+
 /// The sizes that, with a surface and stations, determine a grid. All lengths are in metres.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GridDesign {
@@ -53,7 +57,12 @@ impl GridDesign {
             return Err(GridError::TooLarge(cells));
         }
         let edges = self.edges(guide, left, right);
-        let sampled = edges.iter().map(|&x| surface.at(x)).collect();
+        let sampled: Vec<f64> = edges.iter().map(|&x| surface.at(x)).collect();
+        let (lowest, highest) = extent(sampled.iter().copied());
+        let height = self.depth.max(self.top_thickness) + highest - lowest;
+        if height > TALLEST * self.cell_size {
+            return Err(GridError::TooTall(height));
+        }
         let grid = Grid::new(edges, sampled, self.depths())?.with_water(water);
         let on_land = stations.iter().filter(|station| water.is_none_or(|water| station.z > water.level));
         grid.raised_over(on_land.map(|station| Point::new(station.x, station.z.min(surface.at(station.x)))))

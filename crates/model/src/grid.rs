@@ -42,6 +42,9 @@ pub enum GridError {
     /// The grid would hold this many cells, which is over [`MAX_CELLS`].
     #[error("the grid would have {0:.0} cells, and the limit is {MAX_CELLS}")]
     TooLarge(f64),
+    /// The grid and its relief would be this many metres high, which is out of all proportion to a column's width.
+    #[error("the grid would be {0:.3e} m high, over a million times as much as a column is wide")]
+    TooTall(f64),
 }
 
 /// A station that is not in the ground of a grid.

@@ -27,6 +27,8 @@ pub enum Error {
     GrowthOutOfRange,
     #[error("it is more than the longest offset, {} m", rounded(*.0, 3))]
     CellsWiderThanOffsets(f64),
+    #[error("it is under {} m, the least for columns of this width", rounded(*.0, 3))]
+    RowsTooThin(f64),
     #[error(transparent)]
     Grid(GridError),
     #[error("a grid of {columns} columns and {rows} rows is too large to invert")]

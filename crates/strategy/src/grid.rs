@@ -10,6 +10,8 @@ use crate::options::GridOptions;
 
 /// The preconditioner holds cells × rows numbers; this many take about 8 GB.
 const MOST_BAND_ENTRIES: f64 = 2.5e8;
+/// The top row is at least this fraction of a column thick. Thinner ones only trap the rays in slivers.
+const THINNEST_ROW: f64 = 1e-4;
 /// Chosen sizes keep this many digits, so that they read well in a job file.
 const DIGITS: usize = 3;
 
@@ -82,6 +84,9 @@ pub(crate) fn overridden(options: &GridOptions, automatic: GridDesign) -> Result
         return Err(Error::GrowthOutOfRange);
     }
     let top_thickness = rounded(automatic.top_thickness * cell_size / automatic.cell_size, DIGITS);
+    if options.top_thickness.is_some_and(|thickness| thickness < THINNEST_ROW * cell_size) {
+        return Err(Error::RowsTooThin(THINNEST_ROW * cell_size));
+    }
     Ok(GridDesign {
         cell_size,
         top_thickness: options.top_thickness.unwrap_or(top_thickness),
