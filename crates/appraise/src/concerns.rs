@@ -21,6 +21,14 @@ const AT_SURFACE: f64 = 0.1;
 /// A shot delay of this many pick errors is no accident of the noise.
 const LARGE_DELAY: f64 = 3.0;
 
+/// The P-wave velocity, in m/s, of the fastest common rock near the surface (dolomite, gabbro), and that of the
+/// uppermost mantle (Christensen and Mooney, 1995, with a margin).
+const FASTEST_ROCK: (f64, f64) = (7000.0, 8600.0);
+/// The depth, in metres, from which mantle can be met: that of the thinnest ocean crust.
+const SHALLOWEST_MANTLE: f64 = 5000.0;
+/// A wave faster than this, in m/s, is radar.
+const RADAR: f64 = 1e6;
+
 /// Something that the user should know of a section. Times are in seconds and lengths in metres.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the fields are named in the text of their variant")]
@@ -35,6 +43,8 @@ pub enum Concern {
     RaysAtBottom { rays: usize, depth: f64 },
     /// Cells with rays are at one of these bounds.
     AtBound([f64; 2]),
+    /// So many `cells` with rays are faster than rock; the worst has this `velocity` at this `x` and `depth`.
+    TooFast { cells: usize, velocity: f64, x: f64, depth: f64 },
     /// This `count` of the picks `used` were down-weighted.
     Mispicks { count: usize, used: usize },
     /// The largest `delay` is that of this `shot`.
@@ -100,6 +110,7 @@ pub fn concerns(inversion: &Inversion) -> Vec<Concern> {
     if is_at_bounds(inversion) {
         concerns.push(Concern::AtBound(chosen.bounds));
     }
+    concerns.extend(too_fast(tomogram));
     let count = (0..tomogram.picks.len()).filter(|&pick| tomogram.is_downweighted(pick)).count();
     if count as f64 > ORDINARY_SHARE * used as f64 {
         concerns.push(Concern::Mispicks { count, used });
@@ -110,6 +121,24 @@ pub fn concerns(inversion: &Inversion) -> Vec<Concern> {
         concerns.push(Concern::Delays { shot, delay });
     }
     concerns
+}
+
+fn too_fast(Tomogram { model, coverage, .. }: &Tomogram) -> Option<Concern> {
+    let grid = model.grid();
+    let depth = |cell: usize| grid.centre_depth(grid.column_and_row(cell).1);
+    let velocity = |cell: usize| 1.0 / model.slowness()[cell];
+    let excess = |cell: usize| {
+        let limit = FASTEST_ROCK.0 + (FASTEST_ROCK.1 - FASTEST_ROCK.0) * (depth(cell) / SHALLOWEST_MANTLE).min(1.0);
+        velocity(cell) / limit
+    };
+    let fast = coverage.cells_with_rays().filter(|&cell| excess(cell) > 1.0 && velocity(cell) < RADAR);
+    let worst = fast.clone().max_by(|&a, &b| excess(a).total_cmp(&excess(b)))?;
+    Some(Concern::TooFast {
+        cells: fast.count(),
+        velocity: velocity(worst),
+        x: grid.centre(worst).x,
+        depth: depth(worst),
+    })
 }
 
 fn is_at_bounds(Inversion { tomogram, chosen, .. }: &Inversion) -> bool {

@@ -41,6 +41,13 @@ pub fn warning(concern: &Concern) -> String {
         Concern::AtBound([least, most]) => format!(
             "cells with rays are at a velocity bound ({least} or {most} m/s); widen the bounds if they are not known"
         ),
+        Concern::TooFast { cells, velocity, x, depth } => format!(
+            "{cells} cells with rays are faster than any rock at their depth, up to {} m/s at x = {} m, {} down; \
+             check the far picks there and the units, or set inversion.max_velocity",
+            rounded(velocity, 3),
+            rounded(x, 4),
+            format_length(depth)
+        ),
         Concern::Mispicks { count, used } => {
             let percent = rounded(100.0 * count as f64 / used as f64, 2);
             format!("{count} picks ({percent} %) fit badly and were down-weighted; summary.json lists their lines")
