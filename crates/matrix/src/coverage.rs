@@ -59,7 +59,15 @@ impl PathMatrix {
         }
         self.bounces.iter().for_each(|(_, bounce)| reflections[grid.column_at(bounce.point.x)] += 1);
         let ray_density = ray_length.iter().enumerate().map(|(cell, length)| length / grid.area(cell)).collect();
-        Coverage { hits, ray_length, ray_density, derivative_sum, angular_spread, reflections }
+        Coverage {
+            hits,
+            ray_length,
+            ray_density,
+            derivative_sum,
+            angular_spread,
+            reflections,
+            has_zones: self.has_zones,
+        }
     }
 }
 

@@ -24,6 +24,7 @@ pub struct PathMatrix {
     lengths: Sparse,
     times: Vec<f64>,
     bounces: Vec<(usize, Bounce)>,
+    has_zones: bool,
 }
 
 impl PathMatrix {
@@ -50,7 +51,8 @@ impl PathMatrix {
             starts.push(cells.len());
             times.push(time);
         }
-        Ok(Self { lengths: Sparse::new((times.len(), model.grid().cells()), starts, cells, lengths), times, bounces })
+        let lengths = Sparse::new((times.len(), model.grid().cells()), starts, cells, lengths);
+        Ok(Self { lengths, times, bounces, has_zones: tracer.has_zones() })
     }
 
     /// Length in metres of each ray in each cell. For thin rays out of the water, it gives

@@ -6,6 +6,9 @@ use crate::statistics::median;
 /// The depth of investigation ends at the deepest cell with this many rays; one or two can be mispicks.
 const RAYS_TO_TRUST: u32 = 3;
 
+/// Fresnel zones have no edge, so with them it ends where a column has had this share of its ray length.
+const SHARE_OF_ZONES: f64 = 0.9;
+
 /// How well the rays sample each cell.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Coverage {
@@ -22,6 +25,8 @@ pub struct Coverage {
     pub angular_spread: Vec<f64>,
     /// For each column, the number of rays that are reflected in it.
     pub reflections: Vec<u32>,
+    /// Whether the rays are spread over Fresnel zones, whose faintest fringe counts as a hit.
+    pub has_zones: bool,
 }
 
 impl Coverage {
@@ -41,8 +46,11 @@ impl Coverage {
     }
 
     /// For each column, the depth of the bottom of its deepest cell with three rays, or with as many
-    /// as its best cell has. It is zero for a column with no rays.
+    /// as its best cell has. It is zero for a column with no rays. Fresnel zones count by their length.
     pub fn depths_of_investigation(&self, grid: &Grid) -> Vec<f64> {
+        if self.has_zones {
+            return self.ray_length.chunks(grid.rows()).map(|lengths| depth_of_zones(lengths, grid)).collect();
+        }
         let depth = |hits: &[u32]| {
             let enough = hits.iter().max().map_or(1, |&most| most.clamp(1, RAYS_TO_TRUST));
             hits.iter().rposition(|&count| count >= enough).map_or(0.0, |row| grid.depths()[row + 1])
@@ -54,4 +62,14 @@ impl Coverage {
     pub fn depth_of_investigation(&self, grid: &Grid) -> f64 {
         median(self.depths_of_investigation(grid).into_iter().filter(|&depth| depth > 0.0)).unwrap_or(0.0)
     }
+}
+
+/// The depth of the bottom of the row by which a column has most of its ray `lengths`.
+fn depth_of_zones(lengths: &[f64], grid: &Grid) -> f64 {
+    let mut left = SHARE_OF_ZONES * lengths.iter().sum::<f64>();
+    let completes = |length: &f64| {
+        left -= length;
+        *length > 0.0 && left <= 0.0
+    };
+    lengths.iter().position(completes).map_or(0.0, |row| grid.depths()[row + 1])
 }

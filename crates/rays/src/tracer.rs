@@ -37,6 +37,11 @@ impl Tracer {
         Self { frequency, ..self }
     }
 
+    /// Whether it spreads the rays over Fresnel zones.
+    pub fn has_zones(&self) -> bool {
+        self.frequency.is_some()
+    }
+
     /// The kind of ray.
     pub fn method(&self) -> Method {
         self.method

@@ -52,8 +52,9 @@ impl Opened {
     }
 }
 
-/// Works out the measures of coverage that version 1 did not store.
+/// Adds what the job says of the rays, and the measures of coverage that version 1 did not store.
 fn complete_coverage(tomogram: &mut Tomogram, job: &Job) -> Result<(), InputError> {
+    tomogram.coverage.has_zones = job.tracer().has_zones();
     if tomogram.coverage.angular_spread.is_empty() || tomogram.coverage.derivative_sum.is_empty() {
         let (survey, errors) = tomogram.used_survey();
         let (_, full) = PathMatrix::with_coverage(&job.tracer(), &tomogram.model, &survey, &errors)

@@ -104,6 +104,8 @@ impl Reader<'_> {
                 reflections: self
                     .optional("reflections", |name| self.values(name, Some(grid.columns())))?
                     .unwrap_or_else(|| vec![0; grid.columns()]),
+                // Only the job tells.
+                has_zones: false,
             },
             used: picks("used")?.into_iter().map(|used| used != 0.0).collect(),
             predicted: picks("predicted")?.into_iter().map(|time| (time != NO_PREDICTION).then_some(time)).collect(),
