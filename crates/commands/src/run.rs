@@ -49,9 +49,10 @@ pub fn run(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Finished, Er
     keep_out(out, &[COVERAGE])?;
     Folder::probe(out)?;
     let provenance = &prepared.checked.provenance;
+    let inputs = [&provenance.checksums[..], &prepared.start_files].concat();
+    Folder::spare(out, &inputs, &[RESULT, "model.csv", "columns.csv", "picks.csv", "job.toml"])?;
     let warnings = warn_all(observer, &provenance.warnings);
     let plan = prepared.plan(observer)?;
-    let inputs = [&provenance.checksums[..], &prepared.start_files].concat();
     let digest = job.settled(&provenance.recognised, &plan.chosen()).numerical_digest(&inputs);
     let mut checkpoints = Checkpoints::new(out, digest, prepared.output.checkpoint_interval);
     let inversion = solve(&prepared, plan, Some(&mut checkpoints), observer)?;

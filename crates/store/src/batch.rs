@@ -44,10 +44,25 @@ struct Row {
     status: JobState,
 }
 
+fn is_of_batch(table: &mut csv::Reader<std::fs::File>) -> bool {
+    table.headers().is_ok_and(|names| names.iter().take(BATCH_COLUMNS.len()).eq(BATCH_COLUMNS))
+}
+
+/// Whether `folder` has a file of the summary's name that no batch wrote.
+pub fn has_other_summary(folder: &Path) -> bool {
+    // It is opened once, since another share may be replacing it.
+    match csv::Reader::from_path(folder.join(BATCH_SUMMARY)) {
+        Ok(mut table) => !is_of_batch(&mut table),
+        Err(error) => {
+            matches!(error.kind(), csv::ErrorKind::Io(cause) if cause.kind() == std::io::ErrorKind::PermissionDenied)
+        }
+    }
+}
+
 /// The folders of the jobs that are done, if `folder` is that of a batch.
 pub fn finished_jobs(folder: &Path) -> Option<Vec<PathBuf>> {
-    let mut reader = csv::Reader::from_path(folder.join(BATCH_SUMMARY)).ok()?;
-    reader.headers().ok().filter(|names| names.iter().take(BATCH_COLUMNS.len()).eq(BATCH_COLUMNS))?;
-    let rows = reader.deserialize::<Row>().flatten();
+    let mut table = csv::Reader::from_path(folder.join(BATCH_SUMMARY)).ok()?;
+    is_of_batch(&mut table).then_some(())?;
+    let rows = table.deserialize::<Row>().flatten();
     Some(rows.filter(|row| row.status == JobState::Done).map(|row| folder.join(row.job)).collect())
 }

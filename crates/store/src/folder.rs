@@ -1,6 +1,7 @@
 //! Writing an output folder so that a failure loses nothing.
 
-use std::io::Write;
+use std::collections::BTreeSet;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use seistomo_formats::{Checksum, InputError};
@@ -8,6 +9,7 @@ use seistomo_job::RESOLVED_HEADER;
 use tempfile::TempPath;
 
 use crate::claim;
+use crate::disk::{Call, Disk};
 use crate::error::Error;
 
 /// Files written under temporary names, and renamed into place together. Dropping it removes them.
@@ -15,14 +17,35 @@ pub struct Folder {
     path: PathBuf,
     inputs: Vec<PathBuf>,
     staged: Vec<(TempPath, PathBuf)>,
+    /// The folders whose lists of files change.
+    changed: BTreeSet<PathBuf>,
+    disk: Disk,
 }
 
 impl Folder {
     /// Files in `inputs` will not be replaced.
     pub fn new(path: &Path, inputs: &[Checksum]) -> Result<Self, Error> {
-        std::fs::create_dir_all(path).map_err(|cause| Error::write(path, cause))?;
+        let mut folder = Self::planned(path, inputs);
+        folder.make(path).map_err(|cause| Error::write(path, cause))?;
+        Ok(folder)
+    }
+
+    fn planned(path: &Path, inputs: &[Checksum]) -> Self {
         let inputs = inputs.iter().filter_map(|input| input.path.canonicalize().ok()).collect();
-        Ok(Self { path: path.to_owned(), inputs, staged: Vec::new() })
+        Self {
+            path: path.to_owned(),
+            inputs,
+            staged: Vec::new(),
+            changed: BTreeSet::new(),
+            disk: Box::new(|call| call.make()),
+        }
+    }
+
+    /// Makes a `folder` that is to get files.
+    fn make(&mut self, folder: &Path) -> io::Result<()> {
+        let new = folder.ancestors().take_while(|folder| !folder.exists());
+        self.changed.extend(new.filter_map(Path::parent).chain([folder]).map(Path::to_owned));
+        std::fs::create_dir_all(folder)
     }
 
     /// Checks that the folder could be written, and leaves no trace.
@@ -31,28 +54,16 @@ impl Folder {
         claim::temporary(existing, "").map(drop).map_err(|cause| Error::write(path, plain(cause)))
     }
 
+    /// Checks beforehand that files of these `names` would replace none of the user's.
+    pub fn spare(path: &Path, inputs: &[Checksum], names: &[&str]) -> Result<(), InputError> {
+        let folder = Self::planned(path, inputs);
+        names.iter().try_for_each(|name| folder.target(name).map(drop))
+    }
+
     /// Writes the file that will be `name`, which may be in a folder of its own.
     pub fn add(&mut self, name: &str, content: impl AsRef<[u8]>) -> Result<(), Error> {
-        let target = self.path.join(name);
-        if self.is_the_users(name, &target) {
-            let message = "this file of yours would be overwritten by the results";
-            return Err(InputError::new(&target, message, "choose another folder with --out").into());
-        }
-        let stage = || {
-            let parent = target.parent().unwrap_or(&self.path);
-            std::fs::create_dir_all(parent)?;
-            if target.is_dir() {
-                return Err(std::io::ErrorKind::IsADirectory.into());
-            }
-            let mut file = claim::temporary(&self.path, "")?;
-            file.as_file_mut().write_all(content.as_ref())?;
-            // A shared file system may report a full disk only now.
-            if name.ends_with(".h5") || name.ends_with("checkpoint.json") {
-                file.as_file().sync_data()?;
-            }
-            Ok(file.into_temp_path())
-        };
-        let staged = stage().map_err(|cause| Error::write(&target, plain(cause)))?;
+        let target = self.target(name)?;
+        let staged = self.stage(&target, content.as_ref()).map_err(|cause| Error::write(&target, cause))?;
         self.staged.push((staged, target));
         Ok(())
     }
@@ -63,35 +74,111 @@ impl Folder {
     }
 
     /// A resolved job may be run again where it lies, but an input or a job that the user wrote is never replaced.
-    fn is_the_users(&self, name: &str, target: &Path) -> bool {
-        if name == "job.toml" {
-            target.exists() && !std::fs::read(target).is_ok_and(|old| old.starts_with(RESOLVED_HEADER.as_bytes()))
+    fn target(&self, name: &str) -> Result<PathBuf, InputError> {
+        let target = self.path.join(name);
+        let is_the_users = if name == "job.toml" {
+            target.exists() && !std::fs::read(&target).is_ok_and(|old| old.starts_with(RESOLVED_HEADER.as_bytes()))
         } else {
             target.canonicalize().is_ok_and(|target| self.inputs.contains(&target))
+        };
+        if is_the_users {
+            let message = "this file of yours would be overwritten by the results";
+            return Err(InputError::new(&target, message, "choose another folder with --out"));
         }
+        Ok(target)
+    }
+
+    fn stage(&mut self, target: &Path, content: &[u8]) -> io::Result<TempPath> {
+        if target.is_dir() {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
+        target.parent().map_or(Ok(()), |parent| self.make(parent))?;
+        let (file, path) = claim::temporary(&self.path, "").map_err(plain)?.into_parts();
+        (self.disk)(Call::Write(&file, content))?;
+        (self.disk)(Call::Sync(&file))?;
+        (self.disk)(Call::Close(file))?;
+        Ok(path)
     }
 
     /// Renames the files into place in the order added, and returns their paths.
     ///
-    /// The last of several vouches for the others: its earlier version goes first, so that it is
-    /// never found beside a mixture of old files and new.
-    pub fn commit(self) -> Result<Vec<PathBuf>, Error> {
+    /// The last of several vouches for the others. Its earlier version goes first and it comes last, with a sync
+    /// after each of the three stages. So not even a power cut leaves it beside a mixture of old files and new.
+    pub fn commit(mut self) -> Result<Vec<PathBuf>, Error> {
         let _claim = claim::claim(&self.path).map_err(|cause| Error::write(&self.path, plain(cause)))?;
-        if let [_, .., (_, last)] = &self.staged[..] {
-            match std::fs::remove_file(last) {
-                Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => return Err(Error::write(last, cause)),
-                _ => {}
-            }
+        let mut others = std::mem::take(&mut self.staged);
+        let Some(last) = others.pop() else { return Ok(Vec::new()) };
+        let home = last.1.parent().unwrap_or(&self.path).to_owned();
+        if !others.is_empty() {
+            self.call(Call::Remove(&last.1), &last.1)?;
+            self.call(Call::SyncFolder(&home), &home)?;
         }
-        let rename = |(staged, target): (TempPath, PathBuf)| match staged.persist(&target) {
-            Ok(()) => Ok(target),
-            Err(failure) => Err(Error::write(target, failure.error)),
-        };
-        self.staged.into_iter().map(rename).collect()
+        let mut written = others.into_iter().map(|file| self.rename(file)).collect::<Result<Vec<_>, _>>()?;
+        for folder in std::mem::take(&mut self.changed).iter().filter(|&folder| !written.is_empty() || *folder != home)
+        {
+            self.call(Call::SyncFolder(folder), folder)?;
+        }
+        written.push(self.rename(last)?);
+        self.call(Call::SyncFolder(&home), &home)?;
+        Ok(written)
+    }
+
+    fn call(&mut self, call: Call<'_>, blamed: &Path) -> Result<(), Error> {
+        (self.disk)(call).map_err(|cause| Error::write(blamed, cause))
+    }
+
+    fn rename(&mut self, (mut staged, target): (TempPath, PathBuf)) -> Result<PathBuf, Error> {
+        self.call(Call::Rename(&staged, &target), &target)?;
+        staged.disable_cleanup(true);
+        Ok(target)
     }
 }
 
 /// The error without the temporary file's name, which means nothing to the user.
-fn plain(error: std::io::Error) -> std::io::Error {
+fn plain(error: io::Error) -> io::Error {
     error.kind().into()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use super::*;
+
+    const NAMES: [&str; 3] = ["model.csv", "figures/section.svg", "summary.json"];
+
+    /// Writes every file with `content`, failing the call of this number. Returns the outcome and the calls' names.
+    fn write(path: &Path, content: &str, failing: Option<usize>) -> (Result<Vec<PathBuf>, Error>, Vec<String>) {
+        let (log, calls) = mpsc::channel();
+        let mut count = 0..;
+        let disk = move |call: Call<'_>| {
+            log.send(format!("{call:?}").split('(').next().unwrap().to_owned()).unwrap();
+            if count.next() == failing { Err(io::ErrorKind::QuotaExceeded.into()) } else { call.make() }
+        };
+        let mut folder = Folder { disk: Box::new(disk), ..Folder::new(path, &[]).unwrap() };
+        let outcome = NAMES.iter().try_for_each(|name| folder.add(name, content)).and_then(|()| folder.commit());
+        (outcome, calls.try_iter().collect())
+    }
+
+    #[test]
+    fn every_file_is_synced_and_the_summary_comes_between_syncs_of_the_folders() {
+        let calls = write(tempfile::tempdir().unwrap().path(), "new", None).1.join(" ");
+        let commit = "Remove SyncFolder Rename Rename SyncFolder SyncFolder Rename SyncFolder";
+        assert_eq!(calls, "Write Sync Close ".repeat(3) + commit);
+    }
+
+    #[test]
+    fn whichever_call_fails_is_reported_and_a_summary_stands_only_beside_its_own_files() {
+        for failing in 0..17 {
+            let folder = tempfile::tempdir().unwrap();
+            write(folder.path(), "old", None).0.unwrap();
+            let (outcome, calls) = write(folder.path(), "new", Some(failing));
+            assert!(outcome.unwrap_err().to_string().contains("quota"), "{calls:?}");
+            let [model, figure, summary] = NAMES.map(|name| std::fs::read_to_string(folder.path().join(name)).ok());
+            assert!(summary.is_none() || (summary == model && summary == figure), "{calls:?}");
+            assert!(calls.contains(&"Remove".into()) || summary.as_deref() == Some("old"), "{calls:?}");
+            assert!(model.is_some() && figure.is_some());
+            assert!(claim::tidy(folder.path()).unwrap().iter().all(|name| !name.starts_with('.')), "{calls:?}");
+        }
+    }
 }

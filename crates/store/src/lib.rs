@@ -4,12 +4,13 @@ mod appraisal;
 mod batch;
 mod checkpoint;
 mod claim;
+mod disk;
 mod error;
 mod folder;
 mod result;
 
 pub use appraisal::stored_appraisal;
-pub use batch::{BATCH_COLUMNS, BATCH_SUMMARY, JobState, finished_jobs};
+pub use batch::{BATCH_COLUMNS, BATCH_SUMMARY, JobState, finished_jobs, has_other_summary};
 pub use checkpoint::Checkpoints;
 pub use error::Error;
 pub use folder::Folder;
