@@ -119,4 +119,20 @@ fn a_faulty_batch_file_names_its_line() {
     let scratch = season(1, QUICK);
     scratch.write("out/summary.csv", "my,own\n1,2\n");
     scratch.refuses("batch batch.toml --out out", &["summary.csv", "overwritten"]);
+    assert!(!scratch.path("out/lines-0").exists());
+}
+
+#[test]
+fn a_name_like_a_formula_stays_text_and_its_folder_is_found() {
+    let scratch = season(1, "[sweep]\n'picks.skip_shots' = [[-1]]\n[set]\noutput.report = false");
+    scratch.write("batch.toml", scratch.read("batch.toml").replace("lines/", ""));
+    for name in ["=1+2.csv", "-3+4.csv"] {
+        scratch.write(name, scratch.read("lines/0.csv"));
+    }
+    scratch.ok("batch batch.toml --out out");
+    for row in scratch.rows("out/summary.csv") {
+        assert!(row.values().all(|field| !field.starts_with(['=', '-'])), "{row:?}");
+        assert!(scratch.path("out").join(&row["job"]).join("result.h5").exists());
+    }
+    assert_eq!(scratch.json("compare out --out compared")["pairs"].as_array().unwrap().len(), 1);
 }

@@ -104,3 +104,33 @@ fn threads_follow_the_flag_the_scheduler_and_the_affinity() {
         [1, 1, 3]
     );
 }
+
+#[test]
+fn the_batch_file_wins_over_the_environment_and_a_waiting_array_is_always_seen() {
+    let scratch = season(2, "[slurm]\npartition = 'hidden'\ntime = '7:00'\noptions = ['--job-name=waiting']");
+    let misleading = "SBATCH_PARTITION=test SBATCH_TIMELIMIT=1 SBATCH_ARRAY_INX=0-3 SBATCH_WAIT=1 SQUEUE_PARTITION=test \
+                      SQUEUE_STATES=RUNNING SQUEUE_NAMES=other";
+    let submit = format!("{misleading} \"$0\" batch batch.toml --out out --slurm");
+    shell(&scratch, &submit);
+    let queue = shell(&scratch, "squeue --noheader --all --array --name waiting --format '%P %l'");
+    let again = shell(&scratch, &format!("{submit} 2>&1; scancel --name waiting"));
+    assert_eq!(queue, "hidden 7:00\n".repeat(3));
+    assert!(again.contains("in the queue: 2 pending"), "{again}");
+}
+
+#[test]
+fn an_interactive_shell_of_several_tasks_runs_the_whole_batch() {
+    let scratch = season(3, "[set]\noutput.report = false");
+    // Only the first task has the terminal, so only its shell gets commands.
+    let typed = format!(
+        "[ -t 0 ] || exit 0\n{BINARY} batch batch.toml --out whole\nsrun --overlap --overcommit --ntasks 2 {BINARY} batch batch.toml --out step >step.log 2>&1 </dev/null\n"
+    );
+    scratch.write("typed.sh", typed);
+    shell(
+        &scratch,
+        "script --quiet --return --command 'srun --overcommit --mem=300M --ntasks 2 --pty sh typed.sh' /dev/null",
+    );
+    assert_eq!(column(&scratch, "whole", "status"), ["done"; 3]);
+    let said = scratch.read("step.log");
+    assert!(said.contains("share 1/2") && said.contains("share 2/2"), "{said}");
+}

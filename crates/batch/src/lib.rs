@@ -15,7 +15,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 use seistomo_commands::{Error, Event, Observer, stop_requested, vet};
 use seistomo_formats::Text;
-use seistomo_store::{COVERAGE, Folder, JobState, RESULT, keep_out};
+use seistomo_store::{Folder, JobState};
 
 use crate::entry::Entry;
 use crate::file::Slurm;
@@ -79,9 +79,14 @@ impl Batch {
 
     /// Runs the unfinished jobs of `shares`, and then writes the summary if asked to.
     pub fn run(&self, shares: &[Share], summarise: bool, observer: Observer<'_>) -> Result<BatchOutcome, Error> {
-        keep_out(&self.out, &[RESULT, COVERAGE])?;
+        summary::check_folder(&self.out)?;
         Folder::probe(&self.out)?;
         let (own, next, ended) = (self.own(shares), AtomicUsize::new(0), AtomicUsize::new(0));
+        if !shares.is_empty() {
+            let shares: Vec<String> = shares.iter().map(Share::to_string).collect();
+            let (count, all) = (own.len(), self.entries.len());
+            observer(Event::Notice(&format!("running {count} of the {all} jobs: {}", shares.join(", and of that "))));
+        }
         // Each thread takes one job at a time. One that has no more helps with the loops of the others.
         let work = |_: rayon::BroadcastContext<'_>| {
             let mut states = Vec::new();
@@ -116,7 +121,6 @@ impl Batch {
 
     /// Writes the summary of what is in the folder, in which a job that has not finished has failed.
     pub fn collect(&self) -> Result<BatchOutcome, Error> {
-        keep_out(&self.out, &[RESULT, COVERAGE])?;
         let (states, message) = summary::write(self, true)?;
         let outcome = BatchOutcome::of(self.entries.iter().zip(&states));
         Ok(BatchOutcome { failed: outcome.failed + outcome.unfinished, unfinished: 0, message, ..outcome })

@@ -1,9 +1,11 @@
 //! `summary.csv` and the page of a batch.
 
+use std::path::Path;
+
 use seistomo_commands::Error;
 use seistomo_formats::{InputError, Summary};
 use seistomo_report::pages::batch::{Row, html};
-use seistomo_store::{BATCH_COLUMNS, BATCH_SUMMARY, Folder, JobState, finished_jobs};
+use seistomo_store::{BATCH_COLUMNS, BATCH_SUMMARY, COVERAGE, Folder, JobState, RESULT, has_other_summary, keep_out};
 
 use crate::Batch;
 use crate::entry::Entry;
@@ -26,17 +28,21 @@ const TRAILING: [&str; 12] = [
 ];
 const NOT_FINISHED: &str = "it has not finished: it was stopped, or has not started; run the batch again";
 
+/// Refuses an output folder that holds a result, or a `summary.csv` of the user's.
+pub(crate) fn check_folder(out: &Path) -> Result<(), InputError> {
+    keep_out(out, &[RESULT, COVERAGE])?;
+    let path = out.join(BATCH_SUMMARY);
+    if has_other_summary(out) {
+        let message = "this file of yours would be overwritten by the summary";
+        return Err(InputError::new(path, message, "choose another folder with --out"));
+    }
+    Ok(())
+}
+
 /// Writes the summary, with or without the `unfinished` jobs. Returns their states, and where it is.
 pub(crate) fn write(batch: &Batch, unfinished: bool) -> Result<(Vec<Record>, String), Error> {
+    check_folder(&batch.out)?;
     let path = batch.out.join(BATCH_SUMMARY);
-    if path.exists() && finished_jobs(&batch.out).is_none() {
-        return Err(InputError::new(
-            path,
-            "this file of yours would be overwritten by the summary",
-            "choose another folder with --out",
-        )
-        .into());
-    }
     let mut states = batch.records();
     loop {
         write_once(batch, &states, unfinished)?;
@@ -109,8 +115,23 @@ fn fields(entry: &Entry, row: &Row<'_>) -> Vec<String> {
             summary.warnings.len().to_string(),
         ]
     });
-    let mut fields = vec![entry.name.clone(), row.status.into(), entry.source.display().to_string()];
+    let mut fields = vec![as_folder(&entry.name), row.status.into(), entry.source.display().to_string()];
     fields.extend(row.values.iter().cloned().chain(measures));
     fields.extend([row.seconds.map_or(String::new(), |seconds| seconds.to_string()), row.reason.into()]);
-    fields
+    fields.into_iter().map(as_text).collect()
+}
+
+/// Whether a spreadsheet would work `field` out, and not show it.
+fn is_formula(field: &str) -> bool {
+    field.trim_start().starts_with(['=', '+', '-', '@']) && !field.parse::<f64>().is_ok_and(f64::is_finite)
+}
+
+/// `field`, after the apostrophe that spreadsheets take to mean text if it needs one.
+fn as_text(field: String) -> String {
+    if is_formula(&field) { format!("'{field}") } else { field }
+}
+
+/// The `name` of a folder, as text that is still a path to it.
+fn as_folder(name: &str) -> String {
+    if is_formula(name) { format!("./{name}") } else { name.to_owned() }
 }

@@ -25,6 +25,7 @@ impl Terminal {
     pub fn show(&self, event: Event<'_>) {
         match event {
             Event::Warning(warning) => self.line(&format!("warning: {warning}")),
+            Event::Notice(notice) => self.line(notice),
             _ if self.quiet => {}
             Event::Stage(stage) if self.spinner.is_hidden() => self.line(stage),
             Event::Stage(stage) => {

@@ -29,6 +29,8 @@ pub enum Event<'a> {
         /// The mean of (residual / error)².
         chi2: f64,
     },
+    /// What is being done may not be what the user thinks, so this is told even when progress is not.
+    Notice(&'a str),
     /// The user should know this.
     Warning(&'a str),
 }
