@@ -128,3 +128,46 @@ fn a_damaged_result_is_refused_or_read_right() {
         assert!(scratch.read("v1/export/velocity.xyz") == expected, "byte {place}");
     }
 }
+
+#[test]
+fn no_byte_of_an_old_chunk_index_can_crash_or_mislead_the_reader() {
+    let scratch = fixture("v2");
+    let whole = std::fs::read(scratch.path("v2/result.h5")).unwrap();
+    let export = || (scratch.call("export v2 --to xyz --spacing 2000"), scratch.read("v2/export/velocity.xyz"));
+    let (_, expected) = export();
+    let nodes: Vec<usize> = (0..whole.len()).filter(|&at| whole[at..].starts_with(b"TREE")).collect();
+    // The level, the count, and the first chunk's size, offset and address in a vector and in a matrix.
+    for place in
+        nodes.iter().step_by(3).flat_map(|node| [5, 6, 24, 25, 32, 48, 49, 56, 57, 64].map(|offset| node + offset))
+    {
+        let mut damaged = whole.clone();
+        damaged[place] = if whole[place] == 0 { 1 } else { 0 };
+        scratch.write("v2/result.h5", damaged);
+        let ((code, _, errors), found) = export();
+        assert!(
+            found == expected && (code == 0 || (code == 2 && errors.contains("damaged"))),
+            "byte {place}: {errors}"
+        );
+    }
+}
+
+#[test]
+fn any_damage_to_a_new_file_breaks_its_seal() {
+    let scratch = layered_line();
+    scratch.invert("line.csv", "out");
+    let whole = std::fs::read(scratch.path("out/result.h5")).unwrap();
+    for place in (0..whole.len() - 100).step_by(whole.len() / 20) {
+        let mut damaged = whole.clone();
+        damaged[place] ^= 1;
+        scratch.write("out/result.h5", damaged);
+        scratch.refuses("export out", &["result.h5", "checksum"]);
+    }
+}
+
+#[test]
+fn a_version_3_coverage_and_appraisal_still_open() {
+    let scratch = fixture("v3");
+    scratch.ok("report v3");
+    assert!(scratch.read("v3/report.html").contains("<h2>Appraisal</h2>"));
+    assert!(number(&scratch.json("compare v3/result.h5 v3/coverage.h5")["pairs"][0]["overlap"]) > 0.9);
+}

@@ -7,7 +7,7 @@ use seistomo_model::Grid;
 
 use crate::InputError;
 use crate::image::{read_text, write_text};
-use crate::result::{CELL, VERSION_WITHOUT_INTERVALS, new_file, open_file, write_grid};
+use crate::result::{CELL, new_file, open_file, write_grid};
 use crate::text::read_bytes;
 
 /// A value in each cell.
@@ -35,7 +35,7 @@ pub struct StoredAppraisal {
 impl StoredAppraisal {
     /// The bytes of the file, for fields on `grid`.
     pub fn to_bytes(&self, grid: &Grid) -> Result<Vec<u8>> {
-        let mut writer = new_file(VERSION_WITHOUT_INTERVALS)?;
+        let mut writer = new_file()?;
         write_text(&writer.file, "summary", &self.summary)?;
         write_grid(&mut writer, grid)?;
         for CellField { name, unit, description, values } in &self.fields {

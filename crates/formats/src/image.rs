@@ -10,8 +10,15 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use hdf5::plist::FileAccess;
 use hdf5::sync::sync;
 use hdf5::types::TypeDescriptor;
-use hdf5::{Attribute, Dataspace, Datatype, File, Location, Result, h5check};
+use hdf5::{Attribute, Dataset, Dataspace, Datatype, File, Location, Result, h5check};
+use hdf5_sys::h5::{herr_t, hsize_t};
+use hdf5_sys::h5i::hid_t;
 use hdf5_sys::{h5a, h5f, h5p, h5t};
+
+// SAFETY: this is the declaration in H5Dpublic.h, since HDF5 1.10.2.
+unsafe extern "C" {
+    fn H5Dget_chunk_storage_size(dataset: hid_t, offset: *const hsize_t, bytes: *mut hsize_t) -> herr_t;
+}
 
 /// Length of a version 2 superblock, up to its checksum.
 const SUPERBLOCK: usize = 44;
@@ -75,6 +82,17 @@ pub(crate) fn open(bytes: &[u8]) -> Result<File> {
         h5check(h5p::H5Pset_file_image(access.id(), bytes.as_ptr().cast_mut().cast(), bytes.len()))?;
         hdf5::from_id(h5check(h5f::H5Fopen(name.as_ptr(), h5f::H5F_ACC_RDONLY, access.id()))?)
     })
+}
+
+/// The bytes stored for the chunk of `dataset` that starts at this `row`, as a read would find them.
+pub(crate) fn stored_size(dataset: &Dataset, row: usize) -> Result<u64> {
+    let mut offset: Vec<hsize_t> = vec![0; dataset.ndim() + 1];
+    offset[0] = row as hsize_t;
+    let mut size: hsize_t = 0;
+    // SAFETY: the id is that of an open dataset, and the offset has a number for each of its dimensions and for the
+    // one more that some versions read.
+    sync(|| h5check(unsafe { H5Dget_chunk_storage_size(dataset.id(), offset.as_ptr(), &raw mut size) }))?;
+    Ok(size)
 }
 
 /// Writes `text` as a string of fixed length, which is what netCDF means by text. Unlike a string of

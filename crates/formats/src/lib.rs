@@ -5,6 +5,7 @@ mod crust;
 mod error;
 pub mod export;
 mod image;
+mod integrity;
 mod netcdf;
 mod picks;
 mod result;

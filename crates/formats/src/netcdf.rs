@@ -4,6 +4,7 @@ use hdf5::types::VarLenArray;
 use hdf5::{Dataset, File, H5Type, ObjectReference1, Result};
 
 use crate::image::{self, write_text};
+use crate::integrity::sealed;
 
 /// The most values in one checksummed chunk.
 const CHUNK: usize = 1 << 16;
@@ -85,7 +86,7 @@ impl Writer {
         for (_, dataset, uses) in self.dimensions.into_iter().filter(|dimension| !dimension.2.is_empty()) {
             dataset.new_attr_builder().with_data(&uses).create("REFERENCE_LIST")?;
         }
-        image::to_bytes(&self.file)
+        image::to_bytes(&self.file).map(sealed)
     }
 }
 

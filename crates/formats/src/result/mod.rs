@@ -15,13 +15,11 @@ use crate::image::{self, read_text, write_text};
 use crate::netcdf::Writer;
 use crate::section::read_model_table;
 use crate::text::read_bytes;
-use crate::{Checksum, InputError, Text, crust};
+use crate::{Checksum, InputError, Text, crust, integrity};
 
 pub(crate) const CELL: &[&str] = &["x", "depth"];
-/// The version of the layout of an inversion, and the newest that is read.
+/// The version of the layout, and the newest that is read.
 const FORMAT_VERSION: i32 = 3;
-/// That of a coverage and of an appraisal, which have no intervals.
-pub(crate) const VERSION_WITHOUT_INTERVALS: i32 = 2;
 /// The predicted time of a pick that has a station outside the model.
 const NO_PREDICTION: f64 = -9999.0;
 const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
@@ -78,8 +76,7 @@ impl ModelFile {
 impl Stored {
     /// The bytes of the file.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let is_coverage = self.tomogram.history.is_empty();
-        let mut writer = new_file(if is_coverage { VERSION_WITHOUT_INTERVALS } else { FORMAT_VERSION })?;
+        let mut writer = new_file()?;
         for (name, text) in [("job", &self.job), ("summary", &self.summary), ("input_checksums", &self.checksums)] {
             write_text(&writer.file, name, text)?;
         }
@@ -103,10 +100,10 @@ impl Stored {
     }
 }
 
-/// An empty file of this `version`.
-pub(crate) fn new_file(version: i32) -> Result<Writer> {
+/// An empty file of the present version.
+pub(crate) fn new_file() -> Result<Writer> {
     let writer = Writer::new()?;
-    writer.file.new_attr::<i32>().create("format_version")?.write_scalar(&version)?;
+    writer.file.new_attr::<i32>().create("format_version")?.write_scalar(&FORMAT_VERSION)?;
     Ok(writer)
 }
 
@@ -123,6 +120,7 @@ pub(crate) fn open_file<T>(
             "copy it again, or run the job.toml beside it",
         )
     };
+    integrity::check(bytes).map_err(damaged)?;
     let file = image::open(bytes).map_err(damaged)?;
     let version: i64 = file.attr("format_version").and_then(|version| version.read_scalar()).map_err(damaged)?;
     if version > i64::from(FORMAT_VERSION) {

@@ -6,6 +6,7 @@ use seistomo_model::{
 };
 
 use super::NO_PREDICTION;
+use crate::integrity::check_chunks;
 
 pub(crate) struct Reader<'a> {
     pub file: &'a File,
@@ -19,6 +20,7 @@ impl Reader<'_> {
         if dataset.size() > self.most_values || length.is_some_and(|length| length != dataset.size()) {
             return Err(format!("{name} has the wrong size").into());
         }
+        check_chunks(&dataset)?;
         dataset.read_raw()
     }
 
