@@ -16,7 +16,7 @@ fn each_fault_is_named_with_its_line_and_earlier_results_stay() {
         ("1000000000\n#x z\n0 0\n".into(), &["line 1", "1000000000 points", "1 follow"]),
         (format!("{points}3\n#s g t\n1 2 0.01\n"), &["line 5", "3 picks", "1 follow"]),
         (format!("{points}1\n#s g t\n1 2 0.01\n2 1 0.01\n"), &["line 5", "2 follow"]),
-        (format!("{points}1\n#s g t\n1 2 NaN\n"), &["line 7", "`NaN`"]),
+        (format!("{points}1\n#s g t\n1 2 inf\n"), &["line 7", "`inf`"]),
         (format!("{points}1\n#s g t\n0 10 0.01\n"), &["line 7", "not positions"]),
         (format!("{points}1\n#s g t\n1 2 10\n"), &["milliseconds", "picks.time_unit=ms"]),
         ("2\n#x depth\n0 0\n10 0\n1\n#s g t\n1 2 0.01\n".into(), &["line 2", "`depth`"]),
@@ -31,6 +31,10 @@ fn each_fault_is_named_with_its_line_and_earlier_results_stay() {
     }
     scratch.refuses("run missing.sgt --out out", &["missing.sgt", "cannot be read"]);
     scratch.refuses("run line.csv --out out --set grid.cell_size=1e-7", &["grid.cell_size", "cells"]);
+    scratch.refuses("run line.csv --out out --set grid.top_thickness=1e-15", &["grid.top_thickness", "the least"]);
+    for key in ["grid.top_thickness=1e12", "grid.depth=1e12", "grid.surface=[[0,1e12],[1,0]]"] {
+        scratch.refuses(&format!("run line.csv --out out --set {key}"), &["m high"]);
+    }
     scratch.refuses("run line.csv --out out --set grid.surface=[[0,-5]]", &["line.csv, line 2", "above the model"]);
     assert!(std::fs::read(scratch.path("out/result.h5")).unwrap() == result);
 }

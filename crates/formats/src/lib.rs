@@ -1,11 +1,15 @@
 //! Reading picks and models, and writing results.
 
 mod appraisal;
+mod columns;
 mod crust;
 mod error;
 pub mod export;
+mod field;
+mod heading;
 mod image;
 mod integrity;
+mod line;
 mod netcdf;
 mod picks;
 mod result;
@@ -18,8 +22,9 @@ mod units;
 pub mod write;
 
 pub use appraisal::{CellField, StoredAppraisal};
+pub use columns::{Column, Role};
 pub use error::InputError;
-pub use picks::{Column, Format, PickFile, RawPick, ReadOptions, Role, Vertical};
+pub use picks::{ColumnUse, Format, PickFile, RawPick, ReadOptions, Vertical};
 pub use result::{ModelFile, Stored};
 pub use section::{GroundPoint, read_reflector, read_topography};
 pub use summary::{Downweighted, PhaseFit, SetAside, ShotDelay, Summary};

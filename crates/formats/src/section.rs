@@ -3,8 +3,9 @@
 use seistomo_model::statistics::extent;
 use seistomo_model::{Grid, Model, Point, Polyline};
 
-use crate::picks::PART_WORDS;
-use crate::table::{Heading, Row, Table};
+use crate::columns::PART_WORDS;
+use crate::heading::{Heading, Unit};
+use crate::table::{Row, Table};
 use crate::{InputError, LengthUnit, Text, crust};
 
 const VELOCITY: &[&str] = &["velocity", "v", "vp", "vel", "velocitym", "vpm", "vm"];
@@ -31,7 +32,7 @@ pub fn read_model_table(text: &Text) -> Result<Model, InputError> {
     if let Some(heading) = [x, z]
         .iter()
         .map(|&column| &table.headings[column])
-        .find(|heading| heading.unit.as_deref().is_some_and(|unit| LengthUnit::parse(unit) != Some(LengthUnit::M)))
+        .find(|heading| heading.unit.is_some_and(|unit| unit != Unit::Length(LengthUnit::M)))
     {
         return Err(table.header_error(
             format!("the column `{}` is not in metres", heading.written),
@@ -138,7 +139,7 @@ fn names_a_line(headings: &[Heading]) -> bool {
 
 /// A field in metres. It is in `unit` unless its heading says otherwise.
 fn length(table: &Table<'_>, row: &Row<'_>, column: usize, what: &str, unit: LengthUnit) -> Result<f64, InputError> {
-    let stated = table.headings.get(column).and_then(|heading| LengthUnit::parse(heading.unit.as_deref()?));
+    let stated = table.headings.get(column).and_then(Heading::length_unit);
     Ok(row.number(column, what)? * stated.unwrap_or(unit).metres())
 }
 

@@ -1,4 +1,4 @@
-//! The one place where files become text, lines and numbers, however they were saved.
+//! The one place where files become text and numbers, however they were saved.
 
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -8,8 +8,11 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use sha2::{Digest, Sha256};
 
+use crate::InputError;
 use crate::error::quoted;
-use crate::{InputError, spreadsheet};
+use crate::field::{is_missing, parse_number};
+use crate::line::Line;
+use crate::spreadsheet::Sheet;
 
 /// The largest input file, in bytes.
 const LARGEST_FILE: u64 = 1 << 30;
@@ -52,24 +55,14 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
     Ok(bytes)
 }
 
-/// A decoded file with `\n` line ends. A spreadsheet becomes tab-separated text, a line to a row.
+/// A decoded file with `\n` line ends, or the sheet of a workbook.
 #[derive(Debug)]
 pub struct Text {
     checksum: Checksum,
     content: String,
+    sheet: Option<Sheet>,
     /// The decimal mark of the numbers read so far, and the line that showed it.
     mark: Cell<Option<(u8, usize)>>,
-}
-
-/// A line that is not blank.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Line<'a> {
-    pub text: &'a Text,
-    pub number: usize,
-    /// What comes before any `#`.
-    pub data: &'a str,
-    /// What comes after it.
-    pub comment: &'a str,
 }
 
 impl Text {
@@ -80,8 +73,8 @@ impl Text {
 
     /// As [`Self::read`], for bytes already in memory.
     pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, InputError> {
-        let decoded =
-            if bytes.starts_with(b"PK\x03\x04") { spreadsheet::to_text(path, bytes)?.into() } else { decode(bytes) };
+        let sheet = bytes.starts_with(b"PK\x03\x04").then(|| Sheet::read(path, bytes)).transpose()?;
+        let decoded = sheet.as_ref().map_or_else(|| decode(bytes), |sheet| sheet.to_lines().into());
         // DOS programs end a file with Ctrl-Z, and joined files keep their byte-order marks.
         let mut content = decoded.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n");
         if !content.is_ascii() {
@@ -93,10 +86,10 @@ impl Text {
         if content.trim().is_empty() {
             return Err(InputError::new(path, "is empty", "check that it is the right file and was copied whole"));
         }
-        Ok(Self { checksum: Checksum::of(path, bytes), content, mark: Cell::new(None) })
+        Ok(Self { checksum: Checksum::of(path, bytes), content, sheet, mark: Cell::new(None) })
     }
 
-    /// The whole text.
+    /// The whole text. That of a sheet has a line for each row, and tabs between the cells.
     pub fn content(&self) -> &str {
         &self.content
     }
@@ -106,17 +99,17 @@ impl Text {
         &self.checksum
     }
 
+    pub(crate) fn sheet(&self) -> Option<&Sheet> {
+        self.sheet.as_ref()
+    }
+
     pub(crate) fn error(&self, message: impl Into<String>, help: impl Into<String>) -> InputError {
         InputError::new(&self.checksum.path, message, help)
     }
 
     /// Every line that has data or a comment.
     pub(crate) fn all_lines(&self) -> impl Iterator<Item = Line<'_>> + Clone {
-        let lines = self.content.lines().enumerate().map(|(index, line)| {
-            let (data, comment) = line.split_once('#').unwrap_or((line, ""));
-            let data = data.trim_matches(|c: char| is_separator(c) || c == ',');
-            Line { text: self, number: index + 1, data, comment: comment.trim() }
-        });
+        let lines = self.content.lines().enumerate().map(|(index, line)| Line::new(self, index + 1, line));
         lines.filter(|line| !line.data.is_empty() || !line.comment.is_empty())
     }
 
@@ -128,6 +121,11 @@ impl Text {
     /// The lines from the first that is all numbers: whatever is above it is a title.
     pub(crate) fn body(&self) -> impl Iterator<Item = Line<'_>> + Clone {
         self.lines().skip_while(Line::is_title)
+    }
+
+    /// As [`Self::number`], for a time or an error: `None` if it is marked as missing.
+    pub(crate) fn measurement(&self, field: &str, line: usize, what: &str) -> Result<Option<f64>, InputError> {
+        if is_missing(field) { Ok(None) } else { self.number(field, line, what).map(Some) }
     }
 
     /// `field` as a finite number, with a decimal point or a decimal comma. `what` names it in errors.
@@ -173,68 +171,4 @@ fn decode(bytes: &[u8]) -> Cow<'_, str> {
         None => WINDOWS_1252,
     };
     encoding.decode(bytes).0
-}
-
-fn is_separator(c: char) -> bool {
-    c.is_whitespace() || c == ';'
-}
-
-/// Also takes a decimal comma, a typographic minus and Fortran's `D` exponent.
-pub(crate) fn parse_number(field: &str) -> Option<f64> {
-    let other_spelling =
-        || field.trim_matches('"').replace(',', ".").replace('−', "-").replace(['D', 'd'], "e").parse().ok();
-    field.parse().ok().or_else(other_spelling)
-}
-
-impl<'a> Line<'a> {
-    /// The fields between blanks or semicolons.
-    pub fn fields(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
-        // A comma that ends a field separates; one inside it is a decimal mark.
-        self.data.split(is_separator).map(|field| field.trim_end_matches(',')).filter(|field| !field.is_empty())
-    }
-
-    pub fn width(&self) -> usize {
-        self.fields().count()
-    }
-
-    /// Whether this is words and not data. A row of mostly numbers is data with a fault in it.
-    pub fn is_title(&self) -> bool {
-        let fields = || self.data.split(|c| is_separator(c) || c == ',').filter(|field| !field.is_empty());
-        2 * fields().filter(|field| parse_number(field).is_some()).count() <= fields().count()
-    }
-
-    pub fn error(&self, message: impl Into<String>, help: impl Into<String>) -> InputError {
-        self.text.error(message, help).on_line(self.number)
-    }
-
-    pub fn number(&self, index: usize, what: &str) -> Result<f64, InputError> {
-        self.text.number(self.fields().nth(index).unwrap_or(""), self.number, what)
-    }
-
-    /// The fields as numbers; there must be one for each of `names`.
-    pub fn numbers<const N: usize>(&self, names: [&str; N]) -> Result<[f64; N], InputError> {
-        if self.width() != N {
-            let message = format!("the row has {} fields, not the {N} expected ({})", self.width(), names.join(", "));
-            return Err(self.error(message, "correct the row, or the count that leads up to it"));
-        }
-        let mut values = [0.0; N];
-        for ((value, field), name) in values.iter_mut().zip(self.fields()).zip(names) {
-            *value = self.text.number(field, self.number, name)?;
-        }
-        Ok(values)
-    }
-
-    pub fn count(&self, index: usize, what: &str) -> Result<usize, InputError> {
-        let value = self.number(index, what)?;
-        if value < 0.0 || value.fract() != 0.0 {
-            return Err(self.error(format!("the {what} is {value}, not a whole number"), "correct it"));
-        }
-        Ok(value as usize)
-    }
-
-    /// The error for a file that has only `found` of the things that this line declares.
-    pub fn cut_short(&self, declared: usize, found: usize, what: &str) -> InputError {
-        let help = "check that the file was copied whole, or correct the count";
-        self.error(format!("{declared} {what} are declared here, but {found} follow"), help)
-    }
 }

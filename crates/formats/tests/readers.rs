@@ -31,6 +31,8 @@ const SAMPLES: &[(Format, &str)] = &[
     (Format::Tomo2d, "1\ns 0.001 0.002 2\nr 0.011 0.003 0 0.0125 0.001\nr 0.021 0.004 0 0.020 0.001\n"),
     (Format::Eas, "demo\n6\nSx\nSy\nSz\nRx\nRy\nRz\n1 2 11 3 0.0125 0.001\n1 2 21 4 0.020 0.001\n"),
     (Format::Positions, "1 11 0.0125\n1 21 0.020\n"),
+    (Format::Reflexw, "11 12.5 1 0 0 11 0\n21 20.0 1 0 0 21 0\n"),
+    (Format::Sheet, "x (m);Shot at 1 m (ms)\n11;12.5\n21;20.0\n"),
     (Format::Gather, "1; shot\n11;0.0125\n21;0.020\n"),
 ];
 
@@ -40,7 +42,7 @@ fn parse(bytes: &[u8], format: Option<Format>) -> Result<PickFile, InputError> {
 
 #[track_caller]
 fn assert_is_the_survey(file: &PickFile) {
-    let flat = matches!(file.format, Format::Seisimager | Format::Rayinvr | Format::Positions | Format::Gather);
+    let flat = !file.has_elevations;
     let (metres, up) = (file.length_unit.metres(), if file.vertical == Vertical::Depth { -1.0 } else { 1.0 });
     assert_eq!(file.picks.len(), 2);
     for (pick, (x, z, time)) in file.picks.iter().zip([(11.0, -3.0, 0.0125), (21.0, -4.0, 0.02)]) {

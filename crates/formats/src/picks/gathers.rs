@@ -1,8 +1,9 @@
 //! Formats that list the picks shot by shot.
 
 use super::{Format, PickFile, RawPick};
+use crate::field::parse_number;
+use crate::line::Line;
 use crate::table::Table;
-use crate::text::{Line, parse_number};
 use crate::{InputError, LengthUnit, Text};
 
 /// A signature, the number of shots, and for each a row of its x and trace count and then its traces.
@@ -19,17 +20,17 @@ pub(super) fn seisimager(text: &Text) -> Result<PickFile, InputError> {
         for found in 0..traces {
             let line =
                 lines.next().filter(|line| line.width() > 2).ok_or_else(|| shot.cut_short(traces, found, "traces"))?;
-            let [x, time, _] = line.numbers(["receiver position", "time", "layer"])?;
+            line.expect(&["receiver position", "time", "layer"])?;
             picks.push(RawPick {
                 source,
-                receiver: [x, 0.0, 0.0],
-                time: Some(time),
+                receiver: [line.number(0, "receiver position")?, 0.0, 0.0],
+                time: line.measurement(1, "time")?,
                 line: line.number,
                 ..RawPick::default()
             });
         }
     }
-    let mut file = PickFile::new(text, Format::Seisimager, picks);
+    let mut file = PickFile::new(text, Format::Seisimager, picks).with_columns(&["receiver_x", "time", ""]);
     if let Some(line) = lines.find(|line| line.fields().any(|field| parse_number(field) != Some(0.0))) {
         let help = "check the number of shots; if these are elevations, give them as picks.topography";
         file.warnings.push(line.error(format!("what follows the {shots} declared shots was not read"), help));
@@ -39,7 +40,7 @@ pub(super) fn seisimager(text: &Text) -> Result<PickFile, InputError> {
 
 /// A header, then for each shot a line of labelled values, a line of titles and its traces.
 pub(super) fn gremix(text: &Text) -> Result<PickFile, InputError> {
-    let mut file = PickFile::new(text, Format::Gremix, Vec::new());
+    let mut file = PickFile::new(text, Format::Gremix, Vec::new()).with_columns(&["receiver_x", "time", "receiver_z"]);
     let unit = text
         .lines()
         .next()
@@ -56,12 +57,13 @@ pub(super) fn gremix(text: &Text) -> Result<PickFile, InputError> {
             // The sign of a depth is not documented, but a shot cannot be in the air.
             shot = Some(([labelled("LOCATION:")?, 0.0, labelled("ELEVATION:")?], labelled("DEPTH:")?.abs()));
         } else if let (Some((source, depth)), false) = (shot, upper.starts_with("POSITION")) {
-            let [x, time, z] = line.numbers(["receiver position", "time", "elevation"])?;
+            line.expect(&["receiver position", "time", "elevation"])?;
+            let (x, z) = (line.number(0, "receiver position")?, line.number(2, "elevation")?);
             file.picks.push(RawPick {
                 source,
                 receiver: [x, 0.0, z],
                 depths: [depth, 0.0],
-                time: Some(time),
+                time: line.measurement(1, "time")?,
                 line: line.number,
                 ..RawPick::default()
             });
@@ -92,8 +94,8 @@ pub(super) fn single(text: &Text) -> Result<PickFile, InputError> {
     let mut picks = Vec::new();
     for row in Table::starting_at(text.lines().nth(1).ok_or_else(malformed)?).rows() {
         let row = row?;
-        let [x, time] = row.numbers(["receiver position", "time"])?;
-        picks.push(RawPick { source, receiver: [x, 0.0, 0.0], time: Some(time), line: row.line, ..RawPick::default() });
+        let (x, time) = (row.number(0, "receiver position")?, row.measurement(1, "time")?);
+        picks.push(RawPick { source, receiver: [x, 0.0, 0.0], time, line: row.line, ..RawPick::default() });
     }
-    Ok(PickFile::new(text, Format::Gather, picks))
+    Ok(PickFile::new(text, Format::Gather, picks).with_columns(&["receiver_x", "time"]))
 }

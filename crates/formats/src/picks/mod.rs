@@ -2,23 +2,25 @@
 //!
 //! The readers return what a file says, in its own units and axes, with the line of every pick.
 
-mod columns;
 mod crustal;
+mod evidence;
 mod gathers;
 mod named;
-mod numeric;
+mod pyrefra;
+mod recognise;
+mod rows;
+mod shot_columns;
+mod stations;
 mod unified;
+mod unnamed;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::columns::PART_WORDS;
-pub use self::columns::{Column, Role};
-use crate::error::quoted;
-use crate::table::Table;
-use crate::text::{Line, parse_number};
+use self::recognise::{Recognised, recognise};
+use crate::columns::{Column, Role};
 use crate::{Checksum, InputError, LengthUnit, Text, TimeUnit};
 
 /// A layout of pick file.
@@ -49,6 +51,57 @@ pub enum Format {
     Positions,
     /// One shot: its position, then rows of receiver position and time.
     Gather,
+    /// ReflexW `.pck`, with seven columns.
+    Reflexw,
+    /// Rows that start with the number of the ray, as in GeoTomCG's `.3dd`.
+    Numbered,
+    /// A row for each geophone, and a column for each shot.
+    Sheet,
+}
+
+impl Format {
+    /// Its name as a value of `picks.format`.
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
+    fn read(self, text: &Text, options: &ReadOptions) -> Result<PickFile, InputError> {
+        match self {
+            Self::Unified => unified::read(text),
+            Self::Table => named::read(text, options),
+            Self::Sheet => shot_columns::read(text),
+            Self::Seisimager => gathers::seisimager(text),
+            Self::Gremix => gathers::gremix(text),
+            Self::Gather => gathers::single(text),
+            Self::Tom | Self::Abem | Self::Positions | Self::Reflexw | Self::Numbered => unnamed::read(text, self),
+            Self::Eas => unnamed::eas(text),
+            Self::Pyrefra => pyrefra::read(text),
+            Self::Rayinvr => crustal::rayinvr(text),
+            Self::Tomo2d => crustal::tomo2d(text),
+        }
+    }
+
+    /// `error`, saying that the file was taken for this format, since that may be the fault.
+    fn blamed(self, error: InputError) -> InputError {
+        InputError { help: format!("{} (it was read as picks.format={})", error.help, self.name()), ..error }
+    }
+}
+
+/// What became of one column of a file.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct ColumnUse {
+    /// Its number, counted from 1.
+    pub column: usize,
+    /// Its heading, if it has one.
+    pub heading: String,
+    /// What it was read as; `None` if it was not used.
+    pub meaning: Option<String>,
+}
+
+impl ColumnUse {
+    fn new(index: usize, heading: &str, meaning: Option<String>) -> Self {
+        Self { column: index + 1, heading: heading.to_owned(), meaning }
+    }
 }
 
 /// What the job says about how to read a file.
@@ -75,6 +128,10 @@ pub struct RawPick {
     pub time: Option<f64>,
     /// Its stated error.
     pub error: Option<f64>,
+    /// Whether the file gives that as a fraction of the time.
+    pub error_is_fraction: bool,
+    /// Whether its trace has an earlier pick.
+    pub is_later: bool,
     /// Whether the file flags it as not to be used.
     pub invalid: bool,
     /// Its phase code.
@@ -83,6 +140,12 @@ pub struct RawPick {
     pub reflection: bool,
     /// Its line in the file.
     pub line: usize,
+}
+
+impl RawPick {
+    fn offset(&self) -> f64 {
+        self.source.iter().zip(self.receiver).map(|(source, receiver)| (source - receiver).powi(2)).sum::<f64>().sqrt()
+    }
 }
 
 /// What a file says of its vertical axis.
@@ -109,6 +172,10 @@ pub struct PickFile {
     pub length_unit: LengthUnit,
     /// The sense of z.
     pub vertical: Vertical,
+    /// Whether it has a vertical coordinate at all.
+    pub has_elevations: bool,
+    /// What each column of its picks became.
+    pub columns: Vec<ColumnUse>,
     /// Things to tell the user.
     pub warnings: Vec<InputError>,
     /// The file itself, then any other that was read with it.
@@ -118,7 +185,9 @@ pub struct PickFile {
 impl PickFile {
     fn new(text: &Text, format: Format, picks: Vec<RawPick>) -> Self {
         let (time_unit, length_unit, vertical) = match format {
-            Format::Seisimager | Format::Gremix | Format::Tom => (TimeUnit::Ms, LengthUnit::M, Vertical::Elevation),
+            Format::Seisimager | Format::Gremix | Format::Tom | Format::Reflexw => {
+                (TimeUnit::Ms, LengthUnit::M, Vertical::Elevation)
+            }
             Format::Rayinvr | Format::Tomo2d => (TimeUnit::S, LengthUnit::Km, Vertical::Depth),
             Format::Eas => (TimeUnit::S, LengthUnit::M, Vertical::Depth),
             _ => (TimeUnit::S, LengthUnit::M, Vertical::Elevation),
@@ -129,9 +198,19 @@ impl PickFile {
             time_unit,
             length_unit,
             vertical,
+            has_elevations: !matches!(format, Format::Seisimager | Format::Rayinvr | Format::Gather),
+            columns: Vec::new(),
             warnings: Vec::new(),
             checksums: vec![text.checksum().clone()],
         }
+    }
+
+    /// The same, of a format whose columns have these `meanings`. An empty one is not used.
+    fn with_columns(self, meanings: &[&str]) -> Self {
+        let column = |(index, meaning): (usize, &&str)| {
+            ColumnUse::new(index, "", (!meaning.is_empty()).then(|| (*meaning).to_owned()))
+        };
+        Self { columns: meanings.iter().enumerate().map(column).collect(), ..self }
     }
 
     /// Reads a pick file.
@@ -141,24 +220,15 @@ impl PickFile {
 
     /// As [`Self::read`], for text already in memory.
     pub fn parse(text: &Text, options: &ReadOptions) -> Result<Self, InputError> {
-        let format = match options.format {
-            Some(format) => format,
-            None if !options.columns.is_empty() => Format::Table,
-            None => recognise(text)?,
+        let stated = options.format.or((!options.columns.is_empty()).then_some(Format::Table));
+        let mut file = match stated {
+            Some(format) => format.read(text, options)?,
+            None => match recognise(text)? {
+                Recognised::Format(format) => format.read(text, options).map_err(|error| format.blamed(error))?,
+                Recognised::Read(file) => file,
+            },
         };
-        let file = match format {
-            Format::Unified => unified::read(text),
-            Format::Table => named::read(text, options),
-            Format::Seisimager => gathers::seisimager(text),
-            Format::Gremix => gathers::gremix(text),
-            Format::Gather => gathers::single(text),
-            Format::Tom | Format::Abem => numeric::tom(text, options.format),
-            Format::Pyrefra => numeric::pyrefra(text),
-            Format::Eas => numeric::eas(text),
-            Format::Positions => numeric::positions(text),
-            Format::Rayinvr => crustal::rayinvr(text),
-            Format::Tomo2d => crustal::tomo2d(text),
-        }?;
+        clear_sentinels(&mut file.picks);
         if file.picks.is_empty() {
             return Err(text.error("holds no picks", "check that it is the right file and was copied whole"));
         }
@@ -171,57 +241,15 @@ impl PickFile {
     }
 }
 
-fn recognise(text: &Text) -> Result<Format, InputError> {
-    let start: Vec<Line<'_>> = text.body().take(2).collect();
-    let word = |line: usize| start.get(line).and_then(|line| line.fields().next()).unwrap_or("");
-    let lone_count = start.first().is_some_and(|line| line.width() == 1) && word(0).parse::<u64>().is_ok();
-    if text.lines().take(3).any(|line| line.data.to_uppercase().contains("GREMIX")) {
-        return Ok(Format::Gremix);
-    }
-    if lone_count {
-        return Ok(match word(1) {
-            "s" | "S" if start[1].width() == 4 => Format::Tomo2d,
-            _ if start.get(1).is_some_and(Line::is_title) => Format::Eas,
-            _ => Format::Unified,
-        });
-    }
-    if named::find(text, &BTreeMap::new()).is_some() {
-        return Ok(Format::Table);
-    }
-    if gathers::single_shot(text).is_some() {
-        return Ok(Format::Gather);
-    }
-
-    let unknown = "see docs/input.md for the formats; for any other table, map its columns with picks.columns";
-    let Some(table) = Table::bare(text) else { return Err(text.error("has no rows of numbers", unknown)) };
-    let first = table.rows().next().transpose()?.map(|row| row.fields).unwrap_or_default();
-    let value = |index: usize| first.get(index).and_then(|field| parse_number(field));
-    let heading = text.lines().take_while(Line::is_title).last();
-    let names_columns = |line: &Line<'_>| Table::starting_at(*line).width() == table.width() && table.width() < 8;
-    if value(0) == Some(1996.0)
-        && table.width() == 3
-        && start.get(1).is_some_and(|line| parse_number(word(1)) == Some(0.0) && line.width() == 3)
-    {
-        return Ok(Format::Seisimager);
-    }
-    // A header that names the columns in some unknown way rules out taking them by position.
-    if let Some(line) = heading.filter(names_columns) {
-        return Err(named::unknown_header(&line));
-    }
-    let second_is_code = || {
-        table
-            .rows()
-            .take(50)
-            .flatten()
-            .all(|row| parse_number(row.field(1)).is_some_and(|code| code.fract() == 0.0 && code.abs() < 10.0))
-    };
-    match table.width() {
-        3 => Ok(Format::Positions),
-        4 if value(3) == Some(0.0) && value(1).map(f64::abs) == Some(1.0) => Ok(Format::Rayinvr),
-        5 if numeric::pyrefra_geometry(text).iter().any(|path| path.exists()) => Ok(Format::Pyrefra),
-        6 | 8 if second_is_code() => Ok(Format::Tom),
-        5 => Err(start[0]
-            .error("five unnamed columns, but no shots.geo and receivers.geo beside the file as PyRefra has", unknown)),
-        _ => Err(start[0].error(format!("no known format starts with {}", quoted(start[0].data)), unknown)),
+/// Takes away times such as 9999 that mark a trace with no pick: those of nothing but nines, far beyond all others.
+fn clear_sentinels(picks: &mut [RawPick]) {
+    /// No real pick is this many times as late as every other.
+    const FAR_BEYOND: f64 = 2.0;
+    /// The least that is used as a mark.
+    const LEAST: f64 = 9.99;
+    let is_nines = |time: f64| time >= LEAST && time.to_string().bytes().all(|byte| b"9.".contains(&byte));
+    let latest = picks.iter().filter_map(|pick| pick.time).filter(|&time| !is_nines(time)).reduce(f64::max);
+    for pick in picks {
+        pick.time.take_if(|time| is_nines(*time) && latest.is_some_and(|latest| *time > FAR_BEYOND * latest));
     }
 }

@@ -2,9 +2,10 @@
 
 use std::iter::Peekable;
 
-use super::{Format, PickFile, RawPick};
-use crate::table::Heading;
-use crate::text::Line;
+use super::{ColumnUse, Format, PickFile, RawPick};
+use crate::columns::Role;
+use crate::heading::{Heading, Unit};
+use crate::line::Line;
 use crate::{InputError, LengthUnit, Text, TimeUnit};
 
 /// A count, the column names under it if any, and that many rows.
@@ -25,7 +26,12 @@ impl<'a> Block<'a> {
     ) -> Result<Self, InputError> {
         let declared = count.count(0, &format!("number of {what}"))?;
         let (mut names, mut names_line, mut rows) = (Vec::new(), count, Vec::new());
-        while let Some(line) = lines.next_if(|line| line.width() != 1) {
+        // A lone number is the next count, except among points that have x alone.
+        let belongs = |line: &Line<'_>, rows: &[Line<'_>], names: &[Heading]| {
+            line.width() != 1
+                || (rows.len() < declared && names.len() <= 1 && rows.iter().take(1).all(|row| row.width() == 1))
+        };
+        while let Some(line) = lines.next_if(|line| belongs(line, &rows, &names)) {
             if !line.data.is_empty() {
                 rows.push(line);
             } else if rows.is_empty() && names.is_empty() {
@@ -48,8 +54,8 @@ impl<'a> Block<'a> {
         self.names.iter().take(width).position(|heading| names.contains(&heading.name.as_str()))
     }
 
-    fn unit(&self, column: usize) -> Option<&str> {
-        self.names.get(column)?.unit.as_deref()
+    fn heading(&self, column: Option<usize>) -> Option<&Heading> {
+        self.names.get(column?)
     }
 
     /// A missing field would shift the others into the wrong columns.
@@ -126,8 +132,8 @@ fn positions(points: &Block<'_>, file: &mut PickFile) -> Result<Vec<[f64; 3]>, I
     if columns[2].is_none() {
         columns.swap(1, 2);
     }
-    let unit =
-        |axis: usize| columns[axis].and_then(|column| LengthUnit::parse(points.unit(column)?)).unwrap_or(LengthUnit::M);
+    file.has_elevations = columns[2].is_some();
+    let unit = |axis: usize| points.heading(columns[axis]).and_then(Heading::length_unit).unwrap_or(LengthUnit::M);
     file.length_unit = unit(0);
     let position = |row: &Line<'_>| {
         let mut position = [0.0; 3];
@@ -159,9 +165,23 @@ fn picks(data: &Block<'_>, positions: &[[f64; 3]], file: &mut PickFile) -> Resul
         }
     };
     let (error, valid) = (data.column(&["err", "error"]), data.column(&["valid"]));
-    let unit = |column: Option<usize>| TimeUnit::parse(data.unit(column?)?);
-    file.time_unit = unit(time).unwrap_or(TimeUnit::S);
-    let error_factor = unit(error).map_or(1.0, |unit| file.time_unit.per_second() / unit.per_second());
+    file.time_unit = data.heading(time).and_then(Heading::time_unit).unwrap_or(TimeUnit::S);
+    let error_is_fraction = data.heading(error).is_some_and(|heading| heading.unit == Some(Unit::Percent));
+    // pyGIMLi converts each column by its own unit, so an error with none is in seconds whatever the time's.
+    let error_unit = data.heading(error).and_then(Heading::time_unit).unwrap_or(TimeUnit::S);
+    let error_factor = if error_is_fraction { 0.01 } else { file.time_unit.per_second() / error_unit.per_second() };
+    let roles = [
+        (Some(shot), Role::SourceId),
+        (Some(geophone), Role::ReceiverId),
+        (time, Role::Time),
+        (error, Role::Error),
+        (valid, Role::Valid),
+    ];
+    let describe = |column: usize| {
+        let role = roles.iter().find(|role| role.0 == Some(column)).map(|role| role.1.name());
+        ColumnUse::new(column, data.heading(Some(column)).map_or("", |heading| &heading.written), role)
+    };
+    file.columns = (0..data.rows[0].width()).map(describe).collect();
 
     for row in &data.rows {
         let point = |column: usize, what: &str| {
@@ -172,13 +192,15 @@ fn picks(data: &Block<'_>, positions: &[[f64; 3]], file: &mut PickFile) -> Resul
                 row.error(format!("the {what} is {number}, but the points are numbered 1 to {}", positions.len()), help)
             })
         };
-        let optional = |column: Option<usize>, what: &str| column.map(|column| row.number(column, what)).transpose();
+        let optional =
+            |column: Option<usize>, what: &str| column.map_or(Ok(None), |column| row.measurement(column, what));
         file.picks.push(RawPick {
             source: point(shot, "shot number")?,
             receiver: point(geophone, "geophone number")?,
             time: optional(time, "time")?,
             error: optional(error, "error")?.map(|error| error * error_factor),
-            invalid: optional(valid, "valid flag")? == Some(0.0),
+            error_is_fraction,
+            invalid: valid.map(|column| row.number(column, "valid flag")).transpose()? == Some(0.0),
             line: row.number,
             ..RawPick::default()
         });

@@ -35,7 +35,7 @@ pub enum Column {
 }
 
 /// The x, y, z, depth and name of the source, and then of the receiver.
-pub(super) const ENDS: [[Role; 5]; 2] = [
+pub(crate) const ENDS: [[Role; 5]; 2] = [
     [Role::SourceX, Role::SourceY, Role::SourceZ, Role::SourceDepth, Role::SourceId],
     [Role::ReceiverX, Role::ReceiverY, Role::ReceiverZ, Role::ReceiverDepth, Role::ReceiverId],
 ];
@@ -53,8 +53,13 @@ pub(crate) const PART_WORDS: [&[&str]; 5] = [
 ];
 
 impl Role {
+    /// Its name in a job.
+    pub(crate) fn name(self) -> String {
+        serde_json::json!(self).as_str().unwrap_or_default().to_owned()
+    }
+
     /// The role of a column whose heading, in lower case and without punctuation or unit, is `name`.
-    pub(super) fn of(name: &str) -> Option<Self> {
+    pub(crate) fn of(name: &str) -> Option<Self> {
         match name {
             "time" | "t" | "tt" | "traveltime" | "pick" | "picktime" | "firstbreak" | "fb" | "firstarrival"
             | "arrivaltime" | "tobs" => return Some(Self::Time),
@@ -81,7 +86,7 @@ impl Role {
     }
 
     /// Whether a heading that has no role still seems to describe a station.
-    pub(super) fn hints_at_a_coordinate(name: &str) -> bool {
+    pub(crate) fn hints_at_a_coordinate(name: &str) -> bool {
         let words = END_WORDS.iter().flat_map(|words| &words[..2]).chain(&PART_WORDS[2][1..]).chain(PART_WORDS[3]);
         name == "z" || words.into_iter().any(|word| name.contains(word))
     }
