@@ -1,0 +1,55 @@
+//! Shots that are not where the file says.
+
+use seistomo_model::Picks;
+use seistomo_model::statistics::{extent, median, rounded};
+use seistomo_report::format_length;
+
+use super::{FULL_GATHER, Finding, shot_name};
+
+/// A shot is mirrored if its earliest pick is within this fraction of the line from its mirror image.
+const MIRROR_GAP: f64 = 0.15;
+/// A line is mirrored if this share of all its shots are. A few misnumbered ones land there by chance.
+const MIRRORED_SHOTS: f64 = 0.75;
+
+/// Shots whose near receivers are no earlier than their far ones.
+pub(super) fn shots(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
+    let survey = &picks.survey;
+    let misplaced = |gather: &&Vec<usize>| {
+        let mut by_offset = gather.to_vec();
+        by_offset.sort_by(|&a, &b| survey.offset(a).total_cmp(&survey.offset(b)));
+        let (near, far) = (&by_offset[..gather.len() / 4], &by_offset[gather.len() - gather.len() / 4..]);
+        let time = |part: &[usize]| median(part.iter().map(|&pick| picks.times[pick]));
+        gather.len() >= FULL_GATHER && time(near) >= time(far)
+    };
+    let earliest =
+        |gather: &Vec<usize>| gather.iter().copied().min_by(|&a, &b| picks.times[a].total_cmp(&picks.times[b]));
+    let wrong: Vec<usize> = gathers.iter().filter(misplaced).filter_map(earliest).collect();
+    let &pick = wrong.first()?;
+
+    let (left, right) = extent(survey.receivers().iter().map(|receiver| receiver.x));
+    let is_mirrored = |&pick: &usize| {
+        let (shot, receiver) = picks.survey.ends(pick);
+        ((left + right - shot.x).clamp(left, right) - receiver.x).abs() < MIRROR_GAP * (right - left)
+    };
+    let firsts: Vec<usize> = gathers.iter().filter(|gather| gather.len() >= FULL_GATHER).filter_map(earliest).collect();
+    let agreeing = firsts.iter().filter(|pick| is_mirrored(pick)).count();
+    let mirrored = wrong.len() > 1 && agreeing as f64 >= MIRRORED_SHOTS * firsts.len() as f64;
+    let message = format!(
+        "times do not rise with offset for {} of {} shots: {} has its earliest pick {} away{}",
+        wrong.len(),
+        gathers.len(),
+        shot_name(picks, pick),
+        format_length(survey.offset(pick)),
+        if mirrored {
+            format!(". The shot positions look mirrored, as if {} − x were right", rounded(left + right, 8))
+        } else {
+            String::new()
+        },
+    );
+    let help = if mirrored {
+        "check the source positions and the order of the channels"
+    } else {
+        "check these shots' positions; where shots are given by number, check that each number is that of the right station"
+    };
+    Some((pick, message, help))
+}
