@@ -1,13 +1,15 @@
 //! `check` and `convert`: reading picks without inverting them.
 
-use seistomo_formats::{SetAside, write};
-use seistomo_input::Checked;
+use seistomo_formats::{ColumnUse, Format, LengthUnit, SetAside, TimeUnit, write};
+use seistomo_input::{Checked, Reading};
 use seistomo_job::Job;
 use seistomo_report::format_time;
+use seistomo_report::text::table;
 use serde::Serialize;
 
 use crate::error::Error;
-use crate::prepare::checked;
+use crate::explain::Blame;
+use crate::prepare::{checked, read};
 use crate::progress::{Event, Observer, warn_all};
 use crate::reply::Reply;
 
@@ -22,11 +24,47 @@ struct Check {
     pick_error_from: &'static str,
     warnings: Vec<String>,
     set_aside: Vec<SetAside>,
+    /// That of the first file.
+    format: Format,
+    files: Vec<FileRead>,
+}
+
+/// How one file was read.
+#[derive(Serialize)]
+struct FileRead {
+    file: String,
+    format: Format,
+    time_unit: TimeUnit,
+    length_unit: LengthUnit,
+    columns: Vec<ColumnUse>,
+}
+
+impl From<Reading> for FileRead {
+    fn from(Reading { file, format, time_unit, length_unit, columns }: Reading) -> Self {
+        Self { file: file.display().to_string(), format, time_unit, length_unit, columns }
+    }
+}
+
+impl FileRead {
+    fn text(&self) -> String {
+        let row = |each: &ColumnUse| {
+            vec![each.column.to_string(), each.heading.clone(), each.meaning.clone().unwrap_or("(not used)".into())]
+        };
+        let columns = table(&["column", "heading", "read as"], self.columns.iter().map(row));
+        let (time, length) = (self.time_unit.names().1, self.length_unit.names().1);
+        format!("{} was read as picks.format={}, in {time} and {length}\n{columns}", self.file, self.format.name())
+    }
 }
 
 /// Reads and checks a job's picks.
 pub fn check(job: &Job, observer: Observer<'_>) -> Result<Reply, Error> {
-    let Checked { observations, provenance } = checked(job, &job.input()?)?;
+    let options = job.input()?;
+    let (input, _) = read(job, &options)?;
+    let files: Vec<FileRead> = input.provenance.files.iter().cloned().map(FileRead::from).collect();
+    let readings: String = files.iter().map(FileRead::text).collect();
+    // If the picks are refused, the reading may be the reason.
+    let tell = |_: &Error| observer(Event::Notice(readings.trim_end()));
+    let Checked { observations, provenance } = input.check(&options).blame(job).inspect_err(tell)?;
     let check = Check {
         picks_read: observations.read.len(),
         picks_used: observations.used.len(),
@@ -36,10 +74,13 @@ pub fn check(job: &Job, observer: Observer<'_>) -> Result<Reply, Error> {
         pick_error_from: observations.errors.name(),
         warnings: warn_all(observer, &provenance.warnings),
         set_aside: provenance.set_aside(),
+        format: files[0].format,
+        files,
     };
     let Check { picks_read, picks_used, shots, receivers, pick_error_from, .. } = check;
     let counts = format!("{picks_read} picks read, {picks_used} usable; {shots} shots, {receivers} receivers");
-    let text = format!("{counts}\npick error {} (source: {pick_error_from})\n", format_time(check.pick_error));
+    let text =
+        format!("{counts}\npick error {} (source: {pick_error_from})\n\n{readings}", format_time(check.pick_error));
     Ok(Reply { text, json: write::json(&check), files: Vec::new() })
 }
 

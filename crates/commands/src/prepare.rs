@@ -1,7 +1,7 @@
 //! The steps that the commands on picks begin with: read, check, and resolve the options.
 
 use seistomo_formats::{Checksum, ModelFile};
-use seistomo_input::{Checked, Input, Waters, read_model, read_reflector_file};
+use seistomo_input::{Checked, Input, Top, Waters, read_model, read_reflector_file};
 use seistomo_job::{InputOptions, Job, NamedFiles, OutputOptions};
 use seistomo_strategy::{Baseline, Options, Plan};
 
@@ -14,9 +14,15 @@ type StartModel = Option<Result<(ModelFile, Checksum), seistomo_input::Error>>;
 
 /// Reads the picks, under any water that the job or its starting model has.
 pub(crate) fn read(job: &Job, options: &InputOptions) -> Result<(Input, StartModel), Error> {
+    read_under(job, options, None)
+}
+
+/// As [`read`], for a model with this `top`, if it is not the starting one.
+pub(crate) fn read_under(job: &Job, options: &InputOptions, top: Option<Top>) -> Result<(Input, StartModel), Error> {
     let start = options.model.as_ref().map(read_model);
     let grid = start.iter().flatten().map(|(file, _)| file.model().grid()).next();
-    let waters = Waters::read(&options.water)?.or_above(grid);
+    let mut waters = Waters::read(&options.water)?.or_above(grid);
+    waters.top = top.or(waters.top);
     Ok((Input::read(options, waters).blame(job)?, start))
 }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use seistomo_formats::{Checksum, InputError, ModelFile};
-use seistomo_input::{Input, Waters, read_reflector_file};
+use seistomo_input::{Input, Top, Waters, read_reflector_file};
 use seistomo_job::Job;
 use seistomo_model::{Ground, Model, Point, Polyline, Sea, Survey, Tomogram, Water};
 use seistomo_strategy::{Cells, ErrorRule, planned_errors, simulated_model};
@@ -165,7 +165,10 @@ fn read_picks(job: &Job, model: &Waters) -> Result<(Input, Option<Sea>), Error> 
             let sea = Sea { water, floor };
             Ok((Input::read(&options, sea.clone().into()).blame(job)?, Some(sea)))
         }
-        None => Ok((prepare::read(job, &options)?.0, None)),
+        None => {
+            let top = model.floor.clone().map(|ground| Top { ground, water: model.water });
+            Ok((prepare::read_under(job, &options, top)?.0, None))
+        }
     }
 }
 

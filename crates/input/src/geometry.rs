@@ -8,6 +8,8 @@ use seistomo_model::statistics::extent;
 use seistomo_model::{Ground, MapLine, Point, Polyline, Survey};
 use seistomo_report::format_length;
 
+use crate::water::Top;
+
 /// A station this far from the line, as a fraction of its length, earns a warning.
 const CROOKED: f64 = 0.02;
 /// A station this far from it cannot be part of a 2D survey.
@@ -63,16 +65,19 @@ impl Stations<'_> {
 }
 
 /// Places the rows of `files`, which are in metres with z up.
+///
+/// Stations that have no elevation stand on the `topography`, or else on the `top` of a model.
 pub(crate) fn place(
     options: &PickOptions,
     files: &[PickFile],
     topography: Option<&Topography>,
+    top: Option<&Top>,
     warnings: &mut Vec<InputError>,
 ) -> Result<Placed, InputError> {
     let rows = || files.iter().flat_map(|file| &file.picks);
     let raw: Vec<[f64; 3]> = rows().flat_map(|row| [row.source, row.receiver]).collect();
     let mut stations = Stations { files, points: raw.iter().map(|&[x, _, z]| Point::new(x, z)).collect() };
-    let line = options.line.or_else(|| fitted_line(&raw));
+    let line = options.line.or_else(|| fitted_line(&raw, files));
     if let Some(line) = &line {
         project(line, &raw, &mut stations, warnings)?;
     }
@@ -86,6 +91,12 @@ pub(crate) fn place(
         surface = drape(&mut stations, &topography.points, by_tape)?;
     } else if by_tape {
         level_tape(&mut stations)?;
+    }
+    if let Some(top) = top.filter(|_| topography.is_none()) {
+        let is_flat = files.iter().flat_map(|file| std::iter::repeat_n(!file.has_elevations, 2 * file.picks.len()));
+        for (station, _) in stations.points.iter_mut().zip(is_flat).filter(|entry| entry.1) {
+            station.z = top.at(station.x);
+        }
     }
 
     let depths = || rows().flat_map(|row| [row.depths[0] + options.shot_depth, row.depths[1]]);
@@ -104,14 +115,16 @@ pub(crate) fn place(
 }
 
 /// The line through stations whose y varies.
-fn fitted_line(raw: &[[f64; 3]]) -> Option<MapLine> {
+fn fitted_line(raw: &[[f64; 3]], files: &[PickFile]) -> Option<MapLine> {
     if raw.iter().all(|station| station[1] == raw[0][1]) {
         return None;
     }
     let mut distinct: Vec<[f64; 2]> = raw.iter().map(|&[x, y, _]| [x, y]).collect();
     distinct.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
     distinct.dedup();
-    MapLine::fit(&distinct)
+    // PyRefra takes y for the distance along a line that follows it.
+    let is_pyrefra = files.iter().all(|file| file.format == Format::Pyrefra);
+    MapLine::along_y(&distinct).filter(|_| is_pyrefra).or_else(|| MapLine::fit(&distinct))
 }
 
 fn project(

@@ -7,7 +7,7 @@ use seistomo_report::format_time;
 use seistomo_strategy::{ErrorDoubt, Observations};
 
 use crate::error::Error;
-use crate::provenance::Provenance;
+use crate::provenance::{Provenance, Reading};
 use crate::warning::Warning;
 use crate::water::Waters;
 use crate::{checks, geometry, reasons, speeds, units};
@@ -47,7 +47,7 @@ impl Input {
             .extend(topography.iter().map(|topography| topography.checksum.clone()).chain(waters.checksum.clone()));
 
         let geometry::Placed { mut survey, surface, line } =
-            geometry::place(&options.picks, &files, topography.as_ref(), &mut doubts)?;
+            geometry::place(&options.picks, &files, topography.as_ref(), waters.top.as_ref(), &mut doubts)?;
         let sea = waters.sea(&files, &survey, topography.as_ref(), &mut doubts)?;
         if let Some((sea, kinds)) = sea.as_ref().zip(options.water.on_floor) {
             survey = crate::water::put_on_floor(&survey, sea, kinds);
@@ -66,7 +66,7 @@ impl Input {
             recognised: Recognised { time_unit, length_unit, line },
             warnings: doubts.into_iter().map(Warning::Doubt).collect(),
             checksums,
-            files: options.picks.files.clone(),
+            files: files.iter().map(Reading::of).collect(),
             origins: origins.collect(),
         };
         let surface = sea.as_ref().map(|sea| sea.floor.clone()).or(surface);
@@ -84,7 +84,7 @@ impl Input {
             let reasons: Vec<String> = set_aside.iter().map(Warning::to_string).collect();
             let message = format!("no pick can be used: {}", reasons.join("; "));
             let help = "check the times, the positions and any filters in the job";
-            return Err(InputError::new(&provenance.files[0], message, help).into());
+            return Err(InputError::new(&provenance.files[0].file, message, help).into());
         }
         for speed in speeds::implausible(&picks, &provenance) {
             if !speed.is_insisted_on(options) {
@@ -102,9 +102,12 @@ impl Input {
                 error => Error::Strategy(error),
             })?;
         let doubt = observations.doubt.map(|doubt| doubted_errors(doubt, observations.used[0], &provenance));
+        let inverted = crate::surface::upside_down(&observations, &provenance).filter(|_| options.vertical.is_none());
         let unclear = crate::surface::unclear(&observations, &provenance).filter(|_| !is_surface_known);
         let findings = checks::findings(&observations, &provenance);
-        provenance.warnings.extend(doubt.into_iter().chain(unclear).chain(findings).map(Warning::Doubt));
+        provenance
+            .warnings
+            .extend(doubt.into_iter().chain(inverted).chain(unclear).chain(findings).map(Warning::Doubt));
         Ok(Checked { observations, provenance })
     }
 

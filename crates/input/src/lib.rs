@@ -18,8 +18,8 @@ mod water;
 
 pub use error::Error;
 pub use input::{Checked, Input};
-pub use provenance::Provenance;
+pub use provenance::{Provenance, Reading};
 pub use reasons::Reason;
 pub use start::{read_model, read_reflector_file};
 pub use warning::Warning;
-pub use water::Waters;
+pub use water::{Top, Waters};

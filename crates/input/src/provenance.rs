@@ -3,11 +3,33 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use seistomo_formats::{Checksum, InputError, SetAside};
+use seistomo_formats::{Checksum, ColumnUse, Format, InputError, LengthUnit, PickFile, SetAside, TimeUnit};
 use seistomo_job::Recognised;
 
 use crate::reasons::Reason;
 use crate::warning::Warning;
+
+/// How one file was read.
+#[derive(Clone, Debug)]
+pub struct Reading {
+    /// The file.
+    pub file: PathBuf,
+    /// Its format.
+    pub format: Format,
+    /// The unit of its times.
+    pub time_unit: TimeUnit,
+    /// That of its lengths.
+    pub length_unit: LengthUnit,
+    /// What each of its columns became.
+    pub columns: Vec<ColumnUse>,
+}
+
+impl Reading {
+    pub(crate) fn of(file: &PickFile) -> Self {
+        let &PickFile { format, time_unit, length_unit, .. } = file;
+        Self { file: file.path().to_owned(), format, time_unit, length_unit, columns: file.columns.clone() }
+    }
+}
 
 /// All that is known of the picks but their numbers. Its vectors have a value for every row read.
 #[derive(Clone, Debug)]
@@ -22,7 +44,8 @@ pub struct Provenance {
     pub warnings: Vec<Warning>,
     /// The files that were read.
     pub checksums: Vec<Checksum>,
-    pub(crate) files: Vec<PathBuf>,
+    /// How each pick file was read.
+    pub files: Vec<Reading>,
     /// The index of the file, and the line, of each pick.
     pub(crate) origins: Vec<(usize, usize)>,
 }
@@ -35,12 +58,12 @@ impl Provenance {
 
     /// The file and line of a pick.
     pub fn origin(&self, pick: usize) -> (String, usize) {
-        (self.files[self.origins[pick].0].display().to_string(), self.origins[pick].1)
+        (self.files[self.origins[pick].0].file.display().to_string(), self.origins[pick].1)
     }
 
     /// A fault on the line of a pick.
     pub fn blame(&self, pick: usize, message: impl Into<String>, help: impl Into<String>) -> InputError {
-        InputError::new(&self.files[self.origins[pick].0], message, help).on_line(self.origins[pick].1)
+        InputError::new(&self.files[self.origins[pick].0].file, message, help).on_line(self.origins[pick].1)
     }
 
     /// Each pick that is set aside.
@@ -63,7 +86,7 @@ impl Provenance {
         }
         groups
             .into_iter()
-            .map(|((file, reason), lines)| Warning::SetAside(self.files[file].clone(), reason, lines))
+            .map(|((file, reason), lines)| Warning::SetAside(self.files[file].file.clone(), reason, lines))
             .collect()
     }
 }

@@ -110,7 +110,7 @@ pub(crate) fn judge(
         let (row, offset) = (rows[pick], survey.offset(pick));
         let faults = [
             (row.invalid, Reason::Invalid),
-            (matches!(waves[pick], Wave::Other | Wave::OtherReflection), Reason::OtherPhase),
+            (row.is_later || matches!(waves[pick], Wave::Other | Wave::OtherReflection), Reason::OtherPhase),
             (offset <= zero && !survey.is_reflection(pick), Reason::ZeroOffset),
             (!options.offsets.contains(&offset) || skipped[survey.shot_of(pick)], Reason::Filtered),
             (row.time.is_none(), Reason::NotPicked),

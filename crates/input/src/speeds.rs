@@ -8,7 +8,7 @@ use seistomo_job::{PickOptions, Recognised};
 use seistomo_model::Picks;
 use seistomo_model::statistics::{median, rounded};
 
-use crate::provenance::Provenance;
+use crate::provenance::{Provenance, Reading};
 use crate::warning::Warning;
 
 /// Median apparent velocities, in m/s, of seismic waves and of radar.
@@ -36,7 +36,7 @@ struct Cure {
 
 /// The files whose first arrivals are neither seismic nor radar.
 pub(crate) fn implausible(picks: &Picks, provenance: &Provenance) -> Vec<Implausible> {
-    let judge = |(index, file): (usize, &PathBuf)| {
+    let judge = |(index, Reading { file, .. }): (usize, &Reading)| {
         let is_own = |pick: usize| {
             provenance.origins[pick].0 == index
                 && provenance.reasons[pick].is_none()

@@ -1,7 +1,7 @@
 //! Signs that the line through the stations is not the surface of the ground.
 
 use seistomo_formats::InputError;
-use seistomo_model::statistics::rounded;
+use seistomo_model::statistics::{extent, rounded};
 use seistomo_model::{Point, Survey};
 use seistomo_strategy::Observations;
 
@@ -27,6 +27,27 @@ pub(crate) fn unclear(observations: &Observations, provenance: &Provenance) -> O
         format!("the stations leave the shape of the ground unclear: {sign}"),
         HELP,
     ))
+}
+
+/// The doubt about boreholes that stand on zero, as they do when depths are read as elevations.
+pub(crate) fn upside_down(observations: &Observations, provenance: &Provenance) -> Option<InputError> {
+    let survey = &observations.picks.survey;
+    let stations = survey.stations();
+    let (lowest, highest) = extent(stations.iter().map(|station| station.z));
+    let top = *stations.iter().find(|station| station.z == highest)?;
+    let length = highest - lowest;
+    let is_hole = |station: &&Point| CLIFF_SLOPE * (top.x - station.x).abs() < top.z - station.z;
+    let hole = stations.iter().filter(is_hole).count() + 1;
+    // Holes that are longer than their feet are high; true elevations are seldom so near to zero and yet all above it.
+    (observations.ground.boreholes && hole > 2 && (0.0..length).contains(&lowest)).then(|| {
+        let message = format!(
+            "z was read as elevation, so the borehole at x = {} m rises to {} m",
+            rounded(top.x, 8),
+            rounded(highest, 4)
+        );
+        let help = "if z is depth, set picks.vertical=depth; to confirm elevations, set picks.vertical=elevation";
+        provenance.blame(observations.used[first_pick_at(survey, top)], message, help)
+    })
 }
 
 fn first_pick_at(survey: &Survey, station: Point) -> usize {

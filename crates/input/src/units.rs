@@ -27,9 +27,13 @@ pub(crate) fn convert(
     let (per_second, metres) = (file.time_unit.per_second(), file.length_unit.metres());
     for row in &mut file.picks {
         row.time = row.time.map(|time| time / per_second);
-        row.error = row
-            .error
-            .map(|error| if options.relative_errors { error * row.time.unwrap_or(0.0) } else { error / per_second });
+        row.error = row.error.map(|error| {
+            if options.relative_errors || row.error_is_fraction {
+                error * row.time.unwrap_or(0.0)
+            } else {
+                error / per_second
+            }
+        });
         row.source.iter_mut().chain(&mut row.receiver).chain(&mut row.depths).for_each(|length| *length *= metres);
     }
 
@@ -38,7 +42,10 @@ pub(crate) fn convert(
     let sign = match (options.vertical, file.vertical) {
         (Some(Vertical::Depth), _) | (None, Vertical::Depth) => -1.0,
         (None, Vertical::Unknown) if range(file) != (0.0, 0.0) => {
-            let message = "six columns are ReflexW's, with depths, or ABEM's, with elevations";
+            let message = match file.format {
+                Format::Numbered => "z is positive, and may be depth or elevation",
+                _ => "six columns are ReflexW's, with depths, or ABEM's, with elevations",
+            };
             return Err(InputError::new(
                 file.path(),
                 message,
@@ -64,19 +71,22 @@ pub(crate) fn convert(
     }
 }
 
-/// A y that varies beside a z of zero is elevation to pyGIMLi, and a northing to other programs.
+/// A y beside a z of zero is elevation to pyGIMLi, and a northing to other programs.
 fn elevation_is_y(file: &PickFile, options: &PickOptions, warnings: &mut Vec<InputError>) -> Result<bool, InputError> {
     let range = |axis: usize| extent(file.picks.iter().flat_map(|row| [row.source[axis], row.receiver[axis]]));
     let ((south, north), buried) = (range(1), file.picks.iter().any(|row| row.depths != [0.0; 2]));
-    if options.elevation_column.is_some()
-        || south == north
-        || range(2) != (0.0, 0.0)
-        || buried
-        || file.vertical == Vertical::Depth
-    {
+    let is_elevation_possible = south.abs().max(north.abs()) <= FURTHEST_ELEVATION;
+    // Level ground has one y, where the format is one that keeps elevations there.
+    let is_level = south != 0.0
+        && is_elevation_possible
+        && matches!(file.format, Format::Unified | Format::Table)
+        && options.topography.is_none()
+        && options.line.is_none();
+    let is_map = file.format == Format::Pyrefra || file.vertical == Vertical::Depth || buried || range(2) != (0.0, 0.0);
+    if options.elevation_column.is_some() || is_map || (south == north && !is_level) {
         return Ok(options.elevation_column == Some(ElevationColumn::Y));
     }
-    if south.abs().max(north.abs()) > FURTHEST_ELEVATION {
+    if !is_elevation_possible {
         let message = "y varies and z is zero, but y is too large to be elevation";
         return Err(InputError::new(
             file.path(),
@@ -85,6 +95,7 @@ fn elevation_is_y(file: &PickFile, options: &PickOptions, warnings: &mut Vec<Inp
         ));
     }
     let help = "set picks.elevation_column=y to confirm that, or to z if x and y are map coordinates";
-    warnings.push(InputError::new(file.path(), "y varies and z is zero, so y was read as elevation", help));
+    let y = if south == north { format!("is {south} m") } else { "varies".into() };
+    warnings.push(InputError::new(file.path(), format!("y {y} and z is zero, so y was read as elevation"), help));
     Ok(true)
 }

@@ -20,11 +20,29 @@ pub struct Waters {
     pub floor: Option<Polyline>,
     /// The file that the floor was read from.
     pub checksum: Option<Checksum>,
+    /// The top of any model that the picks are for.
+    pub top: Option<Top>,
+}
+
+/// The top of a model: its ground, or the water over that.
+#[derive(Clone, Debug)]
+pub struct Top {
+    /// The ground.
+    pub ground: Polyline,
+    /// Any water.
+    pub water: Option<Water>,
+}
+
+impl Top {
+    pub(crate) fn at(&self, x: f64) -> f64 {
+        self.ground.at(x).max(self.water.map_or(f64::NEG_INFINITY, |water| water.level))
+    }
 }
 
 impl From<Sea> for Waters {
     fn from(sea: Sea) -> Self {
-        Self { water: Some(sea.water), floor: Some(sea.floor), checksum: None }
+        let top = Top { ground: sea.floor.clone(), water: Some(sea.water) };
+        Self { water: Some(sea.water), floor: Some(sea.floor), checksum: None, top: Some(top) }
     }
 }
 
@@ -32,15 +50,20 @@ impl Waters {
     /// What a job says.
     pub fn read(options: &WaterOptions) -> Result<Self, InputError> {
         Ok(match Topography::read(options.floor.as_deref(), Some(LengthUnit::M))? {
-            Some(floor) => Self { water: options.water, floor: floor.line(), checksum: Some(floor.checksum) },
-            None => Self { water: options.water, floor: options.surface.clone(), checksum: None },
+            Some(floor) => {
+                Self { water: options.water, floor: floor.line(), checksum: Some(floor.checksum), top: None }
+            }
+            None => Self { water: options.water, floor: options.surface.clone(), ..Self::default() },
         })
     }
 
-    /// The same, with whatever is missing taken from the sea above `grid`, if there is one.
+    /// The same, with the top of `grid`, and whatever is missing taken from the sea above it.
     pub fn or_above(self, grid: Option<&Grid>) -> Self {
-        let Some(sea) = grid.and_then(Sea::above) else { return self };
-        Self { water: self.water.or(Some(sea.water)), floor: self.floor.or(Some(sea.floor)), ..self }
+        let Some(grid) = grid else { return self };
+        let water = self.water.or(grid.water());
+        let floor = self.floor.or_else(|| Some(Sea::above(grid)?.floor));
+        let ground = floor.clone().unwrap_or_else(|| grid.surface_line());
+        Self { water, floor, top: Some(Top { ground, water }), ..self }
     }
 
     /// The sea of a survey, if it has one.

@@ -47,6 +47,13 @@ impl MapLine {
         Self::through(ends.map(|end| end.map(|coordinate| rounded(coordinate, DIGITS))))
     }
 
+    /// The y axis, if `stations` follow it in a survey's own coordinates.
+    pub fn along_y(stations: &[[f64; 2]]) -> Option<Self> {
+        let swapped: Vec<[f64; 2]> = stations.iter().map(|&[x, y]| [y, x]).collect();
+        let [from, to] = Self::fit(&swapped)?.ends;
+        Self::through([[from[1], from[0]], [to[1], to[0]]]).filter(|_| from[0] == 0.0 && from[1] == to[1])
+    }
+
     /// The point where distance is zero, and one further along.
     pub fn ends(&self) -> [[f64; 2]; 2] {
         self.ends
