@@ -1,5 +1,6 @@
 //! Whole commands, run as a user runs them, in scratch folders.
 
+mod advice;
 mod appraise;
 mod bad_input;
 mod batch;
@@ -17,6 +18,9 @@ mod inversion;
 mod jobs;
 mod knowledge;
 mod layers;
+mod programs;
+mod slurm;
 mod steadiness;
 mod stored;
 mod support;
+mod tables;

@@ -195,3 +195,37 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let values: Vec<f64> = values.into_iter().collect();
     values.iter().sum::<f64>() / values.len() as f64
 }
+
+/// A folder with the files of `tests/faults`.
+pub fn faults() -> Scratch {
+    fn copy(scratch: &Scratch, folder: &str) {
+        for entry in std::fs::read_dir(repository(&format!("tests/faults/{folder}"))).unwrap().map(Result::unwrap) {
+            let name = format!("{folder}/{}", entry.file_name().display());
+            if entry.path().is_dir() {
+                copy(scratch, &name)
+            } else {
+                scratch.copy(entry.path().to_str().unwrap(), &name)
+            }
+        }
+    }
+    let scratch = Scratch::new();
+    copy(&scratch, ".");
+    scratch
+}
+
+impl Scratch {
+    /// The usable picks, as `convert` gives them.
+    #[track_caller]
+    pub fn picks(&self, arguments: &str) -> Columns {
+        columns(&self.ok(&format!("convert {arguments} --to csv")))
+    }
+
+    /// Asserts that `arguments` give the stations and times of `clean.csv`.
+    #[track_caller]
+    pub fn assert_is_clean(&self, arguments: &str) {
+        let (found, clean) = (self.picks(arguments), self.picks("clean.csv"));
+        for name in ["source_x", "source_z", "receiver_x", "receiver_z", "time"] {
+            assert_eq!(found[name], clean[name], "{name} of {arguments}");
+        }
+    }
+}

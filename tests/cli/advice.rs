@@ -1,0 +1,80 @@
+//! Warnings that name the true cause, and no other.
+
+use crate::support::*;
+
+/// Asserts that `check` has just one doubt, with these words in it.
+#[track_caller]
+fn only_doubt(scratch: &Scratch, name: &str, words: &[&str]) -> String {
+    let check = scratch.json(&format!("check {name}"));
+    let all = check["warnings"].as_array().unwrap().iter().map(|warning| warning.as_str().unwrap());
+    let doubts: Vec<&str> = all.filter(|warning| !warning.contains("set aside")).collect();
+    assert!(doubts.len() == 1 && words.iter().all(|word| doubts[0].contains(word)), "{doubts:?}");
+    doubts[0].to_owned()
+}
+
+#[test]
+fn misnumbered_shots_are_not_called_mirrored() {
+    let scratch = faults();
+    assert!(!only_doubt(&scratch, "misnumbered-shots.sgt", &["do not rise", "by number"]).contains("mirrored"));
+    let geophone = |pick: usize| 2.0 * (pick % 32) as f64;
+    scratch.write("mirrored.csv", line(|pick, shot, _| two_layers((62.0 - shot - geophone(pick)).abs())));
+    only_doubt(&scratch, "mirrored.csv", &["mirrored", "62 − x"]);
+}
+
+#[test]
+fn a_delay_common_to_a_ring_is_no_typing_error() {
+    only_doubt(&faults(), "ring-with-delay.sgt", &["delay common to all"]);
+}
+
+#[test]
+fn reflections_are_not_blamed_on_the_trigger() {
+    let scratch = faults();
+    only_doubt(&scratch, "reflections-only.csv", &["hyperbola", "picks.reflections"]);
+    scratch.write("late.csv", line(|_, _, offset| two_layers(offset) + 0.02));
+    only_doubt(&scratch, "late.csv", &["trigger delay on every shot"]);
+}
+
+#[test]
+fn depths_read_as_elevations_get_the_hint() {
+    let scratch = faults();
+    assert_warns(&scratch.json("check positive-depths.sgt"), &["picks.vertical=depth"]);
+    assert_eq!(scratch.json("check positive-depths.sgt --set picks.vertical=depth")["warnings"], serde_json::json!([]));
+    let crosshole = |top: i32| {
+        let row = |pick: i32| {
+            format!(
+                "0,{},20,{},{}\n",
+                top + pick / 10,
+                top + pick % 10,
+                f64::from(pick / 10 - pick % 10).hypot(20.0) / 2e3
+            )
+        };
+        scratch.write("holes.csv", "sx,sz,rx,rz,t\n".to_owned() + &(0..100).map(row).collect::<String>());
+        scratch.json("check holes.csv")["warnings"].to_string().contains("picks.vertical")
+    };
+    assert_eq!([1, 400, -12].map(crosshole), [true, false, false]);
+}
+
+#[test]
+fn cells_faster_than_rock_are_pointed_out() {
+    let head_wave = |offset: f64| offset / 8500.0 + 12.0 * (600_f64.powi(-2) - 8500_f64.powi(-2)).sqrt();
+    let scratch =
+        Scratch::with("fast.csv", line(|pick, _, offset| (offset / 600.0).min(head_wave(offset)) + 1e-4 * noise(pick)));
+    assert_warns(&scratch.invert("fast.csv", "out"), &["faster than any rock"]);
+    assert_eq!(layered_line().invert("line.csv", "out")["warnings"], serde_json::json!([]));
+}
+
+#[test]
+fn the_fringe_of_a_fresnel_zone_is_not_investigated() {
+    let scratch = layered_line();
+    scratch.write("model.txt", model_table(|depth| if depth < 6.0 { 600.0 } else { 2400.0 }));
+    let depth = |keys: &str| {
+        number(
+            &scratch.json(&format!("coverage model.txt line.csv --out out --set output.report=false {keys}"))["depth_of_investigation"],
+        )
+    };
+    // The head waves run 6 m down, and at 150 Hz the longest have a zone of radius ½√(λL) = 16 m.
+    let (thin, zones) = (depth(""), depth("--set rays.frequency=150"));
+    assert!(thin <= 7.0 && zones > thin && zones < 6.0 + 0.6 * 16.0, "{thin} and {zones}");
+    let stored = &scratch.json("compare out out --out compared --set output.report=false")["runs"][0];
+    assert_eq!(number(&stored["depth_of_investigation"]), zones);
+}
