@@ -8,6 +8,7 @@ use seistomo_model::{Model, Point};
 
 use crate::field::{Field, SPANS};
 use crate::path::{Place, Vertex, extend};
+use crate::search::Seed;
 
 /// A point this near a corner, as a fraction of a span, is moved onto it.
 const SNAP: f32 = 1e-3;
@@ -16,12 +17,23 @@ const SNAP: f32 = 1e-3;
 /// this fraction of a span.
 const SMOOTH: f32 = 0.02;
 
+/// Where the waves of a field start.
+#[derive(Clone, Copy)]
+pub(crate) enum Origin<'a> {
+    Station(Vertex),
+    /// Points of the reflector, [`SEEDS_PER_COLUMN`] in each of the field's columns.
+    Reflector(&'a [Seed]),
+}
+
+/// A reflected front is scalloped by a share of the time between two seeds. The search has as many spans.
+pub(crate) const SEEDS_PER_COLUMN: usize = SPANS;
+
 /// One shot's view of a field.
 pub(crate) struct Descent<'a> {
     pub model: &'a Model,
     pub field: &'a Field,
     pub lane: usize,
-    pub source: Vertex,
+    pub origin: Origin<'a>,
     /// The fraction of a ray's time that is not worth any effort.
     pub tolerance: f64,
 }
@@ -76,10 +88,10 @@ impl Descent<'_> {
         self.descend(Position { here: receiver, time: f32::INFINITY, spans: 0.0, crossed: None }, path, fork)
     }
 
-    /// The time of the wave at `here`, in seconds, from the field alone.
-    pub fn time_at(&self, here: Vertex) -> f64 {
+    /// The time of the wave at `here`, in the units of the field, from the field alone.
+    pub fn time_at(&self, here: Vertex) -> f32 {
         let foot = self.soonest(&Position { here, time: f32::INFINITY, spans: 0.0, crossed: None });
-        f64::from(foot.arrival.min(self.direct_time(here))) / self.field.per_second
+        self.direct(&here).map_or(foot.arrival, |(time, _)| foot.arrival.min(time))
     }
 
     /// Continues `path`, which ends where the walk was at `fork`, along the front at one end of its edge.
@@ -94,16 +106,16 @@ impl Descent<'_> {
     fn descend(&self, mut at: Position, path: &mut Vec<Vertex>, fork: &mut Option<Fork>) -> bool {
         let (mut total, least_kink) = (f32::INFINITY, KINK.max(KINK_PER_TOLERANCE * self.tolerance as f32));
         for _ in 0..self.field.times.len() {
-            let direct = self.direct_time(at.here);
+            let direct = self.direct(&at.here);
             let quick = match &path[..] {
-                [.., before, _] if direct == f32::INFINITY => {
+                [.., before, _] if direct.is_none() => {
                     self.follow_front(&at, before).or_else(|| self.follow_edge(&at, before))
                 }
                 _ => None,
             };
             let foot = quick.unwrap_or_else(|| self.soonest(&at));
-            if direct * (1.0 - 1e-5) < foot.arrival {
-                extend(path, self.source, self.model);
+            if let Some((_, source)) = direct.filter(|(time, _)| time * (1.0 - 1e-5) < foot.arrival) {
+                extend(path, *source, self.model);
                 return true;
             }
             if foot.arrival == f32::INFINITY {
@@ -133,15 +145,27 @@ impl Descent<'_> {
         false
     }
 
-    /// Time straight from the source to `here` if they share a cell, and otherwise infinity.
+    /// The soonest time straight from a start that shares a cell with `here`, and that start.
     #[inline]
-    fn direct_time(&self, here: Vertex) -> f32 {
-        if !here.place.adjoins(self.source.place) {
-            return f32::INFINITY;
+    fn direct(&self, here: &Vertex) -> Option<(f32, &Vertex)> {
+        match &self.origin {
+            Origin::Station(source) => Some((self.time_between(source, here)?, source)),
+            Origin::Reflector(seeds) => {
+                let first = (here.place.across.saturating_sub(1) as usize / 2).saturating_sub(self.field.columns.start);
+                let near = seeds.iter().skip(SEEDS_PER_COLUMN * first).take(2 * SEEDS_PER_COLUMN);
+                let times = near.filter_map(|Seed { vertex, times }| {
+                    Some((times[self.lane] + self.time_between(vertex, here)?, vertex))
+                });
+                times.min_by(|a, b| a.0.total_cmp(&b.0))
+            }
         }
-        here.place.fastest_shared(self.source.place, self.model).map_or(f32::INFINITY, |cell| {
-            (self.model.slowness()[cell] * self.field.per_second * here.point.distance(self.source.point)) as f32
-        })
+    }
+
+    /// The time straight from one point to another, if they share a cell.
+    #[inline]
+    fn time_between(&self, from: &Vertex, to: &Vertex) -> Option<f32> {
+        let cell = from.place.adjoins(to.place).then(|| from.place.fastest_shared(to.place, self.model))??;
+        Some((self.model.slowness()[cell] * self.field.per_second * from.point.distance(to.point)) as f32)
     }
 
     /// The times at the three nodes of an edge.

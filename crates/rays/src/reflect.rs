@@ -1,36 +1,34 @@
 //! The least-time reflection: two first arrivals that meet on the reflector.
 //!
-//! The fields of the two stations show roughly where the sum of their times is least. The point then
-//! slides along the reflector until the two bent legs make equal angles with it.
+//! One search carries the waves down to the reflector, and a second one up from it (de Kool and others, 2006). The
+//! descent of the second shows roughly where a ray is reflected. That point then slides along the reflector until the
+//! two bent legs make equal angles with it.
 
 use rayon::prelude::*;
 use seistomo_model::statistics::extent;
 use seistomo_model::{Point, Survey};
 
-use crate::descent::Descent;
+use crate::descent::{Descent, Origin, SEEDS_PER_COLUMN};
 use crate::field::{Field, LANES};
 use crate::medium::Medium;
-use crate::path::{Vertex, reverse};
+use crate::path::{Vertex, reverse, time_along};
 use crate::ray::{Bounce, Ray};
 use crate::scratch::Scratch;
-use crate::search::search;
+use crate::search::{Seed, search, search_from};
 use crate::stations::{Stations, Task};
 use crate::{Method, Tracer};
 
 const MOST_TRIALS: usize = 40;
+/// Reflections take long enough that a few make a task.
+const RAYS_PER_TASK: usize = 8;
 
 /// The waves of up to eight stations.
-struct Waves<'a> {
-    sources: &'a [Vertex],
-    field: Option<Field>,
-    /// The first column that they cover.
-    first: usize,
-    /// Their time at the reflector in the middle of each column; for straight rays, their distance.
-    arrivals: Vec<[f64; LANES]>,
+struct Waves {
+    /// Points of the reflector from left to right, with the times at which the waves reach them.
+    seeds: Vec<Seed>,
+    /// The waves on their way down, and up; `None` for straight rays.
+    fields: Option<[Field; 2]>,
 }
-
-/// One station's wave.
-type Leg<'a> = (&'a Waves<'a>, usize);
 
 /// A path by way of one point of the reflector.
 #[derive(Clone, Copy)]
@@ -42,6 +40,9 @@ struct Trial {
     /// Its derivative by the x of the point.
     slope: f64,
 }
+
+/// The paths from the reflector to the origin, and to the target.
+type Legs = [Vec<Vertex>; 2];
 
 struct Reflector<'a> {
     tracer: &'a Tracer,
@@ -57,113 +58,121 @@ pub(crate) fn reflections<T: Send>(
     keep: &(impl Fn(Ray<'_>) -> T + Sync),
 ) -> Vec<(usize, T)> {
     let reflector = Reflector { tracer, medium };
-    let ends = |task: &Task| [stations.origins[task.origin].point.x, stations.targets[task.target].point.x];
-    let waves = |(tasks, sources): (&Vec<Task>, _)| reflector.waves(sources, extent(tasks.iter().flat_map(ends)));
-    let (by_origin, by_target) =
-        (stations.groups(survey, true, |task| task.origin), stations.groups(survey, true, |task| task.target));
-    let origins: Vec<Waves<'_>> = by_origin.par_iter().zip(stations.origins.par_chunks(LANES)).map(waves).collect();
-
-    let trace_group = |(tasks, sources): (&Vec<Task>, _)| {
-        let (targets, mut scratch, mut path) = (waves((tasks, sources)), Scratch::default(), Vec::new());
-        let trace_one = |task: &Task| {
-            let mut legs = [(&origins[task.origin / LANES], task.origin % LANES), (&targets, task.target % LANES)];
+    let trace_group = |(tasks, sources): (&Vec<Task>, &[Vertex])| -> Vec<(usize, T)> {
+        let ends = tasks.iter().map(|task| &stations.targets[task.target]).chain(sources);
+        let waves = reflector.waves(sources, extent(ends.map(|end| end.point.x)));
+        let trace_one = |scratch: &mut Scratch, task: &Task| {
+            let ends = [stations.origins[task.origin], stations.targets[task.target]];
+            let (Trial { bounce, time, .. }, mut legs) = reflector.least(&waves, task.origin % LANES, ends, scratch);
             if stations.swapped {
                 legs.reverse();
             }
-            let Trial { bounce, time, .. } = reflector.least(legs, &mut scratch, &mut path);
+            let [mut path, up] = legs;
+            reverse(&mut path);
+            path.pop();
+            path.extend(up);
             (task.pair, keep(Ray { path: &path, time, bounce: Some(bounce), medium, frequency: tracer.frequency }))
         };
-        tasks.iter().map(trace_one).collect::<Vec<_>>()
+        tasks.par_iter().with_max_len(RAYS_PER_TASK).map_init(Scratch::default, trace_one).collect()
     };
-    by_target.par_iter().zip(stations.targets.par_chunks(LANES)).flat_map_iter(trace_group).collect()
+    let groups = stations.groups(survey, true);
+    let groups = groups.par_iter().zip(stations.origins.par_chunks(LANES));
+    groups.filter(|(tasks, _)| !tasks.is_empty()).flat_map_iter(trace_group).collect()
 }
 
-impl<'a> Reflector<'a> {
+impl Reflector<'_> {
     fn vertex(&self, x: f64) -> Vertex {
         Vertex::station(self.medium.model.grid(), self.medium.reflector_at(x))
     }
 
-    fn descent<'b>(&'b self, field: &'b Field, sources: &[Vertex], lane: usize) -> Descent<'b> {
-        Descent { model: &self.medium.model, field, lane, source: sources[lane], tolerance: self.tracer.tolerance }
+    fn descent<'a>(&'a self, field: &'a Field, lane: usize, origin: Origin<'a>) -> Descent<'a> {
+        Descent { model: &self.medium.model, field, lane, origin, tolerance: self.tracer.tolerance }
     }
 
     /// The waves of `sources`, for pairs whose stations lie between `left` and `right`.
-    fn waves(&self, sources: &'a [Vertex], (left, right): (f64, f64)) -> Waves<'a> {
-        if left > right {
-            return Waves { sources, field: None, first: 0, arrivals: Vec::new() };
-        }
-        let (model, grid) = (&*self.medium.model, self.medium.model.grid());
-        let (left, right) = extent(sources.iter().map(|source| source.point.x).chain([left, right]));
+    fn waves(&self, sources: &[Vertex], (left, right): (f64, f64)) -> Waves {
+        let (model, grid, level) = (&*self.medium.model, self.medium.model.grid(), self.tracer.level);
         let columns = grid.column_at(left - grid.depth())..grid.column_at(right + grid.depth()) + 1;
-        let field =
-            (self.tracer.method == Method::Bending).then(|| search(self.tracer.level, model, sources, columns.clone()));
-        let arrivals = |column: usize| {
-            let here = self.vertex(grid.middle(column));
-            std::array::from_fn(|lane| match (&field, sources.get(lane)) {
-                (_, None) => f64::INFINITY,
-                (Some(field), _) => self.descent(field, sources, lane).time_at(here),
-                (None, Some(source)) => source.point.distance(here.point),
-            })
+        let down = (self.tracer.method == Method::Bending).then(|| search(level, model, sources, columns.clone()));
+        let seed = |index: usize| {
+            let (column, step) = (index / SEEDS_PER_COLUMN, (index % SEEDS_PER_COLUMN) as f64 + 0.5);
+            let vertex = self.vertex(grid.edges()[column] + grid.width(column) * step / SEEDS_PER_COLUMN as f64);
+            let time = |lane: usize| match (&down, sources.get(lane)) {
+                (Some(down), Some(&source)) => self.descent(down, lane, Origin::Station(source)).time_at(vertex),
+                _ => f32::INFINITY,
+            };
+            Seed { vertex, times: std::array::from_fn(time) }
         };
-        Waves { sources, first: columns.start, arrivals: columns.clone().map(arrivals).collect(), field }
+        let seeds: Vec<Seed> = (SEEDS_PER_COLUMN * columns.start..SEEDS_PER_COLUMN * columns.end).map(seed).collect();
+        Waves { fields: down.map(|down| [down, search_from(level, model, &seeds, columns)]), seeds }
     }
 
-    /// Fills `path` with the two legs by way of the reflector at `x`.
-    fn trial(&self, legs: [Leg<'_>; 2], x: f64, scratch: &mut Scratch, path: &mut Vec<Vertex>) -> Trial {
-        let (here, grid) = (self.vertex(x), self.medium.model.grid());
+    /// The legs that the search shows; or else straight ones, by way of the seed that makes them shortest.
+    fn first_legs(&self, waves: &Waves, lane: usize, ends: [Vertex; 2], scratch: &mut Scratch) -> Legs {
+        if let Some([down, up]) = &waves.fields
+            && scratch.bending(&self.descent(up, lane, Origin::Reflector(&waves.seeds)), ends[1]).is_finite()
+        {
+            let mut rising = scratch.path.clone();
+            reverse(&mut rising);
+            scratch.bending(&self.descent(down, lane, Origin::Station(ends[0])), rising[0]);
+            return [scratch.path.clone(), rising];
+        }
+        let length = |seed: &Seed| ends.iter().map(|end| end.point.distance(seed.vertex.point)).sum::<f64>();
+        let seed = waves.seeds.iter().min_by(|a, b| length(a).total_cmp(&length(b))).expect("a grid has columns");
+        ends.map(|end| {
+            scratch.straight(&self.medium.model, seed.vertex, end);
+            scratch.path.clone()
+        })
+    }
+
+    /// Fills `legs` with those by way of the reflector at `x`, starting from `earlier` ones.
+    fn move_legs(&self, earlier: &Legs, x: f64, scratch: &mut Scratch, legs: &mut Legs) {
+        let (model, here) = (&*self.medium.model, self.vertex(x));
+        for (earlier, leg) in earlier.iter().zip(legs) {
+            match self.tracer.method {
+                Method::Bending => scratch.moved(model, earlier, here, self.tracer.tolerance),
+                Method::Straight => scratch.straight(model, here, earlier[earlier.len() - 1]),
+            };
+            std::mem::swap(leg, &mut scratch.path);
+        }
+    }
+
+    fn measure(&self, legs: &Legs) -> Trial {
+        let (point, grid) = (legs[0][0].point, self.medium.model.grid());
+        let nudge = 1e-6 * grid.width(grid.column_at(point.x));
         // The gradients of the time and of the length, by the position of the point.
         let (mut time, mut length, mut gradients) = (0.0, 0.0, [Point::default(); 2]);
-        path.clear();
-        for (waves, lane) in legs {
-            time += match &waves.field {
-                Some(field) => scratch.bending(&self.descent(field, waves.sources, lane), here),
-                None => scratch.straight(&self.medium.model, here, waves.sources[lane]),
-            };
-            length += here.point.distance(waves.sources[lane].point);
-            let least = 1e-6 * grid.width(grid.column_at(x));
-            if let Some([from, to]) = scratch.path.windows(2).find(|pair| pair[1].point.distance(here.point) > least) {
+        for leg in legs {
+            time += time_along(leg);
+            length += point.distance(leg[leg.len() - 1].point);
+            if let Some([from, to]) = leg.windows(2).find(|pair| pair[1].point.distance(point) > nudge) {
                 let gap = from.point.distance(to.point);
                 for (gradient, factor) in gradients.iter_mut().zip([from.slowness / gap, 1.0 / gap]) {
                     gradient.x -= factor * (to.point.x - from.point.x);
                     gradient.z -= factor * (to.point.z - from.point.z);
                 }
             }
-            if path.pop().is_none() {
-                reverse(&mut scratch.path);
-            }
-            path.extend(&scratch.path);
         }
-        let nudge = 1e-6 * grid.width(grid.column_at(x));
-        let tangent = Point::new(
-            1.0,
-            (self.medium.reflector_at(x + nudge).z - self.medium.reflector_at(x - nudge).z) / (2.0 * nudge),
-        );
-        let (cost, gradient) = if legs[0].0.field.is_some() { (time, gradients[0]) } else { (length, gradients[1]) };
-        Trial {
-            bounce: Bounce { point: here.point, time_per_depth: -gradients[0].z },
-            time,
-            cost,
-            slope: gradient.dot(tangent),
-        }
+        let [before, after] = [-nudge, nudge].map(|shift| self.medium.reflector_at(point.x + shift).z);
+        let tangent = Point::new(1.0, (after - before) / (2.0 * nudge));
+        let (cost, gradient) =
+            if self.tracer.method == Method::Bending { (time, gradients[0]) } else { (length, gradients[1]) };
+        Trial { bounce: Bounce { point, time_per_depth: -gradients[0].z }, time, cost, slope: gradient.dot(tangent) }
     }
 
-    /// Fills `path` with the reflection. It walks downhill until the slope turns, then closes in.
-    fn least(&self, legs: [Leg<'_>; 2], scratch: &mut Scratch, path: &mut Vec<Vertex>) -> Trial {
-        let grid = self.medium.model.grid();
-        let [a, b] = legs.map(|(waves, _)| (waves.first, waves.first + waves.arrivals.len()));
-        let columns = a.0.max(b.0)..a.1.min(b.1);
-        let sum =
-            |column: usize| legs.iter().map(|(waves, lane)| waves.arrivals[column - waves.first][*lane]).sum::<f64>();
-        let column = columns.clone().min_by(|&a, &b| sum(a).total_cmp(&sum(b))).unwrap_or(columns.start);
-        let inset = 1e-3 * grid.width(column);
-        let (left, right) = (grid.edges()[columns.start] + inset, grid.edges()[columns.end] - inset);
+    /// The reflection between two `ends`. It walks downhill until the slope turns, then closes in.
+    fn least(&self, waves: &Waves, lane: usize, ends: [Vertex; 2], scratch: &mut Scratch) -> (Trial, Legs) {
+        let (mut legs, mut spare) = (self.first_legs(waves, lane, ends, scratch), Legs::default());
+        let (grid, mut best) = (self.medium.model.grid(), self.measure(&legs));
+        let width = grid.width(grid.column_at(best.bounce.point.x));
+        let inset = 1e-3 * width;
+        let (left, right) = (grid.edges()[0] + inset, grid.edges()[grid.columns()] - inset);
 
-        let mut best = self.trial(legs, grid.middle(column), scratch, path);
-        let (mut near, mut far, mut stride, mut spare) = (best, None::<Trial>, 0.5 * grid.width(column), Vec::new());
+        let (mut near, mut far, mut stride) = (best, None::<Trial>, 0.5 * width);
         for round in 0..MOST_TRIALS {
             let from = near.bounce.point.x;
             let (x, reach) = match far {
-                None => ((from - stride * near.slope.signum()).clamp(left, right), 4.0 * stride),
+                None => ((from - stride * near.slope.signum()).max(left).min(right), 4.0 * stride),
                 Some(far) => {
                     // The secant alone can creep, where the slope jumps at a kink.
                     let secant = (near.slope / (near.slope - far.slope)).clamp(0.02, 0.98);
@@ -174,7 +183,8 @@ impl<'a> Reflector<'a> {
             if x == from || best.slope.abs() * reach <= self.tracer.tolerance * best.cost || reach < 1e-6 * inset {
                 break;
             }
-            let trial = self.trial(legs, x, scratch, &mut spare);
+            self.move_legs(&legs, x, scratch, &mut spare);
+            let trial = self.measure(&spare);
             if (trial.slope > 0.0) == (near.slope > 0.0) {
                 (near, stride) = (trial, 2.0 * stride);
             } else {
@@ -182,9 +192,9 @@ impl<'a> Reflector<'a> {
             }
             if trial.cost < best.cost {
                 best = trial;
-                std::mem::swap(path, &mut spare);
+                std::mem::swap(&mut legs, &mut spare);
             }
         }
-        best
+        (best, legs)
     }
 }

@@ -3,10 +3,13 @@
 use seistomo_model::Model;
 
 use crate::bend::Bender;
-use crate::descent::Descent;
+use crate::descent::{Descent, Origin};
 use crate::medium::Medium;
 use crate::path::{Vertex, time_along};
 use crate::straight::{taut, walk};
+
+/// A ray whose start is moved rejoins its old course after this many times that shift, so at an angle of 15° at most.
+const LEVER: f64 = 4.0;
 
 /// Buffers that serve one ray after another. `path` runs from the target to the origin.
 #[derive(Default)]
@@ -40,12 +43,26 @@ impl Scratch {
                 }
             }
         }
-        self.rival.clear();
-        self.rival.push(target);
-        if walk(model, descent.source, time * (1.0 - 1e-12), &mut self.rival) {
-            time = self.challenge(model, time, tolerance);
+        if let Origin::Station(source) = descent.origin {
+            self.rival.clear();
+            self.rival.push(target);
+            if walk(model, source, time * (1.0 - 1e-12), &mut self.rival) {
+                time = self.challenge(model, time, tolerance);
+            }
         }
         time
+    }
+
+    /// Finds the ray from `here` by bending an `earlier` one, which starts close by and has the same end.
+    pub fn moved(&mut self, model: &Model, earlier: &[Vertex], here: Vertex, tolerance: f64) -> f64 {
+        let (start, last) = (earlier[0].point, earlier.len() - 1);
+        let reach = LEVER * start.distance(here.point);
+        let joint = earlier.iter().position(|vertex| vertex.point.distance(start) > reach).unwrap_or(last);
+        self.path.clear();
+        self.path.push(here);
+        walk(model, Vertex { settled: false, ..earlier[joint] }, f64::INFINITY, &mut self.path);
+        self.path.extend(earlier[joint + 1..].iter().map(|&vertex| Vertex { settled: false, ..vertex }));
+        self.bender.bend(model, &mut self.path, tolerance)
     }
 
     /// Challenges a ray that never leaves the water with one along the floor. The search can miss that

@@ -5,16 +5,31 @@ use std::ops::Range;
 use fearless_simd::{Level, Simd, dispatch};
 use seistomo_model::{Model, Point};
 
-use crate::field::{Field, SPANS};
+use crate::field::{Field, SPANS, Times};
 use crate::kernel::{Shape, Sides, cross};
 use crate::path::Vertex;
 
+/// A point from which waves start.
+#[derive(Clone, Copy)]
+pub(crate) struct Seed {
+    pub vertex: Vertex,
+    /// When the wave of each lane starts there, in the units of the field; infinity for never.
+    pub times: Times,
+}
+
 /// The first-arrival times of `sources`, one in each lane, within `columns`.
 pub(crate) fn search(level: Level, model: &Model, sources: &[Vertex], columns: Range<usize>) -> Field {
+    let seed = |(own, &vertex): (usize, &Vertex)| Seed {
+        vertex,
+        times: std::array::from_fn(|lane| if lane == own { 0.0 } else { f32::INFINITY }),
+    };
+    search_from(level, model, &sources.iter().enumerate().map(seed).collect::<Vec<_>>(), columns)
+}
+
+/// The times of the first wave from any of `seeds`, within `columns`.
+pub(crate) fn search_from(level: Level, model: &Model, seeds: &[Seed], columns: Range<usize>) -> Field {
     let mut search = Search::new(model, columns);
-    for (lane, source) in sources.iter().enumerate() {
-        search.set_source_times(lane, source);
-    }
+    seeds.iter().for_each(|seed| search.sow(seed));
     dispatch!(level, simd => search.run(simd));
     search.field
 }
@@ -45,8 +60,8 @@ impl<'a> Search<'a> {
         (column - self.field.columns.start + 1) * self.pending_stride + row + 1
     }
 
-    /// Sets the exact times round the cells that touch a source.
-    fn set_source_times(&mut self, lane: usize, source: &Vertex) {
+    /// Sets the exact times round the cells that touch a seed.
+    fn sow(&mut self, Seed { vertex: source, times: starts }: &Seed) {
         let grid = self.model.grid();
         let (columns, rows) = source.place.shared(source.place, grid);
         for (column, row) in columns.flat_map(|column| rows.clone().map(move |row| (column, row))) {
@@ -61,8 +76,10 @@ impl<'a> Search<'a> {
                         at(grid.corner(column, boundary), grid.corner(column + 1, boundary)),
                     ),
                 ] {
-                    let time = &mut self.field.times[node][lane];
-                    *time = time.min((slowness * source.point.distance(point)) as f32);
+                    let leg = (slowness * source.point.distance(point)) as f32;
+                    for (time, start) in self.field.times[node].iter_mut().zip(starts) {
+                        *time = time.min(start + leg);
+                    }
                 }
             }
             let here = self.pending_index(column, row);

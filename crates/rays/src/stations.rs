@@ -38,14 +38,13 @@ impl Stations {
         Ok(Self { origins, targets, swapped })
     }
 
-    /// The reflections or the first arrivals, in groups whose `station` shares one search.
-    pub fn groups(&self, survey: &Survey, reflected: bool, station: fn(&Task) -> usize) -> Vec<Vec<Task>> {
-        let mut groups = vec![Vec::new(); self.targets.len().div_ceil(LANES)];
+    /// The reflections or the first arrivals, in groups whose origins share one search.
+    pub fn groups(&self, survey: &Survey, reflected: bool) -> Vec<Vec<Task>> {
+        let mut groups = vec![Vec::new(); self.origins.len().div_ceil(LANES)];
         for pair in (0..survey.len()).filter(|&pair| survey.is_reflection(pair) == reflected) {
             let (shot, receiver) = (survey.shot_of(pair), survey.receiver_of(pair));
             let (origin, target) = if self.swapped { (receiver, shot) } else { (shot, receiver) };
-            let task = Task { pair, origin, target };
-            groups[station(&task) / LANES].push(task);
+            groups[origin / LANES].push(Task { pair, origin, target });
         }
         groups
     }

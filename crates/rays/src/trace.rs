@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use seistomo_model::statistics::extent;
 use seistomo_model::{Model, Outside, Point, Survey};
 
-use crate::descent::Descent;
+use crate::descent::{Descent, Origin};
 use crate::field::{Field, LANES, SPANS};
 use crate::medium::Medium;
 use crate::path::{Vertex, reverse};
@@ -71,8 +71,13 @@ impl Tracer {
                     let (lane, target) = (task.origin % LANES, targets[task.target]);
                     let time = match &field {
                         Some(field) => {
-                            let descent =
-                                Descent { model, field, lane, source: sources[lane], tolerance: self.tolerance };
+                            let descent = Descent {
+                                model,
+                                field,
+                                lane,
+                                origin: Origin::Station(sources[lane]),
+                                tolerance: self.tolerance,
+                            };
                             let time = scratch.bending(&descent, target);
                             scratch.try_floor(medium, time, self.tolerance)
                         }
@@ -90,7 +95,7 @@ impl Tracer {
             };
             tasks.par_chunks(RAYS_PER_TASK).map(trace_some).collect()
         };
-        let groups = stations.groups(survey, false, |task| task.origin);
+        let groups = stations.groups(survey, false);
         groups.par_iter().zip(stations.origins.par_chunks(LANES)).map(trace_group).collect()
     }
 
