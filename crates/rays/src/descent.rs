@@ -9,6 +9,7 @@ use seistomo_model::{Model, Point};
 use crate::field::{Field, SPANS};
 use crate::path::{Place, Vertex, extend};
 use crate::search::Seed;
+use crate::trunk::Trunks;
 
 /// A point this near a corner, as a fraction of a span, is moved onto it.
 const SNAP: f32 = 1e-3;
@@ -39,9 +40,9 @@ pub(crate) struct Descent<'a> {
 }
 
 /// Fronts that meet are both followed if the kink between them is this fraction of the whole time.
-/// Taking the wrong one would cost about a fiftieth of that.
-const KINK: f32 = 0.005;
-/// A loose tolerance raises that fraction to this many times itself.
+/// Taking the wrong one would cost about a fiftieth of that. A kink of the second fraction is sharp.
+const KINK: (f32, f32) = (0.0003, 0.005);
+/// A loose tolerance raises those fractions to this many times itself.
 const KINK_PER_TOLERANCE: f32 = 300.0;
 
 /// An edge on which two fronts meet, so that interpolation cannot tell which of them is first.
@@ -49,8 +50,13 @@ const KINK_PER_TOLERANCE: f32 = 300.0;
 pub(crate) struct Fork {
     /// How many vertices the path had when the walk came to it.
     pub steps: usize,
+    /// How many corners to each side are worth a try.
+    pub reach: usize,
     edge: Place,
 }
+
+/// The first two sharp forks of a walk, after a gentle one if that comes first.
+pub(crate) type Forks = [Option<Fork>; 3];
 
 /// Where the walk has got to.
 struct Position {
@@ -78,14 +84,14 @@ struct Foot {
 }
 
 impl Descent<'_> {
-    /// Fills `path` from `receiver` to the source, and notes in `fork` where two fronts first met.
+    /// Fills `path` from `receiver` to the source, by way of any of the `trunks` that it meets, and notes its `forks`.
     ///
     /// Returns false if the field leads nowhere, which takes cells so thin that single precision
     /// cannot tell their times apart.
-    pub fn trace(&self, receiver: Vertex, path: &mut Vec<Vertex>, fork: &mut Option<Fork>) -> bool {
+    pub fn trace(&self, receiver: Vertex, trunks: &Trunks, path: &mut Vec<Vertex>, forks: &mut Forks) -> bool {
         path.clear();
         path.push(receiver);
-        self.descend(Position { here: receiver, time: f32::INFINITY, spans: 0.0, crossed: None }, path, fork)
+        self.descend(Position { here: receiver, time: f32::INFINITY, spans: 0.0, crossed: None }, trunks, path, forks)
     }
 
     /// The time of the wave at `here`, in the units of the field, from the field alone.
@@ -94,17 +100,29 @@ impl Descent<'_> {
         self.direct(&here).map_or(foot.arrival, |(time, _)| foot.arrival.min(time))
     }
 
-    /// Continues `path`, which ends where the walk was at `fork`, along the front at one end of its edge.
-    pub fn branch(&self, fork: &Fork, far_end: bool, path: &mut Vec<Vertex>) -> bool {
-        let node = if far_end { SPANS } else { 0 };
-        let time = self.times_on(fork.edge)[node];
-        let here = self.vertex_at(Foot { arrival: time, time, edge: fork.edge, spans: node as f32, cell: 0 });
-        extend(path, here, self.model);
-        self.descend(Position { here, time, spans: 0.0, crossed: None }, path, &mut Some(*fork))
+    /// Continues `path`, which ends where the walk was at `fork`, along the front that passes a corner on the line of
+    /// its edge. That is the edge's own end if `beyond` is 0, and otherwise so many corners further on.
+    pub fn branch(&self, fork: &Fork, far_end: bool, beyond: usize, trunks: &Trunks, path: &mut Vec<Vertex>) -> bool {
+        let (node, stride) = if far_end { (SPANS, 2) } else { (0, -2) };
+        let (mut edge, mut time) = (fork.edge, 0.0);
+        for step in 0..=beyond {
+            if step > 0 {
+                edge = if edge.across & 1 == 0 { edge.shifted(0, stride) } else { edge.shifted(stride, 0) };
+                let across = 2 * self.field.columns.start..=2 * self.field.columns.end;
+                if !across.contains(&(edge.across as usize)) || edge.down as usize > 2 * self.model.grid().rows() {
+                    return false;
+                }
+            }
+            time = self.times_on(edge)[node];
+            extend(path, self.vertex_at(Foot { arrival: time, time, edge, spans: node as f32, cell: 0 }), self.model);
+        }
+        let at = Position { here: path[path.len() - 1], time, spans: 0.0, crossed: None };
+        self.descend(at, trunks, path, &mut [Some(*fork); 3])
     }
 
-    fn descend(&self, mut at: Position, path: &mut Vec<Vertex>, fork: &mut Option<Fork>) -> bool {
-        let (mut total, least_kink) = (f32::INFINITY, KINK.max(KINK_PER_TOLERANCE * self.tolerance as f32));
+    fn descend(&self, mut at: Position, trunks: &Trunks, path: &mut Vec<Vertex>, forks: &mut Forks) -> bool {
+        let [gentle, sharp] = [KINK.0, KINK.1].map(|kink| kink.max(KINK_PER_TOLERANCE * self.tolerance as f32));
+        let mut total = f32::INFINITY;
         for _ in 0..self.field.times.len() {
             let direct = self.direct(&at.here);
             let quick = match &path[..] {
@@ -124,11 +142,14 @@ impl Descent<'_> {
             if path.len() == 1 {
                 total = foot.arrival;
             }
-            if fork.is_none()
-                && !at.here.place.shares_line(foot.edge)
-                && -second_difference(self.times_on(foot.edge)) > least_kink * total
-            {
-                *fork = Some(Fork { steps: path.len(), edge: foot.edge });
+            if forks[2].is_none() && !at.here.place.shares_line(foot.edge) {
+                let kink = -second_difference(self.times_on(foot.edge));
+                let fork = |reach: usize| Some(Fork { steps: path.len(), reach, edge: foot.edge });
+                if kink > sharp * total {
+                    forks[1 + usize::from(forks[1].is_some())] = fork(2);
+                } else if kink > gentle * total && forks[0].or(forks[1]).is_none() {
+                    forks[0] = fork(1);
+                }
             }
             let next = self.vertex_at(foot);
             let last = path.len() - 1;
@@ -138,6 +159,11 @@ impl Descent<'_> {
                 (path[last].cell, path[last].slowness) = (foot.cell as u32, self.model.slowness()[foot.cell]);
             }
             path.push(next);
+            if let Some(rest) = trunks.from(next.place) {
+                path[last + 1] = Vertex { settled: false, ..rest[0] };
+                path.extend(&rest[1..]);
+                return true;
+            }
             let through =
                 !at.here.place.shares_line(next.place) && !next.place.is_corner() && !self.on_border(next.place);
             at = Position { here: next, time: foot.time, spans: foot.spans, crossed: through.then_some(foot.cell) };

@@ -12,6 +12,7 @@ mod field;
 mod fresnel;
 mod kernel;
 mod medium;
+mod near;
 mod newton;
 mod path;
 mod ray;
@@ -22,6 +23,7 @@ mod stations;
 mod straight;
 mod trace;
 mod tracer;
+mod trunk;
 
 pub use ray::{Bounce, Ray};
 pub use tracer::{Method, Tracer};

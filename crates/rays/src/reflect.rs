@@ -86,7 +86,7 @@ impl Reflector<'_> {
     }
 
     fn descent<'a>(&'a self, field: &'a Field, lane: usize, origin: Origin<'a>) -> Descent<'a> {
-        Descent { model: &self.medium.model, field, lane, origin, tolerance: self.tracer.tolerance }
+        Descent { model: &self.medium.model, field, lane, origin, tolerance: self.tracer.rival_tolerance() }
     }
 
     /// The waves of `sources`, for pairs whose stations lie between `left` and `right`.

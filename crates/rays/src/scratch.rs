@@ -3,19 +3,27 @@
 use seistomo_model::Model;
 
 use crate::bend::Bender;
-use crate::descent::{Descent, Origin};
+use crate::descent::{Descent, Forks, Origin};
 use crate::medium::Medium;
+use crate::near::Near;
 use crate::path::{Vertex, time_along};
 use crate::straight::{taut, walk};
+use crate::trunk::Trunks;
 
 /// A ray whose start is moved rejoins its old course after this many times that shift, so at an angle of 15° at most.
 const LEVER: f64 = 4.0;
+
+/// The dense graph's paths are seldom later than their bent rays by more than this fraction.
+const GRAPH_LATENESS: f64 = 0.003;
 
 /// Buffers that serve one ray after another. `path` runs from the target to the origin.
 #[derive(Default)]
 pub(crate) struct Scratch {
     pub path: Vec<Vertex>,
     rival: Vec<Vertex>,
+    /// The start of the descent, from which its branches leave.
+    stem: Vec<Vertex>,
+    trunks: Trunks,
     bender: Bender,
 }
 
@@ -25,20 +33,32 @@ impl Scratch {
         time_along(&self.path)
     }
 
+    /// Forgets the rays that later ones could join, since those have another origin.
+    pub fn change_origin(&mut self) {
+        self.trunks.clear();
+    }
+
+    /// Lets later rays from the same origin join this one.
+    pub fn share(&mut self) {
+        self.trunks.add(&self.path);
+    }
+
     pub fn bending(&mut self, descent: &Descent<'_>, target: Vertex) -> f64 {
-        let (model, tolerance, mut fork) = (descent.model, descent.tolerance, None);
-        let arrived = descent.trace(target, &mut self.path, &mut fork);
+        let (model, tolerance, mut forks) = (descent.model, descent.tolerance, Forks::default());
+        let arrived = descent.trace(target, &self.trunks, &mut self.path, &mut forks);
         if tolerance.is_infinite() && arrived {
             return time_along(&self.path);
         }
-        let stem = fork.map(|fork| self.path[..fork.steps].to_vec()).unwrap_or_default();
+        self.stem.clear();
+        self.stem.extend(&self.path[..forks.iter().flatten().last().map_or(0, |fork| fork.steps)]);
         let mut time = if arrived { self.bender.bend(model, &mut self.path, tolerance) } else { f64::INFINITY };
 
         // Bending finds a local minimum. Its rivals are the fronts that met near it, and the straight line.
-        if let Some(fork) = fork {
-            for far_end in [false, true] {
-                self.rival.clone_from(&stem);
-                if descent.branch(&fork, far_end, &mut self.rival) {
+        for fork in forks.iter().flatten() {
+            for (far_end, beyond) in (0..fork.reach).flat_map(|beyond| [(false, beyond), (true, beyond)]) {
+                self.rival.clear();
+                self.rival.extend(&self.stem[..fork.steps]);
+                if descent.branch(fork, far_end, beyond, &self.trunks, &mut self.rival) {
                     time = self.challenge(model, time, tolerance);
                 }
             }
@@ -62,6 +82,25 @@ impl Scratch {
         self.path.push(here);
         walk(model, Vertex { settled: false, ..earlier[joint] }, f64::INFINITY, &mut self.path);
         self.path.extend(earlier[joint + 1..].iter().map(|&vertex| Vertex { settled: false, ..vertex }));
+        self.bender.bend(model, &mut self.path, tolerance)
+    }
+
+    /// Challenges a ray with the shortest path through the graph round its origin.
+    pub fn try_graph(&mut self, model: &Model, near: &Near<'_>, time: f64, tolerance: f64) -> f64 {
+        let target = Vertex::new(self.path[0].point, self.path[0].place);
+        let (arrival, node) = near.arrival(&target);
+        if arrival > time * (1.0 + GRAPH_LATENESS) {
+            return time;
+        }
+        self.rival.clear();
+        self.rival.push(target);
+        near.trace(node, &mut self.rival);
+        self.challenge(model, time, tolerance)
+    }
+
+    /// Bends the ray further, to a finer `tolerance`.
+    pub fn polish(&mut self, model: &Model, tolerance: f64) -> f64 {
+        self.path.iter_mut().for_each(|vertex| vertex.settled = false);
         self.bender.bend(model, &mut self.path, tolerance)
     }
 

@@ -46,6 +46,7 @@ impl Stations {
             let (origin, target) = if self.swapped { (receiver, shot) } else { (shot, receiver) };
             groups[origin / LANES].push(Task { pair, origin, target });
         }
+        groups.iter_mut().for_each(|tasks| tasks.sort_by_key(|task| (task.origin, task.target)));
         groups
     }
 }

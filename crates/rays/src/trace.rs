@@ -1,6 +1,7 @@
 //! Tracing every ray of a survey, in parallel.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use seistomo_model::statistics::extent;
@@ -9,16 +10,17 @@ use seistomo_model::{Model, Outside, Point, Survey};
 use crate::descent::{Descent, Origin};
 use crate::field::{Field, LANES, SPANS};
 use crate::medium::Medium;
+use crate::near::Near;
 use crate::path::{Vertex, reverse};
 use crate::ray::Ray;
 use crate::reflect::reflections;
 use crate::scratch::Scratch;
 use crate::search::search;
 use crate::stations::{Stations, Task};
-use crate::tracer::{Method, Tracer};
+use crate::tracer::{EXACT, Method, Tracer};
 
-/// The rays that one task traces from a finished field.
-const RAYS_PER_TASK: usize = 32;
+/// The rays that one task traces from a finished field. Only they can share their trunks.
+const RAYS_PER_TASK: usize = 96;
 
 impl Tracer {
     /// The traveltime of each pair of the survey, in seconds.
@@ -27,10 +29,8 @@ impl Tracer {
     }
 
     /// The crossing points of each ray, from its source to its receiver.
-    ///
-    /// Angles converge as the square root of the time, so these are bent further than times need.
     pub fn paths(&self, model: &Model, survey: &Survey) -> Result<Vec<Vec<Point>>, Outside> {
-        self.with_tolerance(1e-14).trace(model, survey, |ray| ray.points().collect())
+        self.for_paths().trace(model, survey, |ray| ray.points().collect())
     }
 
     /// What `keep` makes of the ray of each pair of the survey, in the survey's order.
@@ -65,21 +65,17 @@ impl Tracer {
         let trace_group = |(tasks, sources): (&Vec<Task>, &[Vertex])| -> Vec<Vec<(usize, T)>> {
             let field = (self.method == Method::Bending && !tasks.is_empty())
                 .then(|| self.solve(model, sources, tasks, targets));
+            let graphs: [OnceLock<Near<'_>>; LANES] = Default::default();
             let trace_some = |tasks: &[Task]| {
-                let mut scratch = Scratch::default();
+                let (mut scratch, mut origin) = (Scratch::default(), tasks[0].origin);
                 let trace_one = |task: &Task| {
+                    if std::mem::replace(&mut origin, task.origin) != task.origin {
+                        scratch.change_origin();
+                    }
                     let (lane, target) = (task.origin % LANES, targets[task.target]);
                     let time = match &field {
                         Some(field) => {
-                            let descent = Descent {
-                                model,
-                                field,
-                                lane,
-                                origin: Origin::Station(sources[lane]),
-                                tolerance: self.tolerance,
-                            };
-                            let time = scratch.bending(&descent, target);
-                            scratch.try_floor(medium, time, self.tolerance)
+                            self.bent(medium, (field, lane), &graphs[lane], [sources[lane], target], &mut scratch)
                         }
                         None => scratch.straight(model, target, sources[lane]),
                     };
@@ -97,6 +93,33 @@ impl Tracer {
         };
         let groups = stations.groups(survey, false);
         groups.par_iter().zip(stations.origins.par_chunks(LANES)).map(trace_group).collect()
+    }
+
+    /// Leaves the first arrival in `scratch`, and returns its time. `graph` is that round the source.
+    fn bent<'a>(
+        &self,
+        medium: &'a Medium<'_>,
+        (field, lane): (&Field, usize),
+        graph: &OnceLock<Near<'a>>,
+        [source, target]: [Vertex; 2],
+        scratch: &mut Scratch,
+    ) -> f64 {
+        let (model, tolerance) = (&*medium.model, self.rival_tolerance());
+        let descent = Descent { model, field, lane, origin: Origin::Station(source), tolerance };
+        let mut time = scratch.bending(&descent, target);
+        time = scratch.try_floor(medium, time, tolerance);
+        if self.tolerance > EXACT {
+            // Rough rays are not shared: their errors would add up along a gather, and unsettle an inversion.
+            return time;
+        }
+        if Near::reaches(model, &source, &target) {
+            time = scratch.try_graph(model, graph.get_or_init(|| Near::new(model, source)), time, tolerance);
+        }
+        if self.tolerance < EXACT {
+            time = scratch.polish(model, self.tolerance);
+        }
+        scratch.share();
+        time
     }
 
     /// The field of `sources` over just the columns that their rays can need.

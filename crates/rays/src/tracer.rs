@@ -2,6 +2,9 @@
 
 use fearless_simd::Level;
 
+/// The usual tolerance. At this one or a finer, rivals are sought in every way; a finer only bends the winner further.
+pub(crate) const EXACT: f64 = 1e-6;
+
 /// The kind of ray.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -29,7 +32,7 @@ impl Default for Tracer {
 impl Tracer {
     /// A tracer that uses the best vector instructions of this processor.
     pub fn new(method: Method) -> Self {
-        Self { method, tolerance: 1e-6, level: Level::new(), frequency: None }
+        Self { method, tolerance: EXACT, level: Level::new(), frequency: None }
     }
 
     /// Spreads each ray's lengths over its first Fresnel zone at this frequency, in Hz. Times do not change.
@@ -50,6 +53,16 @@ impl Tracer {
     /// Stops bending a ray when about this fraction of its time is left to gain. Infinity skips bending.
     pub fn with_tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
+    }
+
+    /// The same tracer, with rays bent until their angles are right. Those converge as the square root of the time.
+    pub fn for_paths(self) -> Self {
+        self.with_tolerance(1e-14)
+    }
+
+    /// The tolerance to which rival paths are bent.
+    pub(crate) fn rival_tolerance(&self) -> f64 {
+        self.tolerance.max(EXACT)
     }
 
     /// Uses no vector instructions: the reference that the vector code is tested against.
