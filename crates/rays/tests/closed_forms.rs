@@ -15,9 +15,9 @@ fn layered(layers: &Layers) -> Model {
     Model::new(grid, slowness).unwrap()
 }
 
-/// One shot, and receivers every 0.37 m so that some fall near each critical and crossover distance.
+/// One shot, and receivers every 3.7 cm so that some fall near each critical and crossover distance.
 fn spread(shot: f64) -> Survey {
-    Survey::new((0..400).map(|i| (Point::new(shot, 0.0), Point::new(0.1 + 0.37 * f64::from(i), 0.0))))
+    Survey::new((0..4000).map(|i| (Point::new(shot, 0.0), Point::new(0.1 + 0.037 * f64::from(i), 0.0))))
 }
 
 fn worst_error(model: &Model, survey: &Survey, method: Method, exact: impl Fn(usize) -> f64) -> f64 {
@@ -42,9 +42,7 @@ fn flat_layers_give_the_direct_wave_and_each_head_wave() {
             let errors =
                 || times.iter().enumerate().map(|(pair, time)| time / layers.first_arrival(survey.offset(pair)) - 1.0);
             assert!(rms(errors()) < 2e-5, "{name}, shot at {shot}");
-            // No ray is early. Right at a crossover, the search may take the later of two near ties.
-            assert!(errors().all(|error| (-1e-12..5e-4).contains(&error)), "{name}, shot at {shot}");
-            assert!(errors().filter(|&error| error > 1e-4).count() <= 1, "{name}, shot at {shot}");
+            assert!(errors().all(|error| (-1e-12..1e-4).contains(&error)), "{name}, shot at {shot}");
         }
     }
 }

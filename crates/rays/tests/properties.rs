@@ -101,7 +101,7 @@ proptest! {
         let back = |pair: usize| times[pair % places.len() * places.len() + pair / places.len()];
         let differences = (0..times.len()).filter(|&pair| times[pair] > 0.0).map(|pair| (back(pair) / times[pair] - 1.0).abs());
         prop_assert!(median(differences.clone()).unwrap() < 1e-3);
-        prop_assert!(extent(differences).1 < 0.06);
+        prop_assert!(extent(differences).1 < 0.005);
     }
 
     #[test]
