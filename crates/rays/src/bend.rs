@@ -64,13 +64,22 @@ impl Bender {
 
     /// Drops the vertices that serve no purpose, and releases the corners that should be passed by.
     fn rebuild(&mut self, model: &Model, path: &mut Vec<Vertex>, least_slope: f64, relaxed: bool) {
+        // Most rounds touch only a short stretch, and the rest stays where it is.
+        let inner = &path[1..path.len() - 1];
+        let is_open = |vertex: &Vertex| !vertex.settled;
+        let Some(first) = inner.iter().position(is_open) else { return };
+        let last_open = inner.iter().rposition(is_open).unwrap_or(first);
         let new = &mut self.spare;
         new.clear();
-        new.push(path[0]);
-        let mut disturbed = false;
-        for (i, pair) in path[1..].windows(2).enumerate() {
+        new.push(path[first]);
+        let (mut disturbed, mut end) = (false, path.len() - 1);
+        for (i, pair) in path[1..].windows(2).enumerate().skip(first) {
             let (mut here, next, last) = (pair[0], &pair[1], new.len() - 1);
             if here.settled && !disturbed {
+                if i > last_open {
+                    end = i + 1;
+                    break;
+                }
                 new.push(here);
                 continue;
             }
@@ -89,8 +98,12 @@ impl Bender {
                 new.push(here);
             }
         }
-        extend(new, path[path.len() - 1], model);
-        std::mem::swap(path, new);
+        extend(new, path[end], model);
+        let (length, new_end) = (path.len(), first + new.len());
+        path.resize(length.max(new_end + length - end - 1), new[0]);
+        path.copy_within(end + 1..length, new_end);
+        path[first..new_end].copy_from_slice(new);
+        path.truncate(new_end + length - end - 1);
     }
 }
 

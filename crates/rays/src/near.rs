@@ -3,14 +3,13 @@
 //! The search has three nodes on an edge, and its error is a fixed part of the time across a cell. For a ray of a
 //! few cells that is enough to choose the wrong side of one. This graph errs in another way, so its path is a rival.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use seistomo_model::statistics::extent;
 use seistomo_model::{Model, Point};
 
-use crate::path::{Place, Vertex, extend};
+use crate::path::{Place, Vertex, extend, time_along};
+use crate::straight::walk;
 
 /// The graph reaches this many columns and rows from the source. Further on, the search's error is small beside the
 /// whole time: with half the columns, rays in steep, rough cells were up to 1 % late.
@@ -18,6 +17,8 @@ const REACH: (usize, usize) = (18, 9);
 /// Nodes are a third of a cell's shorter side apart, but an edge has from 4 to 12 spans.
 const SPANS_PER_SIDE: f64 = 3.0;
 const SPANS: (f64, f64) = (4.0, 12.0);
+/// The queue has about as many buckets as there are nodes along the graph.
+const BUCKETS: usize = 255;
 /// Stands for the source, among the nodes that a wave came from.
 const SOURCE: u32 = u32::MAX;
 
@@ -86,7 +87,7 @@ impl<'a> Near<'a> {
         holds(columns, here.place.across) && holds(rows, here.place.down)
     }
 
-    /// Dijkstra's search from `source`.
+    /// Dial's form of Dijkstra's search, from `source`.
     pub fn new(model: &'a Model, source: Vertex) -> Self {
         let (grid, (columns, rows)) = (model.grid(), window(model, &source));
         let narrowest = extent(columns.clone().map(|column| grid.width(column))).0;
@@ -100,24 +101,40 @@ impl<'a> Near<'a> {
         let mut through = vec![0; nodes];
         let near = Self { model, source, across, down, x, surface, depths, times: Vec::new(), before: Vec::new() };
 
-        // Times are not negative, so their bits are in their order.
-        let mut queue = BinaryHeap::from([Reverse((0, SOURCE))]);
-        while let Some(Reverse((bits, from))) = queue.pop() {
-            let time = f64::from_bits(bits);
-            if from != SOURCE && time > times[from as usize] {
-                continue;
-            }
-            let here = near.vertex(from);
-            // Going back into the cell just crossed gains nothing.
-            let crossed = through.get(from as usize).copied();
-            near.visit_rims(&here, crossed, |node, cell, leg| {
-                if time + leg < times[node] {
-                    (times[node], before[node], through[node]) = (time + leg, from, cell);
-                    queue.push(Reverse((times[node].to_bits(), node as u32)));
+        // Nodes wait in buckets of time. One that is taken too soon is only bettered, and taken again.
+        let per_bucket = BUCKETS as f64 / near.latest();
+        let mut buckets = vec![Vec::new(); BUCKETS + 1];
+        buckets[0].push((0.0, SOURCE));
+        for now in 0..=BUCKETS {
+            let mut index = 0;
+            while let Some(&(time, from)) = buckets[now].get(index) {
+                index += 1;
+                if from != SOURCE && time > times[from as usize] {
+                    continue;
                 }
-            });
+                // Going back into the cell just crossed gains nothing.
+                let crossed = through.get(from as usize).copied();
+                near.visit_rims(&near.vertex(from), crossed, |node, cell, leg| {
+                    if time + leg < times[node] {
+                        (times[node], before[node], through[node]) = (time + leg, from, cell);
+                        let bucket = ((times[node] * per_bucket) as usize).min(BUCKETS);
+                        buckets[bucket].push((times[node], node as u32));
+                    }
+                });
+            }
         }
         Self { times, before, ..near }
+    }
+
+    /// The time straight to the furthest corner of the graph, which few nodes exceed.
+    fn latest(&self) -> f64 {
+        let (across, down) = (self.x.len() - 1, self.depths.len() - 1);
+        let time = |node: usize| {
+            let mut path = vec![self.source];
+            walk(self.model, self.vertex(node as u32), f64::INFINITY, &mut path);
+            time_along(&path)
+        };
+        extent([0, down, across * (down + 1), across * (down + 1) + down].map(time)).1
     }
 
     fn vertex(&self, node: u32) -> Vertex {
