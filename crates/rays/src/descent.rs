@@ -100,6 +100,11 @@ impl Descent<'_> {
         self.direct(&here).map_or(foot.arrival, |(time, _)| foot.arrival.min(time))
     }
 
+    /// The same in seconds.
+    pub fn seconds_at(&self, here: Vertex) -> f64 {
+        f64::from(self.time_at(here)) / self.field.per_second
+    }
+
     /// Continues `path`, which ends where the walk was at `fork`, along the front that passes a corner on the line of
     /// its edge. That is the edge's own end if `beyond` is 0, and otherwise so many corners further on.
     pub fn branch(&self, fork: &Fork, far_end: bool, beyond: usize, trunks: &Trunks, path: &mut Vec<Vertex>) -> bool {

@@ -20,6 +20,7 @@ pub struct Bounce {
 pub struct Ray<'a> {
     pub(crate) path: &'a [Vertex],
     pub(crate) time: f64,
+    pub(crate) estimate: f64,
     pub(crate) bounce: Option<Bounce>,
     pub(crate) medium: &'a Medium<'a>,
     pub(crate) frequency: Option<f64>,
@@ -29,6 +30,11 @@ impl Ray<'_> {
     /// Traveltime, in seconds.
     pub fn time(&self) -> f64 {
         self.time
+    }
+
+    /// The time that [`Tracer::estimates`](crate::Tracer::estimates) gives it.
+    pub fn estimate(&self) -> f64 {
+        self.estimate
     }
 
     /// The source, each crossing point, and the receiver.

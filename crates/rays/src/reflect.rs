@@ -63,7 +63,12 @@ pub(crate) fn reflections<T: Send>(
         let waves = reflector.waves(sources, extent(ends.map(|end| end.point.x)));
         let trace_one = |scratch: &mut Scratch, task: &Task| {
             let ends = [stations.origins[task.origin], stations.targets[task.target]];
-            let (Trial { bounce, time, .. }, mut legs) = reflector.least(&waves, task.origin % LANES, ends, scratch);
+            let (lane, frequency) = (task.origin % LANES, tracer.frequency);
+            let estimate = reflector.rising(&waves, lane).map(|descent| descent.seconds_at(ends[1]));
+            if let Some(time) = estimate.filter(|_| tracer.searches_only) {
+                return (task.pair, keep(Ray { path: &[], time, estimate: time, bounce: None, medium, frequency }));
+            }
+            let (Trial { bounce, time, .. }, mut legs) = reflector.least(&waves, lane, ends, scratch);
             if stations.swapped {
                 legs.reverse();
             }
@@ -71,7 +76,8 @@ pub(crate) fn reflections<T: Send>(
             reverse(&mut path);
             path.pop();
             path.extend(up);
-            (task.pair, keep(Ray { path: &path, time, bounce: Some(bounce), medium, frequency: tracer.frequency }))
+            let estimate = estimate.unwrap_or(time);
+            (task.pair, keep(Ray { path: &path, time, estimate, bounce: Some(bounce), medium, frequency }))
         };
         tasks.par_iter().with_max_len(RAYS_PER_TASK).map_init(Scratch::default, trace_one).collect()
     };
@@ -87,6 +93,11 @@ impl Reflector<'_> {
 
     fn descent<'a>(&'a self, field: &'a Field, lane: usize, origin: Origin<'a>) -> Descent<'a> {
         Descent { model: &self.medium.model, field, lane, origin, tolerance: self.tracer.rival_tolerance() }
+    }
+
+    /// The descent of a reflected wave; `None` for straight rays.
+    fn rising<'a>(&'a self, waves: &'a Waves, lane: usize) -> Option<Descent<'a>> {
+        waves.fields.as_ref().map(|[_, up]| self.descent(up, lane, Origin::Reflector(&waves.seeds)))
     }
 
     /// The waves of `sources`, for pairs whose stations lie between `left` and `right`.
@@ -109,8 +120,8 @@ impl Reflector<'_> {
 
     /// The legs that the search shows; or else straight ones, by way of the seed that makes them shortest.
     fn first_legs(&self, waves: &Waves, lane: usize, ends: [Vertex; 2], scratch: &mut Scratch) -> Legs {
-        if let Some([down, up]) = &waves.fields
-            && scratch.bending(&self.descent(up, lane, Origin::Reflector(&waves.seeds)), ends[1]).is_finite()
+        if let Some(([down, _], up)) = waves.fields.as_ref().zip(self.rising(waves, lane))
+            && scratch.bending(&up, ends[1]).is_finite()
         {
             let mut rising = scratch.path.clone();
             reverse(&mut rising);

@@ -28,6 +28,12 @@ impl Tracer {
         self.trace(model, survey, |ray| ray.time())
     }
 
+    /// The times of the search alone, which take a tenth as long. They err by some thousandths, early or late, but
+    /// that error changes slowly and smoothly with the model.
+    pub fn estimates(&self, model: &Model, survey: &Survey) -> Result<Vec<f64>, Outside> {
+        Self { searches_only: true, ..*self }.trace(model, survey, |ray| ray.estimate())
+    }
+
     /// The crossing points of each ray, from its source to its receiver.
     pub fn paths(&self, model: &Model, survey: &Survey) -> Result<Vec<Vec<Point>>, Outside> {
         self.for_paths().trace(model, survey, |ray| ray.points().collect())
@@ -73,18 +79,25 @@ impl Tracer {
                         scratch.change_origin();
                     }
                     let (lane, target) = (task.origin % LANES, targets[task.target]);
-                    let time = match &field {
+                    let (time, estimate) = match &field {
                         Some(field) => {
                             self.bent(medium, (field, lane), &graphs[lane], [sources[lane], target], &mut scratch)
                         }
-                        None => scratch.straight(model, target, sources[lane]),
+                        None => [scratch.straight(model, target, sources[lane]); 2].into(),
                     };
                     if !stations.swapped {
                         reverse(&mut scratch.path);
                     }
                     (
                         task.pair,
-                        keep(Ray { path: &scratch.path, time, bounce: None, medium, frequency: self.frequency }),
+                        keep(Ray {
+                            path: &scratch.path,
+                            time,
+                            estimate,
+                            bounce: None,
+                            medium,
+                            frequency: self.frequency,
+                        }),
                     )
                 };
                 tasks.iter().map(trace_one).collect()
@@ -95,7 +108,7 @@ impl Tracer {
         groups.par_iter().zip(stations.origins.par_chunks(LANES)).map(trace_group).collect()
     }
 
-    /// Leaves the first arrival in `scratch`, and returns its time. `graph` is that round the source.
+    /// Leaves the first arrival in `scratch`, and returns its time and its estimate. `graph` is that round the source.
     fn bent<'a>(
         &self,
         medium: &'a Medium<'_>,
@@ -103,14 +116,18 @@ impl Tracer {
         graph: &OnceLock<Near<'a>>,
         [source, target]: [Vertex; 2],
         scratch: &mut Scratch,
-    ) -> f64 {
+    ) -> (f64, f64) {
         let (model, tolerance) = (&*medium.model, self.rival_tolerance());
         let descent = Descent { model, field, lane, origin: Origin::Station(source), tolerance };
+        let estimate = descent.seconds_at(target);
+        if self.searches_only {
+            return (estimate, estimate);
+        }
         let mut time = scratch.bending(&descent, target);
         time = scratch.try_floor(medium, time, tolerance);
         if self.tolerance > EXACT {
             // Rough rays are not shared: their errors would add up along a gather, and unsettle an inversion.
-            return time;
+            return (time, estimate);
         }
         if Near::reaches(model, &source, &target) {
             time = scratch.try_graph(model, graph.get_or_init(|| Near::new(model, source)), time, tolerance);
@@ -119,7 +136,7 @@ impl Tracer {
             time = scratch.polish(model, self.tolerance);
         }
         scratch.share();
-        time
+        (time, estimate)
     }
 
     /// The field of `sources` over just the columns that their rays can need.

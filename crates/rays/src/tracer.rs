@@ -21,6 +21,8 @@ pub struct Tracer {
     pub(crate) tolerance: f64,
     pub(crate) level: Level,
     pub(crate) frequency: Option<f64>,
+    /// Whether it stops after the search, and so gives estimates and no paths.
+    pub(crate) searches_only: bool,
 }
 
 impl Default for Tracer {
@@ -32,7 +34,7 @@ impl Default for Tracer {
 impl Tracer {
     /// A tracer that uses the best vector instructions of this processor.
     pub fn new(method: Method) -> Self {
-        Self { method, tolerance: EXACT, level: Level::new(), frequency: None }
+        Self { method, tolerance: EXACT, level: Level::new(), frequency: None, searches_only: false }
     }
 
     /// Spreads each ray's lengths over its first Fresnel zone at this frequency, in Hz. Times do not change.

@@ -176,3 +176,16 @@ fn a_fast_wall_far_outside_the_stations_is_found() {
     let survey = Survey::new([(Point::new(30.0, -1.0), Point::new(30.2, -9.0))]);
     assert!(worst_error(&model, &survey, Method::Bending, |_| (12.0 + 8.0 + 11.8) / 5000.0) < 1e-9);
 }
+
+#[test]
+fn estimates_follow_the_first_wave_when_another_overtakes_it() {
+    let models = [1900.0, 2000.0].map(|rock| Layers::new(vec![500.0, rock], vec![5.0]).unwrap());
+    let (survey, tracer) = (spread(3.3), Tracer::new(Method::Bending));
+    let corrections = tracer.trace(&layered(&models[0]), &survey, |ray| ray.time() - ray.estimate()).unwrap();
+    let estimates = tracer.estimates(&layered(&models[1]), &survey).unwrap();
+    for (pair, (estimate, correction)) in estimates.iter().zip(corrections).enumerate() {
+        // The change itself is up to 4 %.
+        let error = (estimate + correction) / models[1].first_arrival(survey.offset(pair)) - 1.0;
+        assert!(error.abs() < 4e-3, "{error} at {}", survey.offset(pair));
+    }
+}
