@@ -42,7 +42,7 @@ pub fn forward(
     let options = scene.job.forward();
     let source = source_of_field(&scene, options.field)?;
     let style = scene.job.output()?.style;
-    let (matrix, coverage) = trace(&scene, options.matrix || scene.input.is_none())?;
+    let Traced { matrix, coverage, paths } = trace(&scene, options.matrix || scene.input.is_none(), options.rays)?;
     let warnings = warn_all(observer, scene.warnings(matrix.rays_at_bottom(scene.model.grid())));
 
     let mut folder = Folder::new(out, &scene.inputs)?;
@@ -56,7 +56,7 @@ pub fn forward(
     if options.matrix {
         folder.add("matrix.mtx", write::matrix_market(matrix.lengths()))?;
     }
-    add_waves(&mut folder, &scene, source, &options, style)?;
+    add_waves(&mut folder, &scene, source, paths, &options, style)?;
 
     let done = Forward { picks: scene.survey.len(), rms, files: folder.commit()?, warnings };
     let fit = rms.map_or_else(String::new, |rms| format!("; the picks differ by {} RMS", format_time(rms)));
@@ -75,14 +75,28 @@ fn source_of_field(Scene { job, survey, .. }: &Scene, number: Option<usize>) -> 
     })
 }
 
-fn trace(scene: &Scene, with_coverage: bool) -> Result<(PathMatrix, Option<Coverage>), Error> {
+/// The rays of a scene, with what is asked of them.
+struct Traced {
+    matrix: PathMatrix,
+    coverage: Option<Coverage>,
+    paths: Option<Vec<Vec<Point>>>,
+}
+
+fn trace(scene: &Scene, with_coverage: bool, with_paths: bool) -> Result<Traced, Error> {
     let Scene { job, model, survey, .. } = scene;
-    if !with_coverage {
-        return Ok((PathMatrix::trace(&job.tracer(), model, survey).blame(job)?, None));
+    let (matrix, directions, paths) = if with_paths {
+        let traced = PathMatrix::keeping(&job.tracer().for_paths(), model, survey, |ray| ray.points().collect());
+        traced.map(|(matrix, directions, paths)| (matrix, with_coverage.then_some(directions), Some(paths)))
+    } else if with_coverage {
+        let traced = PathMatrix::with_directions(&job.tracer(), model, survey);
+        traced.map(|(matrix, directions)| (matrix, Some(directions), None))
+    } else {
+        PathMatrix::trace(&job.tracer(), model, survey).map(|matrix| (matrix, None, None))
     }
-    let (matrix, directions) = PathMatrix::with_directions(&job.tracer(), model, survey).blame(job)?;
-    let coverage = matrix.coverage(model.grid(), directions, &scene.errors(matrix.times()));
-    Ok((matrix, Some(coverage)))
+    .blame(job)?;
+    let coverage =
+        directions.map(|directions| matrix.coverage(model.grid(), directions, &scene.errors(matrix.times())));
+    Ok(Traced { matrix, coverage, paths })
 }
 
 /// Adds the predictions, and any synthetic picks. Returns the RMS residual of the real picks that are usable.
@@ -119,13 +133,17 @@ fn add_waves(
     folder: &mut Folder,
     scene: &Scene,
     source: Point,
+    paths: Option<Vec<Vec<Point>>>,
     options: &ForwardOptions,
     style: Style,
 ) -> Result<(), Error> {
     let Scene { job, model, survey, .. } = scene;
     let (grid, tracer) = (model.grid(), job.tracer());
     let figure = options.figure.unwrap_or(scene.input.is_none());
-    let rays = if options.rays || figure { tracer.paths(model, survey).blame(job)? } else { Vec::new() };
+    let rays = match paths {
+        None if figure => tracer.paths(model, survey).blame(job)?,
+        paths => paths.unwrap_or_default(),
+    };
     if options.rays {
         let numbered = rays.iter().zip(1_u32..);
         let points = numbered.flat_map(|(ray, pick)| ray.iter().map(move |point| [f64::from(pick), point.x, point.z]));

@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicI64, Ordering};
 
-use seistomo_model::{Coverage, Grid, Model, Outside, Survey};
-use seistomo_rays::Tracer;
+use seistomo_model::{Coverage, Grid, Model, Outside, Point, Survey};
+use seistomo_rays::{Ray, Tracer};
 
 use crate::PathMatrix;
 
@@ -30,22 +30,33 @@ impl PathMatrix {
 
     /// Traces the rays, and keeps what [`Self::coverage`] needs of their directions.
     pub fn with_directions(tracer: &Tracer, model: &Model, survey: &Survey) -> Result<(Self, Directions), Outside> {
+        Self::keeping(tracer, model, survey, |_| ()).map(|(matrix, directions, _)| (matrix, directions))
+    }
+
+    /// As [`Self::with_directions`], with what `keep` makes of each ray.
+    pub fn keeping<T: Send>(
+        tracer: &Tracer,
+        model: &Model,
+        survey: &Survey,
+        keep: impl Fn(&Ray<'_>) -> T + Sync,
+    ) -> Result<(Self, Directions, Vec<T>), Outside> {
         let grid = model.grid();
         // Σ l, Σ l cos 2θ and Σ l sin 2θ, for segments of length l at the angle θ.
         let tensors: Vec<[AtomicI64; 3]> = std::iter::repeat_with(Default::default).take(grid.cells()).collect();
         let per_metre: Vec<f64> = (0..grid.cells()).map(|cell| STEPS_PER_CELL / diagonal(grid, cell)).collect();
-        let matrix = Self::gather(tracer, model, survey, |cell, length, direction| {
+        let observe = |cell: usize, length: f64, direction: Point| {
             let terms = [1.0, direction.x * direction.x - direction.z * direction.z, 2.0 * direction.x * direction.z];
             for (sum, term) in tensors[cell].iter().zip(terms) {
                 sum.fetch_add((term * length * per_metre[cell]) as i64, Ordering::Relaxed);
             }
-        })?;
+        };
+        let (matrix, kept) = Self::gather(tracer, model, survey, observe, keep)?;
         let spread = |tensor: [AtomicI64; 3]| {
             let [length, cosine, sine] = tensor.map(|sum| sum.into_inner() as f64);
             let bias = (cosine * cosine + sine * sine).sqrt();
             if length > bias { (length - bias) / (length + bias) } else { 0.0 }
         };
-        Ok((matrix, Directions(tensors.into_iter().map(spread).collect())))
+        Ok((matrix, Directions(tensors.into_iter().map(spread).collect()), kept))
     }
 
     /// How the rays sample each cell of their `grid`. `errors` are the picks', in seconds.
@@ -78,7 +89,6 @@ fn diagonal(grid: &Grid, cell: usize) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use seistomo_model::Point;
     use seistomo_rays::Method;
 
     use super::*;

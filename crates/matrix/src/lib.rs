@@ -23,36 +23,56 @@ const FRINGE: f64 = 0.3;
 pub struct PathMatrix {
     lengths: Sparse,
     times: Vec<f64>,
+    estimates: Vec<f64>,
     bounces: Vec<(usize, Bounce)>,
     has_zones: bool,
+}
+
+/// One ray, on its way into the matrix.
+struct Row<T> {
+    time: f64,
+    estimate: f64,
+    bounce: Option<Box<Bounce>>,
+    cells: Box<[u32]>,
+    lengths: Box<[f64]>,
+    kept: T,
 }
 
 impl PathMatrix {
     /// Traces the rays and gathers their lengths.
     pub fn trace(tracer: &Tracer, model: &Model, survey: &Survey) -> Result<Self, Outside> {
-        Self::gather(tracer, model, survey, |_, _, _| {})
+        Ok(Self::gather(tracer, model, survey, |_, _, _| {}, |_| ())?.0)
     }
 
-    /// As [`Self::trace`], showing `observe` the cell, length and direction of each piece of a ray.
-    fn gather(
+    /// As [`Self::trace`], showing `observe` the cell, length and direction of each piece of a ray. Also returns
+    /// what `keep` makes of each ray.
+    fn gather<T: Send>(
         tracer: &Tracer,
         model: &Model,
         survey: &Survey,
         observe: impl Fn(usize, f64, Point) + Sync,
-    ) -> Result<Self, Outside> {
-        let rows = tracer.trace(model, survey, |ray| (ray.time(), ray.bounce(), row_of(ray, &observe)))?;
-        let entries = rows.iter().map(|(_, _, row)| row.len()).sum();
-        let bounces = rows.iter().enumerate().filter_map(|(pair, (_, bounce, _))| Some((pair, (*bounce)?))).collect();
+        keep: impl Fn(&Ray<'_>) -> T + Sync,
+    ) -> Result<(Self, Vec<T>), Outside> {
+        let rows = tracer.trace(model, survey, |ray| {
+            // Apart, cells and lengths need no padding.
+            let (cells, lengths): (Vec<u32>, Vec<f64>) = row_of(ray, &observe).into_iter().unzip();
+            let (cells, lengths) = (cells.into_boxed_slice(), lengths.into_boxed_slice());
+            let bounce = ray.bounce().map(Box::new);
+            Row { time: ray.time(), estimate: ray.estimate(), bounce, cells, lengths, kept: keep(&ray) }
+        })?;
+        let (times, estimates) = rows.iter().map(|row| (row.time, row.estimate)).unzip();
+        let bounces = rows.iter().enumerate().filter_map(|(pair, row)| Some((pair, **row.bounce.as_ref()?))).collect();
+        let entries = rows.iter().map(|row| row.cells.len()).sum();
         let (mut cells, mut lengths) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
-        let (mut starts, mut times) = (vec![0], Vec::with_capacity(rows.len()));
-        for (time, _, row) in rows {
-            cells.extend(row.iter().map(|entry| entry.0));
-            lengths.extend(row.iter().map(|entry| entry.1));
+        let (mut starts, mut kept) = (vec![0], Vec::with_capacity(rows.len()));
+        for row in rows {
+            cells.extend_from_slice(&row.cells);
+            lengths.extend_from_slice(&row.lengths);
             starts.push(cells.len());
-            times.push(time);
+            kept.push(row.kept);
         }
-        let lengths = Sparse::new((times.len(), model.grid().cells()), starts, cells, lengths);
-        Ok(Self { lengths, times, bounces, has_zones: tracer.has_zones() })
+        let lengths = Sparse::new((kept.len(), model.grid().cells()), starts, cells, lengths);
+        Ok((Self { lengths, times, estimates, bounces, has_zones: tracer.has_zones() }, kept))
     }
 
     /// Length in metres of each ray in each cell. For thin rays out of the water, it gives
@@ -64,6 +84,11 @@ impl PathMatrix {
     /// Traveltime of each ray, in seconds.
     pub fn times(&self) -> &[f64] {
         &self.times
+    }
+
+    /// What [`Tracer::estimates`] gives for the same rays.
+    pub fn estimates(&self) -> &[f64] {
+        &self.estimates
     }
 
     /// The number of each pair that is a reflection, and where it is reflected.
@@ -114,9 +139,6 @@ fn row_of(ray: Ray<'_>, observe: &impl Fn(usize, f64, Point)) -> Vec<(u32, f64)>
         }
         same
     });
-    if !is_thin {
-        row.shrink_to_fit();
-    }
     row
 }
 
