@@ -1,14 +1,14 @@
 //! One model on its way to fitting the picks: linearise, solve, search along the step.
 
-use seistomo_matrix::{PathMatrix, Sparse};
 use seistomo_model::statistics::{CAUCHY_WIDTH, cauchy_weight, median, quantile, rms, robust_spread};
-use seistomo_model::{Iteration, Model, Outside};
+use seistomo_model::{Iteration, Outside};
 use seistomo_rays::Tracer;
 
-use crate::parameters::{Parameters, Section};
+use crate::parameters::Parameters;
 use crate::prior::Prior;
+use crate::state::State;
 use crate::system::System;
-use crate::{Candidate, Problem, Settings, reflector};
+use crate::{Candidate, Problem, Settings};
 
 /// No step changes the logarithm of a velocity or a thickness by more than this.
 const LARGEST_CHANGE: f64 = 0.7;
@@ -39,18 +39,6 @@ pub(crate) struct Step {
     pub curvature: f64,
 }
 
-/// Unknowns, with their model and its rays.
-pub(crate) struct State {
-    pub unknowns: Vec<f64>,
-    pub section: Section,
-    pub model: Model,
-    pub rays: PathMatrix,
-    /// With a reflector, the path lengths followed by the derivatives by its depths.
-    sensitivity: Option<Sparse>,
-    /// Picked minus predicted time.
-    pub residuals: Vec<f64>,
-}
-
 /// The objective function with its weights frozen for one step.
 pub(crate) struct Objective {
     pub prior: Prior,
@@ -78,28 +66,6 @@ pub(crate) struct Fit<'a> {
     pub stride: f64,
 }
 
-impl State {
-    fn new(
-        problem: &Problem,
-        parameters: &Parameters<'_>,
-        tracer: &Tracer,
-        unknowns: Vec<f64>,
-    ) -> Result<Self, Outside> {
-        let section = parameters.section(&unknowns);
-        let model = parameters.model(&section);
-        let (survey, delays) = (&problem.picks.survey, &unknowns[parameters.delays()]);
-        let rays = PathMatrix::trace(tracer, &model, survey)?;
-        let residual = |pick: usize| problem.picks.times[pick] - rays.times()[pick] - delays[survey.shot_of(pick)];
-        let sensitivity = model.reflector().map(|_| reflector::sensitivity(&problem.grid, &rays));
-        Ok(Self { residuals: (0..survey.len()).map(residual).collect(), unknowns, section, model, rays, sensitivity })
-    }
-
-    /// The derivative of each time by each of the section's values.
-    pub fn sensitivity(&self) -> &Sparse {
-        self.sensitivity.as_ref().unwrap_or(self.rays.lengths())
-    }
-}
-
 impl<'a> Fit<'a> {
     /// The fit at `unknowns`, or at the start.
     pub fn new(
@@ -120,6 +86,11 @@ impl<'a> Fit<'a> {
     pub fn move_to(&mut self, unknowns: Vec<f64>) -> Result<(), Outside> {
         self.state = State::new(self.problem, &self.parameters, &self.tracer, unknowns)?;
         Ok(())
+    }
+
+    /// As [`Self::move_to`], but with the rays that it has.
+    pub fn glide_to(&mut self, unknowns: Vec<f64>) -> Result<(), Outside> {
+        self.state.glide(self.problem, &self.parameters, &self.tracer, unknowns)
     }
 
     /// Each residual over its error.
@@ -198,14 +169,6 @@ impl<'a> Fit<'a> {
         self.misfit(&state.residuals, self.noise) + objective.prior.penalty(&state.unknowns)
     }
 
-    /// The RMS change of log slowness along the rays, from the present model to that of `state`.
-    fn distance_to(&self, state: &State) -> f64 {
-        let lengths = state.rays.lengths();
-        let changes: Vec<f64> =
-            state.model.slowness().iter().zip(self.state.model.slowness()).map(|(a, b)| (a / b).ln()).collect();
-        rms(lengths.indices().iter().map(|&cell| changes[cell as usize]))
-    }
-
     /// Takes as much of `step` as does no harm, and adapts the stride as Levenberg and Marquardt do. Returns
     /// the RMS change of log slowness along the rays, or `None` if every part would make things worse.
     pub fn advance(&mut self, objective: &Objective, step: &Step) -> Result<Option<f64>, Outside> {
@@ -224,7 +187,7 @@ impl<'a> Fit<'a> {
             if after <= (1.0 + ROUGHNESS) * before || (tries_left == 0 && is_modest) {
                 let promise = (fraction * (2.0 * step.slope - fraction * step.curvature)).max(f64::MIN_POSITIVE);
                 let change = ((before - after) / promise / FAIR_GAIN).clamp(STRIDE_CHANGE.0, STRIDE_CHANGE.1);
-                let distance = self.distance_to(&trial);
+                let distance = trial.distance_from(&self.state);
                 self.stride = (self.stride * fraction.sqrt() * change).clamp(LEAST_STRIDE, 1.0);
                 self.state = trial;
                 return Ok(Some(distance));

@@ -21,6 +21,7 @@ mod reflector;
 mod run;
 mod shape;
 mod sparse;
+mod state;
 mod system;
 
 pub use appraise::{Linearised, Resolution};

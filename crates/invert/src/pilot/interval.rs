@@ -12,7 +12,7 @@ use rand_distr::StandardNormal;
 use rayon::prelude::*;
 use seistomo_model::{Grid, Interval, Model};
 
-use super::envelope::{Envelope, dot};
+use super::envelope::Envelope;
 use super::{Pilot, position};
 use crate::parameters::Parameters;
 use crate::shape::Variant;
@@ -83,7 +83,7 @@ impl Pilot {
     pub fn interval(&self, problem: &Problem, unknowns: Option<&[f64]>, model: &Model) -> Option<Interval> {
         let normal = self.normal.as_ref()?;
         let trust = self.noise.inflation() / self.noise.cautious_inflation(problem);
-        let covariance = normal.picks.scaled_plus(trust, &normal.prior).factor()?.inverse();
+        let covariance = normal.factor(trust)?.inverse();
         let parameters = Parameters::new(problem, &self.candidate);
         let unknowns = unknowns.map_or_else(|| parameters.start(), <[f64]>::to_vec);
         let size = self.basis.fields + self.basis.len() - self.basis.band + self.basis.down.count;
@@ -137,7 +137,8 @@ impl Sampler<'_> {
         let mut reference: Vec<f64> = self.parameters.fixed_reference(column).iter().map(|s| -s.ln()).collect();
         reference.resize(grid.rows(), 0.0);
         for draw in &self.draws {
-            let change: Vec<f64> = factor.iter().map(|row| dot(row, &draw.normals)).collect();
+            let change: Vec<f64> =
+                factor.iter().map(|row| row.iter().zip(&draw.normals).map(|(a, b)| a * b).sum()).collect();
             let (of_shape, of_departure) = change.split_at(change.len() - pilot.basis.down.count);
             if let Some(shaped) = &shaped {
                 let depths = depths_within(grid, unrevealed * draw.place);

@@ -5,8 +5,11 @@
 
 mod basis;
 mod envelope;
+mod factor;
 mod interval;
 mod normal;
+mod squares;
+mod tile;
 mod weights;
 
 use seistomo_model::statistics::{quantile, rms};
@@ -32,6 +35,9 @@ const FIRST_ADAPTED: usize = 2;
 const FIRST_AVERAGED: usize = 1;
 /// The newest rays have at least this share in that mean, so that it follows the model.
 const LEAST_SHARE: f64 = 0.3;
+/// From this iteration on, the model moves so little that each set of rays serves two steps. From an earlier one, or
+/// for three steps, sections were less steady.
+const FIRST_REUSED: usize = 7;
 /// The fraction of a step that is taken with such derivatives.
 const LATE_STRIDE: f64 = 0.5;
 /// From this iteration on, the pattern of the residuals is mostly that of the noise.
@@ -65,7 +71,7 @@ pub struct Pilot {
     pub candidate: Candidate,
     grid: Grid,
     basis: Basis,
-    /// The normal equations of its last step; `None` if it could take none.
+    /// The normal equations of its last step.
     normal: Option<Normal>,
 }
 
@@ -75,6 +81,7 @@ impl Pilot {
     /// Only the ratios of the problem's errors are read. In a robust fit of a [`Shape`](crate::Shape), the noise may
     /// grow with offset and be shared by neighbours. It is taken to be at least `least_noise` seconds.
     pub fn run(problem: &Problem, candidate: &Candidate, first: Settings, least_noise: f64) -> Result<Self, Outside> {
+        let iterations = if candidate.reflector.is_some() { ITERATIONS_WITH_REFLECTOR } else { ITERATIONS };
         let tracer = problem.tracer.with_frequency(None).with_tolerance(RAY_TOLERANCE);
         let mut fit = Fit::new(problem, candidate, first, tracer, None)?;
         let (grid, survey) = (&problem.grid, &problem.picks.survey);
@@ -84,7 +91,7 @@ impl Pilot {
         let mut sensitivities = vec![Sensitivity::default(); survey.len()];
         let mut noise = Noise::plain(rms(fit.state.residuals.iter().copied()).max(f64::MIN_POSITIVE));
         let (mut resolved, mut last) = (ByGroup::<f64>::default(), None);
-        for iteration in 0..if candidate.reflector.is_some() { ITERATIONS_WITH_REFLECTOR } else { ITERATIONS } {
+        for iteration in 0..iterations {
             noise.measure_size(problem, &fit.state.residuals, resolved.total(), first.robust);
             if has_pattern && iteration >= FIRST_WITH_PATTERN {
                 noise.measure_pattern(problem, &fit.state.residuals);
@@ -92,20 +99,27 @@ impl Pilot {
             noise.size = noise.size.max(least_noise);
             (fit.errors, fit.inflation) = (noise.of_picks(problem), noise.inflation());
 
-            let earlier_rays = iteration.saturating_sub(FIRST_AVERAGED);
-            blend(&mut sensitivities, (1.0 / (earlier_rays + 1) as f64).max(LEAST_SHARE), &fit, &basis, &expansion);
-            let objective = fit.objective();
-            let normal = Normal::new(&sensitivities, &objective, &basis, &expansion);
-            let Some((step, determined)) = normal.solve(&basis.groups) else { break };
-            (resolved, last) = (determined, Some(normal));
+            if is_traced(iteration) {
+                blend(&mut sensitivities, share_of_rays(iteration), &fit, &basis, &expansion);
+            }
+            let (objective, earlier) = (fit.objective(), last.take().filter(|_| !is_traced(iteration)));
+            let normal = last.insert(Normal::new(&sensitivities, &objective, &basis, &expansion, earlier));
+            let Some(factor) = normal.factor(1.0) else { break };
+            let step = factor.solve(&normal.side);
+            let penalties = objective.prior.penalties(&moved(&fit.state.unknowns, &step, &expansion));
+
+            let stride = fit.stride * if iteration > FIRST_AVERAGED { LATE_STRIDE } else { 1.0 };
+            let next = moved(&fit.state.unknowns, &shortened(&step, stride, &basis.groups), &expansion);
+            let before = fit.value(&objective);
+            let (arrived, determined) = rayon::join(
+                || if is_traced(iteration + 1) { fit.move_to(next) } else { fit.glide_to(next) },
+                || is_traced(iteration).then(|| normal.resolved(&factor.inverse(), &basis.groups)),
+            );
+            arrived?;
+            resolved = determined.unwrap_or(resolved);
             if iteration >= FIRST_ADAPTED {
-                let penalties = objective.prior.penalties(&moved(&fit.state.unknowns, &step, &expansion));
                 fit.settings = weights::adapted(fit.settings, iteration - FIRST_ADAPTED, first, &resolved, &penalties);
             }
-
-            let stride = fit.stride * if earlier_rays > 0 { LATE_STRIDE } else { 1.0 };
-            let before = fit.value(&objective);
-            fit.move_to(moved(&fit.state.unknowns, &shortened(&step, stride, &basis.groups), &expansion))?;
             let rise = (fit.value(&objective) / before).ln().max(0.0);
             fit.stride = (fit.stride * RECOVERY / (1.0 + SETBACK.0 * rise).min(SETBACK.1)).min(1.0);
         }
@@ -132,6 +146,17 @@ impl Pilot {
         }
         parameters.model(&parameters.section(&unknowns))
     }
+}
+
+/// Whether an iteration begins with rays of its own.
+fn is_traced(iteration: usize) -> bool {
+    iteration.saturating_sub(FIRST_REUSED).is_multiple_of(2)
+}
+
+/// The share of an iteration's own rays in the mean derivatives. Those that serve twice count twice.
+fn share_of_rays(iteration: usize) -> f64 {
+    let least = if iteration > FIRST_REUSED { 1.0 - (1.0 - LEAST_SHARE).powi(2) } else { LEAST_SHARE };
+    (1.0 / (iteration.saturating_sub(FIRST_AVERAGED) + 1) as f64).max(least)
 }
 
 /// `unknowns` after a pilot's `step`.

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 use seistomo_matrix::Sparse;
 
 use super::basis::Basis;
-use super::envelope::{Envelope, add_scaled};
+use super::envelope::Envelope;
+use super::factor::Factor;
+use super::squares::add_squares;
 use crate::fit::{Fit, Objective};
 use crate::group::{ByGroup, Group};
 use crate::sparse::row;
@@ -18,17 +19,19 @@ pub(super) type Expansion = [[(usize, f64); 4]];
 /// The derivative of a pick's time by a run of the band's unknowns, and then by the border's.
 #[derive(Clone, Default)]
 pub(super) struct Sensitivity {
-    span: Range<usize>,
+    pub span: Range<usize>,
     /// Single precision halves the memory, and the rays are no truer than that.
-    values: Vec<f32>,
+    pub values: Vec<f32>,
 }
 
-/// The two sides of (`picks` + `prior`) · step = `side`.
+/// The two sides of (`picks` + the squares of the `prior`'s terms) · step = `side`.
 #[derive(Clone, Debug)]
 pub(super) struct Normal {
-    pub picks: Envelope,
-    pub prior: Envelope,
+    picks: Envelope,
+    prior: Vec<Vec<(usize, f64)>>,
     pub side: Vec<f64>,
+    /// The sum of the squares of the picks' weights.
+    weight: f64,
 }
 
 /// Row `index` of `matrix`, times `factor`, in the pilot's unknowns, which rise.
@@ -58,7 +61,7 @@ fn span(entries: &[(usize, f64)], band: usize) -> Range<usize> {
     }
 }
 
-fn union(a: Range<usize>, b: &Range<usize>) -> Range<usize> {
+pub(super) fn union(a: Range<usize>, b: &Range<usize>) -> Range<usize> {
     match (a.is_empty(), b.is_empty()) {
         (true, _) => b.clone(),
         (_, true) => a,
@@ -102,50 +105,66 @@ pub(super) fn blend(
 }
 
 impl Normal {
-    pub fn new(sensitivities: &[Sensitivity], objective: &Objective, basis: &Basis, expansion: &Expansion) -> Self {
+    /// An `earlier` step with the same `sensitivities` lends its picks' matrix, scaled to the present weights. The
+    /// right-hand side is always exact, so the steps lead to the same model.
+    pub fn new(
+        sensitivities: &[Sensitivity],
+        objective: &Objective,
+        basis: &Basis,
+        expansion: &Expansion,
+        earlier: Option<Self>,
+    ) -> Self {
         let matrix = &objective.prior.matrix;
         let terms: Vec<_> =
             (0..matrix.rows()).into_par_iter().map(|index| reduced(matrix, index, 1.0, expansion)).collect();
         let spans = sensitivities.iter().map(|pick| pick.span.clone());
         let spans = spans.chain(terms.iter().map(|entries| span(entries, basis.band))).chain(basis.neighbourhoods());
-        let zeros = Envelope::zeros(basis.band, basis.len() - basis.band, spans);
-        let mut normal = Self { picks: zeros.clone(), prior: zeros, side: vec![0.0; basis.len()] };
-        dispatch!(Level::new(), _ => normal.add_picks(sensitivities, objective, basis.band));
+        let weight: f64 = objective.weights.iter().map(|weight| weight * weight).sum();
+        let picks = if let Some(mut earlier) = earlier {
+            earlier.picks.scale(weight / earlier.weight);
+            earlier.picks
+        } else {
+            let mut picks = Envelope::zeros(basis.band, basis.len() - basis.band, spans);
+            add_squares(&mut picks, basis.band, sensitivities, &objective.weights);
+            picks
+        };
+        let mut side = vec![0.0; basis.len()];
         for (entries, residual) in terms.iter().zip(&objective.right_hand_side[sensitivities.len()..]) {
-            normal.prior.add_square(entries);
-            entries.iter().for_each(|&(unknown, value)| normal.side[unknown] += value * residual);
+            entries.iter().for_each(|&(unknown, value)| side[unknown] += value * residual);
         }
+        let mut normal = Self { picks, prior: terms, side, weight };
+        normal.add_residuals(sensitivities, objective, basis.band);
         normal
     }
 
-    /// The step, and how many parameters the picks determine in each of the unknowns' `groups`: the trace of
-    /// (`picks` + `prior`)⁻¹ `picks` over it. `None` if the equations are singular.
-    pub fn solve(&self, groups: &[Group]) -> Option<(Vec<f64>, ByGroup<f64>)> {
-        let factor = self.picks.scaled_plus(1.0, &self.prior).factor()?;
-        let (mut step, mut resolved) = (self.side.clone(), ByGroup::default());
-        factor.solve(&mut step);
-        for (&group, share) in groups.iter().zip(factor.inverse().product_diagonal(&self.picks)) {
-            resolved[group] += share;
-        }
-        Some((step, resolved))
+    /// The factor of the matrix, with its picks' part multiplied by `trust`. `None` if it is singular.
+    pub fn factor(&self, trust: f64) -> Option<Factor> {
+        let mut matrix = self.picks.clone();
+        matrix.scale(trust);
+        self.prior.iter().for_each(|entries| matrix.add_square(entries));
+        Factor::new(matrix)
     }
 
-    #[inline(always)]
-    fn add_picks(&mut self, sensitivities: &[Sensitivity], objective: &Objective, band: usize) {
-        let mut weighted = Vec::new();
-        for ((pick, weight), &residual) in sensitivities.iter().zip(&objective.weights).zip(&objective.right_hand_side)
-        {
-            weighted.clear();
-            weighted.extend(pick.values.iter().map(|&value| weight * f64::from(value)));
-            let (in_band, in_border) = weighted.split_at(pick.span.len());
-            add_scaled(&mut self.side[pick.span.clone()], residual, in_band);
-            add_scaled(&mut self.side[band..], residual, in_border);
-            for (row, &factor) in pick.span.clone().zip(in_band).filter(|entry| *entry.1 != 0.0) {
-                add_scaled(self.picks.part_mut(row, pick.span.start..row + 1), factor, in_band);
+    /// The trace of `covariance` · `picks` over each of the `groups`: that of the identity, less that of the prior.
+    pub fn resolved(&self, covariance: &Envelope, groups: &[Group]) -> ByGroup<f64> {
+        let mut resolved = ByGroup::default();
+        groups.iter().for_each(|&group| resolved[group] += 1.0);
+        for entries in &self.prior {
+            for &(a, factor) in entries {
+                resolved[groups[a]] -=
+                    factor * entries.iter().map(|&(b, value)| value * covariance.get(a, b)).sum::<f64>();
             }
-            for (row, &factor) in (band..).zip(in_border).filter(|entry| *entry.1 != 0.0) {
-                add_scaled(self.picks.part_mut(row, pick.span.clone()), factor, in_band);
-                add_scaled(self.picks.part_mut(row, band..row + 1), factor, in_border);
+        }
+        resolved
+    }
+
+    fn add_residuals(&mut self, sensitivities: &[Sensitivity], objective: &Objective, band: usize) {
+        for ((pick, weight), residual) in sensitivities.iter().zip(&objective.weights).zip(&objective.right_hand_side) {
+            let (in_band, in_border) = pick.values.split_at(pick.span.len());
+            for (first, values) in [(pick.span.start, in_band), (band, in_border)] {
+                for (side, &value) in self.side[first..].iter_mut().zip(values) {
+                    *side += weight * residual * f64::from(value);
+                }
             }
         }
     }

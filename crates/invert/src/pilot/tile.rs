@@ -1,0 +1,81 @@
+//! Small square blocks of a matrix, whose products run in the vector registers.
+//!
+//! Each lane holds a different entry, so the result does not depend on the vector instructions.
+
+use fearless_simd::{f64x4, prelude::*};
+
+/// Half a tile of this size fills half the registers of AVX2, which leaves room for the factors.
+pub(super) const SIDE: usize = 8;
+
+/// A block, row by row.
+pub(super) type Tile = [[f64; SIDE]; SIDE];
+
+pub(super) const ZERO: Tile = [[0.0; SIDE]; SIDE];
+
+#[inline(always)]
+pub(super) fn transposed(tile: &Tile) -> Tile {
+    std::array::from_fn(|row| std::array::from_fn(|column| tile[column][row]))
+}
+
+#[inline(always)]
+pub(super) fn negated(tile: &Tile) -> Tile {
+    tile.map(|row| row.map(|value| -value))
+}
+
+/// Adds a b to `sum` for each of the `pairs`; or aᵀ b if `TRANSPOSED`.
+#[inline(always)]
+pub(super) fn add_products<'a, S: Simd, const TRANSPOSED: bool>(
+    simd: S,
+    sum: &mut Tile,
+    pairs: impl Iterator<Item = (&'a Tile, &'a Tile)> + Clone,
+) {
+    const HALF: usize = SIDE / 2;
+    for top in [0, HALF] {
+        let mut sums = [[f64x4::splat(simd, 0.0); 2]; HALF];
+        for (sums, row) in sums.iter_mut().zip(&sum[top..]) {
+            *sums = [f64x4::from_slice(simd, &row[..HALF]), f64x4::from_slice(simd, &row[HALF..])];
+        }
+        for (a, b) in pairs.clone() {
+            for inner in 0..SIDE {
+                let (left, right) =
+                    (f64x4::from_slice(simd, &b[inner][..HALF]), f64x4::from_slice(simd, &b[inner][HALF..]));
+                for (row, sums) in sums.iter_mut().enumerate() {
+                    let factor = f64x4::splat(simd, if TRANSPOSED { a[inner][top + row] } else { a[top + row][inner] });
+                    *sums = [sums[0] + factor * left, sums[1] + factor * right];
+                }
+            }
+        }
+        for (sums, row) in sums.iter().zip(&mut sum[top..]) {
+            sums[0].store_slice(&mut row[..HALF]);
+            sums[1].store_slice(&mut row[HALF..]);
+        }
+    }
+}
+
+/// a b.
+#[inline(always)]
+pub(super) fn product<S: Simd>(simd: S, a: &Tile, b: &Tile) -> Tile {
+    let mut product = ZERO;
+    add_products::<S, false>(simd, &mut product, std::iter::once((a, b)));
+    product
+}
+
+/// L⁻¹, where L Lᵀ has the lower triangle of `tile`. `None` if that is not positive definite.
+pub(super) fn inverse_factor(tile: &Tile) -> Option<Tile> {
+    let (mut factor, mut inverse) = (ZERO, ZERO);
+    for row in 0..SIDE {
+        for column in 0..=row {
+            let rest = tile[row][column] - (0..column).map(|k| factor[row][k] * factor[column][k]).sum::<f64>();
+            factor[row][column] = if column < row {
+                rest / factor[column][column]
+            } else {
+                (rest > 0.0 && rest.is_finite()).then(|| rest.sqrt())?
+            };
+        }
+        for column in 0..=row {
+            let known: f64 = (column..row).map(|k| factor[row][k] * inverse[k][column]).sum();
+            inverse[row][column] = (f64::from(column == row) - known) / factor[row][row];
+        }
+    }
+    Some(inverse)
+}
