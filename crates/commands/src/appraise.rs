@@ -53,7 +53,10 @@ pub fn appraise(
         }));
     })
     .blame(job)?;
-    let begin = |member: u64| observer(Event::Stage(&format!("ensemble member {member} of {}", request.members)));
+    let begin = |member: u64| {
+        observer(Event::Progress { done: member as usize - 1, total: request.members as usize });
+        observer(Event::Step(&format!("ensemble member {member} of {}", request.members)));
+    };
     let ensemble = listed.map_or_else(|| Ensemble::invert(&plan, request.members, begin), Ok).blame(job)?;
     appraisal.add_ensemble(&mut maps, &ensemble, tomogram);
     appraisal.result_sha256 = opened.sha256.clone();

@@ -3,7 +3,7 @@
 use seistomo_formats::{Checksum, ModelFile};
 use seistomo_input::{Checked, Input, Top, Waters, read_model, read_reflector_file};
 use seistomo_job::{InputOptions, Job, NamedFiles, OutputOptions};
-use seistomo_strategy::{Baseline, Options, Plan};
+use seistomo_strategy::{Baseline, Options, Plan, Steps};
 
 use crate::error::Error;
 use crate::explain::{self, Blame};
@@ -72,7 +72,9 @@ impl<'a> Prepared<'a> {
     pub fn plan(&self, observer: Observer<'_>) -> Result<Plan, Error> {
         let mut plan = self.draft()?;
         observer(Event::Stage("choosing the settings"));
-        plan.choose(&self.checked.observations, &self.options).map_err(|error| self.explain(error))?;
+        let tell = |done: usize, total: usize| observer(Event::Progress { done, total });
+        plan.choose(&self.checked.observations, &self.options, &Steps::new(&tell))
+            .map_err(|error| self.explain(error))?;
         Ok(plan)
     }
 }

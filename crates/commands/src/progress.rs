@@ -20,10 +20,21 @@ pub fn stop_requested() -> bool {
 pub enum Event<'a> {
     /// A new part of the work has begun.
     Stage(&'a str),
+    /// So many steps of the present stage are done.
+    Progress {
+        /// The steps that are done.
+        done: usize,
+        /// All its steps.
+        total: usize,
+    },
+    /// One of those steps has a name worth a line in a log.
+    Step(&'a str),
     /// An iteration has ended; number 0 is the starting model.
     Iteration {
         /// Its number.
         number: usize,
+        /// The most that there can be.
+        limit: usize,
         /// The RMS residual, in seconds.
         rms: f64,
         /// The mean of (residual / error)².

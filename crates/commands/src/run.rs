@@ -75,7 +75,7 @@ fn solve(
         let iteration = checkpoint.progress.history.len().saturating_sub(1);
         observer(Event::Stage(&format!("going on from the checkpoint of iteration {iteration}")));
     }
-    let mut halt = Ok(());
+    let (mut halt, limit) = (Ok(()), plan.chosen().settings.max_iterations);
     let inversion = plan.solve(observations, resume, &mut |step| {
         match step {
             Step::Inverting(cells) => {
@@ -86,7 +86,7 @@ fn solve(
                 let number = checkpoint.progress.history.len() - 1;
                 let Iteration { rms, chi2 } = checkpoint.progress.history[number];
                 halt = checkpoints.as_deref_mut().map_or(Ok(()), |checkpoints| save_or_stop(checkpoints, checkpoint));
-                observer(Event::Iteration { number, rms, chi2 });
+                observer(Event::Iteration { number, limit, rms, chi2 });
             }
         }
         if halt.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }

@@ -22,6 +22,7 @@ mod run;
 mod shape;
 mod sparse;
 mod state;
+mod steps;
 mod system;
 
 pub use appraise::{Linearised, Resolution};
@@ -34,3 +35,4 @@ pub use problem::{Candidate, Problem, Settings, Start};
 pub use reflector::Reflector;
 pub use run::{Outcome, Progress, StopReason, invert};
 pub use shape::Shape;
+pub use steps::Steps;

@@ -50,6 +50,6 @@ pub use options::{
 };
 pub use plan::Plan;
 pub use repeat::Baseline;
-pub use seistomo_invert::KnownDepth;
+pub use seistomo_invert::{KnownDepth, Steps};
 pub use simulation::{Cells, planned_errors, simulated_model, with_noise};
 pub use solve::{Checkpoint, Inversion, Step, invert};

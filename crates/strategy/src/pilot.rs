@@ -3,7 +3,7 @@
 //! It reads nothing that a run chooses and records: not the cell size, the weights or the size of the errors. So a
 //! stored job has the same pilot as the run that wrote it, and the settings do not depend on the user's cells.
 
-use seistomo_invert::{Pilot, Problem, Settings};
+use seistomo_invert::{Pilot, Problem, Settings, Steps};
 use seistomo_model::statistics::{extent, median};
 use seistomo_model::{Ground, Picks};
 
@@ -39,9 +39,9 @@ impl Trial {
     }
 
     /// The pilot of `recipe`. A repeat of the same picks leaves no residual, so a `repeat`'s noise is at least their scatter.
-    pub fn run(&self, recipe: &Recipe, repeat: bool) -> Result<Pilot, Error> {
+    pub fn run(&self, recipe: &Recipe, repeat: bool, steps: &Steps<'_>) -> Result<Pilot, Error> {
         let least_noise = if repeat { self.scatter } else { 0.0 };
-        Ok(Pilot::run(&self.problem, &recipe.candidate(&self.problem), self.first, least_noise)?)
+        Ok(Pilot::run(&self.problem, &recipe.candidate(&self.problem), self.first, least_noise, steps)?)
     }
 }
 

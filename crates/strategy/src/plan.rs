@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use rayon::prelude::*;
-use seistomo_invert::{Candidate, Pilot, Problem, Settings, Start};
+use seistomo_invert::{Candidate, Pilot, Problem, Settings, Start, Steps};
 use seistomo_layered::strip_water;
 use seistomo_model::statistics::{median, rounded};
 use seistomo_model::{Grid, Ground, Model, Picks, Polyline, Sea, Tomogram};
@@ -88,7 +88,7 @@ impl Plan {
         };
         let ground = Ground::under(Sea::above(grid).as_ref(), &picks.survey);
         let mut plan = Self::assemble(options, &picks, ground, grid.clone(), line)?;
-        plan.run_pilots(options)?;
+        plan.run_pilots(options, &Steps::new(&|_, _| {}))?;
         Ok(plan)
     }
 
@@ -138,8 +138,8 @@ impl Plan {
     }
 
     /// Settles the start, the weights and the errors of a draft for the same `observations` and `options`.
-    pub fn choose(&mut self, observations: &Observations, options: &Options) -> Result<(), Error> {
-        let (noise, ray_depth) = self.run_pilots(options)?;
+    pub fn choose(&mut self, observations: &Observations, options: &Options, steps: &Steps<'_>) -> Result<(), Error> {
+        let (noise, ray_depth) = self.run_pilots(options, steps)?;
         if let Errors::Estimated(estimate) = observations.errors {
             let is_measured = observations.picks.len() >= PICKS_TO_LOWER_ERRORS;
             let least = estimate.error * if is_measured { estimate.source.least_fraction() } else { 1.0 };
@@ -154,14 +154,14 @@ impl Plan {
     }
 
     /// Leaves one recipe, with its weights. Returns the noise that the picks have, and the depth that their rays reach.
-    fn run_pilots(&mut self, options: &Options) -> Result<(f64, f64), Error> {
+    fn run_pilots(&mut self, options: &Options, steps: &Steps<'_>) -> Result<(f64, f64), Error> {
         let trial = Trial::new(&self.problem, &self.ground, self.settings, &self.flexible)?;
         let (first, is_repeat) = (&self.recipes[0], self.reference.is_some());
         let is_open = self.recipes.len() > 1 || weights::any_open(options, first);
         let mut own = None;
         if is_open || is_repeat || first.jumps_at_reflector() || first.style == Style::Flexible {
             let mut pilots: Vec<Pilot> =
-                self.recipes.par_iter().map(|recipe| trial.run(recipe, is_repeat)).collect::<Result<_, _>>()?;
+                self.recipes.par_iter().map(|recipe| trial.run(recipe, is_repeat, steps)).collect::<Result<_, _>>()?;
             let best = best_fitting(&self.recipes, &pilots);
             self.recipes = vec![self.recipes.swap_remove(best)];
             self.settings = weights::overridden(options, pilots[best].settings);
@@ -170,7 +170,7 @@ impl Plan {
         let found = own.as_ref().map(|own| (own.noise.size, own.ray_depth));
         let flexible = match own.take_if(|_| self.recipes[0].style == Style::Flexible) {
             Some(flexible) => flexible,
-            None => trial.run(&self.flexible_beside(own.as_ref()), false)?,
+            None => trial.run(&self.flexible_beside(own.as_ref()), false, steps)?,
         };
         let found = found.unwrap_or((flexible.noise.size, 0.0));
         (self.pilot, self.own_pilot) = (Some(flexible), own);

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use seistomo_invert::{Outcome, Progress, StopReason};
+use seistomo_invert::{Outcome, Progress, Steps, StopReason};
 use seistomo_model::statistics::{median, rms};
 use seistomo_model::{Interval, Iteration, Model, Picks, Tomogram};
 
@@ -48,7 +48,7 @@ pub enum Step {
 /// Chooses whatever `options` leave open, and inverts the picks.
 pub fn invert(observations: &Observations, options: &Options) -> Result<Inversion, Error> {
     let mut plan = Plan::draft(observations, options)?;
-    plan.choose(observations, options)?;
+    plan.choose(observations, options, &Steps::new(&|_, _| {}))?;
     plan.solve(observations, None, &mut |_| ControlFlow::Continue(()))
 }
 

@@ -22,7 +22,7 @@ use crate::fit::Fit;
 use crate::group::{ByGroup, Group};
 use crate::parameters::Parameters;
 use crate::sparse::row;
-use crate::{Candidate, Guess, Noise, Problem, Settings, Start};
+use crate::{Candidate, Guess, Noise, Problem, Settings, Start, Steps};
 
 /// With fewer, sections of rough ground were less steady; more changed nothing.
 const ITERATIONS: usize = 18;
@@ -80,8 +80,15 @@ impl Pilot {
     ///
     /// Only the ratios of the problem's errors are read. In a robust fit of a [`Shape`](crate::Shape), the noise may
     /// grow with offset and be shared by neighbours. It is taken to be at least `least_noise` seconds.
-    pub fn run(problem: &Problem, candidate: &Candidate, first: Settings, least_noise: f64) -> Result<Self, Outside> {
+    pub fn run(
+        problem: &Problem,
+        candidate: &Candidate,
+        first: Settings,
+        least_noise: f64,
+        steps: &Steps<'_>,
+    ) -> Result<Self, Outside> {
         let iterations = if candidate.reflector.is_some() { ITERATIONS_WITH_REFLECTOR } else { ITERATIONS };
+        steps.expect(iterations);
         let tracer = problem.tracer.with_frequency(None).with_tolerance(RAY_TOLERANCE);
         let mut fit = Fit::new(problem, candidate, first, tracer, None)?;
         let (grid, survey) = (&problem.grid, &problem.picks.survey);
@@ -122,6 +129,7 @@ impl Pilot {
             }
             let rise = (fit.value(&objective) / before).ln().max(0.0);
             fit.stride = (fit.stride * RECOVERY / (1.0 + SETBACK.0 * rise).min(SETBACK.1)).min(1.0);
+            steps.advance();
         }
         noise.measure_size(problem, &fit.state.residuals, resolved.total(), first.robust);
         noise.size = noise.size.max(least_noise);
