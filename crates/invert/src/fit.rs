@@ -84,6 +84,7 @@ impl<'a> Fit<'a> {
     }
 
     pub fn move_to(&mut self, unknowns: Vec<f64>) -> Result<(), Outside> {
+        self.state.drop_derivatives();
         self.state = State::new(self.problem, &self.parameters, &self.tracer, unknowns)?;
         Ok(())
     }
@@ -181,6 +182,7 @@ impl<'a> Fit<'a> {
         let large = quantile(sizes, 1.0 - CLIPPED * excess).unwrap_or(0.0);
         let mut fraction = (LARGEST_CHANGE / large).min(1.0);
         let is_modest = 2.0 * step.slope - step.curvature < MODEST_PROMISE * before;
+        self.state.drop_derivatives();
         for tries_left in (0..TRIES).rev() {
             let trial = State::new(self.problem, &self.parameters, &self.tracer, self.moved(&step.change, fraction))?;
             let after = self.value_at(objective, &trial);
@@ -194,6 +196,7 @@ impl<'a> Fit<'a> {
             }
             fraction *= BACKTRACK;
         }
+        self.move_to(self.state.unknowns.clone())?;
         Ok(None)
     }
 

@@ -133,8 +133,14 @@ pub fn invert(
         slow = if distance < LEAST_CHANGE && now.chi2 >= (1.0 - LEAST_FALL) * best { slow + 1 } else { 0 };
     };
 
-    let exact = || PathMatrix::with_coverage(&problem.tracer, &fit.state.model, &problem.picks.survey, &problem.errors);
-    let (trade_off, traced) = rayon::join(|| trade_off(&fit).unwrap_or_default(), exact);
+    let model = fit.state.model.clone();
+    let exact = || PathMatrix::with_coverage(&problem.tracer, &model, &problem.picks.survey, &problem.errors);
+    let curve = || {
+        let curve = trade_off(&fit).unwrap_or_default();
+        fit.state.drop_derivatives();
+        curve
+    };
+    let (trade_off, traced) = rayon::join(curve, exact);
     let (rays, coverage) = traced?;
     for ((residual, rough), exact) in fit.state.residuals.iter_mut().zip(fit.state.rays.times()).zip(rays.times()) {
         *residual += rough - exact;
@@ -143,7 +149,7 @@ pub fn invert(
     history.push(fit.record(&fit.state.residuals));
     let delays = fit.state.unknowns[fit.parameters.delays()].to_vec();
     let weights = fit.robust_weights();
-    let (model, unknowns) = (fit.state.model, fit.state.unknowns);
+    let unknowns = fit.state.unknowns;
     Ok(Some(Outcome { start, model, unknowns, rays, coverage, delays, weights, history, trade_off, stop }))
 }
 

@@ -57,6 +57,12 @@ impl State {
         Ok(())
     }
 
+    /// Frees the derivatives, so that they and the next ones are never held at once.
+    pub fn drop_derivatives(&mut self) {
+        self.rays.drop_lengths();
+        self.sensitivity = None;
+    }
+
     /// The derivative of each time by each of the section's values.
     pub fn sensitivity(&self) -> &Sparse {
         self.sensitivity.as_ref().unwrap_or(self.rays.lengths())

@@ -81,6 +81,11 @@ impl PathMatrix {
         &self.lengths
     }
 
+    /// Frees the lengths, which are most of its memory, and leaves the times.
+    pub fn drop_lengths(&mut self) {
+        self.lengths = Sparse::zero((0, self.lengths.cols()));
+    }
+
     /// Traveltime of each ray, in seconds.
     pub fn times(&self) -> &[f64] {
         &self.times

@@ -99,6 +99,7 @@ pub(super) fn blend(
             span = union(span, &(delay..delay + 1));
         }
         old.values.clear();
+        old.values.reserve_exact(span.len() + border.len());
         old.values.extend(span.clone().chain(border.clone()).map(|unknown| std::mem::take(&mut sums[unknown]) as f32));
         old.span = span;
     });
