@@ -105,6 +105,13 @@ impl Descent<'_> {
         f64::from(self.time_at(here)) / self.field.per_second
     }
 
+    /// When the wave set out on `path`, which ends at its origin, in seconds.
+    pub fn start_of(&self, path: &[Vertex]) -> f64 {
+        let Origin::Reflector(seeds) = self.origin else { return 0.0 };
+        let seed = seeds.partition_point(|seed| seed.vertex.point.x < path[path.len() - 1].point.x);
+        f64::from(seeds[seed].times[self.lane]) / self.field.per_second
+    }
+
     /// Continues `path`, which ends where the walk was at `fork`, along the front that passes a corner on the line of
     /// its edge. That is the edge's own end if `beyond` is 0, and otherwise so many corners further on.
     pub fn branch(&self, fork: &Fork, far_end: bool, beyond: usize, trunks: &Trunks, path: &mut Vec<Vertex>) -> bool {

@@ -3,7 +3,7 @@
 //! A bending ray is found in three steps. `search` sweeps the first-arrival time over nodes on the
 //! cell edges, eight shots at once. `descent` walks that field from the receiver back to the source.
 //! `bend` then moves the crossing points until Snell's law holds at each, so the time is that of a
-//! real path and carries none of the search's discretisation error.
+//! real path and carries none of the search's discretisation error. `scratch` bends its rivals too.
 
 mod bend;
 mod corner;

@@ -59,7 +59,11 @@ impl Scratch {
                 self.rival.clear();
                 self.rival.extend(&self.stem[..fork.steps]);
                 if descent.branch(fork, far_end, beyond, &self.trunks, &mut self.rival) {
-                    time = self.challenge(model, time, tolerance);
+                    // Reflected waves set out at different times, and the rival must make up for that.
+                    let handicap =
+                        if arrived { descent.start_of(&self.rival) - descent.start_of(&self.path) } else { 0.0 };
+                    let rival = self.challenge(model, time - handicap, tolerance);
+                    time = if rival < time - handicap { rival } else { time };
                 }
             }
         }

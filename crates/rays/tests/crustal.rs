@@ -55,6 +55,24 @@ fn a_dipping_reflector_gives_the_image_source_and_equal_angles() {
 }
 
 #[test]
+fn a_wavy_reflector_gives_the_first_of_its_branches() {
+    let points = (0..=400).map(|i| 0.5 * f64::from(i)).map(|x| Point::new(x, -22.0 + 2.5 * (x / 5.0).sin()));
+    let line = Polyline::new(points.collect()).unwrap();
+    let model = Model::from_velocity(grid(), |_, _| 1000.0).unwrap().with_reflector(Some(line.clone()));
+    for shot in [41.0, 77.0, 103.3] {
+        let (survey, tracer) = (spread(Point::new(shot, 0.0), 0.0, true), Tracer::new(Method::Bending));
+        let found = tracer.times(&model, &survey).unwrap().into_iter().zip(tracer.estimates(&model, &survey).unwrap());
+        for (pair, (time, estimate)) in found.enumerate() {
+            let (a, b) = survey.ends(pair);
+            let bounces = (0..20_000).map(|i| 0.01 * f64::from(i)).map(|x| Point::new(x, line.at(x)));
+            let least = bounces.map(|at| (a.distance(at) + at.distance(b)) / 1000.0).fold(f64::INFINITY, f64::min);
+            assert!((-1e-6..5e-3).contains(&(time / least - 1.0)), "shot at {shot}, pair {pair}: {}", time / least);
+            assert!((estimate / least - 1.0).abs() < 0.01, "shot at {shot}, pair {pair}: {}", estimate / least);
+        }
+    }
+}
+
+#[test]
 fn a_dipping_refractor_gives_the_closed_form_head_wave() {
     // The grid hangs from the sea floor, so the floor is an exact plane and the water is the top layer.
     let plane = Planar { layers: Layers::new(vec![1500.0, 3500.0], vec![5.0]).unwrap(), dips: vec![0.1] };
