@@ -207,7 +207,7 @@ mod tests {
         let linear = Linearised::new(&problem, &candidate, settings, outcome.unknowns).unwrap();
 
         let (state, weights) = (&linear.fit.state, &linear.objective.weights);
-        let mut g = dense(state.rays().lengths());
+        let mut g = dense(state.rays.lengths());
         g = DMatrix::from_fn(g.nrows(), g.ncols(), |pick, cell| {
             weights[pick] * g[(pick, cell)] * state.model.slowness()[cell]
         });

@@ -1,13 +1,14 @@
 //! A first inversion in few unknowns, which finds its own weights: empirical Bayes.
 //!
 //! Its normal equations are small enough to solve and to invert exactly, so nothing in it is random. It takes a
-//! fixed number of steps and makes no decisions, so its answer changes continuously with the picks.
+//! fixed number of steps and makes no decisions, so its answer changes little when the picks do.
 
 mod basis;
 mod envelope;
 mod factor;
 mod interval;
 mod normal;
+mod schedule;
 mod squares;
 mod tile;
 mod weights;
@@ -18,27 +19,16 @@ use seistomo_model::{Grid, Model, Outside, Polyline};
 use self::basis::Basis;
 pub(crate) use self::basis::position;
 use self::normal::{Expansion, Normal, Sensitivity, blend};
+use self::schedule::{FIRST_AVERAGED, Schedule};
 use crate::fit::Fit;
 use crate::group::{ByGroup, Group};
 use crate::parameters::Parameters;
 use crate::sparse::row;
 use crate::{Candidate, Guess, Noise, Problem, Settings, Start, Steps};
 
-/// With fewer, sections of rough ground were less steady; more changed nothing.
-const ITERATIONS: usize = 18;
-/// A reflector trades its depth against the velocities above it, which takes this many.
-const ITERATIONS_WITH_REFLECTOR: usize = 27;
 /// The weights adapt from this iteration on. The first ones only bring the model close.
 const FIRST_ADAPTED: usize = 2;
-/// From this iteration on, each pick's derivatives are a mean over iterations. Thin rays jump from path to path,
-/// and steps that follow each jump never settle.
-const FIRST_AVERAGED: usize = 1;
-/// The newest rays have at least this share in that mean, so that it follows the model.
-const LEAST_SHARE: f64 = 0.3;
-/// From this iteration on, the model moves so little that each set of rays serves two steps. From an earlier one, or
-/// for three steps, sections were less steady.
-const FIRST_REUSED: usize = 7;
-/// The fraction of a step that is taken with such derivatives.
+/// The fraction of a step that is taken with averaged derivatives.
 const LATE_STRIDE: f64 = 0.5;
 /// From this iteration on, the pattern of the residuals is mostly that of the noise.
 const FIRST_WITH_PATTERN: usize = 4;
@@ -87,8 +77,8 @@ impl Pilot {
         least_noise: f64,
         steps: &Steps<'_>,
     ) -> Result<Self, Outside> {
-        let iterations = if candidate.reflector.is_some() { ITERATIONS_WITH_REFLECTOR } else { ITERATIONS };
-        steps.expect(iterations);
+        let schedule = Schedule::new(candidate.reflector.is_some());
+        steps.expect(schedule.iterations);
         let tracer = problem.tracer.with_frequency(None).with_tolerance(RAY_TOLERANCE);
         let mut fit = Fit::new(problem, candidate, first, tracer, None)?;
         let (grid, survey) = (&problem.grid, &problem.picks.survey);
@@ -98,7 +88,7 @@ impl Pilot {
         let mut sensitivities = vec![Sensitivity::default(); survey.len()];
         let mut noise = Noise::plain(rms(fit.state.residuals.iter().copied()).max(f64::MIN_POSITIVE));
         let (mut resolved, mut last) = (ByGroup::<f64>::default(), None);
-        for iteration in 0..iterations {
+        for iteration in 0..schedule.iterations {
             noise.measure_size(problem, &fit.state.residuals, resolved.total(), first.robust);
             if has_pattern && iteration >= FIRST_WITH_PATTERN {
                 noise.measure_pattern(problem, &fit.state.residuals);
@@ -106,10 +96,10 @@ impl Pilot {
             noise.size = noise.size.max(least_noise);
             (fit.errors, fit.inflation) = (noise.of_picks(problem), noise.inflation());
 
-            if is_traced(iteration) {
-                blend(&mut sensitivities, share_of_rays(iteration), &fit, &basis, &expansion);
+            if schedule.is_traced(iteration) {
+                blend(&mut sensitivities, schedule.share_of_rays(iteration), &fit, &basis, &expansion);
             }
-            let (objective, earlier) = (fit.objective(), last.take().filter(|_| !is_traced(iteration)));
+            let (objective, earlier) = (fit.objective(), last.take().filter(|_| !schedule.is_traced(iteration)));
             let normal = last.insert(Normal::new(&sensitivities, &objective, &basis, &expansion, earlier));
             let Some(factor) = normal.factor(1.0) else { break };
             let step = factor.solve(&normal.side);
@@ -119,8 +109,8 @@ impl Pilot {
             let next = moved(&fit.state.unknowns, &shortened(&step, stride, &basis.groups), &expansion);
             let before = fit.value(&objective);
             let (arrived, determined) = rayon::join(
-                || if is_traced(iteration + 1) { fit.move_to(next) } else { fit.glide_to(next) },
-                || is_traced(iteration).then(|| normal.resolved(&factor.inverse(), &basis.groups)),
+                || if schedule.is_traced(iteration + 1) { fit.move_to(next) } else { fit.glide_to(next) },
+                || schedule.is_traced(iteration).then(|| normal.resolved(&factor.inverse(), &basis.groups)),
             );
             arrived?;
             resolved = determined.unwrap_or(resolved);
@@ -154,17 +144,6 @@ impl Pilot {
         }
         parameters.model(&parameters.section(&unknowns))
     }
-}
-
-/// Whether an iteration begins with rays of its own.
-fn is_traced(iteration: usize) -> bool {
-    iteration.saturating_sub(FIRST_REUSED).is_multiple_of(2)
-}
-
-/// The share of an iteration's own rays in the mean derivatives. Those that serve twice count twice.
-fn share_of_rays(iteration: usize) -> f64 {
-    let least = if iteration > FIRST_REUSED { 1.0 - (1.0 - LEAST_SHARE).powi(2) } else { LEAST_SHARE };
-    (1.0 / (iteration.saturating_sub(FIRST_AVERAGED) + 1) as f64).max(least)
 }
 
 /// `unknowns` after a pilot's `step`.
