@@ -55,8 +55,9 @@ pub(crate) struct Fork {
     edge: Place,
 }
 
-/// The first two sharp forks of a walk, after a gentle one if that comes first.
-pub(crate) type Forks = [Option<Fork>; 3];
+/// The forks of a walk, in their order: any on the receiver's own edge, a gentle one if that comes next, and the first
+/// two sharp ones.
+pub(crate) type Forks = [Option<Fork>; 4];
 
 /// Where the walk has got to.
 struct Position {
@@ -129,7 +130,7 @@ impl Descent<'_> {
             extend(path, self.vertex_at(Foot { arrival: time, time, edge, spans: node as f32, cell: 0 }), self.model);
         }
         let at = Position { here: path[path.len() - 1], time, spans: 0.0, crossed: None };
-        self.descend(at, trunks, path, &mut [Some(*fork); 3])
+        self.descend(at, trunks, path, &mut [Some(*fork); 4])
     }
 
     fn descend(&self, mut at: Position, trunks: &Trunks, path: &mut Vec<Vertex>, forks: &mut Forks) -> bool {
@@ -153,14 +154,18 @@ impl Descent<'_> {
             }
             if path.len() == 1 {
                 total = foot.arrival;
+                let edge = at.here.place;
+                if (edge.across ^ edge.down) & 1 == 1 && -second_difference(self.times_on(edge)) > gentle * total {
+                    forks[0] = Some(Fork { steps: 1, reach: 1, edge });
+                }
             }
-            if forks[2].is_none() && !at.here.place.shares_line(foot.edge) {
+            if forks[3].is_none() && !at.here.place.shares_line(foot.edge) {
                 let kink = -second_difference(self.times_on(foot.edge));
                 let fork = |reach: usize| Some(Fork { steps: path.len(), reach, edge: foot.edge });
                 if kink > sharp * total {
-                    forks[1 + usize::from(forks[1].is_some())] = fork(2);
-                } else if kink > gentle * total && forks[0].or(forks[1]).is_none() {
-                    forks[0] = fork(1);
+                    forks[2 + usize::from(forks[2].is_some())] = fork(2);
+                } else if kink > gentle * total && forks[1].or(forks[2]).is_none() {
+                    forks[1] = fork(1);
                 }
             }
             let next = self.vertex_at(foot);
