@@ -104,8 +104,12 @@ impl Scratch {
 
     /// Bends the ray further, to a finer `tolerance`.
     pub fn polish(&mut self, model: &Model, tolerance: f64) -> f64 {
-        self.path.iter_mut().for_each(|vertex| vertex.settled = false);
-        self.bender.bend(model, &mut self.path, tolerance)
+        // The angle of a very short segment hardly shows in the time, and takes a second pass to come right.
+        for _ in 0..2 {
+            self.path.iter_mut().for_each(|vertex| vertex.settled = false);
+            self.bender.bend(model, &mut self.path, tolerance);
+        }
+        time_along(&self.path)
     }
 
     /// Challenges a ray that never leaves the water with one along the floor. The search can miss that
