@@ -7,6 +7,7 @@
 use seistomo_model::{Model, Point};
 
 use crate::field::{Field, SPANS};
+use crate::fork::{Fork, Forks};
 use crate::path::{Place, Vertex, extend};
 use crate::search::Seed;
 use crate::trunk::Trunks;
@@ -38,26 +39,6 @@ pub(crate) struct Descent<'a> {
     /// The fraction of a ray's time that is not worth any effort.
     pub tolerance: f64,
 }
-
-/// Fronts that meet are both followed if the kink between them is this fraction of the whole time.
-/// Taking the wrong one would cost about a fiftieth of that. A kink of the second fraction is sharp.
-const KINK: (f32, f32) = (0.0003, 0.005);
-/// A loose tolerance raises those fractions to this many times itself.
-const KINK_PER_TOLERANCE: f32 = 300.0;
-
-/// An edge on which two fronts meet, so that interpolation cannot tell which of them is first.
-#[derive(Clone, Copy)]
-pub(crate) struct Fork {
-    /// How many vertices the path had when the walk came to it.
-    pub steps: usize,
-    /// How many corners to each side are worth a try.
-    pub reach: usize,
-    edge: Place,
-}
-
-/// The forks of a walk, in their order: any on the receiver's own edge, a gentle one if that comes next, and the first
-/// two sharp ones.
-pub(crate) type Forks = [Option<Fork>; 4];
 
 /// Where the walk has got to.
 struct Position {
@@ -130,11 +111,10 @@ impl Descent<'_> {
             extend(path, self.vertex_at(Foot { arrival: time, time, edge, spans: node as f32, cell: 0 }), self.model);
         }
         let at = Position { here: path[path.len() - 1], time, spans: 0.0, crossed: None };
-        self.descend(at, trunks, path, &mut [Some(*fork); 4])
+        self.descend(at, trunks, path, &mut Forks::new(f64::INFINITY))
     }
 
     fn descend(&self, mut at: Position, trunks: &Trunks, path: &mut Vec<Vertex>, forks: &mut Forks) -> bool {
-        let [gentle, sharp] = [KINK.0, KINK.1].map(|kink| kink.max(KINK_PER_TOLERANCE * self.tolerance as f32));
         let mut total = f32::INFINITY;
         for _ in 0..self.field.times.len() {
             let direct = self.direct(&at.here);
@@ -155,18 +135,12 @@ impl Descent<'_> {
             if path.len() == 1 {
                 total = foot.arrival;
                 let edge = at.here.place;
-                if (edge.across ^ edge.down) & 1 == 1 && -second_difference(self.times_on(edge)) > gentle * total {
-                    forks[0] = Some(Fork { steps: 1, reach: 1, edge });
+                if (edge.across ^ edge.down) & 1 == 1 {
+                    forks.note_at_receiver(edge, -second_difference(self.times_on(edge)), total);
                 }
             }
-            if forks[3].is_none() && !at.here.place.shares_line(foot.edge) {
-                let kink = -second_difference(self.times_on(foot.edge));
-                let fork = |reach: usize| Some(Fork { steps: path.len(), reach, edge: foot.edge });
-                if kink > sharp * total {
-                    forks[2 + usize::from(forks[2].is_some())] = fork(2);
-                } else if kink > gentle * total && forks[1].or(forks[2]).is_none() {
-                    forks[1] = fork(1);
-                }
+            if !at.here.place.shares_line(foot.edge) {
+                forks.note(path.len(), foot.edge, -second_difference(self.times_on(foot.edge)), total);
             }
             let next = self.vertex_at(foot);
             let last = path.len() - 1;

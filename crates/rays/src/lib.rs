@@ -9,6 +9,7 @@ mod bend;
 mod corner;
 mod descent;
 mod field;
+mod fork;
 mod fresnel;
 mod kernel;
 mod medium;

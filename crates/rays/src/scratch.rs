@@ -3,7 +3,8 @@
 use seistomo_model::Model;
 
 use crate::bend::Bender;
-use crate::descent::{Descent, Forks, Origin};
+use crate::descent::{Descent, Origin};
+use crate::fork::Forks;
 use crate::medium::Medium;
 use crate::near::Near;
 use crate::path::{Vertex, time_along};
@@ -44,17 +45,17 @@ impl Scratch {
     }
 
     pub fn bending(&mut self, descent: &Descent<'_>, target: Vertex) -> f64 {
-        let (model, tolerance, mut forks) = (descent.model, descent.tolerance, Forks::default());
+        let (model, tolerance, mut forks) = (descent.model, descent.tolerance, Forks::new(descent.tolerance));
         let arrived = descent.trace(target, &self.trunks, &mut self.path, &mut forks);
         if tolerance.is_infinite() && arrived {
             return time_along(&self.path);
         }
         self.stem.clear();
-        self.stem.extend(&self.path[..forks.iter().flatten().last().map_or(0, |fork| fork.steps)]);
+        self.stem.extend(&self.path[..forks.iter().last().map_or(0, |fork| fork.steps)]);
         let mut time = if arrived { self.bender.bend(model, &mut self.path, tolerance) } else { f64::INFINITY };
 
         // Bending finds a local minimum. Its rivals are the fronts that met near it, and the straight line.
-        for fork in forks.iter().flatten() {
+        for fork in forks.iter() {
             for (far_end, beyond) in (0..fork.reach).flat_map(|beyond| [(false, beyond), (true, beyond)]) {
                 self.rival.clear();
                 self.rival.extend(&self.stem[..fork.steps]);

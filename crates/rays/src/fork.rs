@@ -1,0 +1,55 @@
+//! The places at which a descent had to choose between two fronts.
+
+use crate::path::Place;
+
+/// Fronts that meet are both followed if the kink between them is this fraction of the whole time.
+/// Taking the wrong one would cost about a fiftieth of that. A kink of the second fraction is sharp.
+const KINK: (f32, f32) = (0.0003, 0.005);
+/// A loose tolerance raises those fractions to this many times itself.
+const KINK_PER_TOLERANCE: f32 = 300.0;
+
+/// An edge on which two fronts meet, so that interpolation cannot tell which of them is first.
+#[derive(Clone, Copy)]
+pub(crate) struct Fork {
+    /// How many vertices the path had when the walk came to it.
+    pub steps: usize,
+    /// How many corners to each side are worth a try.
+    pub reach: usize,
+    pub edge: Place,
+}
+
+/// The forks of one walk that are worth following.
+pub(crate) struct Forks {
+    /// In their order: any on the receiver's own edge, a gentle one if that comes next, and the first two sharp ones.
+    found: [Option<Fork>; 4],
+    /// The least kink that is gentle, and that is sharp, as fractions of the whole time.
+    gentle: f32,
+    sharp: f32,
+}
+
+impl Forks {
+    /// For a ray that is bent to this `tolerance`. With infinity, none is worth following.
+    pub fn new(tolerance: f64) -> Self {
+        let [gentle, sharp] = [KINK.0, KINK.1].map(|kink| kink.max(KINK_PER_TOLERANCE * tolerance as f32));
+        Self { found: [None; 4], gentle, sharp }
+    }
+
+    /// Notes the `kink` of the times along the receiver's own `edge`, for a ray of this `total` time.
+    pub fn note_at_receiver(&mut self, edge: Place, kink: f32, total: f32) {
+        self.found[0] = (kink > self.gentle * total).then_some(Fork { steps: 1, reach: 1, edge });
+    }
+
+    /// Notes that along an `edge` that the walk comes to after so many `steps`.
+    #[inline]
+    pub fn note(&mut self, steps: usize, edge: Place, kink: f32, total: f32) {
+        if kink > self.sharp * total {
+            self.found[2 + usize::from(self.found[2].is_some())].get_or_insert(Fork { steps, reach: 2, edge });
+        } else if kink > self.gentle * total && self.found[2].is_none() {
+            self.found[1].get_or_insert(Fork { steps, reach: 1, edge });
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Fork> {
+        self.found.iter().flatten()
+    }
+}
