@@ -72,10 +72,10 @@ pub(super) fn inverse_factor(tile: &Tile) -> Option<Tile> {
                 (rest > 0.0 && rest.is_finite()).then(|| rest.sqrt())?
             };
         }
-        for column in 0..=row {
+        inverse[row] = std::array::from_fn(|column| {
             let known: f64 = (column..row).map(|k| factor[row][k] * inverse[k][column]).sum();
-            inverse[row][column] = (f64::from(column == row) - known) / factor[row][row];
-        }
+            (f64::from(column == row) - known) / factor[row][row]
+        });
     }
     Some(inverse)
 }
