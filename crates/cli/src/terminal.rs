@@ -31,9 +31,9 @@ impl Terminal {
             _ if self.quiet => {}
             Event::Stage(text) | Event::Step(text) if self.bar.is_hidden() => self.line(text),
             Event::Stage(stage) => {
-                self.draw_as(SPINNER);
                 self.bar.set_message("");
                 self.bar.set_prefix(stage.to_owned());
+                self.draw_as(SPINNER);
                 self.bar.set_position(0);
             }
             Event::Step(step) => self.bar.set_prefix(step.to_owned()),
