@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
-use seistomo_commands::{Error, Event, Observer, Steps, stop_requested, vet};
+use seistomo_commands::{Error, Event, Observer, stop_requested, vet};
 use seistomo_formats::Text;
 use seistomo_store::{Folder, JobState};
 
@@ -87,9 +87,7 @@ impl Batch {
             let (count, all) = (own.len(), self.entries.len());
             observer(Event::Notice(&format!("running {count} of the {all} jobs: {}", shares.join(", and of that "))));
         }
-        let tell = |done: usize, total: usize| observer(Event::Progress { done, total });
-        let steps = Steps::new(&tell);
-        steps.expect(own.len());
+        observer(Event::Progress { done: 0, total: own.len() });
         // Each thread takes one job at a time. One that has no more helps with the loops of the others.
         let work = |_: rayon::BroadcastContext<'_>| {
             let mut states = Vec::new();
@@ -100,7 +98,7 @@ impl Batch {
                 let skipped = earlier.status == JobState::Done;
                 let state = if skipped { earlier } else { Record::run(entry, &self.out) };
                 let count = ended.fetch_add(1, Ordering::Relaxed) + 1;
-                steps.advance();
+                observer(Event::Progress { done: count, total: own.len() });
                 match state.status {
                     JobState::Failed => observer(Event::Warning(&format!("{} failed: {}", entry.name, state.reason))),
                     JobState::Done if !skipped => {

@@ -34,4 +34,3 @@ pub use progress::{Event, Observer, stop_flag, stop_requested};
 pub use reply::Reply;
 pub use report::report;
 pub use run::{Finished, init, run, vet};
-pub use seistomo_strategy::Steps;
