@@ -99,11 +99,7 @@ impl Bender {
             }
         }
         extend(new, path[end], model);
-        let (length, new_end) = (path.len(), first + new.len());
-        path.resize(length.max(new_end + length - end - 1), new[0]);
-        path.copy_within(end + 1..length, new_end);
-        path[first..new_end].copy_from_slice(new);
-        path.truncate(new_end + length - end - 1);
+        path.splice(first..=end, new.drain(..));
     }
 }
 
