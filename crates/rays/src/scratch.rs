@@ -14,7 +14,8 @@ use crate::trunk::Trunks;
 /// A ray whose start is moved rejoins its old course after this many times that shift, so at an angle of 15° at most.
 const LEVER: f64 = 4.0;
 
-/// The dense graph's paths are seldom later than their bent rays by more than this fraction.
+/// The dense graph's path is bent unless it is later than the ray by this fraction, which is within the 0.5 % that the
+/// tests allow a ray.
 const GRAPH_LATENESS: f64 = 0.003;
 
 /// Buffers that serve one ray after another. `path` runs from the target to the origin.
