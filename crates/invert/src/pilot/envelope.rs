@@ -43,6 +43,11 @@ impl Envelope {
         self.size
     }
 
+    /// Whether it has room to couple all of a `span` of the band.
+    pub fn holds(&self, span: Range<usize>) -> bool {
+        span.is_empty() || self.first[(span.end - 1) / SIDE] <= span.start / SIDE
+    }
+
     /// The columns of a row of tiles, before its diagonal.
     #[inline(always)]
     pub(super) fn before(&self, row: usize) -> Range<usize> {

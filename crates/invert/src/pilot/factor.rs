@@ -140,7 +140,10 @@ mod tests {
             assert!((DVector::from_vec(factor.solve(&side)) - &dense * DVector::from_vec(side)).amax() < 1e-10);
 
             let inverse = factor.inverse();
+            // The last tile of the band can be shared with the border, which holds everything.
+            assert!(!inverse.holds(0..band - SIDE));
             for span in spans {
+                assert!(inverse.holds(span.clone()));
                 let coupled = || span.clone().chain(band..size);
                 assert!(coupled().all(|a| coupled().all(|b| (inverse.get(a, b) - dense[(a, b)]).abs() < 1e-10)));
             }

@@ -121,7 +121,9 @@ impl Normal {
         let spans = sensitivities.iter().map(|pick| pick.span.clone());
         let spans = spans.chain(terms.iter().map(|entries| span(entries, basis.band))).chain(basis.neighbourhoods());
         let weight: f64 = objective.weights.iter().map(|weight| weight * weight).sum();
-        let picks = if let Some(mut earlier) = earlier {
+        // The term of a known depth moves with the model, and so may leave the earlier shape.
+        let has_room = |earlier: &Self| terms.iter().all(|entries| earlier.picks.holds(span(entries, basis.band)));
+        let picks = if let Some(mut earlier) = earlier.filter(has_room) {
             earlier.picks.scale(weight / earlier.weight);
             earlier.picks
         } else {
