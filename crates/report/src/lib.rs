@@ -12,6 +12,7 @@ mod map;
 mod page;
 pub mod pages;
 mod panel;
+pub mod picking;
 mod rays;
 mod section;
 mod style;

@@ -1,0 +1,160 @@
+//! The page on which people correct first-break picks: one file that needs no network or server.
+//!
+//! It is written as a stream, so that only one gather is in memory at a time: [`write_head`], then
+//! [`write_gather`] for each gather in file order, then [`write_foot`].
+
+mod excerpt;
+#[cfg(test)]
+mod tests;
+
+use std::io;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use minijinja::Environment;
+use minijinja::value::Serde;
+use seistomo_model::Point;
+use serde::Serialize;
+
+use excerpt::{Excerpt, Framing};
+
+/// The page's scripts, which share one scope. The last one starts the page.
+const SCRIPTS: [&str; 0] = [];
+
+/// The traces of one shot, with their picks.
+#[derive(Clone, Debug)]
+pub struct GatherView {
+    /// The record's name in `picks.csv`. One file may give several gathers.
+    pub file: String,
+    /// How much its picks need a person's eye, from 0 to 1. The page lists the highest first.
+    pub doubt: f64,
+    /// Why it is doubtful.
+    pub notes: Vec<String>,
+    /// The times that hold the first breaks, in seconds after the shot. They are the first view.
+    pub window: [f64; 2],
+    /// The dominant period of the first breaks, in seconds.
+    pub period: f64,
+    /// Its traces, in the order of their rows in `picks.csv`.
+    pub traces: Vec<TraceView>,
+}
+
+/// A trace and its pick.
+#[derive(Clone, Debug)]
+pub struct TraceView {
+    /// Its number in the file, as `picks.csv` gives it.
+    pub trace: usize,
+    /// Where the shot was.
+    pub source: Point,
+    /// Where it was recorded.
+    pub receiver: Point,
+    /// The time of the first sample, in seconds after the shot.
+    pub start_time: f64,
+    /// The time between samples, in seconds.
+    pub interval: f64,
+    /// The whole raw trace. The page holds only the part round the window.
+    pub samples: Vec<f32>,
+    /// The pick, in seconds after the shot.
+    pub time: Option<f64>,
+    /// The pick's error, in seconds.
+    pub error: Option<f64>,
+    /// Whether the inversion uses the pick.
+    pub valid: bool,
+    /// Whether a person made the pick, or deleted it.
+    pub is_personal: bool,
+    /// The time through the model, in seconds after the shot.
+    pub predicted: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct Head<'a> {
+    title: &'a str,
+    warnings: &'a [String],
+    style: &'static str,
+}
+
+/// A gather as `gathers.js` reads it.
+#[derive(Serialize)]
+struct StoredGather<'a> {
+    file: &'a str,
+    doubt: f64,
+    notes: &'a [String],
+    window: [f64; 2],
+    period: f64,
+    traces: Vec<StoredTrace>,
+}
+
+#[derive(Serialize)]
+struct StoredTrace {
+    number: usize,
+    source: [f64; 2],
+    receiver: [f64; 2],
+    start: f64,
+    interval: f64,
+    count: usize,
+    peak: f32,
+    predicted: Option<f64>,
+    loaded: StoredPick,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct StoredPick {
+    time: Option<f64>,
+    error: Option<f64>,
+    valid: bool,
+    is_personal: bool,
+}
+
+impl StoredTrace {
+    fn new(trace: &TraceView, excerpt: &Excerpt) -> Self {
+        Self {
+            number: trace.trace,
+            source: [trace.source.x, trace.source.z],
+            receiver: [trace.receiver.x, trace.receiver.z],
+            start: excerpt.start_time,
+            interval: excerpt.interval,
+            count: excerpt.codes.len(),
+            peak: excerpt.peak,
+            predicted: trace.predicted,
+            loaded: StoredPick {
+                time: trace.time,
+                error: trace.error,
+                valid: trace.valid,
+                is_personal: trace.is_personal,
+            },
+        }
+    }
+}
+
+/// Starts the page. The title and the warnings are shown as text, whatever they hold.
+pub fn write_head(out: &mut dyn io::Write, title: &str, warnings: &[String]) -> io::Result<()> {
+    let head = Head { title, warnings, style: include_str!("page.css") };
+    // The name's ending turns on HTML escaping.
+    let rendered = Environment::new().render_named_str("head.html", include_str!("head.html"), Serde(&head));
+    writeln!(out, "{}", rendered.map_err(io::Error::other)?)
+}
+
+/// Adds a gather: its picks as JSON, and then its samples, which the page decodes only to show them.
+pub fn write_gather(out: &mut dyn io::Write, gather: &GatherView) -> io::Result<()> {
+    let framing = Framing::of(gather);
+    let excerpts: Vec<Excerpt> = gather.traces.iter().map(|trace| framing.excerpt(trace)).collect();
+    let stored = StoredGather {
+        file: &gather.file,
+        doubt: if gather.doubt.is_nan() { 1.0 } else { gather.doubt.clamp(0.0, 1.0) },
+        notes: &gather.notes,
+        window: framing.window,
+        period: framing.period,
+        traces: gather.traces.iter().zip(&excerpts).map(|(trace, excerpt)| StoredTrace::new(trace, excerpt)).collect(),
+    };
+    // A `<` in a name could otherwise end the script element.
+    let json = serde_json::to_string(&stored)?.replace('<', "\\u003c");
+    writeln!(out, r#"<script type="application/json" class="gather">{json}</script>"#)?;
+    let bytes: Vec<u8> =
+        excerpts.iter().flat_map(|excerpt| &excerpt.codes).flat_map(|code| code.to_le_bytes()).collect();
+    writeln!(out, r#"<script type="text/plain">{}</script>"#, STANDARD.encode(bytes))
+}
+
+/// Ends the page.
+pub fn write_foot(out: &mut dyn io::Write) -> io::Result<()> {
+    writeln!(out, "<script>\n{}</script>\n</body>\n</html>", SCRIPTS.join("\n"))
+}
