@@ -1,4 +1,4 @@
-//! Reading picks and models, and writing results.
+//! Reading picks, shot records and models, and writing results.
 
 mod appraisal;
 mod columns;
@@ -12,6 +12,7 @@ mod integrity;
 mod line;
 mod netcdf;
 mod picks;
+pub mod records;
 mod result;
 mod section;
 mod spreadsheet;

@@ -12,12 +12,15 @@ use crate::InputError;
 use crate::error::quoted;
 use crate::field::{is_missing, parse_number};
 use crate::line::Line;
+use crate::records::Listing;
 use crate::spreadsheet::Sheet;
 
 /// The largest input file, in bytes.
 const LARGEST_FILE: u64 = 1 << 30;
 /// No coordinate, time or velocity is larger than this.
-const LARGEST_NUMBER: f64 = 1e12;
+pub(crate) const LARGEST_NUMBER: f64 = 1e12;
+/// A checksum reads this many bytes at a time: enough that the calls cost nothing beside the digest.
+const CHUNK: u64 = 1 << 16;
 
 /// A file that was read, and the SHA-256 of its bytes in hexadecimal.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,21 +32,41 @@ pub struct Checksum {
 }
 
 impl Checksum {
-    /// The checksum of the file at `path`.
+    /// The checksum of the file at `path`, of any size. That of a folder is of the names of the records in it.
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        Ok(Self::of(path, &read_bytes(path)?))
+        if path.is_dir() {
+            return Ok(Listing::read(path)?.checksum(path));
+        }
+        if !path.is_file() {
+            // A pipe or a device may never end.
+            return Ok(Self::of(path, &read_bytes(path)?));
+        }
+        let file = std::fs::File::open(path).map_err(|cause| unreadable(path, &cause))?;
+        let (mut digest, mut chunk) = (Sha256::new(), Vec::new());
+        while (&file).take(CHUNK).read_to_end(&mut chunk).map_err(|cause| unreadable(path, &cause))? > 0 {
+            digest.update(&chunk);
+            chunk.clear();
+        }
+        Ok(Self::finished(path, digest))
     }
 
     /// The checksum of `bytes`, which are those of `path`.
     pub fn of(path: &Path, bytes: &[u8]) -> Self {
-        Self { path: path.to_owned(), sha256: Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect() }
+        Self::finished(path, Sha256::new_with_prefix(bytes))
     }
+
+    fn finished(path: &Path, digest: Sha256) -> Self {
+        Self { path: path.to_owned(), sha256: digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect() }
+    }
+}
+
+pub(crate) fn unreadable(path: &Path, cause: &std::io::Error) -> InputError {
+    InputError::new(path, format!("cannot be read: {cause}"), "check the path and its permissions")
 }
 
 /// The bytes of an input file.
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
-    let unreadable =
-        |error| InputError::new(path, format!("cannot be read: {error}"), "check the path and its permissions");
+    let unreadable = |cause| unreadable(path, &cause);
     let file = std::fs::File::open(path).map_err(unreadable)?;
     let mut bytes = Vec::new();
     let declared = file.metadata().map_err(unreadable)?.len();
