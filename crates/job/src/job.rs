@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use seistomo_formats::records::is_record;
 use seistomo_formats::{Checksum, InputError, Text};
 use toml::{Table, Value};
 
@@ -13,7 +14,7 @@ use crate::parse::{interpret, line_at, line_of};
 #[derive(Clone, Debug)]
 pub struct Job {
     pub(crate) keys: Keys,
-    /// The job file, or the bare pick file.
+    /// The job file, or else the pick file or the first of the records.
     path: PathBuf,
     /// The job file's text and checksum.
     source: Option<(String, Checksum)>,
@@ -22,9 +23,16 @@ pub struct Job {
 }
 
 impl Job {
-    /// Reads a `.toml` job file. Any other file is taken as picks, to be inverted with the defaults.
+    /// Reads a `.toml` job file. A shot record or a folder is taken as records, and any other file as picks, to be
+    /// inverted with the defaults.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
         let path = path.as_ref();
+        // A file that cannot be read gets its error when it is read as picks.
+        if path.is_dir() || is_record(path).unwrap_or(false) {
+            let mut job = Self::parse(path, "")?;
+            job.keys.records.file = Some(Files::One(path.to_owned()));
+            return Ok(job);
+        }
         if !Self::is_file(path) {
             let mut job = Self::parse(path, "")?;
             job.keys.picks.file = Some(Files::One(path.to_owned()));
@@ -44,6 +52,37 @@ impl Job {
         let mut job = Self::load(path)?;
         job.set_all(overrides)?;
         Ok(job)
+    }
+
+    /// As [`Self::load_with`] for one path. Several must all be records or folders, and make one job.
+    pub fn load_all(paths: &[PathBuf], overrides: &[String]) -> Result<Self, InputError> {
+        let first = match paths {
+            [] => return Err(InputError::new("the command", "names no input", "give a job, picks or records")),
+            [only] => return Self::load_with(only, overrides),
+            [first, ..] => first,
+        };
+        for path in paths {
+            if !path.exists() {
+                return Err(InputError::new(path, "there is no such file or folder", "check the path"));
+            }
+            if !path.is_dir() && !is_record(path)? {
+                let message = "is not a shot record or a folder, and only those can be given several at a time";
+                let help = "give the folder to have its other files skipped; to merge pick files, list them as \
+                            picks.file in a job";
+                return Err(InputError::new(path, message, help));
+            }
+        }
+        let mut job = Self::parse(first, "")?;
+        job.keys.records.file = Some(Files::Many(paths.to_vec()));
+        job.set_all(overrides)?;
+        Ok(job)
+    }
+
+    /// This job, keeping the picks that a person made in the table at `path`.
+    pub fn with_personal_picks(&self, path: impl AsRef<Path>) -> Self {
+        let mut job = self.clone();
+        job.keys.records.picks = Some(path.as_ref().to_owned());
+        job
     }
 
     /// [`Self::set`] for each of `overrides`.
@@ -142,7 +181,7 @@ impl Job {
         }
     }
 
-    /// The job file, or the bare pick file.
+    /// The job file, or else the pick file or the first of the records.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -195,9 +234,19 @@ mod tests {
     #[test]
     fn no_key_of_an_inversion_is_missing_from_the_manual() {
         let mut job = Job::load("line.sgt").unwrap();
-        for section in
-            ["picks", "grid", "water", "rays", "start", "inversion", "reflector", "known", "ensemble", "output"]
-        {
+        for section in [
+            "picks",
+            "records",
+            "grid",
+            "water",
+            "rays",
+            "start",
+            "inversion",
+            "reflector",
+            "known",
+            "ensemble",
+            "output",
+        ] {
             let complaint = job.set(&format!("{section}.zzz=1")).unwrap_err().to_string();
             let listed: Vec<_> = all_keys().filter_map(|key| key.strip_prefix(&format!("{section}."))).collect();
             assert!(complaint.ends_with(&format!("are {}", listed.join(", "))), "{complaint}");

@@ -33,6 +33,7 @@ tables! {
     #[serde(default)]
     Keys {
         picks: PicksKeys,
+        records: RecordsKeys,
         grid: GridKeys,
         water: WaterKeys,
         rays: RaysKeys,
@@ -67,6 +68,17 @@ tables! {
         max_offset: Option<Positive>,
         skip_shots: Option<Vec<Finite>>,
         error: Option<PickError>,
+    }
+
+    #[derive(Default)]
+    RecordsKeys {
+        file: Option<Files>,
+        geometry: Option<PathBuf>,
+        first_geophone: Option<Finite>,
+        spacing: Option<Finite>,
+        shots: Option<Shots>,
+        start_time: Option<Finite>,
+        picks: Option<PathBuf>,
     }
 
     #[derive(Default)]
@@ -261,6 +273,14 @@ pub(crate) enum Files {
     Many(Vec<PathBuf>),
 }
 
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(untagged, expecting = "expected a list of positions, or a table such as { \"1.dat\" = -2.5 }")]
+pub(crate) enum Shots {
+    One(Finite),
+    InOrder(Vec<Finite>),
+    ByName(BTreeMap<String, Finite>),
+}
+
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 #[serde(untagged, expecting = "expected a positive error in seconds, \"file\" or \"relative\"")]
 pub(crate) enum PickError {
@@ -289,16 +309,21 @@ impl Files {
             Self::Many(paths) => paths,
         }
     }
+
+    fn paths_mut(&mut self) -> &mut [PathBuf] {
+        match self {
+            Self::One(path) => std::slice::from_mut(path),
+            Self::Many(paths) => paths,
+        }
+    }
 }
 
 impl Keys {
     /// Every path that the job names.
     pub fn paths_mut(&mut self) -> Vec<&mut PathBuf> {
-        let mut paths: Vec<&mut PathBuf> = match &mut self.picks.file {
-            Some(Files::One(path)) => vec![path],
-            Some(Files::Many(paths)) => paths.iter_mut().collect(),
-            None => Vec::new(),
-        };
+        let files = [&mut self.picks.file, &mut self.records.file].into_iter().flatten();
+        let mut paths: Vec<&mut PathBuf> = files.flat_map(Files::paths_mut).collect();
+        paths.extend([&mut self.records.geometry, &mut self.records.picks].into_iter().flatten());
         paths.extend(
             [&mut self.picks.stations, &mut self.picks.topography, &mut self.known.reference, &mut self.water.floor]
                 .into_iter()

@@ -26,7 +26,7 @@ pub struct InputOptions {
 /// How to read, place and select the picks. Lengths are in metres.
 #[derive(Clone, Debug)]
 pub struct PickOptions {
-    /// The files.
+    /// The files; none in a job of records.
     pub files: Vec<PathBuf>,
     /// Their layout.
     pub layout: ReadOptions,
@@ -124,7 +124,7 @@ impl Job {
 
     fn picks(&self) -> Result<PickOptions, InputError> {
         let keys = &self.keys.picks;
-        if self.pick_files().is_empty() {
+        if self.records()?.is_none() && self.pick_files().is_empty() {
             let help = "add `file = \"line.sgt\"` under [picks]; a job with a [model] is for `seistomo forward`";
             return Err(self.blame("picks.file", "the job names no pick file", help));
         }
