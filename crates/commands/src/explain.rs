@@ -124,6 +124,7 @@ impl Explain for seistomo_input::Error {
         let at = |key: &str, help: &str| job.blame(key, &message, help);
         Error::Input(match self {
             Self::File(error) => error,
+            Self::NoPositions { error, .. } => error,
             Self::Strategy(error) => return error.explain(job),
             Self::NoSuchModel(model) => {
                 let key = if model.role == ModelRole::Reference { "known.reference" } else { "start.model" };

@@ -23,4 +23,7 @@ pub enum Error {
     NoSeaFloor,
     #[error("none of it is under the water level, {0} m")]
     FloorAboveWater(f64),
+    /// The headers of records do not place their traces. `table` is the text of a geometry table to fill in.
+    #[error("{error}")]
+    NoPositions { error: InputError, table: String },
 }

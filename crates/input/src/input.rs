@@ -1,6 +1,6 @@
 //! The steps from files to picks, and from picks to observations.
 
-use seistomo_formats::{Format, InputError, PickFile};
+use seistomo_formats::{Checksum, Format, InputError, LengthUnit, PickFile, TimeUnit};
 use seistomo_job::{InputOptions, PickOptions, Recognised};
 use seistomo_model::{Picks, Polyline, Sea};
 use seistomo_report::format_time;
@@ -41,18 +41,30 @@ impl Input {
         let files = read_files(&options.picks, &mut doubts)?;
         let time_unit = common(files.iter().map(|file| file.time_unit));
         let length_unit = common(files.iter().map(|file| file.length_unit));
+        let checksums = files.iter().flat_map(|file| file.checksums.clone()).collect();
+        Self::of_files(options, &files, (time_unit, length_unit), checksums, waters, doubts)
+    }
+
+    /// Places and judges the rows of `files`, which are in metres and seconds, and were read in these units.
+    pub(crate) fn of_files(
+        options: &InputOptions,
+        files: &[PickFile],
+        (time_unit, length_unit): (Option<TimeUnit>, Option<LengthUnit>),
+        mut checksums: Vec<Checksum>,
+        waters: Waters,
+        mut doubts: Vec<InputError>,
+    ) -> Result<Self, Error> {
         let topography = geometry::Topography::read(options.picks.topography.as_deref(), length_unit)?;
-        let mut checksums: Vec<_> = files.iter().flat_map(|file| file.checksums.clone()).collect();
         checksums
             .extend(topography.iter().map(|topography| topography.checksum.clone()).chain(waters.checksum.clone()));
 
         let geometry::Placed { mut survey, surface, line } =
-            geometry::place(&options.picks, &files, topography.as_ref(), waters.top.as_ref(), &mut doubts)?;
-        let sea = waters.sea(&files, &survey, topography.as_ref(), &mut doubts)?;
+            geometry::place(&options.picks, files, topography.as_ref(), waters.top.as_ref(), &mut doubts)?;
+        let sea = waters.sea(files, &survey, topography.as_ref(), &mut doubts)?;
         if let Some((sea, kinds)) = sea.as_ref().zip(options.water.on_floor) {
             survey = crate::water::put_on_floor(&survey, sea, kinds);
         }
-        let reasons = reasons::judge(&options.picks, &files, &mut survey)?;
+        let reasons = reasons::judge(&options.picks, files, &mut survey)?;
 
         let rows = || files.iter().flat_map(|file| &file.picks);
         let times = rows().map(|row| row.time.unwrap_or(0.0)).collect();
@@ -68,6 +80,7 @@ impl Input {
             checksums,
             files: files.iter().map(Reading::of).collect(),
             origins: origins.collect(),
+            unpicked_traces: Default::default(),
         };
         let surface = sea.as_ref().map(|sea| sea.floor.clone()).or(surface);
         Ok(Self { picks: Picks { survey, times, errors }, surface, sea, provenance })
@@ -81,7 +94,10 @@ impl Input {
         let used: Vec<usize> = (0..picks.len()).filter(|&pick| provenance.reasons[pick].is_none()).collect();
         let set_aside = provenance.set_aside_warnings();
         if used.is_empty() {
-            let reasons: Vec<String> = set_aside.iter().map(Warning::to_string).collect();
+            let mut reasons: Vec<String> = set_aside.iter().map(Warning::to_string).collect();
+            if !provenance.unpicked_traces.is_empty() {
+                reasons.push(format!("{} traces have no pick", provenance.unpicked_traces.len()));
+            }
             let message = format!("no pick can be used: {}", reasons.join("; "));
             let help = "check the times, the positions and any filters in the job";
             return Err(InputError::new(&provenance.files[0].file, message, help).into());
@@ -120,6 +136,10 @@ impl Input {
 
 /// The files, in metres and seconds with z up.
 fn read_files(options: &PickOptions, doubts: &mut Vec<InputError>) -> Result<Vec<PickFile>, Error> {
+    if options.files.is_empty() {
+        let help = "pick them with `seistomo pick`, and give the picks.csv that it writes";
+        return Err(InputError::new("records.file", "these are shot records, and picks are needed here", help).into());
+    }
     let mut files =
         options.files.iter().map(|path| PickFile::read(path, &options.layout)).collect::<Result<Vec<_>, _>>()?;
     doubts.extend(files.iter().flat_map(|file| file.warnings.clone()));

@@ -2,6 +2,8 @@
 //!
 //! [`Input::read`] converts the rows to metres and seconds, places their stations in the section, and uses
 //! or sets aside each for a reason. [`Input::check`] then judges the times, for an inversion.
+//!
+//! [`Records::open`] places the traces of shot records, and [`Input::of_records`] takes the picks made on them.
 
 mod checks;
 mod error;
@@ -9,6 +11,7 @@ mod geometry;
 mod input;
 mod provenance;
 mod reasons;
+mod records;
 mod speeds;
 mod start;
 mod surface;
@@ -20,6 +23,7 @@ pub use error::Error;
 pub use input::{Checked, Input};
 pub use provenance::{Provenance, Reading};
 pub use reasons::Reason;
+pub use records::{Channel, Gather, Records};
 pub use start::{read_model, read_reflector_file};
 pub use warning::Warning;
 pub use water::{Top, Waters};

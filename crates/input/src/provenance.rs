@@ -1,6 +1,6 @@
 //! Where each pick came from, and what became of it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use seistomo_formats::{Checksum, ColumnUse, Format, InputError, LengthUnit, PickFile, SetAside, TimeUnit};
@@ -48,6 +48,8 @@ pub struct Provenance {
     pub files: Vec<Reading>,
     /// The index of the file, and the line, of each pick.
     pub(crate) origins: Vec<(usize, usize)>,
+    /// The rows that stand for traces of records with no pick, which are no cause for a warning.
+    pub(crate) unpicked_traces: BTreeSet<usize>,
 }
 
 impl Provenance {
@@ -79,9 +81,9 @@ impl Provenance {
     /// A warning for each file and reason.
     pub(crate) fn set_aside_warnings(&self) -> Vec<Warning> {
         let mut groups: BTreeMap<(usize, Reason), Vec<usize>> = BTreeMap::new();
-        for (&(file, line), reason) in self.origins.iter().zip(&self.reasons) {
-            if let Some(reason) = reason {
-                groups.entry((file, *reason)).or_default().push(line);
+        for (row, &(file, line)) in self.origins.iter().enumerate() {
+            if let Some(reason) = self.reasons[row].filter(|_| !self.unpicked_traces.contains(&row)) {
+                groups.entry((file, reason)).or_default().push(line);
             }
         }
         groups

@@ -58,6 +58,11 @@ pub(crate) fn convert(
         *station =
             if in_y { [station[0], 0.0, sign * station[1]] } else { [station[0], station[1], sign * station[2]] };
     }
+    check_elevations(file)
+}
+
+/// Checks that the elevations of a file in metres are possible.
+pub(crate) fn check_elevations(file: &PickFile) -> Result<(), InputError> {
     match file
         .picks
         .iter()

@@ -1,0 +1,162 @@
+//! From shot records to gathers of placed traces.
+//!
+//! A position or a start time comes from the geometry table, or else from the job's numbers, or else from the
+//! headers. Only headers are held; [`Gather::samples`] reads the samples of one shot when they are wanted.
+
+mod degrees;
+mod elevations;
+mod files;
+mod picks;
+mod positions;
+mod shots;
+mod stated;
+mod unplaced;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use seistomo_formats::records::{GeometryTable, SampleBlock, TraceGeometry, geometry_csv, read_samples};
+use seistomo_formats::{Checksum, InputError, LengthUnit, Vertical};
+use seistomo_job::{PickOptions, RecordOptions};
+
+use self::files::Found;
+use self::shots::ShotFile;
+use self::stated::Rows;
+use crate::error::Error;
+use crate::warning::Warning;
+
+/// The shots of a job.
+#[derive(Clone, Debug)]
+pub struct Records {
+    /// In the natural order of the files' names, and then as they come in a file; at least one.
+    pub gathers: Vec<Gather>,
+    /// What the folders hold besides records.
+    pub skipped: Vec<PathBuf>,
+    /// What the user should know.
+    pub warnings: Vec<Warning>,
+    /// Of the records that were read, the folders and the geometry table.
+    pub checksums: Vec<Checksum>,
+    /// The unit in which a geometry table is read.
+    length_unit: LengthUnit,
+    /// Elevation over the z of such a table: 1, or −1 if z is depth.
+    upward: f64,
+}
+
+/// The traces of one shot.
+#[derive(Clone, Debug)]
+pub struct Gather {
+    /// Its file.
+    pub path: PathBuf,
+    /// The file's name, with as many folders as make the names of the job's files differ.
+    pub name: String,
+    /// Its traces, without auxiliary ones; at least one.
+    pub channels: Vec<Channel>,
+    /// Whether the user gave the start time.
+    pub is_start_stated: bool,
+    /// Whether the user placed the shot. Its geophones may still be where the headers put them.
+    pub are_positions_stated: bool,
+    /// The samples of each trace, by its number.
+    blocks: BTreeMap<usize, SampleBlock>,
+}
+
+/// One trace, in metres and seconds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Channel {
+    /// Its number in its file, from 1.
+    pub trace: usize,
+    /// The source's x, y and elevation.
+    pub source: [f64; 3],
+    /// The receiver's.
+    pub receiver: [f64; 3],
+    /// How far the source and the receiver are below those elevations.
+    pub depths: [f64; 2],
+    /// The time of the first sample after the shot.
+    pub start_time: f64,
+    /// The time between samples.
+    pub interval: f64,
+    /// The number of samples.
+    pub samples: usize,
+    /// Whether its header marks it as dead.
+    pub is_dead: bool,
+}
+
+impl Records {
+    /// Reads the headers of the records, and places their traces.
+    pub fn open(options: &RecordOptions, picks: &PickOptions) -> Result<Self, Error> {
+        let length_unit = picks.length_unit.unwrap_or(LengthUnit::M);
+        let upward = if picks.vertical == Some(Vertical::Depth) { -1.0 } else { 1.0 };
+        let found = Found::search(&options.files)?;
+        let mut doubts = Vec::from_iter(found.skipped_warning());
+        let table = options.geometry.as_deref().map(|path| GeometryTable::read(path, length_unit)).transpose()?;
+        let rows = table.as_ref().map(|table| Rows::match_files(table, &found, &mut doubts)).transpose()?;
+
+        let wanted = (0..found.files.len()).filter(|&file| rows.as_ref().is_none_or(|rows| rows.names(file)));
+        let mut files =
+            wanted.map(|file| ShotFile::open(&found, file, picks, &mut doubts)).collect::<Result<Vec<_>, _>>()?;
+        stated::apply_job(options, &found, &mut files)?;
+        if let Some(rows) = &rows {
+            files.iter_mut().try_for_each(|file| rows.apply(file, picks))?;
+        }
+        shots::leave_out_auxiliary(&mut files, &mut doubts);
+        doubts.extend(degrees::to_local_metres(&mut files));
+        doubts.extend(shots::unit_doubt(&files, picks));
+
+        let mut gathers = positions::gathers(&files, length_unit, &mut doubts)?;
+        for channel in gathers.iter_mut().flat_map(|gather| &mut gather.channels) {
+            channel.source[2] *= upward;
+            channel.receiver[2] *= upward;
+        }
+        let stated_elevations = stated::elevations(&files);
+        doubts.extend(elevations::complete(&mut gathers, stated_elevations, picks.topography.is_some()));
+        doubts.extend(late_start(&gathers));
+
+        let mut checksums = files.iter().map(|file| Checksum::read(file.path)).collect::<Result<Vec<_>, _>>()?;
+        checksums.extend(found.folders.iter().cloned().chain(table.iter().map(|table| table.checksum.clone())));
+        let warnings = doubts.into_iter().map(Warning::Doubt).collect();
+        Ok(Self { gathers, skipped: found.skipped, warnings, checksums, length_unit, upward })
+    }
+
+    /// The table for `records.geometry` that gives every trace as it now is.
+    pub fn geometry_csv(&self) -> String {
+        let end = |[x, y, z]: [f64; 3], depth: f64| [x, y, self.upward * z, depth];
+        let rows = self.channels().map(|(gather, channel)| TraceGeometry {
+            file: &gather.name,
+            trace: channel.trace,
+            ends: [end(channel.source, channel.depths[0]), end(channel.receiver, channel.depths[1])],
+            start_time: channel.start_time,
+        });
+        geometry_csv(&rows.collect::<Vec<_>>(), self.length_unit)
+    }
+
+    /// Every channel with its gather, in order.
+    pub fn channels(&self) -> impl Iterator<Item = (&Gather, &Channel)> {
+        self.gathers.iter().flat_map(|gather| gather.channels.iter().map(move |channel| (gather, channel)))
+    }
+}
+
+impl Gather {
+    /// Reads the samples of each channel. Those of a dead one are zeros, whatever the file has there.
+    pub fn samples(&self) -> Result<Vec<Vec<f32>>, InputError> {
+        let block = |channel: &Channel| {
+            let message = || format!("trace {} is not one of this shot", channel.trace);
+            let absent = || InputError::new(&self.path, message(), "keep each channel in the gather that it came in");
+            self.blocks.get(&channel.trace).copied().ok_or_else(absent)
+        };
+        let live = self.channels.iter().filter(|channel| !channel.is_dead).map(block).collect::<Result<Vec<_>, _>>()?;
+        let mut read = read_samples(&self.path, &live)?.into_iter();
+        let samples = |channel: &Channel| {
+            if channel.is_dead { vec![0.0; channel.samples] } else { read.next().unwrap_or_default() }
+        };
+        Ok(self.channels.iter().map(samples).collect())
+    }
+}
+
+/// The doubt about headers by which recording began after the shot, since some instruments write a pre-trigger so.
+fn late_start(gathers: &[Gather]) -> Option<InputError> {
+    gathers.iter().filter(|gather| !gather.is_start_stated).find_map(|gather| {
+        let delay = gather.channels.iter().map(|channel| channel.start_time).find(|&time| time > 0.0)?;
+        let message = format!("by its delay, recording began {delay} s after the shot");
+        let help = format!("set records.start_time to {delay} to confirm that, or to -{delay} if it began before");
+        Some(InputError::new(&gather.path, message, help))
+    })
+}

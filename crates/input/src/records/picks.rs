@@ -1,0 +1,89 @@
+//! From the traces of records, and any picks on them, to the input of an inversion.
+
+use std::path::Path;
+
+use seistomo_formats::{Checksum, Format, InputError, LengthUnit, PickFile, RawPick, TimeUnit, Vertical};
+use seistomo_job::InputOptions;
+
+use super::Records;
+use crate::error::Error;
+use crate::input::Input;
+use crate::units;
+use crate::warning::Warning;
+use crate::water::Waters;
+
+/// The line of the first row in the table of picks, under its header.
+const FIRST_LINE: usize = 2;
+
+impl Input {
+    /// As [`Self::read`], with a row for each channel of `records`.
+    ///
+    /// `picks` has the time and the error of each, in seconds. Messages about a pick name its line in `table`, which
+    /// is to have the same rows; those about a position name the record and the trace. The checksums include those
+    /// of the `records`, but their warnings are left to the caller.
+    pub fn of_records(
+        options: &InputOptions,
+        records: &Records,
+        picks: &[Option<(f64, f64)>],
+        table: &Path,
+        waters: Waters,
+    ) -> Result<Self, Error> {
+        let count = records.channels().count();
+        if count == 0 || picks.len() != count {
+            let message = format!("there are {} rows for {count} traces", picks.len());
+            return Err(InputError::new(table, message, "give one for each trace, with or without a time").into());
+        }
+        let file = as_table(records, picks, table);
+        let at_trace = |error: InputError| at_trace(error, records, table);
+        units::check_elevations(&file).map_err(at_trace)?;
+        // Whatever unit the headers had, the job's own must stay as it is for the next run to read them alike.
+        let units = (options.picks.time_unit, options.picks.length_unit);
+        let placed = Self::of_files(options, &[file], units, records.checksums.clone(), waters, Vec::new());
+        let mut input = placed.map_err(|error| match error {
+            Error::File(error) => Error::File(at_trace(error)),
+            error => error,
+        })?;
+        for warning in &mut input.provenance.warnings {
+            if let Warning::Doubt(doubt) = warning {
+                *doubt = at_trace(doubt.clone());
+            }
+        }
+        input.provenance.unpicked_traces = (0..count).filter(|&row| picks[row].is_none()).collect();
+        Ok(input)
+    }
+}
+
+fn as_table(records: &Records, picks: &[Option<(f64, f64)>], table: &Path) -> PickFile {
+    let rows = records.channels().zip(picks).zip(FIRST_LINE..).map(|(((_, channel), pick), line)| RawPick {
+        source: channel.source,
+        receiver: channel.receiver,
+        depths: channel.depths,
+        time: pick.map(|(time, _)| time),
+        error: pick.map(|(_, error)| error),
+        line,
+        ..RawPick::default()
+    });
+    PickFile {
+        format: Format::Table,
+        picks: rows.collect(),
+        time_unit: TimeUnit::S,
+        length_unit: LengthUnit::M,
+        vertical: Vertical::Elevation,
+        has_elevations: records.channels().any(|(_, channel)| channel.source[2] != 0.0 || channel.receiver[2] != 0.0),
+        columns: Vec::new(),
+        warnings: Vec::new(),
+        // This only names the table, which need not exist yet.
+        checksums: vec![Checksum::of(table, &[])],
+    }
+}
+
+/// `error` about a line of the `table`, as one about the trace on that line.
+fn at_trace(error: InputError, records: &Records, table: &Path) -> InputError {
+    let row = error.line.filter(|_| error.file == table).and_then(|line| line.checked_sub(FIRST_LINE));
+    match row.and_then(|row| records.channels().nth(row)) {
+        Some((gather, channel)) => {
+            InputError::new(&gather.path, format!("trace {}: {}", channel.trace, error.message), error.help)
+        }
+        None => error,
+    }
+}

@@ -1,0 +1,170 @@
+//! The headers of a record in metres, divided into its shots.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::path::Path;
+
+use seistomo_formats::records::{Record, Trace, TraceKind};
+use seistomo_formats::{InputError, LengthUnit};
+use seistomo_job::{ElevationColumn, PickOptions};
+
+use super::files::{Found, listed};
+use super::stated::Stated;
+
+/// A record, as its headers divide it.
+pub(super) struct ShotFile<'a> {
+    /// Its place among the files that were found.
+    pub index: usize,
+    pub path: &'a Path,
+    pub name: &'a str,
+    pub shots: Vec<Shot>,
+    /// Metres in the unit that its lengths were read in.
+    metres_per_unit: f64,
+}
+
+/// The traces of one shot.
+pub(super) struct Shot {
+    pub entries: Vec<Entry>,
+    /// Where the headers put its first geophone, even if that trace is left out.
+    pub first_geophone: Option<[f64; 3]>,
+}
+
+/// What the headers and the user say of one trace.
+pub(super) struct Entry {
+    pub header: Trace,
+    /// The geophones of its shot that come before it.
+    pub place: usize,
+    pub stated: Stated,
+}
+
+impl<'a> ShotFile<'a> {
+    pub fn open(
+        found: &'a Found,
+        index: usize,
+        options: &PickOptions,
+        doubts: &mut Vec<InputError>,
+    ) -> Result<Self, InputError> {
+        let file = &found.files[index];
+        let Record { mut traces, metres_per_unit, warnings } = Record::open(&file.path)?;
+        doubts.extend(warnings);
+        let metres_per_unit = options.length_unit.map(LengthUnit::metres).or(metres_per_unit).unwrap_or(1.0);
+        for trace in &mut traces {
+            convert(trace, metres_per_unit, options.elevation_column);
+        }
+        let shots = divide(traces).into_iter().map(Shot::new).collect();
+        Ok(Self { index, path: &file.path, name: &file.name, shots, metres_per_unit })
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.shots.iter().flat_map(|shot| &shot.entries)
+    }
+
+    pub fn entries_mut(&mut self) -> impl Iterator<Item = &mut Entry> {
+        self.shots.iter_mut().flat_map(|shot| &mut shot.entries)
+    }
+}
+
+impl Shot {
+    fn new(traces: Vec<Trace>) -> Self {
+        let first_geophone = traces.iter().find(|trace| is_geophone(trace)).and_then(|trace| trace.receiver);
+        let mut entries = Vec::new();
+        let mut place = 0;
+        for header in traces {
+            entries.push(Entry { header, place, stated: Stated::default() });
+            place += usize::from(is_geophone(&header));
+        }
+        Self { entries, first_geophone }
+    }
+}
+
+fn is_geophone(trace: &Trace) -> bool {
+    trace.kind != TraceKind::Auxiliary
+}
+
+/// Brings the lengths of a trace to metres, with the vertical one last. Degrees stay as they are.
+fn convert(trace: &mut Trace, metres_per_unit: f64, elevation_column: Option<ElevationColumn>) {
+    for position in [&mut trace.source, &mut trace.receiver].into_iter().flatten() {
+        let [x, y, z] = position.map(|length| length * metres_per_unit);
+        *position = match elevation_column {
+            _ if trace.is_geographic => [position[0], position[1], z],
+            Some(ElevationColumn::Y) => [x, 0.0, y],
+            _ => [x, y, z],
+        };
+    }
+    trace.depths = trace.depths.map(|depth| depth * metres_per_unit);
+}
+
+/// The traces of each shot: those with one field record and one source.
+fn divide(mut traces: Vec<Trace>) -> Vec<Vec<Trace>> {
+    adopt_sources(traces.iter_mut());
+    adopt_sources(traces.iter_mut().rev());
+    let key = |trace: &Trace| (trace.field_record, trace.source.map(|source| identity(source, trace.depths[0])));
+    let shots = grouped(traces, key);
+    // Headers that differ in every trace mark no shots.
+    if shots.iter().all(|shot| shot.len() == 1) { vec![shots.concat()] } else { shots }
+}
+
+/// Gives dead and auxiliary traces the shot of the live trace before them, since their headers are often blank.
+fn adopt_sources<'a>(traces: impl Iterator<Item = &'a mut Trace>) {
+    let mut live: Option<Trace> = None;
+    for trace in traces {
+        if trace.kind == TraceKind::Seismic {
+            live = Some(*trace);
+        } else if let Some(live) = live.filter(|live| [0, live.field_record].contains(&trace.field_record)) {
+            let is_blank = |position: Option<[f64; 3]>| position.is_none_or(|position| position == [0.0; 3]);
+            trace.field_record = live.field_record;
+            if is_blank(trace.source) && trace.source != live.source {
+                trace.receiver.take_if(|receiver| is_blank(Some(*receiver)));
+                (trace.source, trace.depths[0]) = (live.source, live.depths[0]);
+            }
+        }
+    }
+}
+
+/// A key that is the same for stations at the same place.
+pub(super) fn identity([x, y, z]: [f64; 3], depth: f64) -> [u64; 4] {
+    // Adding zero turns −0 into 0.
+    [x, y, z, depth].map(|length| (length + 0.0).to_bits())
+}
+
+/// The `items` that share each key, in the order in which the keys first come.
+pub(super) fn grouped<T, K: Hash + Eq>(items: Vec<T>, key: impl Fn(&T) -> K) -> Vec<Vec<T>> {
+    let mut places = HashMap::new();
+    let mut groups: Vec<Vec<T>> = Vec::new();
+    for item in items {
+        let place = *places.entry(key(&item)).or_insert(groups.len());
+        if place == groups.len() {
+            groups.push(Vec::new());
+        }
+        groups[place].push(item);
+    }
+    groups
+}
+
+/// Removes the auxiliary traces, unless the user placed them as receivers.
+pub(super) fn leave_out_auxiliary(files: &mut [ShotFile<'_>], doubts: &mut Vec<InputError>) {
+    let is_kept = |entry: &Entry| is_geophone(&entry.header) || entry.stated.receiver.x.is_some();
+    let mut affected = files.iter().filter(|file| !file.entries().all(is_kept));
+    if let Some(file) = affected.next() {
+        let numbers =
+            file.entries().filter(|entry| !is_kept(entry)).map(|entry| entry.header.block.trace().to_string());
+        let others = match affected.count() {
+            0 => String::new(),
+            count => format!(", as were those of {count} more records"),
+        };
+        let message = format!("the traces marked as auxiliary ({}) were left out{others}", listed(numbers));
+        doubts.push(InputError::new(file.path, message, "to use one, give its receiver_x in records.geometry"));
+    }
+    for shot in files.iter_mut().flat_map(|file| &mut file.shots) {
+        shot.entries.retain(is_kept);
+    }
+}
+
+/// The doubt about topography that is read in metres beside headers that are not.
+pub(super) fn unit_doubt(files: &[ShotFile<'_>], options: &PickOptions) -> Option<InputError> {
+    let topography = options.topography.as_ref().filter(|_| options.length_unit.is_none())?;
+    let uses_headers = |file: &ShotFile<'_>| file.entries().any(|entry| !entry.stated.places_receiver());
+    let file = files.iter().find(|file| file.metres_per_unit != 1.0 && uses_headers(file))?;
+    let message = format!("lengths with no unit were read as metres, but those in {} are not metres", file.name);
+    Some(InputError::new(topography, message, "if both have one unit, give it as picks.length_unit"))
+}
