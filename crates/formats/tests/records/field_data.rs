@@ -1,0 +1,28 @@
+//! The records in `../shared`. `scripts/test` runs this when that folder is there.
+
+use std::path::Path;
+
+use seistomo_formats::records::Listing;
+
+use crate::build::read;
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_instrument_gives_what_obspy_reads() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/records/instruments");
+    let expected: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(folder.join("obspy.json")).unwrap()).unwrap();
+    let listing = Listing::read(&folder).unwrap();
+    assert_eq!(listing.records.len(), expected.as_object().unwrap().len());
+    for path in listing.records {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let value = |key: &str| expected[name][key].as_f64().unwrap();
+        let (record, samples) = read(&std::fs::read(&path).unwrap()).unwrap();
+        assert_eq!(samples.len() as f64, value("traces"), "{name}");
+        assert!(samples.iter().all(|trace| trace.len() as f64 == value("samples")), "{name}");
+        assert!(record.traces.iter().all(|trace| trace.interval == value("interval")), "{name}");
+        let sum: f64 = samples.iter().flatten().map(|&sample| f64::from(sample.abs())).sum();
+        // Integers over 2²⁴ are rounded to single precision.
+        assert!((sum / value("sum_of_absolute_samples") - 1.0).abs() < 1e-7, "{name}: {sum}");
+    }
+}
