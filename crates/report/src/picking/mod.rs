@@ -19,7 +19,22 @@ use serde::Serialize;
 use excerpt::{Excerpt, Framing};
 
 /// The page's scripts, which share one scope. The last one starts the page.
-const SCRIPTS: [&str; 0] = [];
+const SCRIPTS: &[&str] = &[
+    include_str!("gathers.js"),
+    include_str!("amplitudes.js"),
+    include_str!("view.js"),
+    include_str!("edits.js"),
+    include_str!("saving.js"),
+    include_str!("canvas.js"),
+    include_str!("axes.js"),
+    include_str!("traces.js"),
+    include_str!("marks.js"),
+    include_str!("words.js"),
+    include_str!("editor.js"),
+    include_str!("mouse.js"),
+    include_str!("keys.js"),
+    include_str!("start.js"),
+];
 
 /// The traces of one shot, with their picks.
 #[derive(Clone, Debug)]
