@@ -21,6 +21,22 @@ pub(crate) enum Call<'a> {
 /// What carries out the calls.
 pub(crate) type Disk = Box<dyn FnMut(Call<'_>) -> io::Result<()> + Send>;
 
+/// A file that is written through a [`Disk`].
+pub(crate) struct Writer<'a> {
+    pub disk: &'a mut Disk,
+    pub file: &'a File,
+}
+
+impl Write for Writer<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        (self.disk)(Call::Write(self.file, bytes)).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 impl Call<'_> {
     pub fn make(self) -> io::Result<()> {
         // Some file systems cannot sync a folder, or anything at all; and a folder may be writable but not readable.

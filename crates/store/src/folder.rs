@@ -1,21 +1,26 @@
 //! Writing an output folder so that a failure loses nothing.
 
 use std::collections::BTreeSet;
-use std::io;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use seistomo_formats::records::{PersonalPick, read_personal};
 use seistomo_formats::{Checksum, InputError};
 use seistomo_job::RESOLVED_HEADER;
 use tempfile::TempPath;
 
 use crate::claim;
-use crate::disk::{Call, Disk};
+use crate::disk::{Call, Disk, Writer};
 use crate::error::Error;
+use crate::result::PICKS;
 
 /// Files written under temporary names, and renamed into place together. Dropping it removes them.
 pub struct Folder {
     path: PathBuf,
     inputs: Vec<PathBuf>,
+    /// The picks of a person's that the new table has, so that the old one may go.
+    carried_over: Vec<PersonalPick>,
     staged: Vec<(TempPath, PathBuf)>,
     /// The folders whose lists of files change.
     changed: BTreeSet<PathBuf>,
@@ -35,6 +40,7 @@ impl Folder {
         Self {
             path: path.to_owned(),
             inputs,
+            carried_over: Vec::new(),
             staged: Vec::new(),
             changed: BTreeSet::new(),
             disk: Box::new(|call| call.make()),
@@ -62,10 +68,24 @@ impl Folder {
 
     /// Writes the file that will be `name`, which may be in a folder of its own.
     pub fn add(&mut self, name: &str, content: impl AsRef<[u8]>) -> Result<(), Error> {
+        self.add_streamed(name, |file| file.write_all(content.as_ref()))
+    }
+
+    /// As [`Self::add`], for content that is too large to hold.
+    pub fn add_streamed(
+        &mut self,
+        name: &str,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Error> {
         let target = self.target(name)?;
-        let staged = self.stage(&target, content.as_ref()).map_err(|cause| Error::write(&target, cause))?;
+        let staged = self.stage(&target, write).map_err(|cause| Error::write(&target, cause))?;
         self.staged.push((staged, target));
         Ok(())
+    }
+
+    /// Lets the table of picks be replaced if those of a person's in it are still these.
+    pub fn carry_over(&mut self, picks: Vec<PersonalPick>) {
+        self.carried_over = picks;
     }
 
     /// [`Self::add`] for each name and content.
@@ -85,16 +105,27 @@ impl Folder {
             let message = "this file of yours would be overwritten by the results";
             return Err(InputError::new(&target, message, "choose another folder with --out"));
         }
+        if name == PICKS && has_origins(&target) && read_personal(&target).is_ok_and(|picks| picks != self.carried_over)
+        {
+            let message = "this has picks of a person's, which would be overwritten";
+            return Err(InputError::new(
+                &target,
+                message,
+                "run its records again, or choose another folder with --out",
+            ));
+        }
         Ok(target)
     }
 
-    fn stage(&mut self, target: &Path, content: &[u8]) -> io::Result<TempPath> {
+    fn stage(&mut self, target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<TempPath> {
         if target.is_dir() {
             return Err(io::ErrorKind::IsADirectory.into());
         }
         target.parent().map_or(Ok(()), |parent| self.make(parent))?;
         let (file, path) = claim::temporary(&self.path, "").map_err(plain)?.into_parts();
-        (self.disk)(Call::Write(&file, content))?;
+        let mut writer = BufWriter::new(Writer { disk: &mut self.disk, file: &file });
+        write(&mut writer).and_then(|()| writer.flush())?;
+        drop(writer);
         (self.disk)(Call::Sync(&file))?;
         (self.disk)(Call::Close(file))?;
         Ok(path)
@@ -132,6 +163,13 @@ impl Folder {
         staged.disable_cleanup(true);
         Ok(target)
     }
+}
+
+/// Whether the table at `path` may say who made its picks. One of ours that does not can be long, and is not read.
+fn has_origins(path: &Path) -> bool {
+    let header = File::open(path).ok().and_then(|file| BufReader::new(file).split(b'\n').next()?.ok());
+    header
+        .is_some_and(|header| !header.starts_with(b"source_x,") || String::from_utf8_lossy(&header).contains("origin"))
 }
 
 /// The error without the temporary file's name, which means nothing to the user.

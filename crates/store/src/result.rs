@@ -15,6 +15,9 @@ pub const RESULT: &str = "result.h5";
 /// The file of a coverage.
 pub const COVERAGE: &str = "coverage.h5";
 
+/// The table of picks.
+pub const PICKS: &str = "picks.csv";
+
 /// A result, brought up to the present version.
 pub struct Opened {
     /// What the file holds.
@@ -83,14 +86,18 @@ pub fn listed(inputs: &[Checksum]) -> String {
 }
 
 impl Folder {
-    /// Adds the tables of the cells, the columns, any reflector and the picks.
+    /// Adds the tables of the model and that of the picks.
     pub fn add_tables(&mut self, tomogram: &Tomogram) -> Result<(), Error> {
-        let Tomogram { model, coverage, picks, predicted, used, weights, .. } = tomogram;
+        let Tomogram { picks, predicted, used, weights, .. } = tomogram;
+        self.add_model_tables(tomogram)?;
+        self.add(PICKS, write::predictions_csv(picks, predicted, used, Some(weights)))
+    }
+
+    /// Adds the tables of the cells, the columns and any reflector.
+    pub fn add_model_tables(&mut self, tomogram: &Tomogram) -> Result<(), Error> {
+        let Tomogram { model, coverage, .. } = tomogram;
         self.add("model.csv", write::section_csv(tomogram))?;
         self.add("columns.csv", write::columns_csv(model.grid(), coverage))?;
-        if let Some(reflector) = write::reflector_csv(model, coverage) {
-            self.add("reflector.csv", reflector)?;
-        }
-        self.add("picks.csv", write::predictions_csv(picks, predicted, used, Some(weights)))
+        write::reflector_csv(model, coverage).map_or(Ok(()), |reflector| self.add("reflector.csv", reflector))
     }
 }
