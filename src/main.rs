@@ -9,6 +9,7 @@ fn main() -> std::process::ExitCode {
         "hillside.toml",
         "hillside.sgt",
         "hillside-survey.toml",
+        "shots-survey.toml",
         "crosshole-survey.toml",
         "crust-survey.toml",
         "crust.toml",

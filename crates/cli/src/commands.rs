@@ -21,9 +21,13 @@ pub struct Ending {
 pub fn execute(command: Command, examples: Examples, observer: Observer<'_>) -> Result<Ending, Error> {
     let output = match command {
         Command::Run { job, out, json, overrides } => {
-            let out = out.unwrap_or_else(|| default_folder(&job, ""));
-            let inversion = commands::run(&Job::load_with(&job, &overrides.set)?, &out, observer)?;
+            let out = out.unwrap_or_else(|| default_folder(&job[0], ""));
+            let inversion = commands::run(&Job::load_all(&job, &overrides.set)?, &out, observer)?;
             if json { inversion.json().into() } else { text::inversion::fit(inversion.summary()) + &whereabouts(&out) }
+        }
+        Command::Pick { records, out, json, overrides } => {
+            let out = out.unwrap_or_else(|| default_folder(&records[0], ""));
+            shown(&commands::pick(&Job::load_all(&records, &overrides.set)?, &out, observer)?, json, "")
         }
         Command::Init { picks, overrides } => commands::init(&Job::load_with(&picks, &overrides.set)?, observer)?,
         Command::Check { picks, json, overrides } => {

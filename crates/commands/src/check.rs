@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::error::Error;
 use crate::explain::Blame;
-use crate::prepare::{checked, read};
+use crate::prepare::{checked, picking, read, told};
 use crate::progress::{Event, Observer, warn_all};
 use crate::reply::Reply;
 
@@ -59,9 +59,10 @@ impl FileRead {
 /// Reads and checks a job's picks.
 pub fn check(job: &Job, observer: Observer<'_>) -> Result<Reply, Error> {
     let options = job.input()?;
-    let (input, _) = read(job, &options)?;
+    let picking = picking(job, None, observer)?;
+    let (input, _) = read(job, &options, picking.as_ref())?;
     let files: Vec<FileRead> = input.provenance.files.iter().cloned().map(FileRead::from).collect();
-    let readings: String = files.iter().map(FileRead::text).collect();
+    let readings: String = files.iter().filter(|_| picking.is_none()).map(FileRead::text).collect();
     // If the picks are refused, the reading may be the reason.
     let tell = |_: &Error| observer(Event::Notice(readings.trim_end()));
     let Checked { observations, provenance } = input.check(&options).blame(job).inspect_err(tell)?;
@@ -72,7 +73,7 @@ pub fn check(job: &Job, observer: Observer<'_>) -> Result<Reply, Error> {
         receivers: observations.read.survey.receivers().len(),
         pick_error: observations.usual_error(),
         pick_error_from: observations.errors.name(),
-        warnings: warn_all(observer, &provenance.warnings),
+        warnings: [told(picking.as_ref()), warn_all(observer, &provenance.warnings)].concat(),
         set_aside: provenance.set_aside(),
         format: files[0].format,
         files,
@@ -95,7 +96,7 @@ pub enum PickFormat {
 
 /// A job's usable picks, in the order read, as the text of a file.
 pub fn convert(job: &Job, format: PickFormat, observer: Observer<'_>) -> Result<String, Error> {
-    let Checked { observations, provenance } = checked(job, &job.input()?)?;
+    let Checked { observations, provenance } = checked(job, &job.input()?, observer)?;
     warn_all(observer, &provenance.warnings);
     let picks = &observations.picks;
     if format == PickFormat::Sgt && picks.survey.has_reflections() {

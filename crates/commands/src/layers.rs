@@ -34,7 +34,7 @@ pub struct LayersRequest {
 
 /// Interprets a job's picks, and writes tables and figures into `out` if it is given.
 pub fn layers(job: &Job, request: &LayersRequest, out: Option<&Path>, observer: Observer<'_>) -> Result<Reply, Error> {
-    let checked = read(job, request)?;
+    let checked = read(job, request, observer)?;
     let Checked { observations, provenance } = &checked;
     let style = job.output()?.style;
     let (mut answer, mut tables, mut figures) = (Answer::default(), Files::new(), Vec::new());
@@ -73,10 +73,10 @@ pub fn layers(job: &Job, request: &LayersRequest, out: Option<&Path>, observer: 
     Ok(reply)
 }
 
-fn read(job: &Job, request: &LayersRequest) -> Result<Checked, Error> {
+fn read(job: &Job, request: &LayersRequest, observer: Observer<'_>) -> Result<Checked, Error> {
     let mut options = job.input()?;
     options.picks.all_reflections = request.reflections;
-    let checked = checked(job, &options)?;
+    let checked = checked(job, &options, observer)?;
     if checked.observations.ground.boreholes && !request.reflections {
         let message = "the picks are from boreholes, and layers need a surface line";
         return Err(InputError::new(job.path(), message, "use `seistomo run`").into());

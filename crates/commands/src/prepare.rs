@@ -1,5 +1,7 @@
 //! The steps that the commands on picks begin with: read, check, and resolve the options.
 
+use std::path::Path;
+
 use seistomo_formats::{Checksum, ModelFile};
 use seistomo_input::{Checked, Input, Top, Waters, read_model, read_reflector_file};
 use seistomo_job::{InputOptions, Job, NamedFiles, OutputOptions};
@@ -7,33 +9,56 @@ use seistomo_strategy::{Baseline, Options, Plan, Steps};
 
 use crate::error::Error;
 use crate::explain::{self, Blame};
-use crate::progress::{Event, Observer};
+use crate::progress::{Event, Observer, warn_all};
+use crate::records::Picking;
 
 /// The starting model that a job names. A fault in it matters only to the commands that invert.
 type StartModel = Option<Result<(ModelFile, Checksum), seistomo_input::Error>>;
 
-/// Reads the picks, under any water that the job or its starting model has.
-pub(crate) fn read(job: &Job, options: &InputOptions) -> Result<(Input, StartModel), Error> {
-    read_under(job, options, None)
+/// Picks the records of `job`, if it names any, for a command that writes into `out`. Tells of any warnings.
+pub(crate) fn picking(job: &Job, out: Option<&Path>, observer: Observer<'_>) -> Result<Option<Picking>, Error> {
+    let picking = job.records()?.map(|_| Picking::of(job, out, observer)).transpose()?;
+    warn_all(observer, picking.iter().flat_map(Picking::warnings));
+    Ok(picking)
 }
 
-/// As [`read`], for a model with this `top`, if it is not the starting one.
-pub(crate) fn read_under(job: &Job, options: &InputOptions, top: Option<Top>) -> Result<(Input, StartModel), Error> {
+/// The warnings that [`picking`] has told.
+pub(crate) fn told(picking: Option<&Picking>) -> Vec<String> {
+    picking.into_iter().flat_map(Picking::warnings).map(|warning| warning.to_string()).collect()
+}
+
+/// Reads the picks, or takes those of the `picking`, under any water that the job or its starting model has.
+pub(crate) fn read(job: &Job, options: &InputOptions, picking: Option<&Picking>) -> Result<(Input, StartModel), Error> {
+    let (waters, start) = waters_and_start(options)?;
+    let input = match picking {
+        Some(picking) => picking.input(job, options, waters)?,
+        None => Input::read(options, waters).blame(job)?,
+    };
+    Ok((input, start))
+}
+
+/// Reads the picks for a model with this `top`, if it is not the starting one.
+pub(crate) fn read_under(job: &Job, options: &InputOptions, top: Option<Top>) -> Result<Input, Error> {
+    let (mut waters, _) = waters_and_start(options)?;
+    waters.top = top.or(waters.top);
+    Input::read(options, waters).blame(job)
+}
+
+fn waters_and_start(options: &InputOptions) -> Result<(Waters, StartModel), Error> {
     let start = options.model.as_ref().map(read_model);
     let grid = start.iter().flatten().map(|(file, _)| file.model().grid()).next();
-    let mut waters = Waters::read(&options.water)?.or_above(grid);
-    waters.top = top.or(waters.top);
-    Ok((Input::read(options, waters).blame(job)?, start))
+    Ok((Waters::read(&options.water)?.or_above(grid), start))
 }
 
-/// Reads the picks, and checks that they can be inverted.
-pub(crate) fn checked(job: &Job, options: &InputOptions) -> Result<Checked, Error> {
-    read(job, options)?.0.check(options).blame(job)
+/// Reads or makes the picks, and checks that they can be inverted.
+pub(crate) fn checked(job: &Job, options: &InputOptions, observer: Observer<'_>) -> Result<Checked, Error> {
+    read(job, options, picking(job, None, observer)?.as_ref())?.0.check(options).blame(job)
 }
 
 /// A job with every file read and every key resolved.
 pub(crate) struct Prepared<'a> {
     pub job: &'a Job,
+    pub picking: Option<&'a Picking>,
     pub checked: Checked,
     pub options: Options,
     pub output: OutputOptions,
@@ -42,9 +67,9 @@ pub(crate) struct Prepared<'a> {
 }
 
 impl<'a> Prepared<'a> {
-    pub fn new(job: &'a Job) -> Result<Self, Error> {
+    pub fn new(job: &'a Job, picking: Option<&'a Picking>) -> Result<Self, Error> {
         let reading = job.input()?;
-        let (input, start) = read(job, &reading)?;
+        let (input, start) = read(job, &reading, picking)?;
         let checked = input.check(&reading).blame(job)?;
         let output = job.output()?;
         let (model, checksum) = start.transpose().blame(job)?.unzip();
@@ -56,7 +81,7 @@ impl<'a> Prepared<'a> {
             model: model.map(|file| file.model().clone()),
             reflector: read_reflector_file(reading.reflector.as_deref(), &mut start_files)?,
         })?;
-        Ok(Self { job, checked, options, output, start_files })
+        Ok(Self { job, picking, checked, options, output, start_files })
     }
 
     /// The message for an error of its plan.

@@ -42,7 +42,7 @@ pub(crate) fn add_report(
         summary,
         unfitted,
         rays: &rays,
-        pick_files: job.pick_files(),
+        pick_files: if job.record_files().is_empty() { job.pick_files() } else { job.record_files() },
         job: &stored.job,
         appraised,
         style,

@@ -4,16 +4,18 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use seistomo_appraise::concerns;
+use seistomo_formats::records::inverted_picks_csv;
 use seistomo_formats::{Checksum, Stored, Summary, write};
 use seistomo_job::{Job, OutputOptions};
 use seistomo_model::{Iteration, Tomogram};
 use seistomo_report::text;
-use seistomo_store::{COVERAGE, Checkpoints, Folder, RESULT, keep_out, listed};
+use seistomo_store::{COVERAGE, Checkpoints, Folder, PICKS, RESULT, keep_out, listed};
 use seistomo_strategy::{Checkpoint, Inversion, Plan, Step};
 
 use crate::error::Error;
-use crate::prepare::Prepared;
+use crate::prepare::{Prepared, picking, told};
 use crate::progress::{Event, Observer, stop_requested, warn_all};
+use crate::records::{self, Picking};
 use crate::report::add_report;
 use crate::summary::summary;
 
@@ -26,16 +28,22 @@ pub struct Finished {
     job: Job,
     output: OutputOptions,
     inputs: Vec<Checksum>,
+    /// Its records, if it has any.
+    picking: Option<Picking>,
 }
 
-/// Finds every fault of a job that can be found without inverting it.
+/// Finds every fault of a job that can be found without inverting it. Of records, only the headers are read.
 pub fn vet(job: &Job) -> Result<(), Error> {
-    Prepared::new(job)?.draft().map(drop)
+    match job.records()? {
+        Some(options) => records::open(job, &options, None).and(Ok(job.output()?)).map(drop),
+        None => Prepared::new(job, None)?.draft().map(drop),
+    }
 }
 
 /// A job file for the picks of `job`, with the settings that would be chosen and every key explained.
 pub fn init(job: &Job, observer: Observer<'_>) -> Result<String, Error> {
-    let prepared = Prepared::new(job)?;
+    let picking = picking(job, None, observer)?;
+    let prepared = Prepared::new(job, picking.as_ref())?;
     let provenance = &prepared.checked.provenance;
     warn_all(observer, &provenance.warnings);
     Ok(job.settled(&provenance.recognised, &prepared.plan(observer)?.chosen()).template())
@@ -43,14 +51,29 @@ pub fn init(job: &Job, observer: Observer<'_>) -> Result<String, Error> {
 
 /// Inverts a job and writes the result into `out`. A folder that cannot take it is found out first.
 ///
-/// It leaves checkpoints there, and goes on from one that it finds.
+/// It leaves checkpoints there, and goes on from one that it finds. Picks that cannot be inverted are still written.
 pub fn run(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Finished, Error> {
-    let prepared = Prepared::new(job)?;
+    let picking = picking(job, Some(out), observer)?;
+    let outcome = invert_into(job, picking.as_ref(), out, observer);
+    if let (Err(Error::Input(_)), Some(picking)) = (&outcome, &picking)
+        && picking.write(out).is_ok()
+    {
+        observer(Event::Notice(&format!("the picks, and the page to correct them on, are in {}", out.display())));
+    }
+    outcome
+}
+
+fn invert_into(job: &Job, picking: Option<&Picking>, out: &Path, observer: Observer<'_>) -> Result<Finished, Error> {
+    let prepared = Prepared::new(job, picking)?;
     keep_out(out, &[COVERAGE])?;
     Folder::probe(out)?;
     let provenance = &prepared.checked.provenance;
-    let inputs = [&provenance.checksums[..], &prepared.start_files].concat();
-    Folder::spare(out, &inputs, &[RESULT, "model.csv", "columns.csv", "picks.csv", "job.toml"])?;
+    let mut inputs = [&provenance.checksums[..], &prepared.start_files].concat();
+    Folder::spare(out, &inputs, &[RESULT, "model.csv", "columns.csv", "job.toml"])?;
+    match picking {
+        Some(picking) => inputs.push(picking.checksum()),
+        None => Folder::spare(out, &inputs, &[PICKS])?,
+    }
     let warnings = warn_all(observer, &provenance.warnings);
     let plan = prepared.plan(observer)?;
     let digest = job.settled(&provenance.recognised, &plan.chosen()).numerical_digest(&inputs);
@@ -106,17 +129,22 @@ fn save_or_stop(checkpoints: &mut Checkpoints, checkpoint: Checkpoint) -> Result
 impl Finished {
     /// Inverts a job, and writes nothing.
     pub fn new(job: &Job, observer: Observer<'_>) -> Result<Self, Error> {
-        let prepared = Prepared::new(job)?;
+        let picking = picking(job, None, observer)?;
+        let prepared = Prepared::new(job, picking.as_ref())?;
         let warnings = warn_all(observer, &prepared.checked.provenance.warnings);
         let inversion = solve(&prepared, prepared.plan(observer)?, None, observer)?;
         Ok(Self::of(&prepared, inversion, warnings, observer))
     }
 
-    fn of(prepared: &Prepared<'_>, inversion: Inversion, mut warnings: Vec<String>, observer: Observer<'_>) -> Self {
+    fn of(prepared: &Prepared<'_>, inversion: Inversion, warnings: Vec<String>, observer: Observer<'_>) -> Self {
+        let mut warnings = [told(prepared.picking), warnings].concat();
         let provenance = &prepared.checked.provenance;
         warnings.extend(warn_all(observer, concerns(&inversion).iter().map(text::inversion::warning)));
         let summary = summary(&prepared.checked, &inversion, warnings);
-        let job = prepared.job.settled(&provenance.recognised, &inversion.chosen);
+        let mut job = prepared.job.settled(&provenance.recognised, &inversion.chosen);
+        if let Some(picking) = prepared.picking {
+            job = picking.repeatable(job);
+        }
         let inputs: Vec<Checksum> =
             provenance.checksums.iter().chain(job.checksum()).chain(&prepared.start_files).cloned().collect();
         let stored = Stored {
@@ -125,12 +153,17 @@ impl Finished {
             summary: write::json(&summary),
             checksums: listed(&inputs),
         };
-        Self { stored, summary, job, output: prepared.output, inputs }
+        Self { stored, summary, job, output: prepared.output, inputs, picking: prepared.picking.cloned() }
     }
 
     /// The files that it was made from.
     pub fn inputs(&self) -> &[Checksum] {
         &self.inputs
+    }
+
+    /// The text of its `picks.csv`, if that is a table of records, which a person may then correct.
+    pub fn table_to_correct(&self) -> Option<String> {
+        self.picking.as_ref().map(|picking| inverted_picks_csv(picking.rows(), self.tomogram()))
     }
 
     /// The section and its evidence.
@@ -158,7 +191,14 @@ impl Finished {
         observer(Event::Stage("writing the results"));
         let mut folder = Folder::new(out, &self.inputs)?;
         folder.add(RESULT, self.stored.to_bytes()?)?;
-        folder.add_tables(self.tomogram())?;
+        match &self.picking {
+            None => folder.add_tables(self.tomogram())?,
+            Some(picking) => {
+                picking.add_to(&mut folder, out, self.output.report)?;
+                folder.add_model_tables(self.tomogram())?;
+                folder.add(PICKS, inverted_picks_csv(picking.rows(), self.tomogram()))?;
+            }
+        }
         folder.add("job.toml", &self.stored.job)?;
         if self.output.report {
             add_report(&mut folder, &self.stored, &self.summary, &self.job, self.output.style, None)?;

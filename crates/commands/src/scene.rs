@@ -167,7 +167,7 @@ fn read_picks(job: &Job, model: &Waters) -> Result<(Input, Option<Sea>), Error> 
         }
         None => {
             let top = model.floor.clone().map(|ground| Top { ground, water: model.water });
-            Ok((prepare::read_under(job, &options, top)?.0, None))
+            Ok((prepare::read_under(job, &options, top)?, None))
         }
     }
 }

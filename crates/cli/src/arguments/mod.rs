@@ -12,7 +12,7 @@ use seistomo_commands::PickFormat;
 
 pub use self::batch::Batch;
 
-/// 2D seismic traveltime tomography: from first-arrival picks to a velocity section.
+/// 2D seismic traveltime tomography: from shot records or first-arrival picks to a velocity section.
 #[derive(Debug, Parser)]
 #[command(name = "seistomo", version)]
 pub struct Arguments {
@@ -28,11 +28,26 @@ pub struct Arguments {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
-    /// Invert picks for a velocity section
+    /// Invert picks, or pick and invert shot records, for a velocity section
     Run {
-        /// A job (.toml), or a pick file to run with the defaults
-        job: PathBuf,
+        /// A job (.toml); or, to run with the defaults, a pick file, shot records or their folders
+        #[arg(required = true)]
+        job: Vec<PathBuf>,
         /// Output folder [default: out/NAME]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        /// Print the summary as JSON
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        overrides: Overrides,
+    },
+    /// Pick the first breaks of shot records, and write a page to correct them on
+    Pick {
+        /// SEG-2, SEG-Y or SU files, their folders, or a job (.toml) that names them
+        #[arg(required = true)]
+        records: Vec<PathBuf>,
+        /// Output folder; the picks of a person's that are in it are kept [default: out/NAME]
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
         /// Print the summary as JSON
@@ -139,7 +154,7 @@ pub enum Command {
         #[command(flatten)]
         overrides: Overrides,
     },
-    /// Write out the example jobs and picks
+    /// Write out the example jobs, picks and shot records
     Example {
         /// The folder for them [default: seistomo-example]
         folder: Option<PathBuf>,

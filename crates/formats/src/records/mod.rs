@@ -19,7 +19,7 @@ use std::path::Path;
 use self::bytes::RecordFile;
 pub use self::folder::{Listing, natural_order};
 pub use self::geometry::{GeometryRow, GeometryTable, StatedPosition, TraceGeometry, geometry_csv};
-pub use self::picks::{Origin, PersonalPick, TracePick, picks_csv, read_personal};
+pub use self::picks::{Origin, PersonalPick, TracePick, inverted_picks_csv, picks_csv, read_personal};
 use self::recognise::{Kind, recognise};
 pub use self::samples::{SampleBlock, read_samples};
 pub use self::write::{TraceToWrite, csv_field, write_seg2};

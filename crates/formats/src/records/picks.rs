@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use seistomo_model::Point;
+use seistomo_model::{Point, Tomogram};
 
 use super::geometry::{file_name, seconds, trace_number};
 use super::write::csv_field;
@@ -13,6 +13,8 @@ use crate::write::push_row;
 use crate::{InputError, Text};
 
 const HEADER: &str = "file,trace,source_x,source_z,receiver_x,receiver_z,time,error,valid,origin\n";
+const INVERTED_HEADER: &str =
+    "source_x,source_z,receiver_x,receiver_z,time,error,predicted,residual,used,weight,file,trace,valid,origin\n";
 
 /// Who made a pick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,6 +83,24 @@ pub fn picks_csv(picks: &[TracePick]) -> String {
         // The row goes on where `push_row` ended it.
         text.pop();
         text += &format!(",{},{}\n", u8::from(pick.valid), pick.origin.name());
+    }
+    text
+}
+
+/// The `picks.csv` of a run on records: the columns of any run's, and then those that only `picks` have.
+pub fn inverted_picks_csv(picks: &[TracePick], tomogram: &Tomogram) -> String {
+    let mut text = INVERTED_HEADER.to_owned();
+    for (row, pick) in picks.iter().enumerate() {
+        let positions = [pick.source.x, pick.source.z, pick.receiver.x, pick.receiver.z].map(Some);
+        let (predicted, is_used) = (tomogram.predicted[row], tomogram.used[row]);
+        // A person's error is theirs to keep, even if the job gives all picks another.
+        let in_fit = tomogram.picks.errors.as_ref().filter(|_| is_used && pick.origin == Origin::Automatic);
+        let error = in_fit.map(|errors| errors[row]).or(pick.error);
+        let residual = pick.time.zip(predicted).map(|(time, predicted)| time - predicted);
+        let outcome = [pick.time, error, predicted, residual, Some(f64::from(is_used)), Some(tomogram.weights[row])];
+        push_row(&mut text, ',', positions.into_iter().chain(outcome));
+        text.pop();
+        text += &format!(",{},{},{},{}\n", csv_field(&pick.file), pick.trace, u8::from(pick.valid), pick.origin.name());
     }
     text
 }

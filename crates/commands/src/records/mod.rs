@@ -1,0 +1,246 @@
+//! `pick`, and the picking that the other commands begin with when a job names shot records.
+
+mod findings;
+mod page;
+mod personal;
+
+use std::path::{Path, PathBuf};
+
+use seistomo_formats::records::{Origin, PersonalPick, TracePick, picks_csv};
+use seistomo_formats::{Checksum, InputError};
+use seistomo_input::{Input, Records, Warning, Waters};
+use seistomo_job::{InputOptions, Job, RecordOptions};
+use seistomo_model::Survey;
+use seistomo_model::statistics::median;
+use seistomo_picker::{Gather, Personal, Pick, Picked, Stage, Trace};
+use seistomo_report::format_time;
+use seistomo_store::{COVERAGE, Folder, PICKS, keep_out};
+use serde::Serialize;
+
+use self::personal::Corrections;
+use crate::error::Error;
+use crate::explain::{Blame, Explain};
+use crate::progress::{Event, Observer, stop_requested, warn_all};
+use crate::reply::{Reply, json_with_warnings};
+
+/// The page on which picks are corrected.
+const PAGE: &str = "picks.html";
+/// The table of positions that is written for the user to correct.
+const GEOMETRY: &str = "geometry.csv";
+
+/// The records of a job, with their picks.
+#[derive(Clone, Debug)]
+pub struct Picking {
+    /// Their start times are those that the picks are on.
+    records: Records,
+    picked: Picked,
+    /// A row for each channel.
+    rows: Vec<TracePick>,
+    corrections: Corrections,
+    /// What is wrong with each gather.
+    findings: Vec<Vec<InputError>>,
+    /// What the page calls them.
+    title: String,
+    /// The `picks.csv` that they are to be written to.
+    table: PathBuf,
+}
+
+/// What `pick` did, which `docs/records.md` explains.
+#[derive(Serialize)]
+struct Outcome {
+    shots: usize,
+    traces: usize,
+    picks: usize,
+    picks_by_people: usize,
+    pick_error: Option<f64>,
+    period: Option<f64>,
+}
+
+/// Picks the records of a job, and writes the table and its page into `out`.
+pub fn pick(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Reply, Error> {
+    let picking = Picking::of(job, Some(out), observer)?;
+    let warnings = warn_all(observer, picking.warnings());
+    let files = picking.write(out)?;
+
+    let valid = || picking.rows.iter().filter(|row| row.valid);
+    let outcome = Outcome {
+        shots: picking.records.gathers.len(),
+        traces: picking.rows.len(),
+        picks: valid().count(),
+        picks_by_people: valid().filter(|row| row.origin == Origin::Person).count(),
+        pick_error: median(valid().filter_map(|row| row.error)),
+        period: picking.picked.period,
+    };
+    let Outcome { shots, traces, picks, picks_by_people, .. } = outcome;
+    let mut text = format!("{picks} picks on the {traces} traces of {shots} shots");
+    if picks_by_people > 0 {
+        text += &format!(", {picks_by_people} of them a person's");
+    }
+    if let Some(error) = outcome.pick_error {
+        text += &format!("; their usual error is {}", format_time(error));
+    }
+    text += &format!("\nopen {} to check and correct them\n", out.join(PAGE).display());
+    Ok(Reply { text, json: json_with_warnings(outcome, &warnings), files })
+}
+
+/// Reads the headers. If they do not place the traces, a table to fill in is left in `out`.
+pub(crate) fn open(job: &Job, options: &RecordOptions, out: Option<&Path>) -> Result<Records, Error> {
+    match (Records::open(options, &job.input()?.picks), out) {
+        (Err(seistomo_input::Error::NoPositions { mut error, table }), Some(out)) => {
+            if !out.join(GEOMETRY).exists() {
+                let mut folder = Folder::new(out, &[])?;
+                folder.add(GEOMETRY, table)?;
+                folder.commit()?;
+            }
+            error.help += &format!(", such as {} once it is filled in", out.join(GEOMETRY).display());
+            Err(error.into())
+        }
+        (records, _) => records.map_err(|error| error.explain(job)),
+    }
+}
+
+impl Picking {
+    /// Picks the records of `job`, keeping any picks of a person's that it names or that are in `out`.
+    pub fn of(job: &Job, out: Option<&Path>, observer: Observer<'_>) -> Result<Self, Error> {
+        let Some(options) = job.records()? else {
+            let help = "give SEG-2, SEG-Y or SU files, their folder, or a job with [records]";
+            return Err(InputError::new(job.path(), "this names no shot records", help).into());
+        };
+        if let Some(out) = out {
+            keep_out(out, &[COVERAGE])?;
+            Folder::probe(out)?;
+        }
+        let reading = job.input()?;
+        let mut records = open(job, &options, out)?;
+        let table = out.unwrap_or("".as_ref()).join(PICKS);
+        let corrections = Corrections::read(&records, options.picks.as_deref(), out.map(|_| table.as_path()))?;
+
+        let unpicked = vec![None; records.channels().count()];
+        let placed = Input::of_records(&reading, &records, &unpicked, &table, Waters::read(&reading.water)?);
+        let gathers = gathers(&records, &placed.blame(job)?.picks.survey, &corrections);
+        let read = |index: usize| records.gathers[index].samples().map_err(Error::from);
+        let picked = seistomo_picker::pick(&gathers, &read, &|stage| tell(stage, gathers.len(), observer))?;
+
+        let geometry = out.map(|out| out.join(GEOMETRY));
+        let findings = findings::of_gathers(&records, &picked, geometry.as_deref());
+        let rows = rows(&records, &gathers, &picked, &corrections);
+        for (gather, picked) in records.gathers.iter_mut().zip(&picked.gathers) {
+            gather.channels.iter_mut().for_each(|channel| channel.start_time += picked.correction);
+        }
+        let name = |path: &PathBuf| path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
+        let title = match &options.files[..] {
+            [first, .., last] => format!("{} to {}", name(first), name(last)),
+            files => files.iter().map(name).collect(),
+        };
+        Ok(Self { records, picked, rows, corrections, findings, title, table })
+    }
+
+    /// A row for each trace.
+    pub fn rows(&self) -> &[TracePick] {
+        &self.rows
+    }
+
+    /// What the user should know of the records and their picks.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let of_line = findings::of_line(&self.records, &self.picked);
+        let doubts = self.findings.iter().flatten().chain(&self.corrections.doubts).cloned().chain(of_line);
+        self.records.warnings.iter().cloned().chain(doubts.map(Warning::Doubt)).collect()
+    }
+
+    /// The valid picks, as the input of an inversion.
+    pub(crate) fn input(&self, job: &Job, options: &InputOptions, waters: Waters) -> Result<Input, Error> {
+        if let Some(fault) = findings::of_headers(&self.records, &self.picked) {
+            return Err(fault.into());
+        }
+        let picks: Vec<_> = self.rows.iter().map(|row| row.time.zip(row.error).filter(|_| row.valid)).collect();
+        let mut input = Input::of_records(options, &self.records, &picks, &self.table, waters).blame(job)?;
+        input.provenance.checksums.extend(self.corrections.checksum.clone());
+        Ok(input)
+    }
+
+    /// A checksum of the picks, which a person's change although no input file does.
+    pub(crate) fn checksum(&self) -> Checksum {
+        Checksum::of(&self.table, picks_csv(&self.rows).as_bytes())
+    }
+
+    /// `job`, naming the table that has all the picks of a person's, so that it can be run into another folder.
+    pub(crate) fn repeatable(&self, job: Job) -> Job {
+        if self.corrections.in_output.is_empty() { job } else { job.with_personal_picks(&self.table) }
+    }
+
+    /// Writes the table and its page into `out`, and returns the files.
+    pub fn write(&self, out: &Path) -> Result<Vec<PathBuf>, Error> {
+        let inputs: Vec<Checksum> = self.records.checksums.iter().chain(&self.corrections.checksum).cloned().collect();
+        let mut folder = Folder::new(out, &inputs)?;
+        self.add_to(&mut folder, out, true)?;
+        folder.add(PICKS, picks_csv(&self.rows))?;
+        Ok(folder.commit()?)
+    }
+
+    /// Adds all but the table to the `folder` at `out`, and lets the table there be replaced.
+    pub(crate) fn add_to(&self, folder: &mut Folder, out: &Path, has_page: bool) -> Result<(), Error> {
+        folder.carry_over(self.corrections.in_output.clone());
+        if has_page {
+            folder.add_streamed(PAGE, |page| self.write_page(page))?;
+        }
+        // One that is there may have been corrected.
+        if self.findings.iter().any(|findings| !findings.is_empty()) && !out.join(GEOMETRY).exists() {
+            folder.add(GEOMETRY, findings::corrected(&self.records, &self.picked).geometry_csv())?;
+        }
+        Ok(())
+    }
+}
+
+fn tell(stage: Stage, total: usize, observer: Observer<'_>) -> Result<(), Error> {
+    match stage {
+        Stage::Wavelet => observer(Event::Stage(&format!("picking {total} shots"))),
+        Stage::Gathers(done) => observer(Event::Progress { done, total }),
+        Stage::Round => observer(Event::Stage("inverting the picks, to pick again near the predicted times")),
+    }
+    if stop_requested() { Err(Error::Stopped) } else { Ok(()) }
+}
+
+/// The `records` as the picker takes them, with each trace where `survey` has put it in the section.
+fn gathers(records: &Records, survey: &Survey, corrections: &Corrections) -> Vec<Gather> {
+    let verdict = |pick: &PersonalPick| pick.time.filter(|_| pick.valid).map_or(Personal::Rejected, Personal::Picked);
+    let mut traces = records.channels().enumerate().map(|(row, (_, channel))| {
+        let (source, receiver) = survey.ends(row);
+        let personal = corrections.of_row.get(&row).map(verdict);
+        Trace { source, receiver, start_time: channel.start_time, interval: channel.interval, personal }
+    });
+    let gather = |gather: &seistomo_input::Gather| Gather {
+        traces: traces.by_ref().take(gather.channels.len()).collect(),
+        is_start_stated: gather.is_start_stated,
+        is_position_stated: gather.are_positions_stated,
+    };
+    records.gathers.iter().map(gather).collect()
+}
+
+/// The rows of the table. A person's stands as it is. A shot that its headers misplace has no other valid pick.
+fn rows(records: &Records, gathers: &[Gather], picked: &Picked, corrections: &Corrections) -> Vec<TracePick> {
+    let (mut rows, are_headers_wrong) = (Vec::new(), findings::of_headers(records, picked).is_some());
+    for ((record, gather), picked) in records.gathers.iter().zip(gathers).zip(&picked.gathers) {
+        let is_placed = gather.is_position_stated || (picked.misplaced.is_none() && !are_headers_wrong);
+        for ((channel, trace), pick) in record.channels.iter().zip(&gather.traces).zip(&picked.picks) {
+            let pick = pick.map(Pick::rounded);
+            let automatic = TracePick {
+                file: record.name.clone(),
+                trace: channel.trace,
+                source: trace.source,
+                receiver: trace.receiver,
+                time: pick.map(|pick| pick.time),
+                error: pick.map(|pick| pick.error),
+                valid: pick.is_some() && is_placed,
+                origin: Origin::Automatic,
+            };
+            rows.push(match corrections.of_row.get(&rows.len()) {
+                None => automatic,
+                Some(&PersonalPick { time, error, valid, .. }) => {
+                    let (error, valid) = (time.and(error.or(automatic.error)), valid && time.is_some());
+                    TracePick { time, error, valid, origin: Origin::Person, ..automatic }
+                }
+            });
+        }
+    }
+    rows
+}
