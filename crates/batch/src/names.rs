@@ -5,13 +5,14 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use seistomo_formats::Checksum;
+use seistomo_formats::records::Listing;
 
 use crate::entry::{Entry, Settings};
 
 /// File systems allow names of 255 bytes.
 const LONGEST_NAME: usize = 150;
 
-/// The files that `patterns` name, each once, but for the batch itself and its output.
+/// The files, and the folders of records, that `patterns` name, each once, but for the batch itself and its output.
 pub(crate) fn sources(
     patterns: &[String],
     home: &Path,
@@ -37,7 +38,11 @@ pub(crate) fn sources(
                 real(path).starts_with(&out)
                     && (!home.starts_with(&out) || path.with_file_name(crate::record::NAME).exists())
             };
-            matches.into_iter().filter(|path| path.is_file() && !is_output(path)).collect()
+            let (files, others): (Vec<_>, Vec<_>) =
+                matches.into_iter().filter(|path| !is_output(path)).partition(|path| path.is_file());
+            // A pattern that is meant for files also matches the folders beside them.
+            let has_records = |folder: &PathBuf| Listing::read(folder).is_ok_and(|listing| !listing.records.is_empty());
+            if files.is_empty() { others.into_iter().filter(has_records).collect() } else { files }
         };
         if found.is_empty() {
             return Err((
@@ -49,7 +54,7 @@ pub(crate) fn sources(
         sources.extend(found.into_iter().filter(|path| seen.insert(real(path))).map(Arc::from));
     }
     if sources.is_empty() {
-        Err((String::new(), "there are no jobs".into(), "list job files or pick files as `jobs`"))
+        Err((String::new(), "there are no jobs".into(), "list job files, pick files or folders of records as `jobs`"))
     } else {
         Ok(sources)
     }

@@ -8,7 +8,7 @@ use std::time::Instant;
 use seistomo_commands::Error;
 use seistomo_formats::{Checksum, InputError, write};
 use seistomo_job::Job;
-use seistomo_store::{Folder, JobState, RESULT};
+use seistomo_store::{Folder, JobState, PICKS, RESULT};
 use serde::{Deserialize, Serialize};
 
 use crate::entry::Entry;
@@ -25,7 +25,7 @@ pub(crate) struct Record {
     pub seconds: f64,
     /// The digest of the job's keys.
     settings: String,
-    /// The SHA-256 of each file that was read, and of the `summary.json` that was written.
+    /// The SHA-256 of each file that was read, of the `summary.json` that was written, and of any picks to correct.
     files: BTreeMap<PathBuf, String>,
     pub has_report: bool,
 }
@@ -61,7 +61,7 @@ impl Record {
             Checksum::read(&folder.join(path)).is_ok_and(|now| now.sha256 == *sha256)
         };
         let mut outputs =
-            [RESULT, "model.csv", "picks.csv", "job.toml"].into_iter().chain(self.has_report.then_some("report.html"));
+            [RESULT, "model.csv", PICKS, "job.toml"].into_iter().chain(self.has_report.then_some("report.html"));
         outputs.all(|name| folder.join(name).exists()) && self.files.iter().all(unchanged)
     }
 
@@ -105,5 +105,8 @@ fn attempt(job: &Job, folder: &Path) -> Result<Record, Error> {
     let mut files: BTreeMap<_, _> =
         inputs.map(|input| (input.path.to_string_lossy().into_owned().into(), input.sha256.clone())).collect();
     files.insert("summary.json".into(), Checksum::of(folder, finished.json().as_bytes()).sha256);
+    if let Some(table) = finished.table_to_correct() {
+        files.insert(PICKS.into(), Checksum::of(folder, table.as_bytes()).sha256);
+    }
     Ok(Record { status: JobState::Done, files, has_report: finished.has_report(), ..Record::default() })
 }
