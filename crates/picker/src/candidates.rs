@@ -3,7 +3,7 @@
 use seistomo_model::statistics::{median, rms};
 
 use crate::gather::Gather;
-use crate::lobes::{Lobe, ONSET_NOISE, lobes_of};
+use crate::lobes::{CERTAIN, Lobe, ONSET_NOISE, lobes_of};
 use crate::signal::{PER_WIDTH, Signal};
 
 /// Lobes are also looked for at about an octave above the line's frequency,
@@ -24,14 +24,26 @@ pub(crate) fn candidates(gather: &Gather, samples: &[Vec<f32>], width: f64) -> V
         lobes.extend(narrow.into_iter().map(|lobe| lobe.discounted(NARROW_ODDS)).filter(|lobe| lobe.clarity() >= 1.0));
         lobes.shrink_to_fit();
     }
-    // Beside it, all the waves come at once, and the first may make only a shoulder on the rest.
+    all
+}
+
+/// `all` the candidates of `gather`, of which those beside its shot must begin with the first motion. There, all the
+/// waves come at once, and the first may make only a shoulder on the rest.
+pub(crate) fn with_first_motions(
+    mut all: Vec<Vec<Lobe>>,
+    gather: &Gather,
+    samples: &[Vec<f32>],
+    width: f64,
+) -> Vec<Vec<Lobe>> {
     let reach = BESIDE * gather.spacing();
     for ((lobes, trace), samples) in all.iter_mut().zip(&gather.traces).zip(samples) {
         if trace.offset() < reach
             && let Some(first) = first_motion(&Signal::new(trace, samples, NARROW * width))
-            && !lobes.iter().any(|lobe| lobe.time() < first.time() + width / 2.0 && lobe.crest() > first.time())
         {
-            *lobes = vec![first];
+            lobes.retain(|lobe| lobe.time() < first.time() + width / 2.0 && lobe.crest() > first.time());
+            if !lobes.iter().any(|lobe| lobe.clarity() >= CERTAIN) {
+                *lobes = vec![first];
+            }
         }
     }
     all
@@ -45,7 +57,12 @@ fn first_motion(signal: &Signal) -> Option<Lobe> {
     let size = |at: usize| (signal.values[at] - rest).abs();
     let loudest = (shot..signal.values.len()).map(size).fold(0.0, f64::max);
     let level = FIRST_MOTION * loudest;
-    let above = (shot.max(1)..signal.values.len()).find(|&at| size(at) > level)?;
+    // The air wave swings back at once.
+    let stays_out = |&at: &usize| {
+        let side = (signal.values[at] - rest).signum();
+        signal.values[at..].iter().take(PER_WIDTH / 2).all(|value| side * (value - rest) > level)
+    };
+    let above = (shot.max(1)..signal.values.len()).find(stays_out)?;
     let is_plain = ONSET_NOISE * rms(before.iter().map(|value| value - rest)) < level && size(above - 1) <= level;
     let onset = above as f64 - (size(above) - level) / (size(above) - size(above - 1));
     let is_peak = signal.values[above] > rest;

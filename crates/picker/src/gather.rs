@@ -51,6 +51,10 @@ impl Gather {
         self.traces.iter().all(|trace| trace.source == source).then_some(source)
     }
 
+    pub(crate) fn shot_from(&self, source: Point) -> Self {
+        Self { traces: self.traces.iter().map(|&trace| Trace { source, ..trace }).collect(), ..*self }
+    }
+
     pub(crate) fn delay_personal_picks(&mut self, delay: f64) {
         for trace in &mut self.traces {
             if let Some(Personal::Picked(time)) = &mut trace.personal {

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::candidates::candidates;
+use crate::candidates::{candidates, with_first_motions};
 use crate::gather::{Gather, Personal};
 use crate::shot::{Pick, Shot};
 use crate::source::Misplaced;
@@ -110,11 +110,23 @@ fn without_onsets(gather: &Gather) -> PickedGather {
 
 fn pick_alone(gather: &Gather, samples: &[Vec<f32>], Wavelet { width, is_peak }: Wavelet) -> (Shot, Option<Misplaced>) {
     let scales = Scales { width, spread: width };
-    let mut shot = Shot::new(gather.clone(), candidates(gather, samples, width), is_peak);
-    shot.follow(scales);
-    match source::loudest(gather, samples).and_then(|shaken| source::misplaced(&shot, shaken, scales)) {
+    let lobes = candidates(gather, samples, width);
+    let picked = |gather: Gather| {
+        let lobes = with_first_motions(lobes.clone(), &gather, samples, width);
+        let mut shot = Shot::new(gather, lobes, is_peak);
+        (shot.follow(scales), shot)
+    };
+    let (score, shot) = picked(gather.clone());
+    let misplaced = source::loudest(gather, samples).and_then(|(loudest, beside)| {
+        // A path from the wrong place may miss the first breaks altogether.
+        let (other_score, other) = picked(gather.shot_from(beside));
+        source::misplaced(gather, if other_score > score { &other } else { &shot }, loudest, width)
+    });
+    match misplaced {
         Some((misplaced, _)) if gather.is_position_stated => (shot, Some(misplaced)),
-        Some((misplaced, moved)) => (Shot { is_trusted: false, ..moved }, Some(misplaced)),
+        Some((misplaced, source)) => {
+            (Shot { is_trusted: false, ..picked(gather.shot_from(source)).1 }, Some(misplaced))
+        }
         None => (shot, None),
     }
 }
@@ -132,9 +144,11 @@ fn check_trigger(shot: &mut Shot, picked: &mut PickedGather, scales: Scales) {
 }
 
 /// The factor that makes the usual error that which the reciprocal times show, or else the picks' scatter.
+///
+/// Neither shows what all picks have in common, so the factor is at least 1.
 fn error_scale(shots: &[Shot], width: f64) -> f64 {
     let usual_error = |has_errors: bool| Some(predict::observations(shots, width, has_errors)?.usual_error());
-    usual_error(false).zip(usual_error(true)).map_or(1.0, |(shown, own)| shown / own)
+    usual_error(false).zip(usual_error(true)).map_or(1.0, |(shown, own)| (shown / own).max(1.0))
 }
 
 impl PickedGather {

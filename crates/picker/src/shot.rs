@@ -1,11 +1,10 @@
 //! A gather while it is being picked.
 
-use seistomo_model::Point;
 use seistomo_model::statistics::{median, rounded};
 
 use crate::gather::{Gather, Personal};
 use crate::lobes::{CERTAIN, Lobe, VISIBLE};
-use crate::track::{Path, Scales, stops, track};
+use crate::track::{Scales, stops, track};
 
 /// The least clarity of a lobe that begins within half a width of where the rest of the line expects one.
 const VISIBLE_IF_EXPECTED: f64 = 1.5;
@@ -62,18 +61,13 @@ impl Shot {
         Self { gather, order, is_trusted: true, correction: 0.0, lobes, are_peaks, chosen, expected }
     }
 
-    /// The best path through its lobes, in the order of the spread.
-    pub fn path(&self, scales: Scales) -> Path {
+    /// Chooses the lobes afresh, and returns the score of their path.
+    pub fn follow(&mut self, scales: Scales) -> f64 {
         let mut stops = stops(&self.gather, &self.order, &self.lobes, true);
         for (stop, &trace) in stops.iter_mut().zip(&self.order) {
             (stop.is_peak, stop.expected) = (self.are_peaks[trace], self.expected[trace]);
         }
-        track(&stops, scales)
-    }
-
-    /// Chooses the lobes afresh, and returns the score of their path.
-    pub fn follow(&mut self, scales: Scales) -> f64 {
-        let path = self.path(scales);
+        let path = track(&stops, scales);
         for (lobe, &trace) in path.lobes.into_iter().zip(&self.order) {
             self.chosen[trace] = lobe;
         }
@@ -85,13 +79,6 @@ impl Shot {
         let delayed = |lobes: &Vec<Lobe>| lobes.iter().map(|lobe| lobe.delayed(delay)).collect();
         let (lobes, chosen) = (self.lobes.iter().map(delayed).collect(), vec![None; self.chosen.len()]);
         Self { lobes, chosen, correction: self.correction + delay, ..self.clone() }
-    }
-
-    /// The same, shot from `source`.
-    pub fn moved(&self, source: Point) -> Self {
-        let mut moved = self.clone();
-        moved.gather.traces.iter_mut().for_each(|trace| trace.source = source);
-        moved
     }
 
     /// Whether a person has picked it, or two traces side by side are certain. A path can be found through mere noise.

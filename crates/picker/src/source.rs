@@ -6,7 +6,6 @@ use seistomo_model::statistics::{median, rms};
 use crate::gather::Gather;
 use crate::lobes::CROSSTALK;
 use crate::shot::Shot;
-use crate::track::Scales;
 
 /// A trace that is further from the shot by this many spacings is further, however the stations were rounded.
 const FURTHER: f64 = 0.75;
@@ -25,16 +24,15 @@ const TIP: usize = 3;
 pub struct Misplaced {
     /// The position in the gather of its earliest trace.
     pub earliest: usize,
-    /// That of the trace which should be the earliest.
-    pub nearest: usize,
     /// That of the neighbour of the earliest on whose side the shot is.
     pub beside: usize,
     /// How far the shot is from the earliest towards that neighbour, as a share of the way; negative off the end.
     pub share: f64,
 }
 
-/// The trace that is shaken most, which is near the shot whatever the headers say.
-pub(crate) fn loudest(gather: &Gather, samples: &[Vec<f32>]) -> Option<usize> {
+/// The trace that is shaken most, which is near the shot whatever the headers say, and the point halfway to its louder
+/// neighbour.
+pub(crate) fn loudest(gather: &Gather, samples: &[Vec<f32>]) -> Option<(usize, Point)> {
     let loudness = |&trace: &usize| {
         let values = || samples[trace].iter().map(|&value| f64::from(value));
         let mean = values().sum::<f64>() / values().len().max(1) as f64;
@@ -46,10 +44,13 @@ pub(crate) fn loudest(gather: &Gather, samples: &[Vec<f32>]) -> Option<usize> {
     let around = |place: usize| median(sizes[place.saturating_sub(1)..sizes.len().min(place + 2)].iter().copied());
     let smooth = (0..order.len()).filter_map(|place| Some((place, around(place)?)));
     let (place, _) = smooth.max_by(|a, b| a.1.total_cmp(&b.1).then(sizes[a.0].total_cmp(&sizes[b.0])))?;
-    Some(order[place])
+    let neighbours = (0..order.len()).filter(|other| other.abs_diff(place) == 1);
+    let louder = neighbours.max_by(|&a, &b| sizes[a].total_cmp(&sizes[b]))?;
+    let [here, there] = [place, louder].map(|place| gather.traces[order[place]].receiver);
+    Some((order[place], here.towards(there, 0.5)))
 }
 
-/// A certain first break.
+/// A credible first break.
 #[derive(Clone, Copy)]
 struct Break {
     /// Its place along the spread.
@@ -59,37 +60,29 @@ struct Break {
     time: f64,
 }
 
-/// Whether the first breaks of `shot` contradict its position, and if so, that shot as it is picked from where they
-/// put it. `shaken` is its [`loudest`] trace.
-pub(crate) fn misplaced(shot: &Shot, shaken: usize, scales: Scales) -> Option<(Misplaced, Shot)> {
-    let (traces, spacing) = (&shot.gather.traces, shot.gather.spacing());
-    let stated_source = shot.gather.source()?;
-    let mut there = shot.moved(traces[shaken].receiver);
-    let picked = if there.follow(scales) > shot.path(scales).score { &there } else { shot };
-    let certain = |(place, &trace): (usize, &usize)| {
+/// Whether the first breaks that were `picked` on `gather` contradict its position, and if so, where they put the shot.
+pub(crate) fn misplaced(gather: &Gather, picked: &Shot, loudest: usize, width: f64) -> Option<(Misplaced, Point)> {
+    let (traces, order, spacing) = (&gather.traces, &picked.order, gather.spacing());
+    let credible = |(place, &trace): (usize, &usize)| {
         let lobe = picked.chosen[trace].filter(|lobe| lobe.clarity() >= CREDIBLE)?;
         Some(Break { place, offset: traces[trace].offset(), time: lobe.time().max(0.0) })
     };
-    let breaks: Vec<Break> = shot.order.iter().enumerate().filter_map(certain).collect();
-    // Down a hole the earliest trace need not be the nearest. Beside a shot it is, and is also shaken most.
-    let place_of = |trace: usize| shot.order.iter().position(|&other| other == trace);
-    let middle = place_of(shaken)?;
-    let earliest =
-        *breaks.iter().filter(|each| each.place.abs_diff(middle) <= 1).min_by(|a, b| a.time.total_cmp(&b.time))?;
-    let nearest = *shot.gather.by_offset().first()?;
-    let stated = place_of(nearest)?;
-    let is_near = |each: &&Break| each.place.abs_diff(earliest.place).min(each.place.abs_diff(stated)) <= TIP;
-    if !contradict(&breaks.iter().filter(is_near).copied().collect::<Vec<_>>(), stated, spacing, scales.width) {
+    let breaks: Vec<Break> = order.iter().enumerate().filter_map(credible).collect();
+    let place_of = |trace: usize| order.iter().position(|&other| other == trace);
+    let (loudest, nearest) = (place_of(loudest)?, place_of(*gather.by_offset().first()?)?);
+    // Down a hole the earliest trace need not be the nearest. Beside a shot it is, and it is also among the loudest.
+    let loud = breaks.iter().filter(|each| each.place.abs_diff(loudest) < TIP);
+    let earliest = *loud.min_by(|a, b| a.time.total_cmp(&b.time))?;
+    let is_near = |each: &&Break| each.place.abs_diff(earliest.place).min(each.place.abs_diff(nearest)) <= TIP;
+    if !contradict(&breaks.iter().filter(is_near).copied().collect::<Vec<_>>(), nearest, spacing, width) {
         return None;
     }
 
-    let (beside, share) = tip(&breaks, earliest, shot.order.len())?;
-    let (earliest, beside) = (shot.order[earliest.place], shot.order[beside]);
+    let (beside, share) = tip(&breaks, earliest, order.len())?;
+    let (earliest, beside) = (order[earliest.place], order[beside]);
     let (from, to) = (traces[earliest].receiver, traces[beside].receiver);
-    let mut moved = shot.moved(Point::new(from.towards(to, share).x, from.towards(to, share.max(0.0)).z));
-    moved.follow(scales);
-    let is_elsewhere = moved.gather.source()?.distance(stated_source) > FURTHER * spacing;
-    is_elsewhere.then_some((Misplaced { earliest, nearest, beside, share }, moved))
+    let source = Point::new(from.towards(to, share).x, from.towards(to, share.max(0.0)).z);
+    (source.distance(gather.source()?) > FURTHER * spacing).then_some((Misplaced { earliest, beside, share }, source))
 }
 
 /// Whether the `breaks` on one side of the place that is `stated` come before nearer ones, in a way that no single

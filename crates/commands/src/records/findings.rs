@@ -29,13 +29,13 @@ pub(super) fn of_gathers(records: &Records, picked: &Picked, geometry: Option<&P
 }
 
 fn of_position(gather: &Gather, misplaced: Misplaced) -> String {
-    let [earliest, nearest] = [misplaced.earliest, misplaced.nearest].map(|index| &gather.channels[index]);
+    let earliest = &gather.channels[misplaced.earliest];
     let outcome = if gather.are_positions_stated { "it is used as it was given" } else { "its picks are not used" };
     format!(
         "the first breaks put the shot near x = {} m, beside trace {}, and not at {} m; {outcome}",
         shown_source(gather, misplaced)[0],
         earliest.trace,
-        nearest.source[0]
+        earliest.source[0]
     )
 }
 

@@ -11,7 +11,7 @@ use seistomo_formats::{Checksum, InputError};
 use seistomo_input::{Input, Records, Warning, Waters};
 use seistomo_job::{InputOptions, Job, RecordOptions};
 use seistomo_model::Survey;
-use seistomo_model::statistics::median;
+use seistomo_model::statistics::{median, rounded};
 use seistomo_picker::{Gather, Personal, Pick, Picked, Stage, Trace};
 use seistomo_report::format_time;
 use seistomo_store::{COVERAGE, Folder, PICKS, keep_out};
@@ -68,7 +68,7 @@ pub fn pick(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Reply, Erro
         traces: picking.rows.len(),
         picks: valid().count(),
         picks_by_people: valid().filter(|row| row.origin == Origin::Person).count(),
-        pick_error: median(valid().filter_map(|row| row.error)),
+        pick_error: median(valid().filter_map(|row| row.error)).map(|error| rounded(error, 2)),
         period: picking.picked.period,
     };
     let Outcome { shots, traces, picks, picks_by_people, .. } = outcome;
