@@ -165,6 +165,10 @@ fn assign(table: &Table<'_>, mapping: &BTreeMap<Role, Column>) -> Result<BTreeMa
     let mapped: Vec<usize> = columns.values().copied().collect();
     for (index, heading) in table.headings.iter().enumerate().filter(|(index, _)| !mapped.contains(index)) {
         let Some(role) = heading.role().filter(|role| !mapping.contains_key(role)) else { continue };
+        // A run on records writes both, and `valid` is the one that a person sets.
+        if heading.name == "used" && table.column(&["valid"]).and(table.column(&["origin"])).is_some() {
+            continue;
+        }
         if let Some(other) = columns.insert(role, index) {
             let message = format!(
                 "the columns {} and {} mean the same",
