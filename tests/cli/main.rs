@@ -19,6 +19,7 @@ mod jobs;
 mod knowledge;
 mod layers;
 mod programs;
+mod records;
 mod slurm;
 mod steadiness;
 mod stored;
