@@ -2,6 +2,8 @@
 
 mod browser;
 mod cluster;
+mod devtools;
+mod picking;
 #[expect(dead_code, reason = "shared with the tests of the commands, which use all of it")]
 #[path = "../cli/support.rs"]
 mod support;

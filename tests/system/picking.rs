@@ -1,0 +1,100 @@
+//! Correcting picks on their page, saving them, and picking again.
+
+use serde_json::json;
+
+use crate::devtools::Browser;
+use crate::support::*;
+
+/// Where a `time` on the trace of this number is on the screen.
+fn pixel(browser: &mut Browser, trace: usize, time: f64) -> [f64; 2] {
+    let (corner, position) =
+        ("byId('plot').getBoundingClientRect()", format!("editor.view.spread.stations[{}].position", trace - 1));
+    let pixel = format!("[{corner}.left + editor.view.xOf({position}), {corner}.top + editor.view.yOf({time})]");
+    serde_json::from_value(browser.value(&pixel)).unwrap()
+}
+
+#[test]
+fn corrections_made_with_mouse_and_keys_survive_a_new_pick_and_a_run() {
+    let scratch = examples();
+    // A stray file makes a warning, and its name must stay text.
+    scratch.write("configs/shots/<img src=x>.txt", "notes");
+    scratch.write("places.toml", "[records]\nfile = 'configs/shots'\nshots = { '4.sg2' = 35 }");
+    scratch.ok("pick places.toml --out doubted");
+    scratch.ok("pick configs/shots --out out");
+    let before = scratch.rows("out/picks.csv");
+
+    let mut browser = Browser::start(&scratch.path(""));
+    browser.open(&scratch.path("doubted/picks.html"));
+    assert_eq!(browser.value("[editor.view.gather.file, document.images.length]"), json!(["4.sg2", 0]));
+    browser.open(&scratch.path("out/picks.html"));
+    browser.press("o", false);
+    (0..10).for_each(|_| browser.press("PageUp", false));
+    assert_eq!(browser.value("editor.view.gather.file"), "1.sg2");
+
+    // Each way of showing the traces draws another picture.
+    let mut pictures = std::collections::HashSet::new();
+    for key in ["Home", "i", "+", "z", "x", "l"] {
+        browser.press(key, false);
+        assert!(pictures.insert(browser.value("byId('traces').toDataURL()").to_string()), "{key}");
+    }
+    browser.press("Home", false);
+
+    // Move one pick, drag along five traces, delete one with each hand, and make one edit that is undone.
+    let strokes = [
+        ("left", vec![(10, 0.03)]),
+        ("left", vec![(20, 0.034), (24, 0.038)]),
+        ("right", vec![(5, 0.02)]),
+        ("left", vec![(30, 0.01)]),
+    ];
+    for (button, points) in strokes {
+        let points: Vec<_> = points.into_iter().map(|(trace, time)| pixel(&mut browser, trace, time)).collect();
+        browser.drag(button, &points);
+    }
+    browser.press("z", true);
+    for key in ["ArrowRight", "Delete", "ArrowRight", "Delete", "Enter", "ArrowDown"] {
+        browser.press(key, false);
+    }
+    assert_eq!(browser.value("byId('status').textContent"), "9 unsaved changes");
+
+    browser.send("Page.navigate", json!({ "url": "about:blank" }));
+    let question = browser.event(|event| event["method"] == "Page.javascriptDialogOpening");
+    assert_eq!(question["params"]["type"], "beforeunload");
+    browser.call("Page.handleJavaScriptDialog", json!({ "accept": false }));
+
+    // Without a screen there is no dialog to choose a file in, so it saves as a browser with no such dialog does.
+    browser.value("delete window.showSaveFilePicker");
+    browser.press("s", true);
+    browser.event(|event| event["method"] == "Browser.downloadProgress" && event["params"]["state"] == "completed");
+    std::fs::rename(scratch.path("picks.csv"), scratch.path("out/picks.csv")).unwrap();
+    let saved = scratch.rows("out/picks.csv");
+    let personal: Vec<usize> = (0..saved.len()).filter(|&row| saved[row]["origin"] == "person").collect();
+    assert_eq!(personal, [4, 9, 19, 20, 21, 22, 23, 30, 31]);
+    assert!((0..saved.len()).all(|row| personal.contains(&row) || saved[row] == before[row]));
+    let time = |row: &std::collections::HashMap<String, String>| row["time"].parse::<f64>().ok();
+    assert!(time(&saved[4]).is_none() && time(&saved[30]).is_none() && time(&saved[31]).is_some());
+    for (row, expected) in [(9, 0.03), (19, 0.034), (21, 0.036), (23, 0.038)] {
+        assert_near(time(&saved[row]).unwrap(), expected, 0.01);
+    }
+
+    for command in ["pick", "run", "pick"] {
+        scratch.ok(&format!("{command} configs/shots --out out"));
+        let after = scratch.rows("out/picks.csv");
+        for &row in &personal {
+            assert_eq!((&after[row]["origin"], &after[row]["valid"]), (&saved[row]["origin"], &saved[row]["valid"]));
+            assert_near(time(&after[row]).unwrap_or(1.0), time(&saved[row]).unwrap_or(1.0), 1e-11);
+        }
+    }
+    // With all saved, it leaves without asking.
+    browser.open(&scratch.path("out/picks.html"));
+    assert_eq!(
+        browser.value("gathers.flatMap((gather) => gather.traces).filter((trace) => trace.pick.isPersonal).length"),
+        9
+    );
+    for event in &browser.events {
+        let url = event["params"]["request"]["url"].as_str().unwrap_or("file:");
+        assert!(
+            event["method"] != "Runtime.exceptionThrown" && ["file:", "data:", "blob:"].contains(&&url[..5]),
+            "{event}"
+        );
+    }
+}
