@@ -1,5 +1,5 @@
-//! The table of `docs/benchmarks.md` on the synthetic surveys in `../shared`: how often the truth lies in the
-//! interval of a run, and in that of its ensemble.
+//! The table of `docs/benchmarks.md` on the synthetic surveys in `data/synthetic`: how often the truth lies in
+//! the interval of a run, and in that of its ensemble.
 
 #[expect(dead_code, reason = "shared with the tests of the commands, which use all of it")]
 #[path = "../tests/cli/support.rs"]
@@ -25,7 +25,7 @@ fn main() {
     for case in ["bedrock", "fault", "ridge", "careless", "crosshole"] {
         let scratch = Scratch::new();
         for kind in ["sgt", "truth.csv"] {
-            scratch.copy(&repository(&format!("../shared/benchmarks/synthetic/{case}.{kind}")), kind);
+            scratch.copy(&repository(&format!("benches/data/synthetic/{case}.{kind}")), kind);
         }
         scratch.invert("sgt", "run");
         scratch.ok("appraise run");
