@@ -1,20 +1,18 @@
-"""Random sites of other geology than that of sites.py: `python geologies.py FIRST COUNT FOLDER`.
+"""Random sites of other geology than that of sites.py.
 
-The spreads, the picking and the files are those of sites.py, whose folder must be on PYTHONPATH, so truth.py
-scores them. The kinds take turns: a landslide, karst, a water table, a frozen or paved top, and a steep contact.
+The spreads, the picking and the files are those of sites.py, so truth.py scores them. The kinds take turns:
+a landslide, karst, a water table, a frozen or paved top, and a steep contact.
 """
 
-import sys
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
+from picks import Array
 from sites import line, log_uniform, patches, wiggle, write_site
 
-Array = NDArray[np.float64]
 # Velocity at x and depth, and the velocity that marks the top of the rock.
 Geology = tuple[Callable[[Array, Array], Array], float]
 
@@ -104,10 +102,3 @@ def draw(number: int, folder: Path) -> None:
     scatter, patch = rng.uniform(0.01, 0.06), patches(rng, length / 4, length / 15)
     site = replace(spread, velocity=lambda x, d: velocity(x, d) * np.exp(scatter * patch(x, d)), rock_velocity=marker)
     write_site(site, rng, folder / f"{number}-{kind.__name__}")
-
-
-if __name__ == "__main__":
-    first, count, out = int(sys.argv[1]), int(sys.argv[2]), Path(sys.argv[3])
-    out.mkdir(parents=True, exist_ok=True)
-    for site_number in range(first, first + count):
-        draw(site_number, out)

@@ -1,52 +1,31 @@
-"""Time `run` on each line of records, and compare its section with that from people's picks.
-
-Usage: `python benches/records.py FOLDER`. Each line in FOLDER has shots/, geometry.csv and people.csv.
-"""
+"""Time `run` on each line of records, and compare its section with that from people's picks."""
 
 import csv
-import json
-import os
-import subprocess
-import sys
-import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
+from harness import LEAST_RAYS, NO_REPORT, Bench, Verdict, call, over, rows, scratch, summary, table
+from picking import AIC_SCORES, lines
 
-BINARY = os.environ.get("SEISTOMO", "target/release/seistomo")
-# A cell is compared if both sections have this many rays in it.
-LEAST_RAYS = 3
+# Its authors picked about 4 ms after the onset, so its section is compared but its picks are not scored.
+LATE_LINE = "houghall"
 # A line of 30 shots goes from records to report in this many seconds.
 TARGET_SECONDS = 10
 POSITIONS = ["source_x", "source_z", "receiver_x", "receiver_z"]
 
 
-def rows(path: Path) -> list[dict[str, str]]:
-    with path.open() as file:
-        return list(csv.DictReader(file))
-
-
-def run(source: Path, out: Path, *settings: str) -> float:
-    """Invert, and return the seconds that it took."""
-    started = time.perf_counter()
-    flags = [f"--set={setting}" for setting in settings]
-    subprocess.run([BINARY, "run", str(source), "--out", str(out), *flags], check=True, capture_output=True)
-    return time.perf_counter() - started
-
-
 def write_peoples_picks(line: Path, path: Path) -> None:
     places = {(row["file"], row["trace"]): row for row in rows(line / "geometry.csv")}
     with path.open("w") as file:
-        table = csv.writer(file)
-        table.writerow([*POSITIONS, "time"])
+        writer = csv.writer(file)
+        writer.writerow([*POSITIONS, "time"])
         for pick in rows(line / "people.csv"):
-            table.writerow([*(places[pick["file"], pick["trace"]][name] for name in POSITIONS), pick["time"]])
+            writer.writerow([*(places[pick["file"], pick["trace"]][name] for name in POSITIONS), pick["time"]])
 
 
 def difference(ours: Path, theirs: Path) -> tuple[float, float, float]:
     """The median and the RMS difference of log velocity, and the share of their cells in our interval."""
-    first, second = (np.genfromtxt(run / "model.csv", delimiter=",", names=True) for run in (ours, theirs))
+    first, second = (table(run / "model.csv") for run in (ours, theirs))
     first = first[first["hits"] >= LEAST_RAYS]
     second = second[np.hypot(first["x"][:, None] - second["x"], first["z"][:, None] - second["z"]).argmin(axis=1)]
     first, second = first[second["hits"] >= LEAST_RAYS], second[second["hits"] >= LEAST_RAYS]
@@ -55,22 +34,21 @@ def difference(ours: Path, theirs: Path) -> tuple[float, float, float]:
     return float(np.median(abs(apart))), float(np.sqrt(np.mean(apart**2))), float(np.mean(held))
 
 
-def main(folder: Path) -> None:
+def main(bench: Bench) -> Verdict:
+    names = [*AIC_SCORES, LATE_LINE]
+    found, slowest = lines(bench, names), 0.0
     print(f"{'line':12}{'shots':>6}{'seconds':>9}{'median':>8}{'RMS':>6}{'held':>6}{'our fit':>9}{'theirs':>8}")
-    slowest = 0.0
-    for line in sorted(path.parent for path in folder.glob("*/people.csv")):
-        with tempfile.TemporaryDirectory() as name:
-            work = Path(name)
-            seconds = run(line / "shots", work / "ours", f"records.geometry={line / 'geometry.csv'}")
+    for line in found:
+        with scratch() as work:
+            geometry = f"--set=records.geometry={line / 'geometry.csv'}"
+            seconds = call("run", line / "shots", geometry, "--out", work / "ours").seconds
             write_peoples_picks(line, work / "people.csv")
-            run(work / "people.csv", work / "theirs", "output.report=false")
+            call("run", work / "people.csv", "--out", work / "theirs", NO_REPORT)
             median, rms, held = difference(work / "ours", work / "theirs")
-            ours, theirs = (json.loads((work / each / "summary.json").read_text()) for each in ("ours", "theirs"))
+            ours, theirs = summary(work / "ours"), summary(work / "theirs")
         slowest = max(slowest, seconds)
-        print(f"{line.name:12}{len(ours['shot_delays']):6}{seconds:9.1f}{median:8.0%}{rms:6.0%}{held:6.0%}"
-              f"{1e3 * ours['rms']:6.1f} ms{1e3 * theirs['rms']:5.1f} ms")
-    sys.exit(slowest > TARGET_SECONDS)
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+        print(
+            f"{line.name:12}{len(ours['shot_delays']):6}{seconds:9.1f}{median:8.0%}{rms:6.0%}{held:6.0%}"
+            f"{1e3 * ours['rms']:6.1f} ms{1e3 * theirs['rms']:5.1f} ms"
+        )
+    return over(len(found), len(names), f"the slowest line takes {slowest:.1f} s", slowest <= TARGET_SECONDS)
