@@ -8,6 +8,7 @@ mod design;
 mod geology;
 mod grid;
 mod ground;
+pub mod interrupt;
 mod line;
 mod map_line;
 mod model;

@@ -62,6 +62,7 @@ pub(crate) fn reflections<T: Send>(
         let ends = tasks.iter().map(|task| &stations.targets[task.target]).chain(sources);
         let waves = reflector.waves(sources, extent(ends.map(|end| end.point.x)));
         let trace_one = |scratch: &mut Scratch, task: &Task| {
+            seistomo_model::interrupt::check();
             let ends = [stations.origins[task.origin], stations.targets[task.target]];
             let (lane, frequency) = (task.origin % LANES, tracer.frequency);
             let estimate = reflector.rising(&waves, lane).map(|descent| descent.seconds_at(ends[1]));

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
+use seistomo_model::interrupt;
 use seistomo_model::statistics::extent;
 use seistomo_model::{Model, Outside, Point, Survey};
 
@@ -69,10 +70,12 @@ impl Tracer {
     ) -> Vec<Vec<Vec<(usize, T)>>> {
         let (model, targets) = (&*medium.model, &stations.targets);
         let trace_group = |(tasks, sources): (&Vec<Task>, &[Vertex])| -> Vec<Vec<(usize, T)>> {
+            interrupt::check();
             let field = (self.method == Method::Bending && !tasks.is_empty())
                 .then(|| self.solve(model, sources, tasks, targets));
             let graphs: [OnceLock<Near<'_>>; LANES] = Default::default();
             let trace_some = |tasks: &[Task]| {
+                interrupt::check();
                 let (mut scratch, mut origin) = (Scratch::default(), tasks[0].origin);
                 let trace_one = |task: &Task| {
                     if std::mem::replace(&mut origin, task.origin) != task.origin {
