@@ -3,6 +3,14 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+/// What stands for the file of picks that a program holds. They have rows, counted from 0, in place of lines.
+pub const PICKS_IN_MEMORY: &str = "picks in memory";
+
+/// The word for a line of `file`.
+pub fn line_word(file: &Path) -> &'static str {
+    if file == Path::new(PICKS_IN_MEMORY) { "row" } else { "line" }
+}
+
 /// What is wrong with an input, where, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct InputError {
@@ -30,7 +38,7 @@ impl InputError {
     /// The place and the message, without the remedy.
     pub fn headline(&self) -> String {
         match self.line {
-            Some(line) => format!("{}, line {line}: {}", self.file.display(), self.message),
+            Some(line) => format!("{}, {} {line}: {}", self.file.display(), line_word(&self.file), self.message),
             None => format!("{}: {}", self.file.display(), self.message),
         }
     }

@@ -83,6 +83,7 @@ impl Input {
             unpicked_traces: Default::default(),
         };
         let surface = sea.as_ref().map(|sea| sea.floor.clone()).or(surface);
+        let surface = surface.or_else(|| options.picks.held.as_ref()?.surface.clone());
         Ok(Self { picks: Picks { survey, times, errors }, surface, sea, provenance })
     }
 
@@ -140,8 +141,14 @@ fn read_files(options: &PickOptions, doubts: &mut Vec<InputError>) -> Result<Vec
         let help = "pick them with `seistomo pick`, and give the picks.csv that it writes";
         return Err(InputError::new("records.file", "these are shot records, and picks are needed here", help).into());
     }
-    let mut files =
-        options.files.iter().map(|path| PickFile::read(path, &options.layout)).collect::<Result<Vec<_>, _>>()?;
+    let mut files = match &options.held {
+        Some(held) => {
+            // Picks in memory always have a z, and leave it at zero to have the topography give it.
+            let is_level = || held.file.picks.iter().all(|row| row.source[2] == 0.0 && row.receiver[2] == 0.0);
+            vec![PickFile { has_elevations: options.topography.is_none() || !is_level(), ..held.file.clone() }]
+        }
+        None => options.files.iter().map(|path| PickFile::read(path, &options.layout)).collect::<Result<_, _>>()?,
+    };
     doubts.extend(files.iter().flat_map(|file| file.warnings.clone()));
     if options.layout.stations.is_some() && files.iter().all(|file| file.format != Format::Table) {
         return Err(Error::StationsWithoutTable);

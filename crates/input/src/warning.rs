@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use seistomo_formats::InputError;
+use seistomo_formats::{InputError, line_word};
 
 use crate::reasons::Reason;
 
@@ -30,8 +30,9 @@ impl fmt::Display for Warning {
                 let (count, reason) = (lines.len(), reason.describe());
                 write!(
                     f,
-                    "{}: {count} pick{plural} set aside, {reason} (line{plural} {}{more})",
+                    "{}: {count} pick{plural} set aside, {reason} ({}{plural} {}{more})",
                     file.display(),
+                    line_word(file),
                     shown.join(", ")
                 )
             }

@@ -1,6 +1,7 @@
 //! A job: its keys, and where each of them came from.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use seistomo_formats::records::is_record;
 use seistomo_formats::{Checksum, InputError, Text};
@@ -8,6 +9,7 @@ use toml::{Table, Value};
 
 use crate::keys::{Files, Keys, PicksKeys};
 use crate::manual::render;
+use crate::memory::HeldPicks;
 use crate::parse::{interpret, line_at, line_of};
 
 /// What to read and how to invert it.
@@ -15,11 +17,13 @@ use crate::parse::{interpret, line_at, line_of};
 pub struct Job {
     pub(crate) keys: Keys,
     /// The job file, or else the pick file or the first of the records.
-    path: PathBuf,
+    pub(crate) path: PathBuf,
     /// The job file's text and checksum.
-    source: Option<(String, Checksum)>,
+    pub(crate) source: Option<(String, Checksum)>,
     /// Each `key=value` given after it.
-    overrides: Vec<String>,
+    pub(crate) overrides: Vec<String>,
+    /// Its picks, if a program holds them.
+    pub(crate) held: Option<Arc<HeldPicks>>,
 }
 
 impl Job {
@@ -132,7 +136,7 @@ impl Job {
             line: line_of(text, &fault.key),
             ..InputError::new(path, fault.message, fault.help)
         })?;
-        Ok(Self { keys, path: path.to_owned(), source: None, overrides: Vec::new() })
+        Ok(Self { keys, path: path.to_owned(), source: None, overrides: Vec::new(), held: None })
     }
 
     /// Changes one key, as in `set("rays.method=straight")`. A path is relative to the working folder.

@@ -6,6 +6,7 @@
 mod job;
 mod keys;
 mod manual;
+mod memory;
 mod number;
 mod parse;
 mod record;
@@ -13,6 +14,7 @@ mod resolve;
 
 pub use job::Job;
 pub use manual::RESOLVED_HEADER;
+pub use memory::HeldPicks;
 pub use parse::{line_at, line_of};
 pub use record::Recognised;
 pub use resolve::{

@@ -5,6 +5,7 @@
 mod crustal;
 mod evidence;
 mod gathers;
+mod memory;
 mod named;
 mod pyrefra;
 mod recognise;

@@ -87,7 +87,8 @@ impl Stored {
         writer.finish()
     }
 
-    fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, InputError> {
+    /// From the `bytes` of the file at `path`.
+    pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, InputError> {
         open_file(path, bytes, |reader| {
             let text = |name: &str| read_text(reader.file, name);
             Ok(Self {

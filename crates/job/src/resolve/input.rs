@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use seistomo_formats::{InputError, LengthUnit, ReadOptions, TimeUnit, Vertical};
 use seistomo_model::{MapLine, Polyline, StationKinds, Water};
@@ -9,6 +10,7 @@ use seistomo_strategy::ErrorRule;
 
 use crate::job::Job;
 use crate::keys::{Distance, ElevationColumn, Line, PickError, StartModel, StatedError, VerticalAxis, points};
+use crate::memory::HeldPicks;
 
 /// What to read.
 #[derive(Clone, Debug)]
@@ -28,6 +30,8 @@ pub struct InputOptions {
 pub struct PickOptions {
     /// The files; none in a job of records.
     pub files: Vec<PathBuf>,
+    /// What stands for those, if a program holds the picks.
+    pub held: Option<Arc<HeldPicks>>,
     /// Their layout.
     pub layout: ReadOptions,
     /// The unit of their times, whatever they say.
@@ -135,6 +139,7 @@ impl Job {
         }
         Ok(PickOptions {
             files: self.pick_files().to_vec(),
+            held: self.held_picks(),
             layout: ReadOptions {
                 format: keys.format,
                 columns: keys.columns.clone().unwrap_or_default(),

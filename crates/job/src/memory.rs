@@ -1,0 +1,59 @@
+//! Jobs whose picks a program holds.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use seistomo_formats::{PICKS_IN_MEMORY, PickFile};
+use seistomo_model::Polyline;
+
+use crate::job::Job;
+use crate::keys::{Files, Keys, PickError, PicksKeys, StatedError};
+use crate::number::Finite;
+
+/// Picks in memory.
+#[derive(Debug)]
+pub struct HeldPicks {
+    /// Their rows.
+    pub file: PickFile,
+    /// The surface, if more is known of it than their stations show.
+    pub surface: Option<Polyline>,
+}
+
+impl Job {
+    /// The job that takes these `picks` with the defaults.
+    pub fn of_picks(picks: HeldPicks) -> Self {
+        let mut keys = Keys::default();
+        keys.picks.file = Some(Files::One(PICKS_IN_MEMORY.into()));
+        Self { keys, path: PICKS_IN_MEMORY.into(), source: None, overrides: Vec::new(), held: Some(Arc::new(picks)) }
+    }
+
+    /// Its picks, unless `picks.file` has been set since.
+    pub(crate) fn held_picks(&self) -> Option<Arc<HeldPicks>> {
+        self.held.clone().filter(|_| self.has_picks_in_memory())
+    }
+
+    /// Whether its picks are or were in memory.
+    pub fn has_picks_in_memory(&self) -> bool {
+        self.pick_files() == [Path::new(PICKS_IN_MEMORY)]
+    }
+
+    /// This job with the `surface` that its picks in memory came with, or were placed on.
+    pub fn on_surface(mut self, surface: &Polyline) -> Self {
+        if self.keys.water.floor.is_none() {
+            self.keys.grid.surface =
+                Some(surface.points().iter().map(|point| [Finite(point.x), Finite(point.z)]).collect());
+        }
+        self
+    }
+
+    /// This job, reading the `table` that its run wrote. Those picks are already converted, placed and selected.
+    pub fn reading(&self, table: &Path) -> Self {
+        let mut job = self.clone();
+        let error = job.keys.picks.error.map(|error| match error {
+            PickError::Stated(_) => PickError::Stated(StatedError::File),
+            seconds => seconds,
+        });
+        job.keys.picks = PicksKeys { file: Some(Files::One(table.to_owned())), error, ..PicksKeys::default() };
+        job
+    }
+}
