@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use seistomo_appraise::{CompareError, Comparison, PairFacts, Run, RunFacts};
 use seistomo_formats::{InputError, write};
 use seistomo_job::Job;
+use seistomo_model::Tomogram;
 use seistomo_report::{pages, text};
 use seistomo_store::{BATCH_SUMMARY, COVERAGE, Folder, Opened, RESULT, finished_jobs, keep_out};
 use serde::Serialize;
@@ -22,42 +23,79 @@ struct Facts<'a> {
     warnings: Vec<String>,
 }
 
-/// Compares the results in `paths`, where a batch's folder stands for its finished jobs, and writes into `out`.
-pub fn compare(paths: &[PathBuf], overrides: &[String], out: &Path, observer: Observer<'_>) -> Result<Reply, Error> {
-    let mut settings = Job::parse("compare".as_ref(), "")?;
-    settings.set_all(overrides)?;
-    let style = settings.output()?.style;
-    keep_out(out, &[RESULT, COVERAGE, BATCH_SUMMARY])?;
-    let comparison = seistomo_appraise::compare(open_all(paths)?).map_err(|error| match error {
-        CompareError::Apart(runs) => {
-            let help = "compare runs of one line, in the same coordinates";
-            InputError::new(&runs[1].facts.path, text::comparison::apart(&runs[1], &runs[0]), help)
-        }
-        CompareError::Grid(error) => InputError::new(&paths[0], error.to_string(), "compare runs of one line"),
-    })?;
-    let warnings = warn_all(observer, text::comparison::warnings(&comparison));
-    let runs = comparison.runs.iter().map(|run| &run.facts).collect();
-    let json = write::json(&Facts { runs, pairs: &comparison.pairs, warnings });
-
-    let mut folder = Folder::new(out, &[])?;
-    folder.add("compare.csv", table(&comparison))?;
-    folder.add_all(pages::comparison::files(&comparison, style)?)?;
-    folder.add("compare.json", &json)?;
-    Ok(Reply { text: text::comparison::text(&comparison), json, files: folder.commit()? })
+/// A comparison, with its `compare.json`.
+#[derive(Clone, Debug)]
+pub struct Compared {
+    comparison: Comparison,
+    json: String,
 }
 
-fn open_all(paths: &[PathBuf]) -> Result<Vec<Run>, InputError> {
+/// Compares the results in `paths`, where a batch's folder stands for its finished jobs, and writes into `out`.
+pub fn compare(paths: &[PathBuf], overrides: &[String], out: &Path, observer: Observer<'_>) -> Result<Reply, Error> {
     let folders: Vec<PathBuf> =
         paths.iter().flat_map(|path| finished_jobs(path).unwrap_or_else(|| vec![path.clone()])).collect();
     if folders.len() < 2 {
-        let path = paths.first().map_or(Path::new("compare"), PathBuf::as_path);
-        let help = "give two or more runs, or a batch with two finished jobs";
-        return Err(InputError::new(path, "there is nothing to compare it with", help));
+        return Err(alone(paths.first().map_or(Path::new("compare"), PathBuf::as_path)).into());
     }
     let open = |(path, name): (&PathBuf, String)| {
-        Ok(Run::new(name, path.display().to_string(), Opened::new(path, &[])?.stored.tomogram))
+        Ok((name, path.display().to_string(), Opened::new(path, &[])?.stored.tomogram))
     };
-    folders.iter().zip(names(&folders)).map(open).collect()
+    let compared = Compared::new(folders.iter().zip(names(&folders)).map(open), observer)?;
+    let files = compared.write(out, overrides)?;
+    Ok(Reply { text: text::comparison::text(&compared.comparison), json: compared.json, files })
+}
+
+fn alone(path: &Path) -> InputError {
+    InputError::new(
+        path,
+        "there is nothing to compare it with",
+        "give two or more runs, or a batch with two finished jobs",
+    )
+}
+
+impl Compared {
+    /// Of `runs`, each with its name and its path.
+    pub fn new(
+        runs: impl Iterator<Item = Result<(String, String, Tomogram), Error>>,
+        observer: Observer<'_>,
+    ) -> Result<Self, Error> {
+        let runs: Vec<Run> = runs
+            .map(|run| run.map(|(name, path, tomogram)| Run::new(name, path, tomogram)))
+            .collect::<Result<_, _>>()?;
+        let first = runs.first().map_or_else(|| "compare".into(), |run| PathBuf::from(&run.facts.path));
+        if runs.len() < 2 {
+            return Err(alone(&first).into());
+        }
+        let comparison = seistomo_appraise::compare(runs).map_err(|error| match error {
+            CompareError::Apart(runs) => {
+                let help = "compare runs of one line, in the same coordinates";
+                InputError::new(&runs[1].facts.path, text::comparison::apart(&runs[1], &runs[0]), help)
+            }
+            CompareError::Grid(error) => InputError::new(&first, error.to_string(), "compare runs of one line"),
+        })?;
+        let warnings = warn_all(observer, text::comparison::warnings(&comparison));
+        let runs = comparison.runs.iter().map(|run| &run.facts).collect();
+        let json = write::json(&Facts { runs, pairs: &comparison.pairs, warnings });
+        Ok(Self { comparison, json })
+    }
+
+    /// The text of `compare.json`.
+    pub fn json(&self) -> &str {
+        &self.json
+    }
+
+    /// Writes its folder, with the `overrides` of `[output]`, and returns the files.
+    pub fn write(&self, out: &Path, overrides: &[String]) -> Result<Vec<PathBuf>, Error> {
+        let mut settings = Job::parse("compare".as_ref(), "")?;
+        settings.set_all(overrides)?;
+        let style = settings.output()?.style;
+        keep_out(out, &[RESULT, COVERAGE, BATCH_SUMMARY])?;
+        let mut folder = Folder::new(out, &[])?;
+        folder.add("compare.csv", table(&self.comparison))?;
+        folder.add_all(pages::comparison::files(&self.comparison, style)?)?;
+        folder.add("compare.json", &self.json)?;
+        Ok(folder.commit()?)
+    }
 }
 
 /// The names of the runs' folders if those differ, and otherwise their paths.

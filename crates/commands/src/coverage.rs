@@ -3,18 +3,19 @@
 use std::path::Path;
 
 use seistomo_formats::{InputError, Stored, Summary, write};
+use seistomo_job::Job;
 use seistomo_matrix::PathMatrix;
-use seistomo_model::{Picks, Tomogram};
+use seistomo_model::{Model, Picks, Tomogram};
 use seistomo_report::{format_area, format_length};
-use seistomo_store::{COVERAGE, Folder, RESULT, keep_out, listed};
+use seistomo_store::{RESULT, keep_out, listed};
 use seistomo_strategy::Cells;
 use serde::Serialize;
 
 use crate::error::Error;
 use crate::explain::Blame;
+use crate::finished::Finished;
 use crate::progress::{Observer, warn_all};
 use crate::reply::Reply;
-use crate::report::add_report;
 use crate::scene::Scene;
 
 /// `summary.json` of a coverage.
@@ -40,23 +41,28 @@ pub fn coverage(
 ) -> Result<Reply, Error> {
     let scene = Scene::new(model, picks, overrides, Cells::OfAnInversion)?;
     keep_out(out, &[RESULT])?;
+    let (finished, text) = cover(scene, observer)?;
+    Ok(Reply { text, files: finished.write(out, observer)?, json: finished.stored.summary })
+}
+
+impl Finished {
+    /// The coverage of the picks or the spread of `job`, in `model` or else in the one that the job describes.
+    pub fn coverage(job: &Job, model: Option<Model>, observer: Observer<'_>) -> Result<Self, Error> {
+        Ok(cover(Scene::in_memory(job, model, Cells::OfAnInversion)?, observer)?.0)
+    }
+}
+
+/// The coverage of `scene`, and a sentence on it.
+fn cover(scene: Scene, observer: Observer<'_>) -> Result<(Finished, String), Error> {
     let output = scene.job.output()?;
     let (tomogram, at_bottom) = trace(&scene)?;
     let summary = CoverageSummary::of(&tomogram, warn_all(observer, scene.warnings(at_bottom)));
     let job = scene.lent_sea.as_ref().map_or_else(|| scene.job.clone(), |sea| scene.job.under(sea));
     let stored = Stored { tomogram, job: job.text(), summary: write::json(&summary), checksums: listed(&scene.inputs) };
-
-    let mut folder = Folder::new(out, &scene.inputs)?;
-    folder.add(COVERAGE, stored.to_bytes()?)?;
-    folder.add_tables(&stored.tomogram)?;
-    if output.report {
-        let shown = Summary { warnings: summary.warnings.clone(), ..Summary::default() };
-        add_report(&mut folder, &stored, &shown, &job, output.style, None)?;
-    }
-    folder.add("summary.json", &stored.summary)?;
     let (area, depth) = (format_area(summary.covered_area), format_length(summary.depth_of_investigation));
     let text = format!("{} rays cover {area}, with a depth of investigation of {depth}\n", summary.rays);
-    Ok(Reply { text, json: stored.summary, files: folder.commit()? })
+    let summary = Summary { warnings: summary.warnings, ..Summary::default() };
+    Ok((Finished { stored, summary, job, output, inputs: scene.inputs, picking: None }, text))
 }
 
 /// The coverage of the pairs that are used or have no time yet, and how many of their rays are at the bottom.

@@ -5,6 +5,7 @@ use std::path::Path;
 use seistomo_formats::{Checksum, ModelFile};
 use seistomo_input::{Checked, Input, Top, Waters, read_model, read_reflector_file};
 use seistomo_job::{InputOptions, Job, NamedFiles, OutputOptions};
+use seistomo_model::Polyline;
 use seistomo_strategy::{Baseline, Options, Plan, Steps};
 
 use crate::error::Error;
@@ -60,6 +61,8 @@ pub(crate) struct Prepared<'a> {
     pub job: &'a Job,
     pub picking: Option<&'a Picking>,
     pub checked: Checked,
+    /// The surface, if the input gives more of it than the stations show.
+    pub surface: Option<Polyline>,
     pub options: Options,
     pub output: OutputOptions,
     /// The files of the start.
@@ -70,6 +73,7 @@ impl<'a> Prepared<'a> {
     pub fn new(job: &'a Job, picking: Option<&'a Picking>) -> Result<Self, Error> {
         let reading = job.input()?;
         let (input, start) = read(job, &reading, picking)?;
+        let surface = input.surface.clone();
         let checked = input.check(&reading).blame(job)?;
         let output = job.output()?;
         let (model, checksum) = start.transpose().blame(job)?.unzip();
@@ -81,7 +85,7 @@ impl<'a> Prepared<'a> {
             model: model.map(|file| file.model().clone()),
             reflector: read_reflector_file(reading.reflector.as_deref(), &mut start_files)?,
         })?;
-        Ok(Self { job, picking, checked, options, output, start_files })
+        Ok(Self { job, picking, checked, surface, options, output, start_files })
     }
 
     /// The message for an error of its plan.

@@ -4,33 +4,19 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use seistomo_appraise::concerns;
-use seistomo_formats::records::inverted_picks_csv;
-use seistomo_formats::{Checksum, Stored, Summary, write};
-use seistomo_job::{Job, OutputOptions};
-use seistomo_model::{Iteration, Tomogram};
+use seistomo_formats::{Checksum, Stored, write};
+use seistomo_job::Job;
+use seistomo_model::Iteration;
 use seistomo_report::text;
 use seistomo_store::{COVERAGE, Checkpoints, Folder, PICKS, RESULT, keep_out, listed};
 use seistomo_strategy::{Checkpoint, Inversion, Plan, Step};
 
 use crate::error::Error;
+use crate::finished::Finished;
 use crate::prepare::{Prepared, picking, told};
 use crate::progress::{Event, Observer, stop_requested, warn_all};
 use crate::records::{self, Picking};
-use crate::report::add_report;
 use crate::summary::summary;
-
-/// A finished inversion.
-#[derive(Clone, Debug)]
-pub struct Finished {
-    stored: Stored,
-    summary: Summary,
-    /// The job with nothing left open.
-    job: Job,
-    output: OutputOptions,
-    inputs: Vec<Checksum>,
-    /// Its records, if it has any.
-    picking: Option<Picking>,
-}
 
 /// Finds every fault of a job that can be found without inverting it. Of records, only the headers are read.
 pub fn vet(job: &Job) -> Result<(), Error> {
@@ -80,6 +66,7 @@ fn invert_into(job: &Job, picking: Option<&Picking>, out: &Path, observer: Obser
     let mut checkpoints = Checkpoints::new(out, digest, prepared.output.checkpoint_interval);
     let inversion = solve(&prepared, plan, Some(&mut checkpoints), observer)?;
     let finished = Finished::of(&prepared, inversion, warnings, observer);
+    observer(Event::Stage("writing the results"));
     finished.write(out, observer)?;
     checkpoints.finish();
     Ok(finished)
@@ -145,6 +132,9 @@ impl Finished {
         if let Some(picking) = prepared.picking {
             job = picking.repeatable(job);
         }
+        if let Some(surface) = prepared.surface.as_ref().filter(|_| job.has_picks_in_memory()) {
+            job = job.on_surface(surface);
+        }
         let inputs: Vec<Checksum> =
             provenance.checksums.iter().chain(job.checksum()).chain(&prepared.start_files).cloned().collect();
         let stored = Stored {
@@ -154,60 +144,5 @@ impl Finished {
             checksums: listed(&inputs),
         };
         Self { stored, summary, job, output: prepared.output, inputs, picking: prepared.picking.cloned() }
-    }
-
-    /// The files that it was made from.
-    pub fn inputs(&self) -> &[Checksum] {
-        &self.inputs
-    }
-
-    /// The text of its `picks.csv`, if that is a table of records, which a person may then correct.
-    pub fn table_to_correct(&self) -> Option<String> {
-        self.picking.as_ref().map(|picking| inverted_picks_csv(picking.rows(), self.tomogram()))
-    }
-
-    /// The section and its evidence.
-    pub fn tomogram(&self) -> &Tomogram {
-        &self.stored.tomogram
-    }
-
-    /// How it went.
-    pub fn summary(&self) -> &Summary {
-        &self.summary
-    }
-
-    /// The same as the text of `summary.json`.
-    pub fn json(&self) -> &str {
-        &self.stored.summary
-    }
-
-    /// Whether its folder gets a report.
-    pub fn has_report(&self) -> bool {
-        self.output.report
-    }
-
-    /// Writes the output folder. Nothing in it is replaced until every new file is complete.
-    pub fn write(&self, out: &Path, observer: Observer<'_>) -> Result<(), Error> {
-        observer(Event::Stage("writing the results"));
-        let mut folder = Folder::new(out, &self.inputs)?;
-        folder.add(RESULT, self.stored.to_bytes()?)?;
-        match &self.picking {
-            None => folder.add_tables(self.tomogram())?,
-            Some(picking) => {
-                picking.add_to(&mut folder, out, self.output.report)?;
-                folder.add_model_tables(self.tomogram())?;
-                folder.add(PICKS, inverted_picks_csv(picking.rows(), self.tomogram()))?;
-            }
-        }
-        folder.add("job.toml", &self.stored.job)?;
-        if self.output.report {
-            add_report(&mut folder, &self.stored, &self.summary, &self.job, self.output.style, None)?;
-        } else if out.join("report.html").exists() {
-            let warning = format!("the report in {} is of an earlier run; `seistomo report` redraws it", out.display());
-            observer(Event::Warning(&warning));
-        }
-        folder.add("summary.json", self.json())?;
-        folder.commit()?;
-        Ok(())
     }
 }

@@ -42,13 +42,29 @@ impl Scene {
     pub fn new(model: &Path, picks: Option<&Path>, overrides: &[String], cells: Cells) -> Result<Self, Error> {
         let source = Source::read(model, picks.is_none(), overrides)?;
         let job = source.job_of_survey(picks, overrides)?;
+        Self::of(&source, job, picks.is_some(), cells)
+    }
+
+    /// The picks or the spread of `job`, in `model` or else in the one that the job describes.
+    pub fn in_memory(job: &Job, model: Option<Model>, cells: Cells) -> Result<Self, Error> {
+        let source = match model {
+            Some(model) => {
+                let bytes: Vec<u8> = model.slowness().iter().flat_map(|slowness| slowness.to_le_bytes()).collect();
+                Source::File(ModelFile::Table(model), Checksum::of("model in memory".as_ref(), &bytes))
+            }
+            None => Source::described(job.clone())?,
+        };
+        Self::of(&source, job.clone(), !job.pick_files().is_empty(), cells)
+    }
+
+    fn of(source: &Source, job: Job, has_picks: bool, cells: Cells) -> Result<Self, Error> {
         let mut inputs = source.checksums(&job);
 
         // The model's ground and water hold for the survey too.
         let waters = source.waters(&job)?;
         inputs.extend(waters.checksum.clone());
         let (mut input, mut lent_sea) = (None, None);
-        if picks.is_some() && !job.describes_survey() {
+        if has_picks && !job.describes_survey() {
             let (read, lent) = read_picks(&job, &waters)?;
             input = Some(read);
             lent_sea = lent;
@@ -93,10 +109,13 @@ impl Source {
             let (file, checksum) = ModelFile::read(path)?;
             return Ok(Self::File(file, checksum));
         }
-        let job = Job::load_with(path, overrides)?;
+        Self::described(Job::load_with(path, overrides)?)
+    }
+
+    fn described(job: Job) -> Result<Self, Error> {
         if !job.describes_ground() {
             let help = "give a model and a pick file, or a job with [[model.layers]] and a [spread]";
-            return Err(InputError::new(path, "there is nothing to simulate", help).into());
+            return Err(InputError::new(job.path(), "there is nothing to simulate", help).into());
         }
         Ok(Self::Described(Box::new(job)))
     }

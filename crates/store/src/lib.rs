@@ -14,4 +14,4 @@ pub use batch::{BATCH_COLUMNS, BATCH_SUMMARY, JobState, finished_jobs, has_other
 pub use checkpoint::Checkpoints;
 pub use error::Error;
 pub use folder::Folder;
-pub use result::{COVERAGE, Opened, PICKS, RESULT, keep_out, listed};
+pub use result::{COVERAGE, Opened, PICKS, RESULT, keep_out, listed, unlisted};

@@ -39,12 +39,22 @@ impl Opened {
         if run.is_dir() && ![RESULT, COVERAGE].iter().any(|name| run.join(name).exists()) {
             return Err(not_one());
         }
-        let (ModelFile::Result(mut stored), checksum) = ModelFile::read(run)? else { return Err(not_one()) };
+        let (ModelFile::Result(stored), checksum) = ModelFile::read(run)? else { return Err(not_one()) };
+        let home = checksum.path.parent().unwrap_or(run).to_owned();
+        Self::of(*stored, checksum, home, overrides)
+    }
+
+    /// Opens the content of such a file.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, InputError> {
+        let name = Path::new("the section in memory");
+        Self::of(Stored::from_bytes(name, bytes)?, Checksum::of(name, bytes), PathBuf::new(), &[])
+    }
+
+    fn of(mut stored: Stored, checksum: Checksum, home: PathBuf, overrides: &[String]) -> Result<Self, InputError> {
         let mut job = Job::parse(&checksum.path, &stored.job)?;
         complete_coverage(&mut stored.tomogram, &job)?;
         job.set_all(overrides)?;
-        let home = checksum.path.parent().unwrap_or(run).to_owned();
-        Ok(Self { stored: *stored, job, home, sha256: checksum.sha256 })
+        Ok(Self { stored, job, home, sha256: checksum.sha256 })
     }
 
     /// The summary in it.
@@ -83,6 +93,12 @@ pub fn keep_out(out: &Path, kinds: &[&str]) -> Result<(), InputError> {
 /// The checksums as `sha256sum` prints them.
 pub fn listed(inputs: &[Checksum]) -> String {
     inputs.iter().map(|input| format!("{}  {}\n", input.sha256, input.path.display())).collect()
+}
+
+/// The checksums that were [`listed`] as `text`.
+pub fn unlisted(text: &str) -> Vec<Checksum> {
+    let pairs = text.lines().filter_map(|line| line.split_once("  "));
+    pairs.map(|(sha256, path)| Checksum { path: path.into(), sha256: sha256.into() }).collect()
 }
 
 impl Folder {

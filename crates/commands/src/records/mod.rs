@@ -83,6 +83,12 @@ pub fn pick(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Reply, Erro
     Ok(Reply { text, json: json_with_warnings(outcome, &warnings), files })
 }
 
+/// The options of a job that must have records.
+pub(crate) fn options(job: &Job) -> Result<RecordOptions, InputError> {
+    let help = "give SEG-2, SEG-Y or SU files, their folder, or a job with [records]";
+    job.records()?.ok_or_else(|| InputError::new(job.path(), "this names no shot records", help))
+}
+
 /// Reads the headers. If they do not place the traces, a table to fill in is left in `out`.
 pub(crate) fn open(job: &Job, options: &RecordOptions, out: Option<&Path>) -> Result<Records, Error> {
     match (Records::open(options, &job.input()?.picks), out) {
@@ -102,10 +108,7 @@ pub(crate) fn open(job: &Job, options: &RecordOptions, out: Option<&Path>) -> Re
 impl Picking {
     /// Picks the records of `job`, keeping any picks of a person's that it names or that are in `out`.
     pub fn of(job: &Job, out: Option<&Path>, observer: Observer<'_>) -> Result<Self, Error> {
-        let Some(options) = job.records()? else {
-            let help = "give SEG-2, SEG-Y or SU files, their folder, or a job with [records]";
-            return Err(InputError::new(job.path(), "this names no shot records", help).into());
-        };
+        let options = options(job)?;
         if let Some(out) = out {
             keep_out(out, &[COVERAGE])?;
             Folder::probe(out)?;

@@ -1,0 +1,115 @@
+//! The result of an inversion or of a coverage, in memory, and its output folder.
+
+use std::path::{Path, PathBuf};
+
+use seistomo_formats::records::inverted_picks_csv;
+use seistomo_formats::{Checksum, Stored, Summary};
+use seistomo_job::{Job, OutputOptions};
+use seistomo_model::Tomogram;
+use seistomo_store::{COVERAGE, Folder, Opened, PICKS, RESULT, keep_out, unlisted};
+
+use crate::error::Error;
+use crate::interval::complete_interval;
+use crate::progress::{Event, Observer};
+use crate::records::Picking;
+use crate::report::add_report;
+
+/// A finished inversion or coverage.
+#[derive(Clone, Debug)]
+pub struct Finished {
+    pub(crate) stored: Stored,
+    pub(crate) summary: Summary,
+    /// The job with nothing left open.
+    pub(crate) job: Job,
+    pub(crate) output: OutputOptions,
+    pub(crate) inputs: Vec<Checksum>,
+    /// Its records, if it has any.
+    pub(crate) picking: Option<Picking>,
+}
+
+impl Finished {
+    /// The one in the file or the folder `run`.
+    pub fn open(run: &Path) -> Result<Self, Error> {
+        Self::of_opened(Opened::new(run, &[])?)
+    }
+
+    /// The one whose [`Self::to_bytes`] these are.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        Self::of_opened(Opened::from_bytes(bytes)?)
+    }
+
+    fn of_opened(mut opened: Opened) -> Result<Self, Error> {
+        complete_interval(&mut opened);
+        let (summary, output, inputs) = (opened.summary()?, opened.job.output()?, unlisted(&opened.stored.checksums));
+        Ok(Self { stored: opened.stored, summary, job: opened.job, output, inputs, picking: None })
+    }
+
+    /// The content of its HDF5 file.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
+        Ok(self.stored.to_bytes()?)
+    }
+
+    /// The files that it was made from.
+    pub fn inputs(&self) -> &[Checksum] {
+        &self.inputs
+    }
+
+    /// The text of its `picks.csv`, if that is a table of records, which a person may then correct.
+    pub fn table_to_correct(&self) -> Option<String> {
+        self.picking.as_ref().map(|picking| inverted_picks_csv(picking.rows(), self.tomogram()))
+    }
+
+    /// The section and its evidence.
+    pub fn tomogram(&self) -> &Tomogram {
+        &self.stored.tomogram
+    }
+
+    /// How it went.
+    pub fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    /// The same as the text of `summary.json`.
+    pub fn json(&self) -> &str {
+        &self.stored.summary
+    }
+
+    /// Whether its folder gets a report.
+    pub fn has_report(&self) -> bool {
+        self.output.report
+    }
+
+    /// Writes the output folder, and returns its files. Nothing in it is replaced until every new file is complete.
+    pub fn write(&self, out: &Path, observer: Observer<'_>) -> Result<Vec<PathBuf>, Error> {
+        if self.job.has_picks_in_memory() {
+            // The job can be run again only from the table that goes with it.
+            let job = self.job.reading(&std::path::absolute(out).unwrap_or(out.to_owned()).join(PICKS));
+            return Self { stored: Stored { job: job.text(), ..self.stored.clone() }, job, ..self.clone() }
+                .write(out, observer);
+        }
+        let is_inversion = !self.tomogram().history.is_empty();
+        let [own, other] = if is_inversion { [RESULT, COVERAGE] } else { [COVERAGE, RESULT] };
+        keep_out(out, &[other])?;
+        let mut folder = Folder::new(out, &self.inputs)?;
+        folder.add(own, self.to_bytes()?)?;
+        match self.picking.as_ref().zip(self.table_to_correct()) {
+            None => folder.add_tables(self.tomogram())?,
+            Some((picking, table)) => {
+                picking.add_to(&mut folder, out, self.output.report)?;
+                folder.add_model_tables(self.tomogram())?;
+                folder.add(PICKS, table)?;
+            }
+        }
+        if is_inversion {
+            folder.add("job.toml", &self.stored.job)?;
+        }
+        if self.output.report {
+            add_report(&mut folder, &self.stored, &self.summary, &self.job, self.output.style, None)?;
+        } else if out.join("report.html").exists() {
+            let warning = format!("the report in {} is of an earlier run; `seistomo report` redraws it", out.display());
+            observer(Event::Warning(&warning));
+        }
+        folder.add("summary.json", self.json())?;
+        Ok(folder.commit()?)
+    }
+}
