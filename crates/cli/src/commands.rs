@@ -18,7 +18,7 @@ pub struct Ending {
     pub code: u8,
 }
 
-pub fn execute(command: Command, examples: Examples, observer: Observer<'_>) -> Result<Ending, Error> {
+pub fn execute(command: Command, program: &Path, examples: Examples, observer: Observer<'_>) -> Result<Ending, Error> {
     let output = match command {
         Command::Run { job, out, json, overrides } => {
             let out = out.unwrap_or_else(|| default_folder(&job[0], ""));
@@ -78,7 +78,7 @@ pub fn execute(command: Command, examples: Examples, observer: Observer<'_>) -> 
             let (appraisal, out) = commands::appraise(&run, &request, out.as_deref(), observer)?;
             shown(&appraisal, json, &whereabouts(&out))
         }
-        Command::Batch(flags) => return batch(&flags, observer),
+        Command::Batch(flags) => return batch(&flags, program, observer),
         Command::Export(export) => {
             list(&commands::export(&export.run, &export.exports(), export.out.as_deref(), observer)?)
         }
@@ -101,14 +101,14 @@ pub fn execute(command: Command, examples: Examples, observer: Observer<'_>) -> 
     Ok(Ending { output, code: 0 })
 }
 
-fn batch(flags: &arguments::Batch, observer: Observer<'_>) -> Result<Ending, Error> {
+fn batch(flags: &arguments::Batch, program: &Path, observer: Observer<'_>) -> Result<Ending, Error> {
     let out = flags.out.clone().unwrap_or_else(|| default_folder(&flags.batch, ""));
     let mut batch = Batch::load(&flags.batch, &flags.overrides.set, &out)?;
     flags.only.iter().try_for_each(|list| batch.keep_listed(list))?;
     let (outcome, code_if_any_failed) = match flags {
         arguments::Batch { status: true, .. } => (batch.status()?, 0),
         arguments::Batch { collect: true, .. } => (batch.collect()?, FAILURE),
-        arguments::Batch { slurm: true, .. } => (batch.submit(flags.dry_run)?, BAD_INPUT),
+        arguments::Batch { slurm: true, .. } => (batch.submit(program, flags.dry_run)?, BAD_INPUT),
         arguments::Batch { dry_run: true, .. } => (batch.dry_run(&flags.shares()), BAD_INPUT),
         _ => (batch.run(&flags.shares(), flags.only.is_none(), observer)?, FAILURE),
     };

@@ -5,8 +5,9 @@ mod commands;
 mod manual;
 mod terminal;
 
+use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
-use std::process::ExitCode;
+use std::path::Path;
 
 use clap::Parser;
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -21,14 +22,14 @@ const BAD_INPUT: u8 = 2;
 /// The name and the content of each example file. The first is the job to try first.
 pub type Examples = &'static [(&'static str, &'static str)];
 
-/// Runs the command that the process was started with.
-pub fn main(examples: Examples) -> ExitCode {
-    let arguments = Arguments::parse();
+/// Runs the command that `program` was started with, and returns the exit code.
+pub fn main(program: &Path, arguments: Vec<OsString>, examples: Examples) -> u8 {
+    let arguments = Arguments::parse_from(arguments);
     let terminal = Terminal::new(arguments.quiet);
     let threads = arguments.threads.map_or_else(seistomo_batch::usable_threads, usize::from);
     if let Err(error) = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global() {
         terminal.error(&format!("cannot start the threads: {error}\n  help: ask for fewer with --threads"));
-        return FAILURE.into();
+        return FAILURE;
     }
     if matches!(&arguments.command, Command::Run { .. })
         || matches!(&arguments.command, Command::Batch(batch) if batch.runs_jobs())
@@ -36,13 +37,14 @@ pub fn main(examples: Examples) -> ExitCode {
         stop_gently();
     }
     // On a thread of the pool, so that the many short parallel steps need no hand-over.
-    let outcome = rayon::scope(|_| commands::execute(arguments.command, examples, &|event| terminal.show(event)));
+    let outcome =
+        rayon::scope(|_| commands::execute(arguments.command, program, examples, &|event| terminal.show(event)));
     terminal.clear();
     let reply = match outcome {
         Ok(reply) => reply,
         Err(error) => {
             terminal.error(&error.to_string());
-            return if error.is_bad_input() { BAD_INPUT } else { FAILURE }.into();
+            return if error.is_bad_input() { BAD_INPUT } else { FAILURE };
         }
     };
     match std::io::stdout().write_all(reply.output.as_bytes()).and_then(|()| std::io::stdout().flush()) {
@@ -51,9 +53,9 @@ pub fn main(examples: Examples) -> ExitCode {
             terminal.error(&format!(
                 "standard output cannot be written: {error}\n  help: check the free space where it is sent"
             ));
-            FAILURE.into()
+            FAILURE
         }
-        _ => reply.code.into(),
+        _ => reply.code,
     }
 }
 

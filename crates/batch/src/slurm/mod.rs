@@ -57,7 +57,7 @@ fn submit_both(out: &Path, array: &Script, collect: &Script) -> Result<[JobId; 2
 
 impl Batch {
     /// Submits the jobs that are not done. With `dry_run`, the outcome's text has the scripts instead.
-    pub fn submit(&self, dry_run: bool) -> Result<BatchOutcome, Error> {
+    pub fn submit(&self, program: &Path, dry_run: bool) -> Result<BatchOutcome, Error> {
         summary::check_folder(&self.out)?;
         if let Some(queue) = (!dry_run).then(|| in_queue(&self.out)).transpose()?.flatten() {
             return Err(Error::Failed(
@@ -83,7 +83,7 @@ impl Batch {
         let list = names.join("\n") + "\n";
         let list_name = format!("slurm/jobs-{}.txt", &Checksum::of(&self.out, list.as_bytes()).sha256[..8]);
         let out = std::path::absolute(&self.out).map_err(|cause| seistomo_store::Error::write(&self.out, cause))?;
-        let [array, collect] = self.scripts(&out, &out.join(&list_name), tasks)?;
+        let [array, collect] = self.scripts(program, &out, &out.join(&list_name), tasks)?;
         if dry_run {
             let outcome = self.dry_run(&[]);
             return Ok(BatchOutcome {

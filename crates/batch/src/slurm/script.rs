@@ -1,7 +1,7 @@
 //! The scripts of the array and of its summary step.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use seistomo_formats::InputError;
 
@@ -33,9 +33,14 @@ fn unusable(out: &Path) -> InputError {
 }
 
 impl Batch {
-    /// The script of the array, which runs the jobs named in `list`, and that of the summary.
-    pub(super) fn scripts(&self, out: &Path, list: &Path, tasks: usize) -> Result<[Script; 2], InputError> {
-        let program = std::env::current_exe().unwrap_or_else(|_| PathBuf::from("seistomo"));
+    /// The script of the array, which runs the jobs named in `list`, and that of the summary. Both run `program`.
+    pub(super) fn scripts(
+        &self,
+        program: &Path,
+        out: &Path,
+        list: &Path,
+        tasks: usize,
+    ) -> Result<[Script; 2], InputError> {
         let mut words: Vec<OsString> =
             vec![program.into(), "batch".into(), self.path.clone().into(), "--out".into(), out.into()];
         words.extend(self.overrides.iter().flat_map(|each| ["--set".into(), each.into()]));

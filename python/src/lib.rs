@@ -1,0 +1,129 @@
+//! `seistomo._native`: the root crate's API as functions of arrays.
+//!
+//! It keeps no state. The classes are in Python, which checks their shapes; the root crate checks their numbers.
+
+mod arrays;
+mod call;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use pyo3::create_exception;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+create_exception!(seistomo, InputError, PyValueError, "A fault of the input. Its text says where, and what to do.");
+
+#[pymodule(name = "_native")]
+mod native {
+    use pyo3::types::{PyBytes, PyDict};
+    use seistomo::{Comparison, Model, Section};
+
+    #[pymodule_export]
+    use super::InputError;
+    use super::*;
+    use crate::arrays::{self, JobArguments, ModelArrays, PickArrays};
+    use crate::call::Call;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    type Fields<'py> = PyResult<Bound<'py, PyDict>>;
+
+    #[pyfunction]
+    fn check_picks(picks: PickArrays<'_>) -> PyResult<()> {
+        picks.picks().map(drop)
+    }
+
+    #[pyfunction]
+    fn check_model(model: ModelArrays<'_>) -> PyResult<()> {
+        model.model().map(drop)
+    }
+
+    #[pyfunction]
+    fn picks<'py>(call: Call<'py>, job: JobArguments<'py>) -> Fields<'py> {
+        let job = job.job()?;
+        arrays::of_picks(call.py(), &call.run(|| job.picks())?)
+    }
+
+    #[pyfunction]
+    fn pick<'py>(call: Call<'py>, job: JobArguments<'py>, out: Option<PathBuf>) -> Fields<'py> {
+        let job = job.job()?;
+        arrays::of_picks(call.py(), &call.run(|| job.pick(out.as_deref()))?)
+    }
+
+    #[pyfunction]
+    fn gathers<'py>(call: Call<'py>, job: JobArguments<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        let job = job.job()?;
+        let gathers: Vec<seistomo::Gather> = call.run(|| job.gathers()?.collect())?;
+        gathers.into_iter().map(|gather| arrays::of_gather(call.py(), gather)).collect()
+    }
+
+    #[pyfunction]
+    fn layers(call: Call<'_>, job: JobArguments<'_>, count: Option<usize>) -> PyResult<String> {
+        let job = job.job()?;
+        call.run(|| job.layers(count))
+    }
+
+    #[pyfunction]
+    fn open_model(call: Call<'_>, path: PathBuf) -> Fields<'_> {
+        arrays::of_model(call.py(), &call.run(|| Model::open(path))?)
+    }
+
+    #[pyfunction]
+    fn forward<'py>(call: Call<'py>, job: JobArguments<'py>, model: Option<ModelArrays<'py>>) -> Fields<'py> {
+        let (job, model) = (job.job()?, model.map(|model| model.model()).transpose()?);
+        arrays::of_rays(call.py(), &call.run(|| job.trace(model.as_ref()))?)
+    }
+
+    /// The fields of the section that `make` gives, with the content of its file.
+    fn section<'py>(call: &Call<'py>, make: impl FnOnce() -> Result<Section, seistomo::Error> + Send) -> Fields<'py> {
+        let (bytes, section) = call.run(|| make().and_then(|section| Ok((section.to_bytes()?, section))))?;
+        let fields = arrays::of_section(call.py(), &section)?;
+        fields.set_item("stored", PyBytes::new(call.py(), &bytes))?;
+        Ok(fields)
+    }
+
+    #[pyfunction]
+    fn coverage<'py>(call: Call<'py>, job: JobArguments<'py>, model: Option<ModelArrays<'py>>) -> Fields<'py> {
+        let (job, model) = (job.job()?, model.map(|model| model.model()).transpose()?);
+        section(&call, || job.coverage(model.as_ref()))
+    }
+
+    #[pyfunction]
+    fn invert<'py>(call: Call<'py>, job: JobArguments<'py>) -> Fields<'py> {
+        let job = job.job()?;
+        section(&call, || job.invert())
+    }
+
+    #[pyfunction]
+    fn open(call: Call<'_>, path: PathBuf) -> Fields<'_> {
+        section(&call, || Section::open(path))
+    }
+
+    #[pyfunction]
+    fn write(call: Call<'_>, stored: &[u8], folder: PathBuf) -> PyResult<()> {
+        call.run(|| Section::from_bytes(stored)?.write(folder))
+    }
+
+    #[pyfunction]
+    fn compare(
+        call: Call<'_>,
+        names: Vec<String>,
+        stored: Vec<Bound<'_, PyBytes>>,
+        out: Option<PathBuf>,
+    ) -> PyResult<String> {
+        let stored: Vec<&[u8]> = stored.iter().map(|bytes| bytes.as_bytes()).collect();
+        call.run(|| {
+            let sections = stored.into_iter().map(Section::from_bytes).collect::<Result<Vec<_>, _>>()?;
+            let comparison = Comparison::new(&names.iter().map(String::as_str).zip(&sections).collect::<Vec<_>>())?;
+            out.map_or(Ok(()), |out| comparison.write(out))?;
+            Ok(comparison.json().to_owned())
+        })
+    }
+
+    #[pyfunction]
+    fn command(py: Python<'_>, program: PathBuf, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| seistomo::run_command(&program, arguments))
+    }
+}

@@ -1,0 +1,127 @@
+//! What an inversion or a coverage leaves.
+
+use std::path::Path;
+
+use seistomo_commands::Finished;
+
+use crate::watch::observe;
+use crate::{Error, Model, Pick, Picks};
+
+/// The result of an inversion, or the coverage of a survey.
+#[derive(Clone, Debug)]
+pub struct Section(pub(crate) Finished);
+
+/// One cell of a section.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Cell {
+    /// Distance of its centre along the line.
+    pub x: f64,
+    /// Elevation of its centre.
+    pub z: f64,
+    /// Its velocity.
+    pub velocity: f64,
+    /// The least and the greatest velocity between which the true one lies nine times in ten. `None` in a
+    /// coverage, and if the problem is singular.
+    pub interval: Option<[f64; 2]>,
+    /// The number of rays through it. With none, its velocity comes from its neighbours alone.
+    pub hits: u32,
+    /// Their length in it per area, in 1/m, which compares between grids.
+    pub ray_density: f64,
+}
+
+/// One point of a reflector.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ReflectorPoint {
+    /// Its distance along the line.
+    pub x: f64,
+    /// Its elevation.
+    pub z: f64,
+    /// The number of rays reflected in its column. With none, its depth comes from the smoothing alone.
+    pub hits: u32,
+}
+
+impl Section {
+    /// Opens a `result.h5` or a `coverage.h5` of any version, or the folder that holds one.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Finished::open(path.as_ref()).map(Self).map_err(Error::of)
+    }
+
+    /// The same from the content of such a file.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        Finished::from_bytes(bytes).map(Self).map_err(Error::of)
+    }
+
+    /// The content of its file.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
+        self.0.to_bytes().map_err(Error::of)
+    }
+
+    /// Its velocities, with its water and its reflector.
+    pub fn model(&self) -> Model {
+        Model(self.0.tomogram().model.clone())
+    }
+
+    /// Every pick that was read, used or not, with the error that it was given.
+    pub fn picks(&self) -> Picks {
+        Picks { rows: Pick::all_of(&self.0.tomogram().picks), surface: None }
+    }
+
+    /// Whether each of those was used.
+    pub fn used(&self) -> &[bool] {
+        &self.0.tomogram().used
+    }
+
+    /// The time that it predicts for each, with its shot's delay. `None` if a station is outside the model.
+    pub fn predicted(&self) -> &[Option<f64>] {
+        &self.0.tomogram().predicted
+    }
+
+    /// The text of `summary.json`.
+    pub fn json(&self) -> &str {
+        self.0.json()
+    }
+
+    /// The cells, in the order of `model.csv`.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        let tomogram = self.0.tomogram();
+        tomogram.model.slowness().iter().enumerate().map(|(cell, slowness)| {
+            let centre = tomogram.model.grid().centre(cell);
+            let interval = tomogram.interval.as_ref().map(|interval| [interval.low[cell], interval.high[cell]]);
+            let (hits, ray_density) = (tomogram.coverage.hits[cell], tomogram.coverage.ray_density[cell]);
+            Cell { x: centre.x, z: centre.z, velocity: 1.0 / slowness, interval, hits, ray_density }
+        })
+    }
+
+    /// The reflector in the middle of each column; empty unless some picks were reflections.
+    pub fn reflector(&self) -> impl Iterator<Item = ReflectorPoint> {
+        let tomogram = self.0.tomogram();
+        let points = tomogram.model.reflector().map_or(&[][..], |line| line.points());
+        points.iter().zip(&tomogram.coverage.reflections).map(|(point, &hits)| ReflectorPoint {
+            x: point.x,
+            z: point.z,
+            hits,
+        })
+    }
+
+    /// Root mean square of picked minus predicted time, over the picks used.
+    pub fn rms(&self) -> f64 {
+        self.0.summary().rms
+    }
+
+    /// Mean of (residual / error)² over the picks used; near 1 for a good fit.
+    pub fn chi2(&self) -> f64 {
+        self.0.summary().chi2
+    }
+
+    /// What a user should know about the picks and the fit.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.summary().warnings
+    }
+
+    /// Writes the output folder that `seistomo run` or `seistomo coverage` would.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        self.0.write(folder.as_ref(), &observe).map(drop).map_err(Error::of)
+    }
+}
