@@ -1,0 +1,128 @@
+"""What comes out: rays and sections."""
+
+from __future__ import annotations
+
+import json
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native, _plot
+from ._arguments import Floats, PathLike, optional, path
+from ._call import Call
+from ._data import Model, Picks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from scipy.sparse import csr_array
+    from xarray import Dataset
+
+UNITS = {"velocity": "m/s", "velocity_low": "m/s", "velocity_high": "m/s", "hits": "1", "ray_density": "1/m"}
+
+
+class Rays:
+    """The rays of a survey through a model, as `forward` gives them.
+
+    Attributes
+    ----------
+    time : (n,)
+        The traveltime of each pair, in s.
+    picks : Picks
+        The pairs with those times and any ``forward={"noise": seconds}``, ready for `invert`.
+    model : Model
+        What they went through.
+    """
+
+    def __init__(self, fields: dict[str, Any]) -> None:
+        self.time: Floats = fields["time"]
+        self.picks: Picks = Picks(**fields["picks"])
+        self.model: Model = Model(**fields["model"])
+        self._rows = fields["rows"]
+
+    @cached_property
+    def matrix(self) -> csr_array:
+        """The length in m of each ray in each cell of ``model.velocity.ravel()``. Needs SciPy."""
+        shape = (len(self._rows[2]) - 1, self.model.velocity.size)
+        matrix: csr_array = optional("scipy.sparse", "matrix").csr_array(self._rows, shape=shape)
+        return matrix
+
+    def __repr__(self) -> str:
+        return f"<Rays: {len(self.time)}, with times of {self.time.min():.4g} to {self.time.max():.4g} s>"
+
+
+class Section:
+    """A velocity section with its evidence, as `invert`, `coverage` and `open` give it.
+
+    Attributes
+    ----------
+    velocity : (columns, rows)
+        In m/s.
+    velocity_low, velocity_high : (columns, rows)
+        The true velocity is between these nine times in ten. NaN in a coverage.
+    x, z : (columns, rows)
+        The centre of each cell, in m.
+    hits, ray_density : (columns, rows)
+        The number of rays through each, and their length per area in 1/m.
+    model : Model
+        The velocity on its grid, for `forward`.
+    picks : Picks
+        Every pick that was read, with the error that it was given.
+    used : (n,) of bool
+        Whether each was inverted.
+    predicted : (n,)
+        Its time through the section with its shot's delay, in s. NaN if a station is outside.
+    rms, chi2 : float
+        The RMS residual in s, and the mean of (residual / error)², over the picks used. NaN in a coverage.
+    summary : dict
+        The content of ``summary.json``, with the ``warnings``.
+    """
+
+    def __init__(self, fields: dict[str, Any]) -> None:
+        self.model: Model = Model(**fields["model"])
+        self.velocity: Floats = fields["model"]["velocity"]
+        self.velocity_low: Floats = fields["velocity_low"]
+        self.velocity_high: Floats = fields["velocity_high"]
+        self.x: Floats = fields["x"]
+        self.z: Floats = fields["z"]
+        self.hits: NDArray[np.int64] = fields["hits"]
+        self.ray_density: Floats = fields["ray_density"]
+        self.picks: Picks = Picks(**fields["picks"])
+        self.used: NDArray[np.bool_] = fields["used"]
+        self.predicted: Floats = fields["predicted"]
+        self.summary: dict[str, Any] = json.loads(fields["summary"])
+        self.rms: float = self.summary.get("rms", np.nan)
+        self.chi2: float = self.summary.get("chi2", np.nan)
+        self._stored: bytes = fields["stored"]
+
+    def __repr__(self) -> str:
+        (columns, rows), seen = self.velocity.shape, self.velocity[self.hits > 0]
+        speeds = f"{seen.min():.0f} to {seen.max():.0f} m/s where there are rays" if seen.size else "no rays"
+        fit = "traced" if np.isnan(self.rms) else f"fitted to {1e3 * self.rms:.3g} ms RMS, chi² {self.chi2:.2f}"
+        return f"<Section: {columns} by {rows} cells, {speeds}; {self.used.sum()} picks {fit}>"
+
+    def write(self, folder: PathLike) -> None:
+        """Writes the folder that the command would, with its report. Changes made to the arrays are not in it."""
+        with Call() as call:
+            _native.write(call, self._stored, path("folder", folder))
+
+    def to_xarray(self) -> Dataset:
+        """The cells over the dimensions ``x`` and ``depth``, with ``z`` as a coordinate. Needs xarray."""
+        cell, metres, edges = ("x", "depth"), {"units": "m"}, self.model.depth_edges
+        dataset: Dataset = optional("xarray", "xarray").Dataset(
+            {name: (cell, getattr(self, name), {"units": unit}) for name, unit in UNITS.items()},
+            coords={
+                "x": ("x", self.x[:, 0], metres),
+                "depth": ("depth", (edges[:-1] + edges[1:]) / 2, metres),
+                "z": (cell, self.z, metres),
+            },
+        )
+        return dataset
+
+    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:  # noqa: ANN401
+        """Draws the velocity down to the deepest rays, or a coverage's ray density, on `ax` or on new axes.
+
+        `style`, such as ``cmap`` or ``vmax``, goes to ``pcolormesh``. Needs matplotlib.
+        """
+        return _plot.section(self, ax, style)
