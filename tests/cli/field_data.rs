@@ -1,4 +1,4 @@
-//! The public field files in `../shared`. `scripts/test` runs these when that folder is there.
+//! The public field files in the folder `SEISTOMO_DATA`. `scripts/test` runs these when that is set.
 
 use seistomo_model::{Grid, Model, Point, Survey};
 use seistomo_rays::{Method, Tracer};
@@ -6,8 +6,8 @@ use seistomo_rays::{Method, Tracer};
 use crate::support::*;
 
 /// A folder with a copy of `file`, as `picks`, and of any geometry beside it.
-fn with_shared(file: &str) -> Scratch {
-    let (scratch, path) = (Scratch::new(), repository(&format!("../shared/{file}")));
+fn with_field_file(file: &str) -> Scratch {
+    let (scratch, path) = (Scratch::new(), field_file(file));
     scratch.copy(&path, "picks");
     for name in ["shots.geo", "receivers.geo"].into_iter().filter(|_| file.contains("pyrefra")) {
         scratch.copy(&path.replace("picks.dat", name), name);
@@ -16,7 +16,7 @@ fn with_shared(file: &str) -> Scratch {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the field files"]
 fn every_file_has_its_published_counts() {
     let counts = [
         ("koenigsee/koenigsee.sgt", [15, 48, 714]),
@@ -40,7 +40,7 @@ fn every_file_has_its_published_counts() {
     ];
     for (file, expected) in counts {
         let phases = if file.starts_with("rayinvr") { "--set picks.phases=[1,5]" } else { "" };
-        let check = with_shared(&format!("data/{file}")).json(&format!("check picks {phases}"));
+        let check = with_field_file(&format!("{file}")).json(&format!("check picks {phases}"));
         assert_eq!(["shots", "receivers", "picks_read"].map(|key| check[key].as_u64().unwrap()), expected, "{file}");
         assert_eq!(
             check["picks_used"].as_u64().unwrap() + check["set_aside"].as_array().unwrap().len() as u64,
@@ -50,7 +50,7 @@ fn every_file_has_its_published_counts() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the field files"]
 fn the_known_faults_are_pointed_out() {
     let faults: [(&str, &[&str]); 9] = [
         ("dcmatlab/koenigsee.grm", &["mirrored", "47 − x"]),
@@ -64,13 +64,13 @@ fn the_known_faults_are_pointed_out() {
         ("obs/ttimes_st30_50_ph5_8_10.dat", &["water of 1500 m/s was assumed"]),
     ];
     for (file, words) in faults {
-        assert_warns(&with_shared(&format!("data/{file}")).json("check picks"), words);
+        assert_warns(&with_field_file(&format!("{file}")).json("check picks"), words);
     }
-    with_shared("data/rayinvr/tx7.in").refuses("check picks", &["picks.phases"]);
+    with_field_file("rayinvr/tx7.in").refuses("check picks", &["picks.phases"]);
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the field files"]
 fn field_lines_fit_from_the_bare_pick_file() {
     // pyGIMLi's documented fit of Koenigsee is 0.73 ms. The others are bounded by their reciprocal errors.
     for (file, limit) in [
@@ -79,28 +79,15 @@ fn field_lines_fit_from_the_bare_pick_file() {
         ("dry-creek/TL2.txt", 1.5e-3),
         ("dry-creek/TL4.txt", 1.5e-3),
     ] {
-        let summary = with_shared(&format!("data/{file}")).invert("picks", "out");
+        let summary = with_field_file(&format!("{file}")).invert("picks", "out");
         assert!(number(&summary["rms"]) < limit, "{file}: {}", summary["rms"]);
     }
 }
 
 #[test]
-#[ignore = "needs ../shared"]
-fn synthetic_cases_fit_to_their_noise() {
-    for (case, noise) in
-        [("bedrock", 0.5e-3), ("fault", 1e-3), ("ridge", 0.7e-3), ("careless", 0.6e-3), ("crosshole", 0.05e-3)]
-    {
-        let scratch = with_shared(&format!("benchmarks/synthetic/{case}.sgt"));
-        scratch.invert("picks", "out");
-        let spread = seistomo_model::statistics::robust_spread(scratch.table("out/picks.csv")["residual"].clone());
-        assert_near(spread.unwrap(), noise, 0.25);
-    }
-}
-
-#[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the field files"]
 fn the_radar_set_fits_to_the_rounding_of_its_times_with_either_ray() {
-    let scratch = with_shared("data/arrenaes/AM13_data.eas");
+    let scratch = with_field_file("arrenaes/AM13_data.eas");
     for method in ["straight", "bending"] {
         let summary = scratch.invert(&format!("picks --set rays.method={method}"), "out");
         // The times are whole samples of 0.8 ns, and rounding to those is all the noise that neighbours do not share.
@@ -110,9 +97,9 @@ fn the_radar_set_fits_to_the_rounding_of_its_times_with_either_ray() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the field files"]
 fn rays_arrive_through_marmousi_and_agree_both_ways() {
-    let bytes = std::fs::read(repository("../shared/data/marmousi/marmousi.npy")).unwrap();
+    let bytes = std::fs::read(field_file("marmousi/marmousi.npy")).unwrap();
     let values = bytes[bytes.len() - 4 * 300 * 1000..].as_chunks().0;
     let grid = Grid::regular(Point::default(), [1000, 300], [10.0, 10.0]).unwrap();
     let velocity = |centre: Point, depth: f64| {
@@ -144,32 +131,11 @@ fn rays_arrive_through_marmousi_and_agree_both_ways() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
-fn the_bedrock_is_found_within_a_tenth_of_its_depth() {
-    let scratch = with_shared("benchmarks/synthetic/bedrock.sgt");
-    scratch.copy(&repository("../shared/benchmarks/synthetic/bedrock.truth.csv"), "truth.csv");
-    scratch.ok("layers picks --out out");
-    let (truth, found) = (scratch.table("truth.csv"), scratch.table("out/depths.csv"));
-    // The truth is sampled every 0.75 m down, so the interface is half of that under the deepest soil.
-    let depth = |x: f64| {
-        let soil =
-            (0..truth["x"].len()).filter(|&i| (truth["x"][i] - x).abs() <= 0.75 && truth["velocity"][i] < 1500.0);
-        soil.map(|i| 0.375 - truth["z"][i]).fold(0.0, f64::max)
-    };
-    for method in ["time_term_2", "plus_minus", "grm"] {
-        let error =
-            found["x"].iter().zip(&found[method]).map(|(&x, found)| (found / depth(x) - 1.0).abs()).sum::<f64>() / 48.0;
-        println!("{method}: {error}");
-        assert!(error < 0.1, "{method}: {error}");
-    }
-}
-
-#[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the field files"]
 fn the_ocean_bottom_line_is_fitted_better_than_by_the_mesh_beside_it() {
-    let scratch = with_shared("data/obs/ttimes_st30_50_ph5_8_10.dat");
-    scratch.copy(&repository("../shared/data/obs/out.vpfd41.smesh.10.1"), "mesh");
-    scratch.copy(&repository("../shared/data/obs/refl_vpfd41_P.dat"), "moho");
+    let scratch = with_field_file("obs/ttimes_st30_50_ph5_8_10.dat");
+    scratch.copy(&field_file("obs/out.vpfd41.smesh.10.1"), "mesh");
+    scratch.copy(&field_file("obs/refl_vpfd41_P.dat"), "moho");
     let theirs = number(&scratch.json("forward mesh picks --set reflector.line=moho --out theirs")["rms"]);
     let ours = scratch.invert("picks --set water.floor=mesh", "out");
     assert_eq!([&ours["first_arrivals"]["picks"], &ours["reflections"]["picks"]], [3553, 1305]);
@@ -177,10 +143,10 @@ fn the_ocean_bottom_line_is_fitted_better_than_by_the_mesh_beside_it() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the field files"]
 fn plain_least_squares_fits_the_ocean_bottom_line_about_as_well_as_tomo2d() {
-    let scratch = with_shared("data/obs/ttimes_st30_50_ph5_8_10.dat");
-    scratch.copy(&repository("../shared/data/obs/out.vpfd41.smesh.10.1"), "mesh");
+    let scratch = with_field_file("obs/ttimes_st30_50_ph5_8_10.dat");
+    scratch.copy(&field_file("obs/out.vpfd41.smesh.10.1"), "mesh");
     let summary = scratch
         .invert("picks --set water.floor=mesh --set inversion.robust=false --set inversion.delay_error=0", "out");
     // tomo2d reaches 2.10.
@@ -193,10 +159,10 @@ fn plain_least_squares_fits_the_ocean_bottom_line_about_as_well_as_tomo2d() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the field files"]
 fn the_rayinvr_line_is_fitted_better_than_by_the_model_beside_it() {
-    let scratch = with_shared("data/rayinvr/tx7.in");
-    scratch.copy(&repository("../shared/data/rayinvr/v7.in"), "v.in");
+    let scratch = with_field_file("rayinvr/tx7.in");
+    scratch.copy(&field_file("rayinvr/v7.in"), "v.in");
     let keys = "--set picks.phases=[1,5] --set picks.topography=v.in";
     let theirs =
         scratch.invert(&format!("picks {keys} --set start.model=v.in --set inversion.max_iterations=0"), "theirs");

@@ -148,10 +148,10 @@ fn a_batch_runs_folders_of_records_again_when_they_or_their_picks_change() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the field files"]
 fn field_records_are_picked_as_people_did_and_their_faults_are_found() {
     let scratch = Scratch::new();
-    std::os::unix::fs::symlink(repository("../shared/data/records"), scratch.path("records")).unwrap();
+    std::os::unix::fs::symlink(field_file("records"), scratch.path("records")).unwrap();
     // Without its start times, four shots of this line are 61 to 70 ms late.
     let places = scratch.read("records/pyrefra/geometry.csv");
     scratch.write(

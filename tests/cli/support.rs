@@ -15,6 +15,10 @@ pub fn repository(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
+pub fn field_file(path: &str) -> String {
+    format!("{}/{path}", std::env::var("SEISTOMO_DATA").expect("SEISTOMO_DATA names the folder of the field files"))
+}
+
 pub fn columns(text: &str) -> Columns {
     let mut reader = csv::Reader::from_reader(text.as_bytes());
     let names = reader.headers().unwrap().clone();

@@ -1,4 +1,4 @@
-//! The records in `../shared`. `scripts/test` runs this when that folder is there.
+//! The records in the folder `SEISTOMO_DATA`. `scripts/test` runs this when that is set.
 
 use std::path::Path;
 
@@ -7,9 +7,9 @@ use seistomo_formats::records::Listing;
 use crate::build::read;
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the field files"]
 fn every_instrument_gives_what_obspy_reads() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/records/instruments");
+    let folder = Path::new(&std::env::var_os("SEISTOMO_DATA").unwrap()).join("records/instruments");
     let expected: serde_json::Value =
         serde_json::from_slice(&std::fs::read(folder.join("obspy.json")).unwrap()).unwrap();
     let listing = Listing::read(&folder).unwrap();

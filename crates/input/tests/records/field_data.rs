@@ -1,4 +1,4 @@
-//! The lines in `../shared`. `scripts/test` runs this when that folder is there.
+//! The lines in the folder `SEISTOMO_DATA`. `scripts/test` runs this when that is set.
 
 use std::path::Path;
 
@@ -7,9 +7,9 @@ use seistomo_job::Job;
 use crate::support::*;
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the field files"]
 fn every_line_is_placed_as_its_table_says_and_its_headers_keep_time() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/records");
+    let folder = Path::new(&std::env::var_os("SEISTOMO_DATA").unwrap()).join("records");
     for name in ["graphseg2", "houghall", "metzabok", "pyrefra", "refrapy", "scp", "tzibana"] {
         let (shots, table) = (folder.join(name).join("shots"), folder.join(name).join("geometry.csv"));
         let stated =
