@@ -24,4 +24,6 @@ mod slurm;
 mod steadiness;
 mod stored;
 mod support;
+mod synthetic;
 mod tables;
+mod tutorial;
