@@ -79,9 +79,13 @@ pub fn execute(command: Command, program: &Path, examples: Examples, observer: O
             shown(&appraisal, json, &whereabouts(&out))
         }
         Command::Batch(flags) => return batch(&flags, program, observer),
-        Command::Export(export) => {
-            list(&commands::export(&export.run, &export.exports(), export.out.as_deref(), observer)?)
-        }
+        Command::Export(export) => list(&commands::export(
+            &export.run,
+            &export.exports(),
+            &export.overrides.set,
+            export.out.as_deref(),
+            observer,
+        )?),
         Command::Report { run, out, overrides } => list(&commands::report(&run, &overrides.set, out.as_deref())?),
         Command::Example { folder, out } => {
             let folder = folder.or(out).unwrap_or_else(|| "seistomo-example".into());

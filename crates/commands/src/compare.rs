@@ -88,7 +88,7 @@ impl Compared {
     pub fn write(&self, out: &Path, overrides: &[String]) -> Result<Vec<PathBuf>, Error> {
         let mut settings = Job::parse("compare".as_ref(), "")?;
         settings.set_all(overrides)?;
-        let style = settings.output()?.style;
+        let style = settings.style_for(&self.comparison.grid)?;
         keep_out(out, &[RESULT, COVERAGE, BATCH_SUMMARY])?;
         let mut folder = Folder::new(out, &[])?;
         folder.add("compare.csv", table(&self.comparison))?;

@@ -9,9 +9,10 @@ use seistomo_job::Job;
 use seistomo_matrix::PathMatrix;
 use seistomo_model::statistics::rounded;
 use seistomo_model::{Point, Tomogram};
-use seistomo_report::Files;
+use seistomo_report::{Files, Paper};
 use seistomo_store::{Folder, Opened};
 
+use crate::drawings::{Coordinates, dxf, pdf};
 use crate::error::Error;
 use crate::explain::Blame;
 use crate::interval::complete_interval;
@@ -34,20 +35,28 @@ pub enum Export {
     DepthTo(f64),
     /// Velocity against depth at this x, in metres.
     Profile(f64),
+    /// The section as a PDF on this paper, at a scale of 1 to this number if given.
+    Pdf(Paper, Option<f64>),
+    /// Its lines as DXF.
+    Dxf(Coordinates),
 }
 
 /// Writes `exports` of the result in `run` into `out`, or into `export` beside it. Returns the files written.
 pub fn export(
     run: &Path,
     exports: &[Export],
+    overrides: &[String],
     out: Option<&Path>,
     observer: Observer<'_>,
 ) -> Result<Vec<PathBuf>, Error> {
-    let mut opened = Opened::new(run, &[])?;
-    if exports.iter().any(|export| matches!(export, Export::DepthTo(_) | Export::Profile(_))) {
+    let mut opened = Opened::new(run, overrides)?;
+    if exports
+        .iter()
+        .any(|export| matches!(export, Export::DepthTo(_) | Export::Profile(_) | Export::Pdf(..) | Export::Dxf(_)))
+    {
         complete_interval(&mut opened);
         if opened.stored.tomogram.interval.is_none() {
-            observer(Event::Warning(&format!("{} has no intervals, so their columns are left out", run.display())));
+            observer(Event::Warning(&format!("{} has no intervals, so what rests on them is left out", run.display())));
         }
     }
     let Opened { stored, job, home, .. } = opened;
@@ -65,6 +74,8 @@ fn files(export: Export, tomogram: &Tomogram, job: &Job) -> Result<Files, Error>
     let mut add = |name: &str, text: Option<String>| files.extend(text.map(|text| (name.to_owned(), text.into())));
     match export {
         Export::Netcdf(spacing) => return Ok(vec![("velocity.nc".into(), raster(tomogram, spacing)?.netcdf()?)]),
+        Export::Pdf(paper, scale) => return Ok(vec![("section.pdf".into(), pdf(tomogram, job, paper, scale)?)]),
+        Export::Dxf(coordinates) => return Ok(vec![dxf(tomogram, job, coordinates)?]),
         Export::Surfer(spacing) => add("velocity.grd", Some(raster(tomogram, spacing)?.surfer())),
         Export::Xyz => {
             add("velocity.xyz", Some(xyz_cells(model, coverage, line)));

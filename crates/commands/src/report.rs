@@ -17,11 +17,16 @@ use crate::interval::complete_interval;
 pub fn report(run: &Path, overrides: &[String], out: Option<&Path>) -> Result<Vec<PathBuf>, Error> {
     let mut opened = Opened::new(run, overrides)?;
     complete_interval(&mut opened);
-    let style = opened.job.output()?.style;
+    let style = opened.job.style_for(opened.stored.tomogram.model.grid())?;
     let appraised = opened.appraisal()?.map(|(summary, stored)| Appraised { summary, stored });
     let mut folder = Folder::new(out.unwrap_or(&opened.home), &[])?;
     add_report(&mut folder, &opened.stored, &opened.summary()?, &opened.job, style, appraised.as_ref())?;
     Ok(folder.commit()?)
+}
+
+/// The files that the picks of `job` came from.
+pub(crate) fn sources(job: &Job) -> &[PathBuf] {
+    if job.record_files().is_empty() { job.pick_files() } else { job.record_files() }
 }
 
 /// Adds the report of a result, which holds `job` and `summary`.
@@ -42,10 +47,11 @@ pub(crate) fn add_report(
         summary,
         unfitted,
         rays: &rays,
-        pick_files: if job.record_files().is_empty() { job.pick_files() } else { job.record_files() },
+        pick_files: sources(job),
         job: &stored.job,
         appraised,
         style,
+        annotations: &job.annotations()?,
     };
     Ok(folder.add_all(page.files()?)?)
 }

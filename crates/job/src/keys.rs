@@ -162,6 +162,7 @@ tables! {
         depth: Positive,
         velocity: Velocity,
         error: Option<Positive>,
+        name: Option<String>,
     }
 
     Region {
@@ -173,6 +174,7 @@ tables! {
         x: Finite,
         table: Vec<(NonNegative, Velocity)>,
         error: Option<Positive>,
+        name: Option<String>,
     }
 
     #[derive(Default)]
@@ -182,6 +184,18 @@ tables! {
         rock_velocity: Option<Velocity>,
         reduction_velocity: Option<NonNegative>,
         checkpoint_interval: Option<NonNegative>,
+        title: Option<String>,
+        ends: Option<[String; 2]>,
+        colour_map: Option<Colours>,
+        contours: Option<Vec<Velocity>>,
+        distance_range: Option<[Finite; 2]>,
+        elevation_range: Option<[Finite; 2]>,
+        vertical_exaggeration: Option<Positive>,
+        length_unit: Option<LengthUnit>,
+        smooth: Option<bool>,
+        fade_beyond: Option<Positive>,
+        rock_line: Option<bool>,
+        title_block: Option<Vec<[String; 2]>>,
     }
 
     #[derive(Default)]
@@ -243,6 +257,7 @@ words! {
     SectionStyle { Flexible, Graded, Sharp, Smooth }
     StatedError { File, Relative }
     StartKind { Layered, Gradient, Uniform }
+    Colours { Viridis, Cividis, Rainbow, Grey }
     Holds { Shots, Receivers, Both }
 }
 

@@ -105,13 +105,13 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
     ),
     (
         "known.logs",
-        "[{ x = 40.0, table = [[1.0, 450.0], [8.0, 2100.0]], error = 0.05 }]",
+        "[{ name = 'BH1', x = 40.0, table = [[1.0, 450.0], [8.0, 2100.0]], error = 0.05 }]",
         "Borehole logs as [depth, velocity] rows.",
     ),
     ("known.interfaces", "[[[0.0, -8.0], [90.0, -12.0]]]", "Lines of [x, z] points across which nothing is smoothed."),
     (
         "known.depths",
-        "[{ x = 40.0, depth = 7.5, velocity = 1800.0, error = 0.3 }]",
+        "[{ name = 'BH1', x = 40.0, depth = 7.5, velocity = 1800.0, error = 0.3 }]",
         "Depths below the surface at which boreholes first met a velocity, with their standard errors in m.",
     ),
     ("ensemble.member", "1", "Makes the run this member of an ensemble: another start, and resampled picks."),
@@ -121,6 +121,22 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
     ("output.rock_velocity", "1800.0", "Velocity whose depth the report draws, in m/s."),
     ("output.reduction_velocity", "6000.0", "Velocity by which figures reduce times, in m/s; 0 for none."),
     ("output.checkpoint_interval", "60.0", "Seconds between checkpoints."),
+    ("output.title", r#""Line 1""#, "Title of the section, the page and the drawings."),
+    ("output.ends", r#"["SW", "NE"]"#, "Labels of the left and the right end of the line."),
+    ("output.colour_map", r#""rainbow""#, "Colours of velocity: viridis, cividis, rainbow or grey."),
+    ("output.contours", "[500.0, 1000.0, 2000.0]", "Velocities of the contours, in m/s; [] for none."),
+    ("output.distance_range", "[0.0, 100.0]", "Part of the line to draw, in m."),
+    ("output.elevation_range", "[-30.0, 5.0]", "Elevations to draw, in m."),
+    ("output.vertical_exaggeration", "2.0", "Vertical scale over horizontal scale."),
+    ("output.length_unit", r#""ft""#, "Unit that figures show: m, km or ft. The keys stay in m and m/s."),
+    ("output.smooth", "true", "Whether velocity is drawn smoothly, or as cells."),
+    ("output.fade_beyond", "20.0", "Half-width of the 90 % interval beyond which the section is faded, in percent."),
+    ("output.rock_line", "true", "Whether the section itself shows the depth to rock."),
+    (
+        "output.title_block",
+        r#"[["Client", "Acme"], ["Date", "2024-05-17"]]"#,
+        "Further boxes of the PDF's title block, as [heading, text].",
+    ),
 ];
 
 pub(crate) fn all_keys() -> impl Iterator<Item = &'static str> {

@@ -2,10 +2,11 @@
 
 use seistomo_model::statistics::{extent, rounded};
 
-use crate::Figure;
-use crate::figure::{LETTER, WIDTH};
+use crate::figure::WIDTH;
+use crate::lettering::LETTER;
 use crate::panel::{Panel, padded};
 use crate::ticks::Unit;
+use crate::{Figure, Style};
 
 /// What an axis measures, which decides its unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +55,8 @@ pub struct Chart {
     notes: Vec<([f64; 2], String)>,
     /// Whether it is a section, whose exaggeration must be stated.
     section: bool,
+    /// What decides the unit of its lengths.
+    style: Style,
 }
 
 impl Chart {
@@ -71,12 +74,18 @@ impl Chart {
             series: Vec::new(),
             notes: Vec::new(),
             section,
+            style: Style::default(),
         }
     }
 
     /// An empty chart of time against `x`, reduced by this velocity if one is given.
     pub fn of_times(title: impl Into<String>, x: &str, reduction: Option<f64>) -> Self {
         Self::new(title, (x, Quantity::Length), (&time_label(reduction), Quantity::Time))
+    }
+
+    /// The same with lengths in the unit of `style`.
+    pub(crate) fn styled(self, style: Style) -> Self {
+        Self { style, ..self }
     }
 
     /// Adds a series. One with a label is in the legend.
@@ -138,7 +147,7 @@ impl Chart {
             let (low, high) = if self.section { x } else { [x, y][axis] };
             let size = low.abs().max(high.abs());
             match self.axes[axis].1 {
-                Quantity::Length | Quantity::Depth => Unit::length(high - low),
+                Quantity::Length | Quantity::Depth => self.style.length(high - low),
                 Quantity::Time => Unit::time(size),
                 Quantity::Velocity => Unit::velocity(size, false),
                 Quantity::Slowness => Unit("s/km", 1e-3),

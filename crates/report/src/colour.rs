@@ -1,11 +1,23 @@
-//! Perceptually uniform colour scales and their bars.
+//! Colour scales and their bars.
 
 use seistomo_model::statistics::quantile;
 
-use crate::figure::pixel_centres;
+use crate::lettering::TEXT_SIZE;
 use crate::panel::INK;
 use crate::ticks::{self, Unit};
-use crate::{Figure, Style};
+use crate::{ColourMap, Figure, Style};
+
+/// The shades of a scale that is drawn as polygons: more than the eye tells apart.
+pub(crate) const SHADES: u32 = 96;
+/// The colours of the classes −1, 0 and 1, which differ in lightness too.
+const CLASSES: [[u8; 3]; 3] = [[230, 120, 50], [255, 250, 205], [30, 60, 130]];
+/// The weights of red, green and blue in the luma of ITU-R BT.601, and the luma under which black lines are lost.
+const LUMA: ([f64; 3], f64) = ([0.299, 0.587, 0.114], 100.0);
+
+/// A colour as SVG writes it.
+pub(crate) fn hex([red, green, blue]: [u8; 3]) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
 
 /// A map from values to colours.
 pub struct Scale {
@@ -25,19 +37,29 @@ impl Scale {
         Self { colours, range, logarithmic: high > 3.0 * low, quantity, unit, classes: None }
     }
 
-    /// The scale of these velocities, unless `style` fixes its ends.
-    pub fn velocity(velocities: impl Iterator<Item = f64> + Clone, style: Style, kilometres: bool) -> Self {
+    /// The scale of these velocities on a line of this `length`, unless `style` fixes its ends.
+    pub fn velocity(velocities: impl Iterator<Item = f64> + Clone, style: Style, length: f64) -> Self {
         let at = |fraction: f64| quantile(velocities.clone(), fraction).unwrap_or(1.0);
         let [low, high] = style.velocity_range.unwrap_or_else(|| [at(0.005), at(0.995)]);
-        let scale = Self::positive(colorous::VIRIDIS, (low, high), "Velocity", Unit::velocity(high, kilometres));
+        let colours = match style.colour_map {
+            ColourMap::Viridis => colorous::VIRIDIS,
+            ColourMap::Cividis => colorous::CIVIDIS,
+            ColourMap::Rainbow => colorous::TURBO,
+            ColourMap::Grey => colorous::GREYS,
+        };
+        let scale = Self::positive(colours, (low, high), "Velocity", style.velocity(high, length));
         // In the crust, what matters is among the high velocities.
-        Self { logarithmic: scale.logarithmic && !kilometres, ..scale }
+        Self { logarithmic: scale.logarithmic && Unit::length(length).1 == 1.0, ..scale }
     }
 
     /// The scale of these ray densities, none of which is zero.
-    pub fn density(densities: impl Iterator<Item = f64> + Clone) -> Self {
+    pub fn density(densities: impl Iterator<Item = f64> + Clone, style: Style) -> Self {
         let [low, high] = [0.02, 0.995].map(|fraction| quantile(densities.clone(), fraction).unwrap_or(1.0));
-        let unit = if high < 0.5 { Unit("km/km²", 1e-3) } else { Unit("m/m²", 1.0) };
+        let unit = match style.plain_units().0 {
+            Unit("ft", foot) => Unit("ft/ft²", 1.0 / foot),
+            _ if high < 0.5 => Unit("km/km²", 1e-3),
+            _ => Unit("m/m²", 1.0),
+        };
         Self::positive(colorous::INFERNO, (low.max(1e-3 * high), high), "Ray density", unit)
     }
 
@@ -58,7 +80,7 @@ impl Scale {
         Self { colours: colorous::RED_BLUE, range: (-most, most), logarithmic: false, quantity, unit, classes: None }
     }
 
-    /// Red, yellow and blue for the values −1, 0 and 1, which have these names.
+    /// Orange, cream and dark blue for the values −1, 0 and 1, which have these names.
     pub fn classes(names: [&'static str; 3]) -> Self {
         Self {
             colours: colorous::RED_YELLOW_BLUE,
@@ -71,7 +93,9 @@ impl Scale {
     }
 
     pub(crate) fn ticks(&self) -> Vec<f64> {
-        if self.logarithmic { ticks::logarithmic(self.range) } else { ticks::linear(self.range, 8.0) }
+        self.unit.ticks(self.range, |range| {
+            if self.logarithmic { ticks::logarithmic(range) } else { ticks::linear(range, 8.0) }
+        })
     }
 
     fn fraction(&self, value: f64) -> f64 {
@@ -82,7 +106,23 @@ impl Scale {
     }
 
     pub(crate) fn colour(&self, value: f64) -> [u8; 3] {
-        self.colours.eval_continuous(self.fraction(value)).as_array()
+        match self.classes {
+            Some(_) => CLASSES[usize::from(value >= 0.0) + usize::from(value > 0.0)],
+            None => self.colours.eval_continuous(self.fraction(value)).as_array(),
+        }
+    }
+
+    /// Whether a line on the colour of `value` had better be white.
+    pub(crate) fn is_dark(&self, value: f64) -> bool {
+        self.colour(value).into_iter().zip(LUMA.0).map(|(part, weight)| f64::from(part) * weight).sum::<f64>() < LUMA.1
+    }
+
+    /// The value at which one of the [`SHADES`] begins, and its colour.
+    pub(crate) fn shade(&self, shade: u32) -> (f64, [u8; 3]) {
+        let ((low, high), [start, middle]) =
+            (self.range, [0.0, 0.5].map(|part| (f64::from(shade) + part) / f64::from(SHADES)));
+        let value = if self.logarithmic { low * (high / low).powf(start) } else { low + start * (high - low) };
+        (value, self.colours.eval_continuous(middle).as_array())
     }
 
     /// Draws the scale upright, with its top left corner at `[left, top]`.
@@ -90,21 +130,28 @@ impl Scale {
         let (right, bottom) = (left + 16.0, top + height);
         if let Some(names) = self.classes {
             for (name, value) in names.into_iter().zip([-1.0, 0.0, 1.0]) {
-                let ([r, g, b], y) = (self.colour(value), top + 30.0 - 24.0 * value);
+                let (colour, y) = (hex(self.colour(value)), top + 30.0 - 24.0 * value);
                 let swatch = [[left, y], [right, y], [right, y + 16.0], [left, y + 16.0], [left, y]];
-                figure.lines([swatch], &format!(r##"fill="#{r:02x}{g:02x}{b:02x}" stroke="#222""##));
+                figure.lines([swatch], &format!(r##"fill="{colour}" stroke="#222""##));
                 figure.text([right + 7.0, y + 13.0], "start", name);
             }
             return;
         }
-        let frame = [left, top, right - left, height];
-        let colours = pixel_centres(frame).map(|[_, y]| self.colours.eval_continuous((bottom - y) / height));
-        figure.picture(frame, "bar", colours.map(|colour| [colour.r, colour.g, colour.b, 255]));
+        // Each shade reaches the top, and the next is laid over it.
+        for shade in 0..SHADES {
+            let from = bottom - height * f64::from(shade) / f64::from(SHADES);
+            let style = format!(r#"fill="{}""#, hex(self.shade(shade).1));
+            figure.lines([[[left, from], [right, from], [right, top], [left, top]]], &style);
+        }
         let mut lines = vec![vec![[left, top], [right, top], [right, bottom], [left, bottom], [left, top]]];
+        let mut last_written = f64::INFINITY;
         for value in self.ticks() {
             let y = bottom - height * self.fraction(value);
             lines.push(vec![[right, y], [right + 4.0, y]]);
-            figure.text([right + 7.0, y + 4.5], "start", &self.unit.number(value));
+            if last_written - y >= TEXT_SIZE {
+                figure.text([right + 7.0, y + 4.5], "start", &self.unit.number(value));
+                last_written = y;
+            }
         }
         figure.lines(lines, INK);
         figure.upright_text([right + 68.0, top + 0.5 * height], &self.unit.label(self.quantity));

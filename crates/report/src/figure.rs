@@ -7,13 +7,14 @@ use resvg::tiny_skia::{ColorU8, Pixmap, Transform};
 use resvg::usvg::{FontdbResolver, Options, Resolvers, Tree, fontdb};
 
 use crate::ReportError;
+use crate::lettering::{TEXT_SIZE, escaped};
 
 /// The greatest width of a figure, in SVG units.
 pub(crate) const WIDTH: f64 = 1000.0;
 /// PNG pixels for each of those.
 const RESOLUTION: f64 = 1.6;
-/// The usual width of a letter.
-pub(crate) const LETTER: f64 = 6.8;
+/// How far the middle of a digit is above its baseline, as a fraction of the size of the text.
+const HALF_DIGIT: f64 = 0.36;
 
 /// One figure.
 #[derive(Clone, Debug)]
@@ -23,7 +24,7 @@ pub struct Figure {
     body: String,
 }
 
-fn pixel_counts(width: f64, height: f64) -> [u32; 2] {
+pub(crate) fn pixel_counts(width: f64, height: f64) -> [u32; 2] {
     [width, height].map(|length| (length * RESOLUTION).round().max(1.0) as u32)
 }
 
@@ -34,11 +35,6 @@ pub(crate) fn pixel_centres([left, top, width, height]: [f64; 4]) -> impl Iterat
     (0..rows).flat_map(move |row| {
         (0..columns).map(move |column| [left + width * centre(column, columns), top + height * centre(row, rows)])
     })
-}
-
-/// `text` made safe for SVG.
-pub(crate) fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(char::is_control, " ")
 }
 
 impl Figure {
@@ -53,7 +49,7 @@ impl Figure {
             if left + figure.width > WIDTH {
                 (left, top) = (0.0, whole.height);
             }
-            whole.add(format_args!("<g transform=\"translate({left} {top})\">\n{}</g>", figure.body));
+            whole.insert(&figure, [left, top]);
             left += figure.width;
             whole.width = whole.width.max(left);
             whole.extend_to(top + figure.height);
@@ -63,6 +59,23 @@ impl Figure {
 
     pub(crate) fn width(&self) -> f64 {
         self.width
+    }
+
+    pub(crate) fn height(&self) -> f64 {
+        self.height
+    }
+
+    /// Draws `other` with its top left corner at a position.
+    pub(crate) fn insert(&mut self, other: &Self, [left, top]: [f64; 2]) {
+        self.add(format_args!("<g transform=\"translate({left:.1} {top:.1})\">\n{}</g>", other.body));
+    }
+
+    /// The part of it that is in a rectangle. An inner `svg` needs no `id`, which figures on one page would share.
+    pub(crate) fn cut_to(self, [left, top, width, height]: [f64; 4]) -> Self {
+        let place = format!(r#"x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{height:.1}""#);
+        let body =
+            format!("<svg {place} viewBox=\"{left:.1} {top:.1} {width:.1} {height:.1}\">\n{}</svg>\n", self.body);
+        Self { body, ..self }
     }
 
     pub(crate) fn extend_to(&mut self, bottom: f64) {
@@ -78,12 +91,21 @@ impl Figure {
         self.add(format_args!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{}</text>"#, escaped(text)));
     }
 
-    /// Small text, centred, with a white rim that sets it off from a map.
-    pub(crate) fn label(&mut self, [x, y]: [f64; 2], text: &str) {
-        let style = r#"text-anchor="middle" font-size="11" stroke="white" stroke-width="2.5" stroke-linejoin="round" paint-order="stroke""#;
+    /// The same in another size.
+    pub(crate) fn sized_text(&mut self, [x, y]: [f64; 2], anchor: &str, size: f64, text: &str) {
+        let text = escaped(text);
         self.add(format_args!(
-            r#"<text class="contour" x="{x:.1}" y="{:.1}" {style}>{}</text>"#,
-            y + 4.0,
+            r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" font-size="{size}">{text}</text>"#
+        ));
+    }
+
+    /// Text that is centred on a position and turned clockwise, with a white rim that sets it off from a map.
+    pub(crate) fn rimmed_text(&mut self, [x, y]: [f64; 2], degrees: f64, size: f64, class: &str, text: &str) {
+        let style =
+            r#"text-anchor="middle" stroke="white" stroke-width="2.5" stroke-linejoin="round" paint-order="stroke""#;
+        self.add(format_args!(
+            r#"<text class="{class}" transform="translate({x:.1} {y:.1}) rotate({degrees:.1})" y="{:.1}" font-size="{size}" {style}>{}</text>"#,
+            HALF_DIGIT * size,
             escaped(text)
         ));
     }
@@ -133,20 +155,24 @@ impl Figure {
     pub fn svg(&self) -> String {
         let Self { width, height, body } = self;
         format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="DejaVu Sans, Verdana, sans-serif" font-size="13" fill="#222">
+            r##"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="DejaVu Sans, Verdana, sans-serif" font-size="{TEXT_SIZE}" fill="#222">
 <rect width="{width}" height="{height}" fill="white"/>
 {body}</svg>
 "##
         )
     }
 
-    /// The figure as a PNG file.
-    pub fn png(&self) -> Result<Vec<u8>, ReportError> {
+    /// Its shapes, with the text laid out.
+    pub(crate) fn tree(&self) -> Result<Tree, ReportError> {
         let mut fonts = fontdb::Database::new();
         fonts.load_font_source(fontdb::Source::Binary(std::sync::Arc::new(dejavu::sans::regular())));
         let resolvers = Resolvers { font: &FontdbResolver::new(move || fonts), ..Resolvers::default() };
-        let tree = Tree::from_str(&self.svg(), &Options::default(), &resolvers)
-            .map_err(|error| ReportError(error.to_string()))?;
+        Tree::from_str(&self.svg(), &Options::default(), &resolvers).map_err(|error| ReportError(error.to_string()))
+    }
+
+    /// The figure as a PNG file.
+    pub fn png(&self) -> Result<Vec<u8>, ReportError> {
+        let tree = self.tree()?;
         let pixmap = Pixmap::new((self.width * RESOLUTION) as u32, (self.height * RESOLUTION) as u32);
         let mut pixmap = pixmap.ok_or_else(|| ReportError("the figure has no area".into()))?;
         resvg::render(&tree, Transform::from_scale(RESOLUTION as f32, RESOLUTION as f32), &mut pixmap.as_mut());

@@ -3,6 +3,7 @@
 use seistomo_model::statistics::{extent, median, rms};
 use seistomo_model::{Point, Survey, Tomogram};
 
+use crate::colour::hex;
 use crate::figure::WIDTH;
 use crate::panel::{Panel, padded};
 use crate::ticks::Unit;
@@ -87,11 +88,11 @@ pub fn fit_figure(tomogram: &Tomogram, style: Style) -> Figure {
         Chart::BLACK,
         [[0.0, 0.0], [extent(gathers.iter().flatten().map(|&pick| survey.offset(pick))).1, 0.0]],
     );
-    Figure::tile([curves.draw(1, 350.0), residuals.draw(1, 170.0)])
+    Figure::tile([curves.styled(style).draw(1, 350.0), residuals.styled(style).draw(1, 170.0)])
 }
 
 /// Each residual by its shot and its geophone, and the RMS of each shot and of each geophone.
-pub fn residual_figure(tomogram: &Tomogram) -> Figure {
+pub fn residual_figure(tomogram: &Tomogram, style: Style) -> Figure {
     let (survey, (gathers, thinned)) = (&tomogram.picks.survey, some_gathers(tomogram));
     let (shots, receivers) = (along(survey.shots()), along(survey.receivers()));
     let residual = |pick: usize| tomogram.residual(pick).unwrap_or(0.0);
@@ -107,11 +108,11 @@ pub fn residual_figure(tomogram: &Tomogram) -> Figure {
     let shade = |pick: usize| (residual(pick) / scale.range.1 * SHADES).round().clamp(-SHADES, SHADES) as i32;
     let size = (panel.frame[2] / survey.receivers().len() as f64).min(300.0 / gathers.len() as f64).clamp(3.5, 12.0);
     for step in -SHADES as i32..=SHADES as i32 {
-        let [r, g, b] = scale.colour(f64::from(step) / SHADES * scale.range.1);
+        let colour = hex(scale.colour(f64::from(step) / SHADES * scale.range.1));
         let points = shown().filter(|&pick| shade(pick) == step).map(datum).map(|[x, y]| panel.place(x, y));
-        map.dots(points, &format!("#{r:02x}{g:02x}{b:02x}"), size);
+        map.dots(points, &colour, size);
     }
-    let unit = Unit::length(panel.x.1 - panel.x.0);
+    let unit = style.length(panel.x.1 - panel.x.0);
     let names = [format!("Receiver {}", receivers.1), format!("Shot {}", shots.1)];
     panel.axes(&mut map, &format!("Residuals by shot and receiver{thinned}"), (&names[0], unit), (&names[1], unit));
     scale.bar(&mut map, [WIDTH - 92.0, 36.0], 300.0);
@@ -139,14 +140,14 @@ pub fn residual_figure(tomogram: &Tomogram) -> Figure {
             1,
             each().filter_map(|(&at, group)| Some([position(at), median(group.iter().copied())?])),
         );
-        chart.draw(2, 160.0)
+        chart.styled(style).draw(2, 160.0)
     };
     let shots = by_station("shot", &names[1], survey.shots(), shots.0, Survey::shot_of);
     Figure::tile([map, shots, by_station("receiver", &names[0], survey.receivers(), receivers.0, Survey::receiver_of)])
 }
 
 /// The differences between reciprocal picks; `None` if there are none.
-pub fn reciprocal_figure(tomogram: &Tomogram) -> Option<Figure> {
+pub fn reciprocal_figure(tomogram: &Tomogram, style: Style) -> Option<Figure> {
     let (picks, survey) = (&tomogram.picks, &tomogram.picks.survey);
     let mut pairs = survey.reciprocal_pairs();
     pairs.retain(|&(there, back)| tomogram.used[there] && tomogram.used[back]);
@@ -157,7 +158,7 @@ pub fn reciprocal_figure(tomogram: &Tomogram) -> Option<Figure> {
     let some = pairs.iter().step_by(pairs.len().div_ceil(MOST_PICKS));
     chart.add("", Mark::Dots, 0, some.map(|pair| [survey.offset(pair.0), difference(pair)]));
     chart.add("", Mark::Line, Chart::BLACK, [[0.0, 0.0], [survey.longest_offset(), 0.0]]);
-    Some(chart.draw(1, 170.0))
+    Some(chart.styled(style).draw(1, 170.0))
 }
 
 /// The misfit at each iteration, and beside it the trade-off curve.

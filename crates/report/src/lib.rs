@@ -1,13 +1,16 @@
-//! Figures, as SVG and PNG, and the HTML pages that hold them.
+//! Figures, as SVG and PNG, the HTML pages that hold them, and the section as PDF and DXF.
 //!
 //! The font is built in, so they need no display and no system fonts.
 
+mod cad;
 mod chart;
 mod colour;
-mod contour;
 mod drawings;
+mod field;
 mod figure;
 mod fit;
+mod lettering;
+mod linework;
 mod map;
 mod page;
 pub mod pages;
@@ -15,6 +18,7 @@ mod panel;
 pub mod picking;
 mod rays;
 mod section;
+mod sheet;
 mod style;
 pub mod text;
 mod ticks;
@@ -25,15 +29,16 @@ pub use colour::Scale;
 pub use drawings::{Drawings, Files};
 pub use figure::Figure;
 pub use fit::{convergence_figure, fit_figure, reciprocal_figure, residual_figure};
-pub use map::Map;
+pub use map::OffSection;
 pub use page::{Block, Entry, Page};
 pub use rays::{TimeField, ray_figure};
-pub use section::Sections;
-pub use style::Style;
+pub use section::Section;
+pub use sheet::{Paper, Sheet, SheetError};
+pub use style::{Annotations, Borehole, ColourMap, Style};
 pub use ticks::{format_area, format_length, format_time};
 pub use viewer::{Viewer, picks_to_trace};
 
 /// A figure or a page could not be made.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("cannot draw the report: {0}")]
 pub struct ReportError(String);

@@ -103,7 +103,8 @@ function drawCurve(shot) {
 function enableExplorer() {
   const map = byId("explorer").querySelector("rect.map");
   const { left, top, width, height, x0, x1, z0, z1 } = frameOf(map);
-  const layer = draw(map.parentNode, "path", { id: "rays", fill: "none", "pointer-events": "none" });
+  const frame = draw(map.parentNode, "svg", { x: left, y: top, width, height, viewBox: `${left} ${top} ${width} ${height}` });
+  const layer = draw(frame, "path", { id: "rays", fill: "none", "pointer-events": "none" });
   const placed = (/** @type {number[]} */ ray) =>
     Array.from({ length: ray.length / 2 }, (_, point) => [
       left + (width * (data.edges[0] + ray[2 * point] - x0)) / (x1 - x0),

@@ -1,7 +1,7 @@
 //! A pair of axes within a figure.
 
 use crate::Figure;
-use crate::figure::escaped;
+use crate::lettering::TITLE_SIZE;
 use crate::ticks::{self, Unit};
 
 pub(crate) const INK: &str = r##"fill="none" stroke="#222" stroke-width="1""##;
@@ -39,12 +39,13 @@ impl Panel {
         let [left, top, width, height] = self.frame;
         let (right, bottom) = (left + width, top + height);
         let mut lines = vec![vec![[left, top], [right, top], [right, bottom], [left, bottom], [left, top]]];
-        for value in ticks::linear(self.x, width / 60.0) {
+        for value in x_axis.1.ticks(self.x, |range| ticks::linear(range, width / 60.0)) {
             let x = self.place(value, 0.0)[0];
             lines.push(vec![[x, bottom], [x, bottom + 5.0]]);
             figure.text([x, bottom + 20.0], "middle", &x_axis.1.number(value));
         }
-        for value in ticks::linear((self.y.0.min(self.y.1), self.y.0.max(self.y.1)), height / 32.0) {
+        let rising = (self.y.0.min(self.y.1), self.y.0.max(self.y.1));
+        for value in y_axis.1.ticks(rising, |range| ticks::linear(range, height / 32.0)) {
             let y = self.place(0.0, value)[1];
             lines.push(vec![[left - 5.0, y], [left, y]]);
             figure.text([left - 8.0, y + 4.5], "end", &y_axis.1.number(value));
@@ -52,10 +53,8 @@ impl Panel {
         figure.lines(lines, INK);
         figure.text([left + 0.5 * width, bottom + 41.0], "middle", &x_axis.1.label(x_axis.0));
         figure.upright_text([left - 58.0, top + 0.5 * height], &y_axis.1.label(y_axis.0));
-        figure.add(format_args!(
-            r#"<text x="{left:.1}" y="{:.1}" font-size="15">{}</text>"#,
-            top - 11.0,
-            escaped(title)
-        ));
+        if !title.is_empty() {
+            figure.sized_text([left, top - 11.0], "start", TITLE_SIZE, title);
+        }
     }
 }

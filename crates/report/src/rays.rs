@@ -3,8 +3,9 @@
 use seistomo_model::statistics::{extent, round_step};
 use seistomo_model::{Model, Point, Survey};
 
-use crate::contour::contour;
-use crate::{Figure, Map, Scale, Style, format_time};
+use crate::field::{Lattice, pieces};
+use crate::map::{Map, Medium, Window};
+use crate::{Annotations, Figure, Scale, Style, format_time};
 
 /// More rays than this would hide each other, and are thinned.
 const MOST_RAYS: usize = 1000;
@@ -18,9 +19,13 @@ pub struct TimeField {
     pub times: Vec<f64>,
 }
 
-/// The points of `ray` that keep it within a thousandth of its length of its course (Douglas-Peucker).
+/// The points of `ray` that keep it within a thousandth of its length of its course.
 pub(crate) fn simplified(ray: &[Point]) -> Vec<Point> {
-    let length: f64 = ray.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
+    simplified_to(ray, 1e-3 * ray.windows(2).map(|pair| pair[0].distance(pair[1])).sum::<f64>())
+}
+
+/// The points of a `ray`, or any line, that keep it within `tolerance` of its course (Douglas-Peucker).
+pub(crate) fn simplified_to(ray: &[Point], tolerance: f64) -> Vec<Point> {
     let (mut kept, mut ends, mut from) = (ray[..1].to_vec(), vec![ray.len() - 1], 0);
     while let Some(&to) = ends.last() {
         let (a, b) = (ray[from], ray[to]);
@@ -30,7 +35,7 @@ pub(crate) fn simplified(ray: &[Point]) -> Vec<Point> {
         };
         match (from + 1..to)
             .max_by(|&i, &j| aside(ray[i]).total_cmp(&aside(ray[j])))
-            .filter(|&i| aside(ray[i]) > 1e-3 * length)
+            .filter(|&i| aside(ray[i]) > tolerance)
         {
             Some(furthest) => ends.push(furthest),
             None => {
@@ -54,25 +59,30 @@ pub(crate) fn draw_rays(map: &Map<'_>, figure: &mut Figure, rays: &[Vec<Point>])
 /// The model with `rays` on it, and the wavefronts of `field`, whose own rays stand out.
 pub fn ray_figure(model: &Model, survey: &Survey, rays: &[Vec<Point>], field: &TimeField, style: Style) -> Figure {
     let grid = model.grid();
-    let map = Map::new(grid, extent(rays.iter().flatten().map(|&point| grid.depth_of(point))).1);
-    let shown = (0..grid.cells()).filter(|&cell| map.shows(grid.centre(cell)));
-    let scale = Scale::velocity(shown.clone().map(|cell| 1.0 / model.slowness()[cell]), style, map.in_kilometres());
-    let mut figure = map.paint(&scale, |cell| Some(1.0 / model.slowness()[cell]));
+    let window = Window::new(grid, extent(rays.iter().flatten().map(|&point| grid.depth_of(point))).1, style);
+    let annotations = Annotations::default();
+    let map = Map::new(grid, window, Medium::Screen, style, &annotations);
+    let shown = (0..grid.cells()).filter(|&cell| grid.depths()[cell % grid.rows()] < window.depth);
+    let scale = Scale::velocity(shown.clone().map(|cell| 1.0 / model.slowness()[cell]), style, window.size()[0]);
+    // Rays are bent by the cells as they are.
+    let mut plot = map.cells(&scale, |cell| 1.0 / model.slowness()[cell]);
 
-    draw_rays(&map, &mut figure, rays);
+    draw_rays(&map, &mut plot.ground, rays);
     let latest = extent(shown.map(|cell| field.times[cell])).1;
-    let interval = round_step(latest / 30.0);
-    let fronts = (1..=(latest / interval) as u32)
-        .flat_map(|step| contour(grid, |cell| field.times[cell], f64::from(step) * interval));
-    let fronts =
-        fronts.filter(|ends| ends.iter().all(|&end| map.shows(end))).map(|ends| ends.map(|end| map.place(end)));
-    figure.lines(fronts, r#"fill="none" stroke="white" stroke-width="1.2" stroke-linecap="round""#);
+    let (interval, times) = (round_step(latest / 30.0), Lattice::of_cells(grid, &field.times));
+    let fronts = (1..=(latest / interval) as u32).flat_map(|step| times.lines(grid, f64::from(step) * interval));
+    let fronts = fronts.flat_map(|front| pieces(&front, |point| map.shows(point)));
+    plot.ground.lines(
+        fronts.map(|front| front.into_iter().map(|point| map.place(point))),
+        r#"fill="none" stroke="white" stroke-width="1.2" stroke-linejoin="round""#,
+    );
     let own = (0..rays.len()).filter(|&pair| survey.ends(pair).0 == field.source);
-    figure.lines(
+    plot.ground.lines(
         own.map(|pair| rays[pair].iter().map(|&point| map.place(point))),
         r##"fill="none" stroke="#d62728" stroke-width="0.8""##,
     );
-    map.reflector(&mut figure, model, None);
+    plot.reflector(model, None);
+    plot.stations(survey);
     let note = format!("Red: the rays of one shot. White: its wavefronts, every {}.", format_time(interval));
-    map.finish(figure, "Rays and wavefronts", Some(survey), &note)
+    plot.finish("Rays and wavefronts", &note)
 }

@@ -36,6 +36,21 @@ impl Unit {
     pub fn number(self, value: f64) -> String {
         (rounded(value / self.1, 9) + 0.0).to_string().replace('-', "−")
     }
+
+    /// The same to four digits, for a value that may have been round in another unit.
+    pub fn short_number(self, value: f64) -> String {
+        self.number(self.rounded(value, 4))
+    }
+
+    /// `value` with so many `digits` in this unit.
+    pub fn rounded(self, value: f64, digits: usize) -> f64 {
+        rounded(value / self.1, digits) * self.1
+    }
+
+    /// The values in a range that `ticks` finds round in this unit.
+    pub fn ticks(self, (low, high): (f64, f64), ticks: impl Fn((f64, f64)) -> Vec<f64>) -> Vec<f64> {
+        ticks((low / self.1, high / self.1)).into_iter().map(|tick| tick * self.1).collect()
+    }
 }
 
 /// A time to three digits, in the unit that reads best.

@@ -30,6 +30,8 @@ pub struct Viewer {
     axes: [String; 2],
     #[serde(skip)]
     stride: usize,
+    #[serde(skip)]
+    style: Style,
 }
 
 #[derive(Debug, Serialize)]
@@ -66,9 +68,9 @@ fn snapped(value: f64, step: f64) -> f32 {
 
 impl Viewer {
     /// A viewer of the cells of `grid`, with no values yet.
-    pub fn new(grid: &Grid) -> Self {
+    pub fn new(grid: &Grid, style: Style) -> Self {
         let (stride, Unit(symbol, size)) =
-            (grid.cells().div_ceil(MOST_CELLS), Unit::length(grid.edges()[grid.columns()] - grid.edges()[0]));
+            (grid.cells().div_ceil(MOST_CELLS), style.length(grid.edges()[grid.columns()] - grid.edges()[0]));
         let edges = (0..grid.columns()).step_by(stride).chain([grid.columns()]);
         Self {
             length: (symbol, size),
@@ -79,6 +81,7 @@ impl Viewer {
             shots: Vec::new(),
             axes: Default::default(),
             stride,
+            style,
         }
     }
 
@@ -88,10 +91,16 @@ impl Viewer {
         self.fields.push((label.into(), unit, kept.map(|&value| snapped(value, 1e-3 * value.abs())).collect()));
     }
 
+    /// Adds velocities, which are in m/s, to be shown in the unit of the style.
+    pub fn add_velocity(&mut self, label: impl Into<String>, velocities: &[f64]) {
+        let Unit(symbol, size) = self.style.plain_units().1;
+        self.add(label, symbol, &velocities.iter().map(|velocity| velocity / size).collect::<Vec<_>>());
+    }
+
     /// Adds the shots of `tomogram`, with the `rays` of the picks that [`picks_to_trace`] gives.
-    pub fn add_shots(&mut self, tomogram: &Tomogram, rays: &[Vec<Point>], style: Style) {
+    pub fn add_shots(&mut self, tomogram: &Tomogram, rays: &[Vec<Point>]) {
         let (picks, survey) = (&tomogram.picks, &tomogram.picks.survey);
-        let ((position, name), reduction) = (along(survey.receivers()), style.reduction(picks));
+        let ((position, name), reduction) = (along(survey.receivers()), self.style.reduction(picks));
         let (length, latest, reach) =
             (Unit(self.length.0, self.length.1), extent(picks.times.iter().copied()).1, survey.longest_offset());
         let (time, origin) = (Unit::time(latest), Point::new(self.edges[0], self.surface[0]));
@@ -117,7 +126,8 @@ impl Viewer {
                     .map(|v| snapped(v, 1e-3 * reach))
                     .collect()
             };
-            let [x, z] = [survey.shots()[shot].x, survey.shots()[shot].z].map(|value| length.number(rounded(value, 6)));
+            let [x, z] =
+                [survey.shots()[shot].x, survey.shots()[shot].z].map(|value| length.number(length.rounded(value, 6)));
             self.shots.push(Shot {
                 label: format!("{}: x = {x}, z = {z} {}", shot + 1, length.0),
                 branches: branches(survey, &gather).map(|branch| branch.iter().map(point).collect()).collect(),

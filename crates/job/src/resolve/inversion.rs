@@ -188,7 +188,11 @@ impl Job {
         })
     }
 
-    fn depth_table(&self, key: &str, table: &[(NonNegative, Velocity)]) -> Result<Vec<[f64; 2]>, InputError> {
+    pub(super) fn depth_table(
+        &self,
+        key: &str,
+        table: &[(NonNegative, Velocity)],
+    ) -> Result<Vec<[f64; 2]>, InputError> {
         if table.is_empty() || table.windows(2).any(|pair| pair[0].0.0 > pair[1].0.0) {
             return Err(self.blame(key, "the depths do not increase", "give [depth, velocity] rows from the top down"));
         }

@@ -3,8 +3,9 @@
 use seistomo_appraise::{Appraisal, PatternKind, RECOVERED, Test};
 use seistomo_formats::StoredAppraisal;
 
+use crate::section::Maps;
 use crate::text::appraisal::{HEADINGS, rows, sentences, size};
-use crate::{Block, Drawings, Entry, Figure, Scale, Sections, Viewer};
+use crate::{Block, Drawings, Entry, Figure, Scale, Viewer};
 
 /// An appraisal with its values in the cells.
 pub struct Appraised {
@@ -15,28 +16,22 @@ pub struct Appraised {
 }
 
 impl Appraised {
-    pub(super) fn figures(&self, sections: &Sections<'_>) -> Vec<(&'static str, Figure)> {
+    pub(super) fn figures(&self, maps: &Maps<'_>) -> Vec<(&'static str, Figure)> {
         let change = Scale::signed("Change", "%", [10.0].into_iter());
         let test = |test: &Test| {
             let values = |part: &str| self.stored.field(&format!("{}_{part}", test.name));
             let (given, found, score) = (values("input")?, values("output")?, values("score")?);
-            let map = sections.map();
-            let mut figure = map.paint(&change, |cell| Some(found[cell]));
-            map.mask(&mut figure, |cell| score[cell] >= RECOVERED);
-            map.outline(&mut figure, given);
-            Some(map.finish(
-                figure,
-                &format!("Recovered {}: {}", test.kind.name(), size(test)),
-                None,
-                "Lines: the pattern put in. Faded: not recovered.",
-            ))
+            let mut plot = maps.map.cells(&change, |cell| found[cell]);
+            plot.veil_cells("Not recovered", |cell| score[cell] >= RECOVERED);
+            plot.edges(given);
+            Some(plot.finish(&format!("Recovered {}: {}", test.kind.name(), size(test)), "Lines: the pattern put in."))
         };
         let tests = |kind: PatternKind| {
             Figure::tile(self.summary.tests.iter().filter(|each| each.kind == kind).filter_map(test))
         };
         let own = |name: &str, title: &str, quantity: &'static str, unit: &'static str| {
             let values = self.stored.field(name)?;
-            Some(sections.masked(title, &Scale::from_zero(quantity, unit, sections.where_sampled(values)), values))
+            Some(maps.masked(title, &Scale::from_zero(quantity, unit, maps.where_sampled(values)), values))
         };
         let linear = [
             own("resolution", "Resolution", "Resolution", ""),
@@ -50,10 +45,7 @@ impl Appraised {
         if let Some((mean, spread)) =
             self.stored.field("ensemble_mean").zip(own("ensemble_spread", "Ensemble spread", "Spread", "%"))
         {
-            figures.push((
-                "ensemble",
-                Figure::tile([sections.masked("Ensemble mean", sections.velocity_scale(), mean), spread]),
-            ));
+            figures.push(("ensemble", Figure::tile([maps.masked("Ensemble mean", &maps.section.scale, mean), spread])));
         }
         figures
     }

@@ -3,8 +3,9 @@
 use seistomo_appraise::{Comparison, Resampled};
 use seistomo_model::statistics::extent;
 
+use crate::map::{Map, Medium, Plot, Window};
 use crate::text::comparison::{tables, warnings};
-use crate::{Block, Drawings, Entry, Figure, Files, Map, Page, ReportError, Scale, Style, Viewer};
+use crate::{Annotations, Block, Drawings, Entry, Figure, Files, Page, ReportError, Scale, Style, Viewer};
 
 /// The heading and the name of each figure.
 const CHAPTERS: [(&str, &str); 5] = [
@@ -15,9 +16,13 @@ const CHAPTERS: [(&str, &str); 5] = [
     ("Difference in velocity", "velocity_difference"),
 ];
 
+/// What the hatching on a map of two runs means.
+const NEITHER: &str = "Neither has rays";
+
 /// The figures, and then `report.html`.
 pub fn files(comparison: &Comparison, style: Style) -> Result<Files, ReportError> {
-    let maps = Maps::new(comparison, style);
+    let annotations = Annotations::default();
+    let maps = Maps::new(comparison, style, &annotations);
     let mut drawings = Drawings::new(maps.figures())?;
     let entries = |row: Vec<String>| row.into_iter().map(Entry::from).collect();
     let mut blocks: Vec<Block> =
@@ -27,9 +32,9 @@ pub fn files(comparison: &Comparison, style: Style) -> Result<Files, ReportError
         blocks.push(Block::Heading(heading.into()));
         blocks.extend(drawings.blocks(&[name]));
     }
-    let mut viewer = Viewer::new(&comparison.grid);
+    let mut viewer = Viewer::new(&comparison.grid, style);
     for run in &comparison.drawn {
-        viewer.add(format!("{}: velocity", maps.name(run)), "m/s", &run.velocity);
+        viewer.add_velocity(format!("{}: velocity", maps.name(run)), &run.velocity);
         viewer.add(format!("{}: ray density", maps.name(run)), "m/m²", &run.ray_density);
     }
     drawings.with_page(&Page {
@@ -48,17 +53,19 @@ struct Maps<'a> {
 }
 
 impl<'a> Maps<'a> {
-    fn new(comparison: &'a Comparison, style: Style) -> Self {
+    fn new(comparison: &'a Comparison, style: Style, annotations: &'a Annotations) -> Self {
         let Comparison { grid, drawn, .. } = comparison;
         let cells = || 0..grid.cells();
         let with_rays = cells().filter(|&cell| drawn.iter().any(|run| run.ray_density[cell] > 0.0));
-        let map = Map::new(grid, extent(with_rays.map(|cell| grid.depths()[cell % grid.rows() + 1])).1);
+        let window = Window::new(grid, extent(with_rays.map(|cell| grid.depths()[cell % grid.rows() + 1])).1, style);
+        let map = Map::new(grid, window, Medium::Screen, style, annotations);
         let densities = Scale::density(
             drawn.iter().flat_map(|run| run.ray_density.iter().copied()).filter(|&density| density > 0.0),
+            style,
         );
         let seen =
             drawn.iter().flat_map(|run| cells().filter(|&cell| run.has_rays(cell)).map(|cell| run.velocity[cell]));
-        let velocities = Scale::velocity(seen, style, map.in_kilometres());
+        let velocities = Scale::velocity(seen, style, window.size()[0]);
         Self { comparison, map, densities, velocities }
     }
 
@@ -66,32 +73,32 @@ impl<'a> Maps<'a> {
         &self.comparison.runs[run.run].facts.name
     }
 
-    fn finish(&self, mut figure: Figure, run: &Resampled, title: &str, note: &str) -> Figure {
+    fn finish(&self, mut plot: Plot<'_>, run: &Resampled, title: &str) -> Figure {
         let original = &self.comparison.runs[run.run];
-        self.map.reflector(&mut figure, &original.model, Some(&original.coverage));
-        self.map.finish(figure, title, None, note)
+        plot.reflector(&original.model, Some(&original.coverage));
+        plot.finish(title, "")
     }
 
     fn coverage(&self, run: &Resampled, title: &str) -> Figure {
-        let figure =
-            self.map.paint(&self.densities, |cell| Some(run.ray_density[cell]).filter(|&density| density > 0.0));
-        self.finish(figure, run, title, "Grey: no rays.")
+        let density = |cell: usize| Some(run.ray_density[cell]).filter(|&density| density > 0.0);
+        self.finish(self.map.some_cells(&self.densities, "No rays", density), run, title)
     }
 
     fn velocity(&self, run: &Resampled, title: &str) -> Figure {
-        let mut figure =
-            self.map.paint(&self.velocities, |cell| Some(run.velocity[cell]).filter(|velocity| velocity.is_finite()));
-        self.map.mask(&mut figure, |cell| run.has_rays(cell));
-        self.finish(figure, run, title, "Cells without rays are faded.")
+        let velocity = |cell: usize| Some(run.velocity[cell]).filter(|velocity| velocity.is_finite());
+        let mut plot = self.map.coloured_cells(&self.velocities, velocity);
+        plot.veil_cells("No rays", |cell| run.has_rays(cell));
+        self.finish(plot, run, title)
     }
 
-    /// A map of `difference` from the first run for each of the others.
-    fn against_first(&self, scale: &Scale, note: &str, difference: Difference) -> Figure {
+    /// A map of `difference` from the first run for each of the others. Where there is none, the key says `missing`.
+    fn against_first(&self, scale: &Scale, missing: &str, note: &str, difference: Difference) -> Figure {
         let (first, others) = (&self.comparison.drawn[0], &self.comparison.drawn[1..]);
-        let title = |run: &Resampled| format!("{} against {}", self.name(run), self.name(first));
-        Figure::tile(
-            others.iter().map(|run| self.map.plain(&title(run), scale, note, |cell| difference(first, run, cell))),
-        )
+        let map = |run: &Resampled| {
+            let plot = self.map.some_cells(scale, missing, |cell| difference(first, run, cell));
+            plot.finish(&format!("{} against {}", self.name(run), self.name(first)), note)
+        };
+        Figure::tile(others.iter().map(map))
     }
 
     fn figures(&self) -> Vec<(&'static str, Figure)> {
@@ -103,12 +110,20 @@ impl<'a> Maps<'a> {
         let classes = Scale::classes(["Lost", "Both", "Gained"]);
         vec![
             ("coverage", Figure::tile(drawn.iter().map(|run| self.coverage(run, self.name(run))))),
-            ("coverage_difference", self.against_first(&shares, "Blue: denser rays. Red: sparser.", denser)),
-            ("only", self.against_first(&classes, "Grey: neither has rays.", alone)),
+            (
+                "coverage_difference",
+                self.against_first(&shares, NEITHER, "Blue: denser rays. Red: sparser. White: the same.", denser),
+            ),
+            ("only", self.against_first(&classes, NEITHER, "", alone)),
             ("velocity", Figure::tile(drawn.iter().map(|run| self.velocity(run, self.name(run))))),
             (
                 "velocity_difference",
-                self.against_first(&changes, "Blue: faster. Red: slower. Grey: not both have rays.", faster),
+                self.against_first(
+                    &changes,
+                    "One or both have no rays",
+                    "Blue: faster. Red: slower. White: the same.",
+                    faster,
+                ),
             ),
         ]
     }

@@ -3,16 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use seistomo_appraise::rock_velocity;
 use seistomo_formats::Summary;
 use seistomo_model::statistics::rounded;
 use seistomo_model::{Point, Tomogram};
 
 use super::appraisal::Appraised;
+use crate::map::Medium;
+use crate::section::Maps;
 use crate::text::inversion::certainty;
+use crate::ticks::Unit;
 use crate::{
-    Block, Drawings, Figure, Files, Page, ReportError, Sections, Style, Viewer, convergence_figure, fit_figure,
-    format_area, format_length, format_time, reciprocal_figure, residual_figure,
+    Annotations, Block, Drawings, Figure, Files, Page, ReportError, Section, Style, Viewer, convergence_figure,
+    fit_figure, format_time, reciprocal_figure, residual_figure,
 };
 
 /// A χ² under this is within what errors that are known to a fifth allow.
@@ -48,6 +50,8 @@ pub struct ResultPage<'a> {
     pub appraised: Option<&'a Appraised>,
     /// How to draw it.
     pub style: Style,
+    /// What to write and mark on it.
+    pub annotations: &'a Annotations,
 }
 
 impl ResultPage<'_> {
@@ -55,40 +59,42 @@ impl ResultPage<'_> {
     pub fn files(&self) -> Result<Files, ReportError> {
         let mut drawings = Drawings::new(self.figures())?;
         let names: Vec<String> = self.pick_files.iter().map(file_name).collect();
-        let title = if names.is_empty() { "Planned survey".into() } else { names.join(", ") };
+        let source = if names.is_empty() { "Planned survey".into() } else { names.join(", ") };
+        let title = self.annotations.title.clone().unwrap_or(source);
         let page = Page { title, blocks: self.blocks(&mut drawings), viewer: Some(self.viewer()) };
         drawings.with_page(&page)
     }
 
     fn figures(&self) -> Vec<(&'static str, Figure)> {
-        let Self { tomogram, rays, appraised, style, .. } = *self;
-        let (used, _) = tomogram.used_survey();
-        let sections = Sections::new(tomogram, &used, style);
+        let Self { tomogram, rays, appraised, style, annotations, .. } = *self;
+        let section = Section::new(tomogram, style, annotations);
+        let map = section.map(Medium::Screen);
+        let maps = Maps::new(&section, &map);
         let inverted = !tomogram.history.is_empty();
         let drawings: [(&str, &(dyn Fn() -> Option<Figure> + Sync)); 12] = [
-            ("section", &|| Some(sections.velocity())),
-            ("depth", &|| sections.depth_to(style.rock_velocity.or_else(|| rock_velocity(tomogram))?)),
-            ("interval", &|| sections.interval()),
-            ("change", &|| sections.change()),
-            ("start", &|| sections.start()),
-            ("rays", &|| Some(sections.rays(rays))),
-            ("coverage", &|| Some(sections.coverage())),
-            ("directions", &|| Some(sections.directions())),
+            ("section", &|| Some(maps.velocity(annotations.title.as_deref().unwrap_or("Velocity")))),
+            ("depth", &|| maps.depth()),
+            ("interval", &|| maps.interval()),
+            ("change", &|| maps.change()),
+            ("start", &|| maps.start()),
+            ("rays", &|| Some(maps.rays(rays))),
+            ("coverage", &|| Some(maps.coverage())),
+            ("directions", &|| Some(maps.directions())),
             ("picks", &|| inverted.then(|| fit_figure(tomogram, style))),
-            ("residuals", &|| inverted.then(|| residual_figure(tomogram))),
-            ("reciprocals", &|| reciprocal_figure(tomogram).filter(|_| inverted)),
+            ("residuals", &|| inverted.then(|| residual_figure(tomogram, style))),
+            ("reciprocals", &|| reciprocal_figure(tomogram, style).filter(|_| inverted)),
             ("convergence", &|| inverted.then(|| convergence_figure(tomogram))),
         ];
         let mut figures: Vec<_> = drawings.par_iter().filter_map(|(name, draw)| Some((*name, draw()?))).collect();
-        figures.extend(appraised.into_iter().flat_map(|appraised| appraised.figures(&sections)));
+        figures.extend(appraised.into_iter().flat_map(|appraised| appraised.figures(&maps)));
         figures
     }
 
     fn blocks(&self, drawings: &mut Drawings) -> Vec<Block> {
         let mut blocks = vec![
             Block::Explorer(drawings.take("section").unwrap_or_default()),
-            Block::Verdict(verdict(self.tomogram, self.summary, self.unfitted)),
-            Block::Facts(facts(self.tomogram, self.summary)),
+            Block::Verdict(verdict(self.tomogram, self.summary, self.unfitted, self.style)),
+            Block::Facts(facts(self.tomogram, self.summary, self.style)),
             Block::Warnings(self.summary.warnings.clone()),
         ];
         for (heading, names) in CHAPTERS {
@@ -97,23 +103,23 @@ impl ResultPage<'_> {
             blocks.extend(figures);
         }
         blocks.extend(self.appraised.into_iter().flat_map(|appraised| appraised.blocks(drawings)));
-        blocks.extend(lists(self.summary));
+        blocks.extend(lists(self.summary, self.style));
         blocks.extend([Block::Heading("Settings".into()), Block::Code(self.job.to_owned())]);
         blocks
     }
 
     fn viewer(&self) -> Viewer {
         let Self { tomogram, rays, appraised, style, .. } = *self;
-        let mut viewer = Viewer::new(tomogram.model.grid());
-        viewer.add("velocity", "m/s", &tomogram.model.velocities());
+        let mut viewer = Viewer::new(tomogram.model.grid(), style);
+        viewer.add_velocity("velocity", &tomogram.model.velocities());
         if let Some(interval) = &tomogram.interval {
-            viewer.add("at least", "m/s", &interval.low);
-            viewer.add("at most", "m/s", &interval.high);
+            viewer.add_velocity("at least", &interval.low);
+            viewer.add_velocity("at most", &interval.high);
         }
         viewer.add("rays", "", &tomogram.coverage.hits.iter().copied().map(f64::from).collect::<Vec<_>>());
         viewer.add("ray density", "m/m²", &tomogram.coverage.ray_density);
         appraised.into_iter().for_each(|appraised| appraised.show_in(&mut viewer));
-        viewer.add_shots(tomogram, rays, style);
+        viewer.add_shots(tomogram, rays);
         viewer
     }
 }
@@ -123,8 +129,8 @@ fn file_name(path: impl AsRef<Path>) -> String {
 }
 
 /// What to take away, in plain words.
-fn verdict(tomogram: &Tomogram, summary: &Summary, unfitted: bool) -> String {
-    let depth = format_length(tomogram.coverage.depth_of_investigation(tomogram.model.grid()));
+fn verdict(tomogram: &Tomogram, summary: &Summary, unfitted: bool, style: Style) -> String {
+    let depth = style.format_length(tomogram.coverage.depth_of_investigation(tomogram.model.grid()));
     let (rms, error) = (format_time(summary.rms), format_time(summary.pick_error));
     let fit = match summary.chi2 {
         _ if tomogram.history.is_empty() => {
@@ -147,24 +153,25 @@ fn verdict(tomogram: &Tomogram, summary: &Summary, unfitted: bool) -> String {
     };
     let sure = tomogram.usual_half_width().map_or("Its intervals could not be worked out.".into(), certainty);
     format!(
-        "{fit} {sure} Rays sample the ground to about {depth}; what is faded comes from the start and the smoothing. {warnings}"
+        "{fit} {sure} Rays sample the ground to about {depth}; what is hatched comes mostly from the start and the smoothing. {warnings}"
     )
 }
 
-fn facts(tomogram: &Tomogram, summary: &Summary) -> Vec<(&'static str, String)> {
+fn facts(tomogram: &Tomogram, summary: &Summary, style: Style) -> Vec<(&'static str, String)> {
     let (grid, coverage) = (tomogram.model.grid(), &tomogram.coverage);
     let fit = |rms: f64, chi2: f64| format!("{} RMS, χ² = {}", format_time(rms), rounded(chi2, 3));
-    let depths = [coverage.depth_of_investigation(grid), coverage.deepest(grid)].map(format_length);
+    let depths =
+        [coverage.depth_of_investigation(grid), coverage.deepest(grid)].map(|depth| style.format_length(depth));
     let mut facts = vec![
         ("Depth of investigation", format!("{} (median); the deepest ray reaches {}", depths[0], depths[1])),
-        ("Area with rays", format_area(coverage.covered_area(grid))),
+        ("Area with rays", style.format_area(coverage.covered_area(grid))),
     ];
     if tomogram.model.reflector().is_some() {
         let sampled: f64 = (0..grid.columns())
             .filter(|&column| coverage.reflections[column] > 0)
             .map(|column| grid.width(column))
             .sum();
-        facts.push(("Reflector", format!("sampled along {}", format_length(sampled))));
+        facts.push(("Reflector", format!("sampled along {}", style.format_length(sampled))));
     }
     if !tomogram.history.is_empty() {
         facts.insert(0, ("Fit", fit(summary.rms, summary.chi2)));
@@ -191,7 +198,7 @@ fn facts(tomogram: &Tomogram, summary: &Summary) -> Vec<(&'static str, String)> 
 }
 
 /// The shots' delays and the worst mispicks, each under its heading.
-fn lists(summary: &Summary) -> impl Iterator<Item = Block> {
+fn lists(summary: &Summary, style: Style) -> impl Iterator<Item = Block> {
     let mut worst: Vec<_> = summary.downweighted.iter().collect();
     worst.sort_by(|a, b| a.weight.total_cmp(&b.weight));
     let mispicks = worst
@@ -199,8 +206,11 @@ fn lists(summary: &Summary) -> impl Iterator<Item = Block> {
         .take(MOST_LISTED)
         .map(|pick| format!("{}, line {}: {}", file_name(&pick.file), pick.line, format_time(pick.residual)));
     let delays = summary.shot_delays.iter().filter(|_| summary.shot_delays.len() <= MOST_LISTED);
-    let delays = delays
-        .map(|shot| format!("x = {} m, z = {} m: {}", rounded(shot.x, 6), rounded(shot.z, 5), format_time(shot.delay)));
+    let Unit(symbol, size) = style.plain_units().0;
+    let delays = delays.map(|shot| {
+        let (x, z) = (rounded(shot.x / size, 6), rounded(shot.z / size, 5));
+        format!("x = {x} {symbol}, z = {z} {symbol}: {}", format_time(shot.delay))
+    });
     let lists: [(&str, Vec<String>); 2] =
         [("Shot delays", delays.collect()), ("Down-weighted picks, worst first", mispicks.collect())];
     lists
