@@ -12,6 +12,7 @@ mod fit;
 mod lettering;
 mod linework;
 mod map;
+mod maps;
 mod page;
 pub mod pages;
 mod panel;

@@ -1,16 +1,17 @@
-//! The maps of one result.
-
-use std::sync::OnceLock;
+//! A result, made ready to be drawn.
 
 use seistomo_appraise::rock_velocity;
-use seistomo_model::statistics::{extent, rounded};
-use seistomo_model::{Interval, Iteration, Point, Survey, Tomogram};
+use seistomo_model::statistics::extent;
+use seistomo_model::{Survey, Tomogram};
 
 use crate::field::Doubt;
 use crate::linework::{Contour, Rock, contours};
-use crate::map::{Map, Medium, Plot, Window};
-use crate::rays::draw_rays;
-use crate::{Annotations, Borehole, Figure, Scale, Style, format_time};
+use crate::map::{Map, Medium, Window};
+use crate::ticks::Unit;
+use crate::{Annotations, Borehole, Scale, Style};
+
+/// A contour within this fraction of the velocity of rock would lie on its line, and seem to label it.
+const NEAR_ROCK: f64 = 0.1;
 
 /// A result, with what its figures and drawings have in common.
 pub struct Section<'a> {
@@ -45,150 +46,30 @@ impl<'a> Section<'a> {
         }
     }
 
-    /// The contours that were asked for, or one at each tick of the colour scale.
+    /// The rock, if the section itself shows it. A line through the crust does only when its velocity is given.
+    pub(crate) fn shown_rock(&self) -> Option<&Rock> {
+        let grid = self.tomogram.model.grid();
+        let is_crustal = Unit::length(grid.edges()[grid.columns()] - grid.edges()[0]).1 > 1.0;
+        self.rock.as_ref().filter(|_| !self.style.hides_rock && (self.style.rock_velocity.is_some() || !is_crustal))
+    }
+
+    /// The ticks of the colour scale, with the velocity of rock in place of any that is near it.
+    fn usual_contours(&self) -> Vec<f64> {
+        let mut velocities = self.scale.ticks();
+        if let Some(rock) = self.shown_rock() {
+            velocities.retain(|velocity| (velocity / rock.velocity - 1.0).abs() > NEAR_ROCK);
+            velocities.insert(velocities.partition_point(|&velocity| velocity < rock.velocity), rock.velocity);
+        }
+        velocities
+    }
+
+    /// The contours that were asked for, or the usual ones.
     pub(crate) fn contours(&self) -> Vec<Contour> {
-        let velocities = self.annotations.contours.clone().unwrap_or_else(|| self.scale.ticks());
+        let velocities = self.annotations.contours.clone().unwrap_or_else(|| self.usual_contours());
         contours(&self.tomogram.model, self.window, &self.doubt, &velocities)
     }
 
     pub(crate) fn map(&self, medium: Medium) -> Map<'a> {
         Map::new(self.tomogram.model.grid(), self.window, medium, self.style, self.annotations)
-    }
-}
-
-/// The maps of a section, all in one frame.
-pub(crate) struct Maps<'a> {
-    pub section: &'a Section<'a>,
-    pub map: &'a Map<'a>,
-    /// The final velocities, which several of them start from.
-    painted: OnceLock<Plot<'a>>,
-}
-
-impl<'a> Maps<'a> {
-    pub fn new(section: &'a Section<'a>, map: &'a Map<'a>) -> Self {
-        Self { section, map, painted: OnceLock::new() }
-    }
-
-    fn has_rays(&self, cell: usize) -> bool {
-        self.section.tomogram.coverage.hits[cell] > 0
-    }
-
-    /// The `values` of the cells that have rays.
-    pub fn where_sampled(&self, values: &[f64]) -> impl Iterator<Item = f64> + Clone {
-        self.section.tomogram.coverage.cells_with_rays().map(|cell| values[cell])
-    }
-
-    fn add_survey(&self, plot: &mut Plot<'_>) {
-        plot.reflector(&self.section.tomogram.model, Some(&self.section.tomogram.coverage));
-        plot.stations(&self.section.used);
-    }
-
-    fn finish(&self, mut plot: Plot<'_>, title: &str, note: &str) -> Figure {
-        self.add_survey(&mut plot);
-        plot.finish(title, note)
-    }
-
-    fn velocities(&self) -> Plot<'a> {
-        self.painted.get_or_init(|| self.map.velocity(&self.section.scale, &self.section.tomogram.model)).clone()
-    }
-
-    fn rock_name(&self, rock: &Rock) -> String {
-        let unit = self.section.scale.unit;
-        format!("Depth to {} {}", unit.short_number(rock.velocity), unit.0)
-    }
-
-    /// A map of `value`, faded where there are no rays.
-    pub fn masked(&self, title: &str, scale: &Scale, value: &[f64]) -> Figure {
-        let mut plot = self.map.cells(scale, |cell| value[cell]);
-        plot.veil_cells("No rays", |cell| self.has_rays(cell));
-        self.finish(plot, title, "")
-    }
-
-    /// The final velocities, with their contours, the top of the rock and the boreholes.
-    pub fn velocity(&self, title: &str) -> Figure {
-        let (section, mut plot) = (self.section, self.velocities());
-        if let Some(rock) = section.rock.as_ref().filter(|_| !section.style.hides_rock) {
-            plot.rock(rock, &self.rock_name(rock));
-        }
-        plot.veil(&section.doubt);
-        self.add_survey(&mut plot);
-        plot.boreholes(&section.scale);
-        plot.contours(&section.contours(), &section.scale);
-        plot.finish(title, "")
-    }
-
-    /// The starting model beside the final one, with the misfit of each; `None` if nothing was inverted.
-    pub fn start(&self) -> Option<Figure> {
-        let Tomogram { start, model, history, .. } = self.section.tomogram;
-        let (first, last) = (history.first()?, history.last()?);
-        let title = |name: &str, fit: &Iteration| {
-            format!("{name}: {} RMS, χ² = {}", format_time(fit.rms), rounded(fit.chi2, 3))
-        };
-        let (mut before, mut after) = (self.map.velocity(&self.section.scale, start), self.velocities());
-        before.reflector(start, None);
-        after.reflector(model, None);
-        Some(Figure::tile([
-            before.finish(&title("Starting model", first), ""),
-            after.finish(&title("Final model", last), ""),
-        ]))
-    }
-
-    /// Some of the `rays` over the velocities.
-    pub fn rays(&self, rays: &[Vec<Point>]) -> Figure {
-        let mut plot = self.velocities();
-        let drawn = draw_rays(self.map, &mut plot.ground, rays);
-        self.finish(plot, "Rays", &format!("{drawn} of {} rays.", self.section.used.len()))
-    }
-
-    fn sampled(&self, scale: &Scale, value: &[f64]) -> Plot<'a> {
-        self.map.some_cells(scale, "No rays", |cell| self.has_rays(cell).then(|| value[cell]))
-    }
-
-    /// The ray density, and the depth of investigation.
-    pub fn coverage(&self) -> Figure {
-        let coverage = &self.section.tomogram.coverage;
-        let scale = Scale::density(self.where_sampled(&coverage.ray_density), self.section.style);
-        let mut plot = self.sampled(&scale, &coverage.ray_density);
-        plot.investigation(coverage);
-        self.finish(plot, "Ray coverage", "")
-    }
-
-    /// The angular spread of the rays.
-    pub fn directions(&self) -> Figure {
-        let spread = &self.section.tomogram.coverage.angular_spread;
-        let scale = Scale::from_zero("Angular spread", "", self.where_sampled(spread).chain([0.1]));
-        self.finish(self.sampled(&scale, spread), "Ray directions", "0: parallel rays. 1: rays in all directions.")
-    }
-
-    /// The depth to rock with its band, over pale velocities; `None` if there is no interval or it is not reached.
-    pub fn depth(&self) -> Option<Figure> {
-        let (rock, mut plot) = (self.section.rock.as_ref()?, self.velocities());
-        plot.wash();
-        plot.rock_band(rock);
-        plot.rock(rock, &self.rock_name(rock));
-        plot.outline(&self.section.doubt);
-        plot.boreholes(&self.section.scale);
-        Some(self.finish(plot, &self.rock_name(rock), "The band holds the true depth nine times in ten."))
-    }
-
-    /// The half-width of each cell's interval, if there is one.
-    pub fn interval(&self) -> Option<Figure> {
-        let half_widths = self.section.tomogram.interval.as_ref()?.half_widths();
-        let scale = Scale::from_zero("Half-width", "%", self.where_sampled(&half_widths));
-        let mut plot = self.map.cells(&scale, |cell| half_widths[cell]);
-        plot.outline(&self.section.doubt);
-        Some(self.finish(plot, "Width of the 90 % interval of velocity", "Widest at a jump, whose depth is in doubt."))
-    }
-
-    /// The change from the reference model, if there was one.
-    pub fn change(&self) -> Option<Figure> {
-        let (change, title) = (self.section.tomogram.change.as_ref()?, "Change of velocity from the reference");
-        let scale = Scale::signed("Change", "%", self.where_sampled(change));
-        let Some(Interval { low, high }) = &self.section.tomogram.change_interval else {
-            return Some(self.masked(title, &scale, change));
-        };
-        let mut plot = self.map.cells(&scale, |cell| change[cell]);
-        plot.veil_cells("The 90 % interval includes no change", |cell| low[cell] > 0.0 || high[cell] < 0.0);
-        Some(self.finish(plot, title, ""))
     }
 }

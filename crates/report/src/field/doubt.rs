@@ -22,9 +22,11 @@ const ACCEPTED: (f64, f64) = (10.0, 35.0);
 /// Depths to rock are in doubt by about as much.
 const THIN: (f64, usize) = (0.3, 2);
 /// A ray feels the ground this fraction of the usual depth of investigation beside it, as its Fresnel zone does.
-const FELT: f64 = 0.15;
+const FELT: f64 = 0.08;
 /// The line round the rays is smoothed over this fraction of that depth, and at least two columns.
-const ROUNDING: (f64, f64) = (0.3, 2.0);
+const ROUNDING: (f64, f64) = (0.25, 2.0);
+/// A long line is drawn exaggerated, and needs smoothing over this fraction of its length to lose its stairs.
+const ROUNDING_OF_LENGTH: f64 = 0.025;
 /// The least and the most steps of the lattice along the line, and its steps in depth: a few pixels each.
 const STEPS: ((usize, usize), usize) = ((200, 1000), 120);
 /// Enough passes of blurring to round the corners that the cells leave.
@@ -103,15 +105,17 @@ fn without_thin_layers(grid: &Grid, values: &[f64]) -> Vec<f64> {
 fn envelope(grid: &Grid, coverage: &Coverage, usual_depth: f64) -> [Vec<[f64; 2]>; 2] {
     let top = |hits: &[u32]| hits.iter().position(|&count| count > 0).map_or(0.0, |row| grid.depths()[row]);
     let heights: Vec<f64> = coverage.hits.chunks(grid.rows()).map(|hits| -top(hits)).collect();
-    let reach = (ROUNDING.0 * usual_depth / grid.usual_width()).max(ROUNDING.1) as usize;
+    let reach = (ROUNDING.0 * usual_depth / grid.usual_width()).max(ROUNDING_OF_LENGTH * grid.columns() as f64);
+    let reach = reach.max(ROUNDING.1) as usize;
     let line = |values: &[f64], sign: f64| {
-        let nearby = |values: &[f64], summary: fn(&[f64]) -> f64| -> Vec<f64> {
+        let nearby = |values: &[f64], reach: usize, summary: fn(&[f64]) -> f64| -> Vec<f64> {
             let window = |column: usize| column.saturating_sub(reach)..values.len().min(column + reach + 1);
             (0..values.len()).map(|column| summary(&values[window(column)])).collect()
         };
         let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-        let outermost = nearby(values, |values| extent(values.iter().copied()).1);
-        let smooth = nearby(&nearby(&outermost, mean), mean);
+        // Gaps are bridged first, or they would pull the line in.
+        let outermost = nearby(values, reach.div_ceil(2), |values| extent(values.iter().copied()).1);
+        let smooth = nearby(&nearby(&outermost, reach, mean), reach / 2, mean);
         smooth.iter().enumerate().map(|(column, value)| [grid.middle(column), sign * value]).collect()
     };
     [line(&heights, -1.0), line(&coverage.depths_of_investigation(grid), 1.0)]

@@ -5,7 +5,7 @@ use seistomo_model::Point;
 use super::labels::Label;
 use super::{LINE, Plot};
 use crate::colour::hex;
-use crate::field::evenly;
+use crate::field::{evenly, interpolate};
 use crate::lettering::{LABEL_SIZE, TEXT_SIZE, text_width};
 use crate::panel::INK;
 use crate::{Borehole, Figure, Scale};
@@ -95,7 +95,7 @@ fn draw_log(figure: &mut Figure, x: f64, rows: &[[f64; 2]], scale: &Scale, [_, t
     let (start, end) = (from.max(top), to.min(top + height));
     let mut previous = None;
     for y in evenly((start, end), ((end - start) / SLICE) as usize + 1).into_iter().filter(|_| start < end) {
-        let colour = scale.colour(crate::field::interpolate(rows, y));
+        let colour = scale.colour(interpolate(rows, y));
         // Each slice reaches the bottom, and the next is laid over it.
         if previous.replace(colour) != Some(colour) {
             figure.lines([rectangle(y, end)], &format!(r#"fill="{}""#, hex(colour)));

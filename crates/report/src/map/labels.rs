@@ -78,6 +78,13 @@ impl Label {
         alongs.into_iter().flat_map(|along| [-0.5, 0.5].map(|side| at(along, side * LABEL_SIZE))).collect()
     }
 
+    /// A white patch to go under it, where a heavy line would show between its letters.
+    fn draw_backing(&self, figure: &mut Figure) {
+        let reach = (self.half_width - 0.5 * LABEL_SIZE).max(0.5 * STEP);
+        let ends = [-reach, reach].map(|along| [0, 1].map(|axis| self.centre[axis] + along * self.direction[axis]));
+        figure.lines([ends], &format!(r#"stroke="white" stroke-width="{LABEL_SIZE}" stroke-linecap="round""#));
+    }
+
     pub fn draw(&self, figure: &mut Figure, class: &str) {
         let degrees = self.direction[1].atan2(self.direction[0]).to_degrees();
         figure.rimmed_text(self.centre, degrees, LABEL_SIZE, class, &self.text);
@@ -108,10 +115,15 @@ impl Plot<'_> {
         };
         let levels: Vec<Vec<Vec<Position>>> = contours.iter().map(placed).collect();
 
+        let [left, top, width, height] = self.map.panel.frame;
+        let in_frame = |[x, y]: Position| (left..=left + width).contains(&x) && (top..=top + height).contains(&y);
+        let heavy = self.busy.iter().flat_map(|line| pieces(line, in_frame));
+        let heavy: Vec<Position> = heavy.flat_map(|line| stepped(&line)).step_by(STRIDE).collect();
+
         let mut labels: Vec<Label> = Vec::new();
         for (level, contour) in contours.iter().enumerate() {
             let others = levels.iter().enumerate().filter(|other| other.0 != level).flat_map(|other| other.1);
-            let busy: Vec<Position> = others.flatten().step_by(STRIDE).chain(&self.busy).copied().collect();
+            let busy: Vec<Position> = others.flatten().step_by(STRIDE).chain(&heavy).copied().collect();
             let text = scale.unit.short_number(contour.velocity);
             for line in &levels[level] {
                 let stretches = (line.len() as f64 * STEP / REPEAT).round().max(1.0);
@@ -136,7 +148,12 @@ impl Plot<'_> {
             layer.lines(lines.iter().flat_map(|line| pieces(line, is_free)).map(smoothed), &style);
         }
         self.ground.insert(&layer, [0.0; 2]);
-        labels.iter().for_each(|label| label.draw(&mut self.margin, "contour"));
+        for label in &labels {
+            if heavy.iter().any(|&point| label.covers(point, 0.0)) {
+                label.draw_backing(&mut self.margin);
+            }
+            label.draw(&mut self.margin, "contour");
+        }
     }
 
     /// The free place on `line` that is nearest the fraction `aim` of its length and covers least that is `busy`.

@@ -4,7 +4,7 @@ use seistomo_model::{Coverage, Model, Point};
 
 use super::Plot;
 use crate::field::pieces;
-use crate::linework::Rock;
+use crate::linework::{Rock, at_depths, sampled_reflector};
 
 const UNSAMPLED_REFLECTOR: [&str; 1] = [r#"fill="none" stroke="black" stroke-width="1.2" stroke-dasharray="2 3""#];
 const REFLECTOR: [&str; 2] = [
@@ -32,15 +32,14 @@ impl Plot<'_> {
         let shown = lines.iter().flat_map(|line| pieces(line, |point| map.grid.depth_of(point) <= map.window.depth));
         let placed: Vec<_> = shown.map(|line| map.placed(&line)).collect();
         styles.iter().for_each(|style| self.ground.lines(placed.iter().cloned(), style));
-        self.busy.extend(placed.into_iter().flatten());
+        self.busy.extend(placed);
     }
 
-    /// Makes all that has been drawn so far pale, the colour bar too.
+    /// Makes all that has been drawn so far pale.
     pub fn wash(&mut self) {
         let [left, top, width, height] = self.map.panel.frame;
         let (right, bottom) = (left + width, top + height);
         self.ground.lines([[[left, top], [right, top], [right, bottom], [left, bottom]]], WASH);
-        self.margin = crate::Figure::new(self.margin.width(), 0.0);
     }
 
     /// Draws the edges between cells that differ in `value`.
@@ -66,7 +65,7 @@ impl Plot<'_> {
         self.draw(&[whole.collect()], &UNSAMPLED_REFLECTOR);
         match coverage {
             Some(coverage) => {
-                self.draw(&crate::linework::sampled_reflector(model, coverage), &REFLECTOR);
+                self.draw(&sampled_reflector(model, coverage), &REFLECTOR);
                 self.key.line(&REFLECTOR, "Reflector, where sampled");
             }
             None => self.key.line(&UNSAMPLED_REFLECTOR, "Reflector"),
@@ -77,7 +76,7 @@ impl Plot<'_> {
     pub fn investigation(&mut self, coverage: &Coverage) {
         let grid = self.map.grid;
         let depths = coverage.depths_of_investigation(grid).into_iter().map(|depth| (depth > 0.0).then_some(depth));
-        self.draw(&crate::linework::at_depths(grid, depths), &INVESTIGATION);
+        self.draw(&at_depths(grid, depths), &INVESTIGATION);
         self.key.line(&INVESTIGATION, "Depth of investigation");
     }
 

@@ -1,13 +1,12 @@
 //! The colours of a map: cells, or a smooth velocity; as a picture, or as polygons for paper.
 
-use std::collections::BTreeMap;
-
 use seistomo_model::{Model, Point};
 
 use super::{Map, Medium, Plot};
 use crate::colour::{SHADES, hex};
 use crate::field::{Lattice, Smooth};
 use crate::figure::{pixel_centres, pixel_counts};
+use crate::linework::velocity_lattice;
 use crate::rays::simplified_to;
 use crate::{Figure, Scale};
 
@@ -15,6 +14,8 @@ use crate::{Figure, Scale};
 const NO_VALUE: [u8; 3] = [215; 3];
 /// How far the edge of a polygon may stray, in figure units: a fortieth of a millimetre on paper.
 const TOLERANCE: f64 = 0.1;
+/// How far a cell reaches under those drawn after it, or a viewer would show seams between them.
+const OVERLAP: f64 = 1.5;
 
 fn opaque([red, green, blue]: [u8; 3]) -> [u8; 4] {
     [red, green, blue, u8::MAX]
@@ -50,18 +51,17 @@ impl Map<'_> {
 
     fn cell_polygons(&self, figure: &mut Figure, colour: impl Fn(usize) -> [u8; 3]) {
         let (grid, window) = (self.grid, self.window);
-        let mut by_colour: BTreeMap<[u8; 3], Vec<[[f64; 2]; 5]>> = BTreeMap::new();
         for column in grid.column_at(window.x.0)..=grid.column_at(window.x.1) {
             for row in 0..=grid.row_at(window.depth) {
-                let corners = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]
-                    .map(|(right, down)| self.place(self.raised(grid.corner(column + right, row + down))));
-                by_colour.entry(colour(grid.cell(column, row))).or_default().push(corners);
+                let corner = |(right, down): (usize, usize)| {
+                    let [x, y] = self.place(self.raised(grid.corner(column + right, row + down)));
+                    [x + OVERLAP * right as f64, y + OVERLAP * down as f64]
+                };
+                let style = format!(r#"fill="{}""#, hex(colour(grid.cell(column, row))));
+                figure.lines([[(0, 0), (1, 0), (1, 1), (0, 1)].map(corner)], &style);
             }
         }
-        for (colour, cells) in by_colour {
-            // The stroke closes the seams that a viewer would show between the cells.
-            figure.lines(cells, &format!(r#"fill="{0}" stroke="{0}" stroke-width="0.3""#, hex(colour)));
-        }
+        self.trim_bottom(figure);
     }
 
     /// The velocity of `model`, smooth or in cells as the style says.
@@ -73,7 +73,7 @@ impl Map<'_> {
         if self.medium == Medium::Screen {
             self.smooth_picture(&mut plot.ground, scale, &Smooth::new(model));
         } else {
-            self.shades(&mut plot.ground, scale, &crate::linework::velocity_lattice(model, self.window));
+            self.shades(&mut plot.ground, scale, &velocity_lattice(model, self.window));
         }
         plot
     }
@@ -103,6 +103,14 @@ impl Map<'_> {
             let areas = lattice.areas(self.grid, if shade == 0 { 0.0 } else { from });
             self.fill(figure, &areas, &format!(r#"fill="{}""#, hex(colour)));
         }
+        self.trim_bottom(figure);
+    }
+
+    /// Covers the dark fringe that polygons leave where they end on top of each other.
+    fn trim_bottom(&self, figure: &mut Figure) {
+        let bottom = self.surface().map(|point| self.place(Point::new(point.x, point.z - self.window.depth)));
+        let style = format!(r#"fill="none" stroke="white" stroke-width="{}""#, 2.0 * OVERLAP);
+        figure.lines([bottom.map(|[x, y]| [x, y + 0.5 * OVERLAP])], &style);
     }
 
     /// Fills polygons of the ground by the even-odd rule.

@@ -15,7 +15,7 @@ const BAR: (f64, f64) = (18.0, 120.0);
 /// How far under the frame the key starts, which leaves room for the axis.
 const ABOVE_KEY: f64 = 68.0;
 /// Marks of stations that are closer than this on average would merge into a bar, and are thinned.
-const LEAST_SPACING: f64 = 5.0;
+const LEAST_SPACING: f64 = 7.0;
 /// Half the width and the height of the mark of a receiver, and the diameter of that of a shot.
 const RECEIVER: (f64, f64) = (2.6, 5.5);
 const SHOT: f64 = 5.0;
@@ -33,8 +33,8 @@ pub(crate) struct Plot<'a> {
     pub key: Key,
     /// Positions that no label may cover.
     pub(super) taken: Vec<[f64; 2]>,
-    /// Points of lines that a label had better not cover.
-    pub(super) busy: Vec<[f64; 2]>,
+    /// Lines that a label had better not cover.
+    pub(super) busy: Vec<Vec<[f64; 2]>>,
 }
 
 impl<'a> Plot<'a> {
@@ -55,8 +55,10 @@ impl<'a> Plot<'a> {
     pub fn stations(&mut self, survey: &Survey) {
         let map = self.map;
         let most = (map.panel.frame[2].max(map.panel.frame[3]) / LEAST_SPACING).ceil() as usize;
-        let marks = |stations: &[Point]| -> Vec<[f64; 2]> {
+        let mut is_thinned = false;
+        let mut marks = |stations: &[Point]| -> Vec<[f64; 2]> {
             let shown: Vec<Point> = stations.iter().copied().filter(|&station| map.window.holds(station)).collect();
+            is_thinned |= shown.len() > most;
             map.placed(&shown).into_iter().step_by(shown.len().div_ceil(most.max(1)).max(1)).collect()
         };
         let (shots, receivers) = (marks(survey.shots()), marks(survey.receivers()));
@@ -68,6 +70,7 @@ impl<'a> Plot<'a> {
         key.symbol("Shot", |symbol, at| draw_shots(symbol, &[at]));
         key.symbol("Receiver", |symbol, [x, y]| draw_receivers(symbol, &[[x, y + 0.5 * RECEIVER.1]]));
         self.key.after(key);
+        self.key.note(if is_thinned { "Not every station is marked." } else { "" });
     }
 
     /// Adds the surface, the axes, the `title` and the key, which ends with `note`.

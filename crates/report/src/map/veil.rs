@@ -11,10 +11,10 @@ pub(super) const HATCHING: &str = r##"fill="none" stroke="#555" stroke-opacity="
 const HATCH_SPACING: usize = 10;
 const VEIL: [u8; 3] = [236; 3];
 /// The opacity of the veil at the outline, where it must show at once, and over cells.
-const OPACITY: (f64, f64) = (0.55, 0.72);
+const OPACITY: (f64, f64) = (0.62, 0.72);
 /// Further veils: how many, the doubt between each and the next, and the opacity of each. They are too faint to
 /// show their edges, and together hide nine tenths of the colour at a doubt of 1.6.
-const FURTHER: (u32, f64, f64) = (12, 0.05, 0.12);
+const FURTHER: (u32, f64, f64) = (12, 0.05, 0.11);
 /// A black and white line, which shows on any colour.
 const OUTLINE: [&str; 2] = [
     r#"fill="none" stroke="white" stroke-width="1.6""#,
@@ -75,6 +75,6 @@ impl Plot<'_> {
         let shown = doubt.outline().into_iter().flat_map(|line| pieces(&line, |point| map.shows(point)));
         let lines: Vec<_> = shown.map(|line| map.placed(&line)).collect();
         OUTLINE.iter().for_each(|style| self.ground.lines(lines.iter().cloned(), style));
-        self.busy.extend(lines.into_iter().flatten());
+        self.busy.extend(lines);
     }
 }

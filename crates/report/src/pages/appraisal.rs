@@ -3,7 +3,7 @@
 use seistomo_appraise::{Appraisal, PatternKind, RECOVERED, Test};
 use seistomo_formats::StoredAppraisal;
 
-use crate::section::Maps;
+use crate::maps::Maps;
 use crate::text::appraisal::{HEADINGS, rows, sentences, size};
 use crate::{Block, Drawings, Entry, Figure, Scale, Viewer};
 

@@ -9,7 +9,7 @@ use seistomo_model::{Point, Tomogram};
 
 use super::appraisal::Appraised;
 use crate::map::Medium;
-use crate::section::Maps;
+use crate::maps::Maps;
 use crate::text::inversion::certainty;
 use crate::ticks::Unit;
 use crate::{

@@ -10,8 +10,8 @@ use self::block::title_block;
 pub use self::paper::Paper;
 use self::paper::usual_scales;
 use crate::map::{LINE, MARGINS, Medium};
+use crate::maps::Maps;
 use crate::panel::INK;
-use crate::section::Maps;
 use crate::{Figure, ReportError, Section, format_time};
 
 /// Figure units to a millimetre of paper, which makes the usual text 9 points high.
