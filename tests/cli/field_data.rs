@@ -40,7 +40,7 @@ fn every_file_has_its_published_counts() {
     ];
     for (file, expected) in counts {
         let phases = if file.starts_with("rayinvr") { "--set picks.phases=[1,5]" } else { "" };
-        let check = with_field_file(&format!("{file}")).json(&format!("check picks {phases}"));
+        let check = with_field_file(file).json(&format!("check picks {phases}"));
         assert_eq!(["shots", "receivers", "picks_read"].map(|key| check[key].as_u64().unwrap()), expected, "{file}");
         assert_eq!(
             check["picks_used"].as_u64().unwrap() + check["set_aside"].as_array().unwrap().len() as u64,
@@ -64,7 +64,7 @@ fn the_known_faults_are_pointed_out() {
         ("obs/ttimes_st30_50_ph5_8_10.dat", &["water of 1500 m/s was assumed"]),
     ];
     for (file, words) in faults {
-        assert_warns(&with_field_file(&format!("{file}")).json("check picks"), words);
+        assert_warns(&with_field_file(file).json("check picks"), words);
     }
     with_field_file("rayinvr/tx7.in").refuses("check picks", &["picks.phases"]);
 }
@@ -79,7 +79,7 @@ fn field_lines_fit_from_the_bare_pick_file() {
         ("dry-creek/TL2.txt", 1.5e-3),
         ("dry-creek/TL4.txt", 1.5e-3),
     ] {
-        let summary = with_field_file(&format!("{file}")).invert("picks", "out");
+        let summary = with_field_file(file).invert("picks", "out");
         assert!(number(&summary["rms"]) < limit, "{file}: {}", summary["rms"]);
     }
 }
