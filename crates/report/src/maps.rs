@@ -61,10 +61,10 @@ impl<'a> Maps<'a> {
     /// The final velocities, with their contours, the top of the rock and the boreholes.
     pub fn velocity(&self, title: &str) -> Figure {
         let (section, mut plot) = (self.section, self.velocities());
+        plot.veil(&section.doubt);
         if let Some(rock) = section.shown_rock() {
             plot.rock(rock, &self.rock_name(rock));
         }
-        plot.veil(&section.doubt);
         self.add_survey(&mut plot);
         plot.boreholes(&section.scale);
         plot.contours(&section.contours(), &section.scale);
@@ -118,9 +118,9 @@ impl<'a> Maps<'a> {
     pub fn depth(&self) -> Option<Figure> {
         let (rock, mut plot) = (self.section.rock.as_ref()?, self.velocities());
         plot.wash();
+        plot.veil(&self.section.doubt);
         plot.rock_band(rock);
         plot.rock(rock, &self.rock_name(rock));
-        plot.veil(&self.section.doubt);
         plot.boreholes(&self.section.scale);
         Some(self.finish(plot, &self.rock_name(rock), "The band holds the true depth nine times in ten."))
     }

@@ -8,15 +8,16 @@
 //! - Under the deepest rays the interval only carries on the trend above, and cannot know of another layer. So doubt
 //!   also passes 1 at a smooth line round all the rays, whichever cells within it they happen to cross.
 
-use seistomo_model::statistics::{extent, median, rounded};
+use seistomo_model::statistics::{extent, quantile, rounded};
 use seistomo_model::{Coverage, Grid, Interval, Point};
 
 use super::{Lattice, evenly, interpolate};
 
-/// Unless the user says, the widest half-width accepted is this many times the usual one among the rays,
-const TIMES_USUAL: f64 = 2.0;
-/// but within these, in percent. A velocity known to the first is good for any use, and one not known to the
-/// second could be either of two rocks that differ by a factor of two.
+/// Unless the user says, the widest half-width accepted is this many times this quantile of those among the rays.
+/// The median would be that of the cover, which has most of the cells, and would fade the refractor.
+const TIMES_USUAL: (f64, f64) = (1.5, 0.9);
+/// It is kept within these, in percent. A velocity known to the first is good for any use, and one not known to
+/// the second could be either of two rocks that differ by a factor of two.
 const ACCEPTED: (f64, f64) = (10.0, 35.0);
 /// A layer of wide intervals is thin if it reaches under this fraction of its depth up and down, or two rows.
 /// Depths to rock are in doubt by about as much.
@@ -45,8 +46,9 @@ impl<'a> Doubt<'a> {
     pub fn new(grid: &'a Grid, coverage: &Coverage, interval: Option<&Interval>, accepted: Option<f64>) -> Self {
         let half_widths = interval.map(|interval| without_thin_layers(grid, &interval.half_widths()));
         let accepted = half_widths.as_ref().map(|half_widths| {
-            let usual = median(coverage.cells_with_rays().map(|cell| half_widths[cell])).unwrap_or(0.0);
-            accepted.unwrap_or(rounded(TIMES_USUAL * usual, 2).clamp(ACCEPTED.0, ACCEPTED.1))
+            let usual =
+                quantile(coverage.cells_with_rays().map(|cell| half_widths[cell]), TIMES_USUAL.1).unwrap_or(0.0);
+            accepted.unwrap_or(rounded(TIMES_USUAL.0 * usual, 2).clamp(ACCEPTED.0, ACCEPTED.1))
         });
         let widths = half_widths.map(|half_widths| Lattice::of_cells(grid, &half_widths)).zip(accepted);
 
