@@ -2,9 +2,6 @@
 
 use crate::support::*;
 
-const EXACT: &str = "--set start.layers=[{velocity=600,thickness=6},{velocity=2400}] --set inversion.max_iterations=0 \
-                     --set grid.cell_size=2 --set grid.top_thickness=1 --set grid.growth=1 --set grid.depth=10";
-
 fn exported(options: &str) -> Scratch {
     let scratch = layered_line();
     scratch.invert(&format!("line.csv {EXACT}"), "run");

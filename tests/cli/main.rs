@@ -10,6 +10,7 @@ mod crust;
 mod curves;
 mod export;
 mod field_data;
+mod figures;
 mod forward;
 mod geometry;
 mod interruption;

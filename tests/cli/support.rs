@@ -156,6 +156,10 @@ pub fn layered_line() -> Scratch {
     Scratch::with("line.csv", line(|pick, _, offset| two_layers(offset) + 0.0002 * noise(pick)))
 }
 
+/// Settings that make a section of those two layers exactly: they are typed in, and not iterated.
+pub const EXACT: &str = "--set start.layers=[{velocity=600,thickness=6},{velocity=2400}] --set inversion.max_iterations=0 \
+                     --set grid.cell_size=2 --set grid.top_thickness=1 --set grid.growth=1 --set grid.depth=10";
+
 /// A model table of 1 m cells, 70 wide from x = −3 and 20 deep, whose velocity depends on depth.
 pub fn model_table(velocity: impl Fn(f64) -> f64) -> String {
     let row = |cell: i32| {

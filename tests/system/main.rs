@@ -1,8 +1,9 @@
-//! Tests against other programs: Chromium, Open MPI and Slurm. `scripts/test-system` provides them.
+//! Tests against other programs: Chromium, Poppler, ezdxf, Open MPI and Slurm. `scripts/test-system` provides them.
 
 mod browser;
 mod cluster;
 mod devtools;
+mod drawings;
 mod picking;
 #[expect(dead_code, reason = "shared with the tests of the commands, which use all of it")]
 #[path = "../cli/support.rs"]
