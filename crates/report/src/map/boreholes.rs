@@ -31,10 +31,10 @@ impl Plot<'_> {
         for borehole in &shown {
             let at = |depth: f64| map.place(Point::new(borehole.x, map.grid.surface_at(borehole.x) - depth));
             let ([x, collar], [_, bottom]) = (at(0.0), at(borehole.depth()));
-            HOLE.iter().for_each(|style| self.ground.lines([[[x, collar - COLLAR], [x, bottom]]], style));
+            HOLE.iter().for_each(|style| self.upper.lines([[[x, collar - COLLAR], [x, bottom]]], style));
             for log in &borehole.logs {
                 let rows: Vec<[f64; 2]> = log.iter().map(|&[depth, velocity]| [at(depth)[1], velocity]).collect();
-                draw_log(&mut self.ground, x, &rows, scale, map.panel.frame);
+                draw_log(&mut self.upper, x, &rows, scale, map.panel.frame);
             }
             for &[depth, velocity] in &borehole.tops {
                 self.known_depth(at(depth), &scale.unit.short_number(velocity));
@@ -56,12 +56,12 @@ impl Plot<'_> {
     /// A bar across the hole, and beside it the velocity that was met there.
     fn known_depth(&mut self, [x, y]: [f64; 2], text: &str) {
         let half = HALF_WIDTHS.1;
-        HOLE.iter().for_each(|style| self.ground.lines([[[x - half, y], [x + half, y]]], style));
+        HOLE.iter().for_each(|style| self.upper.lines([[[x - half, y], [x + half, y]]], style));
         let mut label = Label::level([x, y], text);
         let [left, _, width, _] = self.map.panel.frame;
         let shift = half + label.half_width;
         label.centre[0] += if x + shift + label.half_width < left + width { shift } else { -shift };
-        label.draw(&mut self.ground, "known");
+        label.draw(&mut self.upper, "known");
         self.taken.extend(label.rim());
     }
 

@@ -136,7 +136,6 @@ impl Plot<'_> {
             }
         }
 
-        let mut layer = Figure::new(0.0, 0.0);
         for (contour, lines) in contours.iter().zip(&levels) {
             let is_free = |point: Position| !labels.iter().any(|label| label.covers(point, 0.0));
             let smoothed = |piece: Vec<Position>| {
@@ -145,9 +144,8 @@ impl Plot<'_> {
             };
             let ink = if scale.is_dark(contour.velocity) { "white" } else { "black" };
             let style = format!(r#"fill="none" stroke="{ink}" stroke-opacity="0.65" stroke-width="0.7""#);
-            layer.lines(lines.iter().flat_map(|line| pieces(line, is_free)).map(smoothed), &style);
+            self.ground.lines(lines.iter().flat_map(|line| pieces(line, is_free)).map(smoothed), &style);
         }
-        self.ground.insert(&layer, [0.0; 2]);
         for label in &labels {
             if heavy.iter().any(|&point| label.covers(point, 0.0)) {
                 label.draw_backing(&mut self.margin);

@@ -31,7 +31,7 @@ impl Plot<'_> {
         let map = self.map;
         let shown = lines.iter().flat_map(|line| pieces(line, |point| map.grid.depth_of(point) <= map.window.depth));
         let placed: Vec<_> = shown.map(|line| map.placed(&line)).collect();
-        styles.iter().for_each(|style| self.ground.lines(placed.iter().cloned(), style));
+        styles.iter().for_each(|style| self.upper.lines(placed.iter().cloned(), style));
         self.busy.extend(placed);
     }
 

@@ -28,6 +28,8 @@ pub(crate) struct Plot<'a> {
     pub(super) map: &'a Map<'a>,
     /// What is cut off at the frame.
     pub ground: Figure,
+    /// The same, for the heavy lines and the boreholes, which lie over any contours.
+    pub(super) upper: Figure,
     /// What is drawn over that, and may leave the frame.
     pub(super) margin: Figure,
     pub key: Key,
@@ -41,14 +43,14 @@ impl<'a> Plot<'a> {
     /// The water, and the bar of `scale`.
     pub(super) fn new(map: &'a Map<'a>, scale: &Scale) -> Self {
         let [left, top, width, height] = map.panel.frame;
-        let [mut ground, mut margin] = [(); 2].map(|()| Figure::new(map.figure_width(), 0.0));
+        let [mut ground, upper, mut margin] = [(); 3].map(|()| Figure::new(map.figure_width(), 0.0));
         if let Some(water) = map.grid.water() {
             let floor = map.surface().map(|point| Point::new(point.x, point.z.min(water.level)));
             let ends = [map.grid.columns(), 0].map(|edge| Point::new(map.grid.edges()[edge], water.level));
             ground.lines([floor.chain(ends).map(|point| map.place(point))], &format!(r#"fill="{WATER}""#));
         }
         scale.bar(&mut margin, [left + width + BAR.0, top], height.max(BAR.1));
-        Self { map, ground, margin, key: Key::default(), taken: Vec::new(), busy: Vec::new() }
+        Self { map, ground, upper, margin, key: Key::default(), taken: Vec::new(), busy: Vec::new() }
     }
 
     /// Marks the shots and the receivers of `survey`.
@@ -75,9 +77,10 @@ impl<'a> Plot<'a> {
 
     /// Adds the surface, the axes, the `title` and the key, which ends with `note`.
     pub fn finish(self, title: &str, note: &str) -> Figure {
-        let Self { map, mut ground, margin, mut key, .. } = self;
+        let Self { map, mut ground, upper, margin, mut key, .. } = self;
         let [left, top, width, height] = map.panel.frame;
         ground.lines([map.surface().map(|point| map.place(point))], INK);
+        ground.insert(&upper, [0.0; 2]);
         let mut figure = ground.cut_to(map.panel.frame);
         figure.insert(&margin, [0.0; 2]);
         map.panel.axes(&mut figure, "", ("Distance", map.unit()), ("Elevation", map.unit()));

@@ -124,7 +124,7 @@ impl Painter<'_> {
                 letters = words.len()..words.len() + glyph.text.len();
                 words.push_str(&glyph.text);
             }
-            let id = u32::from(glyph.id.0);
+            let id = glyph.id.0;
             if id == MISSING_GLYPH && !self.missing.contains(&glyph.text) {
                 self.missing.push_str(&glyph.text);
             }
