@@ -67,6 +67,8 @@ fn a_persons_picks_are_kept_and_never_overwritten() {
     scratch.refuses("forward configs/shots-survey.toml --out out", &["picks.csv", "a person's"]);
     scratch.refuses("pick configs/shots/2.sg2 --out out", &["picks.csv, line 8", "trace 7 of 1.sg2"]);
     assert!(scratch.read("out/picks.csv") == table);
+    scratch.write("mistyped/picks.csv", table.replace("0.0215", "0.02l5"));
+    scratch.refuses("forward configs/shots-survey.toml --out mistyped", &["picks.csv, line 8"]);
 
     scratch.write("mine.csv", corrected(&table, 7, "0.0216"));
     scratch.invert("configs/shots", "out");

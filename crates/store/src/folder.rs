@@ -105,8 +105,8 @@ impl Folder {
             let message = "this file of yours would be overwritten by the results";
             return Err(InputError::new(&target, message, "choose another folder with --out"));
         }
-        if name == PICKS && has_origins(&target) && read_personal(&target).is_ok_and(|picks| picks != self.carried_over)
-        {
+        // A table that cannot be read is an error too, since a person may have been editing it.
+        if name == PICKS && has_origins(&target) && read_personal(&target)? != self.carried_over {
             let message = "this has picks of a person's, which would be overwritten";
             return Err(InputError::new(
                 &target,
@@ -165,11 +165,11 @@ impl Folder {
     }
 }
 
-/// Whether the table at `path` may say who made its picks. One of ours that does not can be long, and is not read.
+/// Whether the table at `path` says who made its picks. Its first line tells, so a long table is not read for nothing.
 fn has_origins(path: &Path) -> bool {
     let header = File::open(path).ok().and_then(|file| BufReader::new(file).split(b'\n').next()?.ok());
-    header
-        .is_some_and(|header| !header.starts_with(b"source_x,") || String::from_utf8_lossy(&header).contains("origin"))
+    // A spreadsheet may have saved it as UTF-16.
+    header.is_some_and(|header| String::from_utf8_lossy(&header).replace('\0', "").to_lowercase().contains("origin"))
 }
 
 /// The error without the temporary file's name, which means nothing to the user.
