@@ -1,5 +1,6 @@
-//! `pick`, and the picking that the other commands begin with when a job names shot records.
+//! The picking that commands begin with when a job names shot records.
 
+mod command;
 mod findings;
 mod page;
 mod personal;
@@ -11,17 +12,14 @@ use seistomo_formats::{Checksum, InputError};
 use seistomo_input::{Input, Records, Warning, Waters};
 use seistomo_job::{InputOptions, Job, RecordOptions};
 use seistomo_model::Survey;
-use seistomo_model::statistics::{median, rounded};
 use seistomo_picker::{Gather, Personal, Pick, Picked, Stage, Trace};
-use seistomo_report::format_time;
 use seistomo_store::{COVERAGE, Folder, PICKS, keep_out};
-use serde::Serialize;
 
+pub use self::command::pick;
 use self::personal::Corrections;
 use crate::error::Error;
 use crate::explain::{Blame, Explain};
-use crate::progress::{Event, Observer, stop_requested, warn_all};
-use crate::reply::{Reply, json_with_warnings};
+use crate::progress::{Event, Observer, stop_requested};
 
 /// The page on which picks are corrected.
 const PAGE: &str = "picks.html";
@@ -43,44 +41,6 @@ pub struct Picking {
     title: String,
     /// The `picks.csv` that they are to be written to.
     table: PathBuf,
-}
-
-/// What `pick` did, which `docs/records.md` explains.
-#[derive(Serialize)]
-struct Outcome {
-    shots: usize,
-    traces: usize,
-    picks: usize,
-    picks_by_people: usize,
-    pick_error: Option<f64>,
-    period: Option<f64>,
-}
-
-/// Picks the records of a job, and writes the table and its page into `out`.
-pub fn pick(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Reply, Error> {
-    let picking = Picking::of(job, Some(out), observer)?;
-    let warnings = warn_all(observer, picking.warnings());
-    let files = picking.write(out)?;
-
-    let valid = || picking.rows.iter().filter(|row| row.valid);
-    let outcome = Outcome {
-        shots: picking.records.gathers.len(),
-        traces: picking.rows.len(),
-        picks: valid().count(),
-        picks_by_people: valid().filter(|row| row.origin == Origin::Person).count(),
-        pick_error: median(valid().filter_map(|row| row.error)).map(|error| rounded(error, 2)),
-        period: picking.picked.period,
-    };
-    let Outcome { shots, traces, picks, picks_by_people, .. } = outcome;
-    let mut text = format!("{picks} picks on the {traces} traces of {shots} shots");
-    if picks_by_people > 0 {
-        text += &format!(", {picks_by_people} of them a person's");
-    }
-    if let Some(error) = outcome.pick_error {
-        text += &format!("; their usual error is {}", format_time(error));
-    }
-    text += &format!("\nopen {} to check and correct them\n", out.join(PAGE).display());
-    Ok(Reply { text, json: json_with_warnings(outcome, &warnings), files })
 }
 
 /// The options of a job that must have records.
