@@ -1,12 +1,14 @@
 //! The sparse matrix of ray lengths in cells, and the coverage that it implies.
 
 mod coverage;
+mod store;
 
 use seistomo_model::{Grid, Model, Outside, Point, Survey};
 use seistomo_rays::{Bounce, Ray, Tracer};
 use sprs::CsMatI;
 
 pub use crate::coverage::Directions;
+use crate::store::{Place, Store};
 
 /// Compressed rows with 32-bit column numbers, which a grid never outgrows.
 pub type Sparse = CsMatI<f64, u32, usize>;
@@ -33,8 +35,7 @@ struct Row<T> {
     time: f64,
     estimate: f64,
     bounce: Option<Box<Bounce>>,
-    cells: Box<[u32]>,
-    lengths: Box<[f64]>,
+    place: Place,
     kept: T,
 }
 
@@ -53,25 +54,16 @@ impl PathMatrix {
         observe: impl Fn(usize, f64, Point) + Sync,
         keep: impl Fn(&Ray<'_>) -> T + Sync,
     ) -> Result<(Self, Vec<T>), Outside> {
+        let store = Store::new();
         let rows = tracer.trace(model, survey, |ray| {
-            // Apart, cells and lengths need no padding.
-            let (cells, lengths): (Vec<u32>, Vec<f64>) = row_of(ray, &observe).into_iter().unzip();
-            let (cells, lengths) = (cells.into_boxed_slice(), lengths.into_boxed_slice());
+            let place = store.add(|row| fill_row(row, ray, &observe));
             let bounce = ray.bounce().map(Box::new);
-            Row { time: ray.time(), estimate: ray.estimate(), bounce, cells, lengths, kept: keep(&ray) }
+            Row { time: ray.time(), estimate: ray.estimate(), bounce, place, kept: keep(&ray) }
         })?;
         let (times, estimates) = rows.iter().map(|row| (row.time, row.estimate)).unzip();
         let bounces = rows.iter().enumerate().filter_map(|(pair, row)| Some((pair, **row.bounce.as_ref()?))).collect();
-        let entries = rows.iter().map(|row| row.cells.len()).sum();
-        let (mut cells, mut lengths) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
-        let (mut starts, mut kept) = (vec![0], Vec::with_capacity(rows.len()));
-        for row in rows {
-            cells.extend_from_slice(&row.cells);
-            lengths.extend_from_slice(&row.lengths);
-            starts.push(cells.len());
-            kept.push(row.kept);
-        }
-        let lengths = Sparse::new((kept.len(), model.grid().cells()), starts, cells, lengths);
+        let (places, kept): (Vec<Place>, Vec<T>) = rows.into_iter().map(|row| (row.place, row.kept)).unzip();
+        let lengths = store.into_matrix(&places, model.grid().cells());
         Ok((Self { lengths, times, estimates, bounces, has_zones: tracer.has_zones() }, kept))
     }
 
@@ -112,15 +104,15 @@ impl PathMatrix {
     }
 }
 
-/// The cells of a ray in rising order, each once, with its length in them.
-fn row_of(ray: Ray<'_>, observe: &impl Fn(usize, f64, Point)) -> Vec<(u32, f64)> {
-    let mut row: Vec<(u32, f64)> = Vec::with_capacity(ray.points().len());
+/// Fills an empty `row` with the cells of a ray in rising order, each once, and its length in them.
+fn fill_row(row: &mut Vec<(u32, f64)>, ray: Ray<'_>, observe: &impl Fn(usize, f64, Point)) {
+    let mut total = 0.0;
     ray.visit_lengths(|cell, length, direction| {
         observe(cell, length, direction);
         row.push((cell as u32, length));
+        total += length;
     });
-    let least = TOUCH * row.iter().map(|entry| entry.1).sum::<f64>();
-    row.retain(|entry| entry.1 > least);
+    row.retain(|entry| entry.1 > TOUCH * total);
     if row.first().map(|entry| entry.0) > row.last().map(|entry| entry.0) {
         row.reverse();
     }
@@ -144,7 +136,6 @@ fn row_of(ray: Ray<'_>, observe: &impl Fn(usize, f64, Point)) -> Vec<(u32, f64)>
         }
         same
     });
-    row
 }
 
 #[cfg(test)]
