@@ -44,9 +44,20 @@ pub(crate) type Sides = [[usize; SPANS + 1]; 4];
 
 type Side<S> = [f32x8<S>; SPANS + 1];
 
-/// Lowers the times on the sides of a cell, and tells for each side whether any of them changed.
+/// What a crossing did to the sides of its cell.
+pub(crate) struct Changes {
+    /// For each of the [`Sides`], whether any of its times fell.
+    pub fell: [bool; 4],
+    /// For each exit, whether the waves that came sooner go on along it in the direction of travel, and against it.
+    pub onward: [bool; 2],
+    pub back: [bool; 2],
+}
+
+/// Lowers the times on the sides of a cell.
+///
+/// `level` is, for each exit, the rise of time along a span for a wave that runs parallel to the sides of the cell beyond.
 #[inline(always)]
-pub(crate) fn cross<S: Simd>(simd: S, times: &mut [Times], sides: &Sides, shape: &Shape) -> [bool; 4] {
+pub(crate) fn cross<S: Simd>(simd: S, times: &mut [Times], sides: &Sides, shape: &Shape, level: [f32; 2]) -> Changes {
     let mut old = [[f32x8::splat(simd, 0.0); SPANS + 1]; 4];
     for (side, nodes) in old.iter_mut().zip(sides) {
         for (time, &node) in side.iter_mut().zip(nodes) {
@@ -66,16 +77,21 @@ pub(crate) fn cross<S: Simd>(simd: S, times: &mut [Times], sides: &Sides, shape:
     exit_edge[SPANS] = exit_edge[SPANS].min(exit_boundary[SPANS]);
     exit_boundary[SPANS] = exit_edge[SPANS];
 
-    let mut changed = [false; 4];
+    let mut changes = Changes { fell: [false; 4], onward: [false; 2], back: [false; 2] };
     for (side, new) in [entry_edge, entry_boundary, exit_edge, exit_boundary].iter().enumerate() {
         let mut fell = new[1].simd_lt(old[side][1] * CHANGED);
         for step in 1..=SPANS {
             fell |= new[step].simd_lt(old[side][step] * CHANGED);
             new[step].store_slice(&mut times[sides[side][step]]);
         }
-        changed[side] = fell.any_true();
+        changes.fell[side] = fell.any_true();
+        if let Some(exit) = side.checked_sub(2) {
+            let (first, second) = (new[0] + level[exit], new[1] + level[exit]);
+            changes.onward[exit] = (fell & (new[1].simd_ge(first) | new[2].simd_ge(second))).any_true();
+            changes.back[exit] = (fell & (new[1].simd_lt(first) | new[2].simd_lt(second))).any_true();
+        }
     }
-    changed
+    changes
 }
 
 /// The wave that runs along a side, at `span_time` for each span.

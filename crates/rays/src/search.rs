@@ -6,7 +6,7 @@ use fearless_simd::{Level, Simd, dispatch};
 use seistomo_model::{Model, Point};
 
 use crate::field::{Field, SPANS, Times};
-use crate::kernel::{Shape, Sides, cross};
+use crate::kernel::{Changes, Shape, Sides, cross};
 use crate::path::Vertex;
 
 /// A point from which waves start.
@@ -95,10 +95,14 @@ impl<'a> Search<'a> {
         loop {
             let mut worked = false;
             for column in self.field.columns.clone() {
-                worked |= self.sweep::<S, true, true>(simd, column) | self.sweep::<S, true, false>(simd, column);
+                while self.sweep::<S, true, true>(simd, column) | self.sweep::<S, true, false>(simd, column) {
+                    worked = true;
+                }
             }
             for column in self.field.columns.clone().rev() {
-                worked |= self.sweep::<S, false, true>(simd, column) | self.sweep::<S, false, false>(simd, column);
+                while self.sweep::<S, false, true>(simd, column) | self.sweep::<S, false, false>(simd, column) {
+                    worked = true;
+                }
             }
             if !worked {
                 return;
@@ -115,8 +119,14 @@ impl<'a> Search<'a> {
             return false;
         }
         let scale = self.field.per_second / SPANS as f64;
-        let climb = grid.surface()[column + 1] - grid.surface()[column];
-        let (run, rise) = (grid.width(column) * scale, if RIGHT == DOWN { -climb } else { climb } * scale);
+        let across = |column: usize| {
+            let climb = grid.surface()[column + 1] - grid.surface()[column];
+            (grid.width(column) * scale, if RIGHT == DOWN { -climb } else { climb } * scale)
+        };
+        let next = if RIGHT { (column + 1).min(grid.columns() - 1) } else { column.saturating_sub(1) };
+        let ((run, rise), (run_ahead, rise_ahead)) = (across(column), across(next));
+        let lean_ahead = rise_ahead / (run_ahead * run_ahead + rise_ahead * rise_ahead).sqrt();
+        let [own, slowness_ahead] = [column, next].map(|column| &self.model.slowness()[grid.cell(column, 0)..][..rows]);
         let ahead = if RIGHT { self.pending_stride as isize } else { -(self.pending_stride as isize) };
         let onward = if DOWN { 1 } else { -1 };
 
@@ -126,27 +136,27 @@ impl<'a> Search<'a> {
                 continue;
             }
             self.pending[top + row] &= !heading(RIGHT, DOWN);
-            let slowness = self.model.slowness()[grid.cell(column, row)];
+            let (slowness, slowness_beyond) = (own[row], own[row.saturating_add_signed(onward).min(rows - 1)]);
             let along = grid.thickness(row) * scale;
             let shape = Shape::new((slowness * run) as f32, (slowness * rise) as f32, (slowness * along) as f32);
             let sides = self.sides::<RIGHT, DOWN>(column, row);
-            let changed = cross(simd, &mut self.field.times, &sides, &shape);
+            let level = [(slowness_ahead[row] * along * lean_ahead) as f32, (slowness_beyond * rise) as f32];
+            let Changes { fell, onward: on, back } = cross(simd, &mut self.field.times, &sides, &shape, level);
 
             // A changed side feeds the cell beyond it, and through its last node a diagonal one.
-            let sideways = |right| heading(right, true) | heading(right, false);
-            let upright = |down| heading(true, down) | heading(false, down);
-            let fed = [
-                [(-ahead, sideways(!RIGHT)), (onward - ahead, heading(!RIGHT, DOWN))],
-                [(-onward, upright(!DOWN)), (ahead - onward, heading(RIGHT, !DOWN))],
-                [(ahead, sideways(RIGHT)), (ahead + onward, heading(RIGHT, DOWN))],
-                [(onward, upright(DOWN)), (ahead + onward, heading(RIGHT, DOWN))],
-            ];
-            for (changed, neighbours) in changed.into_iter().zip(fed) {
-                if changed {
-                    for (offset, sweeps) in neighbours {
-                        self.pending[(top + row).wrapping_add_signed(offset)] |= sweeps;
-                    }
-                }
+            let mut feed = |offset: isize, sweeps: u8| self.pending[(top + row).wrapping_add_signed(offset)] |= sweeps;
+            let only = |needed: bool, sweep: u8| u8::from(needed) * sweep;
+            let same = heading(RIGHT, DOWN);
+            feed(ahead, only(on[0], same) | only(back[0], heading(RIGHT, !DOWN)));
+            feed(onward, only(on[1], same) | only(back[1], heading(!RIGHT, DOWN)));
+            feed(ahead + onward, only(fell[2] | fell[3], same));
+            if fell[0] {
+                feed(-ahead, heading(!RIGHT, true) | heading(!RIGHT, false));
+                feed(onward - ahead, heading(!RIGHT, DOWN));
+            }
+            if fell[1] {
+                feed(-onward, heading(true, !DOWN) | heading(false, !DOWN));
+                feed(ahead - onward, heading(RIGHT, !DOWN));
             }
         }
         true
