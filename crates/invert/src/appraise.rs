@@ -163,17 +163,13 @@ impl<'a> Linearised<'a> {
 
 #[cfg(test)]
 mod tests {
-    use seistomo_matrix::Sparse;
     use seistomo_model::statistics::rms;
     use seistomo_model::{Grid, Picks, Point, Profile, Survey};
     use seistomo_rays::{Method, Tracer};
 
     use super::*;
+    use crate::sparse::tests::dense;
     use crate::{Knowledge, Start, invert};
-
-    fn dense(matrix: &Sparse) -> DMatrix<f64> {
-        DMatrix::from_fn(matrix.rows(), matrix.cols(), |row, column| matrix.get(row, column).copied().unwrap_or(0.0))
-    }
 
     #[test]
     fn both_methods_and_the_recovery_match_a_dense_calculation() {

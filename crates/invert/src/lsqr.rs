@@ -1,7 +1,8 @@
 //! LSQR: Paige and Saunders (1982), ACM Transactions on Mathematical Software 8(1).
 //!
 //! It departs from the paper in solving several right-hand sides at once, each in its own lane with
-//! its own recurrences, until all have met a stopping rule. ‖x‖ is computed, not estimated.
+//! its own recurrences, until all have met a stopping rule. ‖x‖ is computed, not estimated. And u is normalised
+//! after its product with Aᵀ, so that both products of an iteration can share a pass over A.
 
 use crate::Lanes;
 
@@ -13,6 +14,12 @@ pub trait Operator<const N: usize> {
     fn add_product(&mut self, x: &[Lanes<N>], y: &mut [Lanes<N>]);
     /// x ← x + Aᵀ y.
     fn add_transposed_product(&mut self, y: &[Lanes<N>], x: &mut [Lanes<N>]);
+    /// y ← y + A x, and then `back` ← Aᵀ y. A matrix that is slow to fetch can do both in one pass.
+    fn round_trip(&mut self, x: &[Lanes<N>], y: &mut [Lanes<N>], back: &mut [Lanes<N>]) {
+        self.add_product(x, y);
+        back.fill(Lanes::ZERO);
+        self.add_transposed_product(y, back);
+    }
 }
 
 /// The damping and the stopping rules.
@@ -61,6 +68,8 @@ pub fn solve<const N: usize>(a: &mut impl Operator<N>, b: Vec<Lanes<N>>, options
     a.add_transposed_product(&u, &mut v);
     let mut alpha = normalise(&mut v);
     let (mut x, mut w) = (vec![Lanes::ZERO; v.len()], v.clone());
+    // `u` holds β u, which this factor normalises.
+    let (mut per_beta, mut back) = (Lanes::splat(1.0), vec![Lanes::ZERO; v.len()]);
     let (mut phi_bar, mut rho_bar) = (b_norm, alpha);
     let [mut a_norm, mut inverse_norm, mut damped_residual] = [Lanes::ZERO; 3];
 
@@ -69,12 +78,14 @@ pub fn solve<const N: usize>(a: &mut impl Operator<N>, b: Vec<Lanes<N>>, options
     while iterations < options.max_iterations && stops.contains(&None) {
         iterations += 1;
         // Golub-Kahan bidiagonalisation: β u = A v − α u, then α v = Aᵀ u − β v.
-        scale(&mut u, -alpha);
-        a.add_product(&v, &mut u);
-        let beta = normalise(&mut u);
+        scale(&mut u, -alpha * per_beta);
+        a.round_trip(&v, &mut u, &mut back);
+        let beta = Lanes::norm(&u);
+        per_beta = Lanes::splat(1.0) / beta;
         a_norm = a_norm.hypot(alpha).hypot(beta).hypot(damping);
-        scale(&mut v, -beta);
-        a.add_transposed_product(&u, &mut v);
+        for (v, &back) in v.iter_mut().zip(&back) {
+            *v = back * per_beta - *v * beta;
+        }
         alpha = normalise(&mut v);
 
         // One plane rotation removes the damping, and the next the subdiagonal β.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 use seistomo_matrix::Sparse;
 
@@ -48,32 +49,37 @@ pub(crate) fn row(matrix: &Sparse, row: usize) -> (&[u32], &[f64]) {
 /// Row `index` of `matrix` times `x`.
 #[inline(always)]
 pub(crate) fn row_times<const N: usize>(matrix: &Sparse, index: usize, x: &[Lanes<N>]) -> Lanes<N> {
-    let (columns, values) = row(matrix, index);
-    let term = |column: u32, value: f64| x[column as usize] * value;
-    // Two sums, so that each addition need not wait for the last.
-    let (mut even, mut odd) = (Lanes::ZERO, Lanes::ZERO);
-    for (columns, values) in columns.chunks_exact(2).zip(values.chunks_exact(2)) {
-        even += term(columns[0], values[0]);
-        odd += term(columns[1], values[1]);
-    }
-    if columns.len() % 2 == 1 {
-        even += term(columns[columns.len() - 1], values[columns.len() - 1]);
-    }
-    even + odd
+    times(row(matrix, index), x)
 }
 
-/// Adds `factor` times row `index` of `matrix` to `x`, which starts at column `first`.
 #[inline(always)]
-pub(crate) fn add_row<const N: usize>(
-    matrix: &Sparse,
-    index: usize,
-    factor: Lanes<N>,
-    x: &mut [Lanes<N>],
-    first: usize,
-) {
-    let (columns, values) = row(matrix, index);
-    for (&column, &value) in columns.iter().zip(values) {
-        x[column as usize - first] += factor * value;
+fn times<const N: usize>((columns, values): (&[u32], &[f64]), x: &[Lanes<N>]) -> Lanes<N> {
+    // Four sums, so that each addition need not wait for the last.
+    let mut sums = [Lanes::ZERO; 4];
+    let ((columns, last_columns), (values, last_values)) = (columns.as_chunks::<4>(), values.as_chunks::<4>());
+    for (columns, values) in columns.iter().zip(values) {
+        for i in 0..4 {
+            sums[i] += x[columns[i] as usize] * values[i];
+        }
+    }
+    let mut sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    for (&column, &value) in last_columns.iter().zip(last_values) {
+        sum += x[column as usize] * value;
+    }
+    sum
+}
+
+/// Adds `factor` times a row to `x`, which starts at column `first`.
+#[inline(always)]
+fn add<const N: usize>((columns, values): (&[u32], &[f64]), factor: Lanes<N>, x: &mut [Lanes<N>], first: usize) {
+    let ((columns, last_columns), (values, last_values)) = (columns.as_chunks::<4>(), values.as_chunks::<4>());
+    for (columns, values) in columns.iter().zip(values) {
+        for i in 0..4 {
+            x[(columns[i] as usize).wrapping_sub(first)] += factor * values[i];
+        }
+    }
+    for (&column, &value) in last_columns.iter().zip(last_values) {
+        x[(column as usize).wrapping_sub(first)] += factor * value;
     }
 }
 
@@ -98,31 +104,127 @@ impl<'a, const N: usize> Blocked<'a, N> {
         Self { matrix, rows_per_block, blocks: (0..matrix.rows()).step_by(rows_per_block).map(block).collect() }
     }
 
-    /// y ← A x.
-    pub fn product(&self, x: &[Lanes<N>], y: &mut [Lanes<N>]) {
-        y.par_chunks_mut(self.rows_per_block).enumerate().for_each(|(block, y)| {
-            for (offset, y) in y.iter_mut().enumerate() {
-                *y = row_times(self.matrix, block * self.rows_per_block + offset, x);
-            }
+    /// Calls `meet(row, product, y)` with each row's product with `x`, and its one of `y`.
+    pub fn product(&self, x: &[Lanes<N>], y: &mut [Lanes<N>], meet: impl Fn(usize, Lanes<N>, &mut Lanes<N>) + Sync) {
+        let (matrix, rows_per_block, level) = (self.matrix, self.rows_per_block, Level::new());
+        y.par_chunks_mut(rows_per_block).enumerate().for_each(|(block, y)| {
+            dispatch!(level, _ => for (index, y) in (block * rows_per_block..).zip(y) {
+                meet(index, row_times(matrix, index, x), y);
+            });
         });
     }
 
-    /// x ← Aᵀ y.
-    pub fn transposed_product(&mut self, y: &[Lanes<N>], x: &mut [Lanes<N>]) {
-        let (matrix, rows_per_block) = (self.matrix, self.rows_per_block);
-        self.blocks.par_iter_mut().zip(y.par_chunks(rows_per_block)).enumerate().for_each(
-            |(block, ((columns, sums), y))| {
-                sums.fill(Lanes::ZERO);
-                for (offset, &y) in y.iter().enumerate() {
-                    add_row(matrix, block * rows_per_block + offset, y, sums, columns.start);
-                }
-            },
-        );
-        x.fill(Lanes::ZERO);
+    /// As [`Self::product`], but keeps the sum of the rows, each times what `meet` returns, for [`Self::add_sums`].
+    ///
+    /// A large matrix does not fit the cache, and this fetches it once for both of its products.
+    pub fn round_trip(
+        &mut self,
+        x: &[Lanes<N>],
+        y: &mut [Lanes<N>],
+        meet: impl Fn(usize, Lanes<N>, &mut Lanes<N>) -> Lanes<N> + Sync,
+    ) {
+        let (matrix, rows_per_block, level) = (self.matrix, self.rows_per_block, Level::new());
+        let blocks = self.blocks.par_iter_mut().zip(y.par_chunks_mut(rows_per_block));
+        blocks.enumerate().for_each(|(block, ((columns, sums), y))| {
+            let (first, sums) = (columns.start, &mut sums[..]);
+            sums.fill(Lanes::ZERO);
+            dispatch!(level, _ => for (index, y) in (block * rows_per_block..).zip(y) {
+                let row = row(matrix, index);
+                add(row, meet(index, times(row, x), y), sums, first);
+            });
+        });
+    }
+
+    /// x ← x + Aᵀ y, where y is the `factor` of each row.
+    pub fn add_transposed_product(&mut self, factor: impl Fn(usize) -> Lanes<N> + Sync, x: &mut [Lanes<N>]) {
+        let (matrix, rows_per_block, level) = (self.matrix, self.rows_per_block, Level::new());
+        self.blocks.par_iter_mut().enumerate().for_each(|(block, (columns, sums))| {
+            let (first, sums) = (columns.start, &mut sums[..]);
+            sums.fill(Lanes::ZERO);
+            dispatch!(level, _ => for index in block * rows_per_block..matrix.rows().min((block + 1) * rows_per_block) {
+                add(row(matrix, index), factor(index), sums, first);
+            });
+        });
+        self.add_sums(x);
+    }
+
+    /// Adds the sum of the rows that the last [`Self::round_trip`] kept to `x`.
+    #[inline(always)]
+    pub fn add_sums(&self, x: &mut [Lanes<N>]) {
         for (columns, sums) in &self.blocks {
             for (x, &sum) in x[columns.clone()].iter_mut().zip(sums) {
                 *x += sum;
             }
+        }
+    }
+
+    /// The diagonal of Aᵀ W² A, where W has the `weights` of the rows.
+    pub fn diagonal(&self, weights: &[f64]) -> Vec<f64> {
+        let block = |(block, (columns, _)): (usize, &(Range<usize>, _))| {
+            let mut sums = vec![0.0; columns.len()];
+            for (index, weight) in
+                weights.iter().enumerate().skip(block * self.rows_per_block).take(self.rows_per_block)
+            {
+                let (own, values) = row(self.matrix, index);
+                for (&column, value) in own.iter().zip(values) {
+                    sums[column as usize - columns.start] += (weight * value).powi(2);
+                }
+            }
+            (columns.start, sums)
+        };
+        let mut diagonal = vec![0.0; self.matrix.cols()];
+        for (first, sums) in self.blocks.par_iter().enumerate().map(block).collect::<Vec<_>>() {
+            diagonal[first..].iter_mut().zip(sums).for_each(|(all, sum)| *all += sum);
+        }
+        diagonal
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use nalgebra::{DMatrix, DVector};
+
+    use super::*;
+
+    pub fn dense(matrix: &Sparse) -> DMatrix<f64> {
+        DMatrix::from_fn(matrix.rows(), matrix.cols(), |row, column| matrix.get(row, column).copied().unwrap_or(0.0))
+    }
+
+    /// A matrix whose rows have from none to `most` entries.
+    pub fn scattered(rows: usize, columns: usize, most: usize) -> Sparse {
+        let mut matrix = Rows::new();
+        for row in 0..rows {
+            let own = (row * 37 % columns..columns).step_by(1 + row % 5).take(row * 11 % (most + 1));
+            matrix.push(own.map(|column| (column, ((3 * row + 7 * column) as f64).sin())));
+        }
+        matrix.finish(columns)
+    }
+
+    #[test]
+    fn products_in_blocks_match_a_dense_calculation() {
+        let matrix = scattered(9001, 150, 40);
+        let (mut blocked, a) = (Blocked::new(&matrix), dense(&matrix));
+        assert!(blocked.blocks.len() > 2);
+        let x = DVector::from_fn(a.ncols(), |column, _| (column as f64).cos());
+        let weights = DVector::from_fn(a.nrows(), |row, _| 1.0 + (row % 3) as f64);
+        let agree =
+            |found: &[Lanes<1>], dense: &DVector<f64>| found.iter().zip(dense).all(|(a, b)| (a.0[0] - b).abs() < 1e-9);
+
+        let lanes: Vec<_> = x.iter().map(|&x| Lanes([x])).collect();
+        let [mut y, mut fused_y] = [(); 2].map(|()| vec![Lanes::ZERO; a.nrows()]);
+        let [mut back, mut fused_back] = [(); 2].map(|()| vec![Lanes::ZERO; a.ncols()]);
+        blocked.product(&lanes, &mut y, |_, product, y| *y = product);
+        blocked.add_transposed_product(|row| y[row] * weights[row], &mut back);
+        blocked.round_trip(&lanes, &mut fused_y, |row, product, y| {
+            *y = product;
+            product * weights[row]
+        });
+        blocked.add_sums(&mut fused_back);
+        assert!(agree(&y, &(&a * &x)) && agree(&back, &a.tr_mul(&(&a * &x).component_mul(&weights))));
+        assert_eq!((y, back), (fused_y, fused_back));
+
+        for (column, found) in a.column_iter().zip(blocked.diagonal(weights.as_slice())) {
+            assert!((column.component_mul(&weights).norm_squared() - found).abs() < 1e-9);
         }
     }
 }

@@ -11,9 +11,9 @@ use crate::Lanes;
 use crate::group::Group;
 use crate::lsqr::{self, Operator, Options};
 use crate::parameters::Section;
-use crate::preconditioner::Preconditioner;
+use crate::preconditioner::{Band, Preconditioner};
 use crate::prior::Prior;
-use crate::sparse::{Blocked, Rows, add_row, row, row_times};
+use crate::sparse::Blocked;
 
 /// The ground under a shot can imitate its delay, so its picks measure the delay only in part.
 const DELAY_SHARE: f64 = 0.1;
@@ -35,53 +35,61 @@ pub(crate) struct Solver<'a, const N: usize> {
     system: &'a System<'a>,
     preconditioner: Preconditioner,
     lengths: Blocked<'a, N>,
+    derivative: Blocked<'a, N>,
+    prior: Blocked<'a, N>,
     /// For each lane, a further factor of the damping.
     pub damping: Lanes<N>,
     unknowns: Vec<Lanes<N>>,
     cells: Vec<Lanes<N>>,
-    picks: Vec<Lanes<N>>,
 }
 
 impl System<'_> {
     /// `None` if rounding has made the prior singular, as an absurd damping can.
     pub fn solver<const N: usize>(&self) -> Option<Solver<'_, N>> {
+        let lengths = Blocked::new(self.lengths);
         Some(Solver {
             system: self,
-            preconditioner: Preconditioner::new(&self.surrogate())?,
-            lengths: Blocked::new(self.lengths),
+            preconditioner: self.surrogate(&lengths.diagonal(self.weights)).factor()?,
+            lengths,
+            derivative: Blocked::new(&self.section.derivative),
+            prior: Blocked::new(&self.prior.matrix),
             damping: Lanes::splat(1.0),
             unknowns: vec![Lanes::ZERO; self.prior.matrix.cols()],
             cells: vec![Lanes::ZERO; self.lengths.cols()],
-            picks: vec![Lanes::ZERO; self.lengths.rows()],
         })
     }
 
-    /// The prior, with the rays replaced by a direct measurement of each cell and each delay.
+    /// The normal matrix of the prior, with the rays replaced by a direct measurement of each cell and each delay.
+    /// `cells` is the diagonal of the rays' own.
     ///
     /// The prior alone would leave a condition number that grows with the number of picks.
-    fn surrogate(&self) -> Sparse {
-        let mut cells = vec![0.0; self.lengths.cols()];
-        let mut shots = vec![0.0; self.survey.shots().len()];
-        for (pick, weight) in self.weights.iter().enumerate() {
-            let (columns, lengths) = row(self.lengths, pick);
-            for (&cell, length) in columns.iter().zip(lengths) {
-                cells[cell as usize] += (weight * length).powi(2);
-            }
-            shots[self.survey.shot_of(pick)] += weight * weight;
-        }
-        let mut rows = Rows::new();
-        let mut copy = |matrix: &Sparse, index: usize, factor: f64| {
-            let (columns, values) = row(matrix, index);
-            rows.push(columns.iter().zip(values).map(|(&column, value)| (column as usize, factor * value)));
-        };
-        (0..self.prior.matrix.rows()).for_each(|index| copy(&self.prior.matrix, index, 1.0));
-        for (cell, sum) in cells.iter().enumerate().filter(|(_, sum)| **sum > 0.0) {
-            copy(&self.section.derivative, cell, sum.sqrt() * self.section.values[cell]);
-        }
+    fn surrogate(&self, cells: &[f64]) -> Band {
+        let Section { values, derivative, .. } = self.section;
+        let mut band = Band::zeros(&[&self.prior.matrix, derivative]);
+        band.add_squares(&self.prior.matrix, |_| 1.0);
+        band.add_squares(derivative, |cell| cells[cell] * values[cell] * values[cell]);
         if let Some(first) = self.first_delay {
-            shots.iter().enumerate().for_each(|(shot, sum)| rows.push([(first + shot, (DELAY_SHARE * sum).sqrt())]));
+            for (pick, weight) in self.weights.iter().enumerate() {
+                band.add_to_diagonal(first + self.survey.shot_of(pick), DELAY_SHARE * weight * weight);
+            }
         }
-        rows.finish(self.prior.matrix.cols())
+        band
+    }
+
+    /// The weighted change of a pick's time, if that `along_ray` adds to its shot's delay among the `unknowns`.
+    #[inline(always)]
+    fn pick_change<const N: usize>(&self, pick: usize, along_ray: Lanes<N>, unknowns: &[Lanes<N>]) -> Lanes<N> {
+        let delay = match self.first_delay {
+            Some(first) => unknowns[first + self.survey.shot_of(pick)],
+            None => Lanes::ZERO,
+        };
+        (along_ray + delay) * self.weights[pick]
+    }
+
+    /// The factor of row `index` of the prior, given the further `damping` of the departure.
+    #[inline(always)]
+    fn prior_factor<const N: usize>(&self, index: usize, damping: Lanes<N>) -> Lanes<N> {
+        if index < self.prior.rows[Group::Departure].end { damping } else { Lanes::splat(1.0) }
     }
 }
 
@@ -96,7 +104,7 @@ impl<const N: usize> Solver<'_, N> {
 
     /// The system's matrix times `unknowns`.
     pub fn product(&mut self, unknowns: &[Lanes<N>]) -> Vec<Lanes<N>> {
-        let mut rows = vec![Lanes::ZERO; self.picks.len() + self.system.prior.matrix.rows()];
+        let mut rows = vec![Lanes::ZERO; self.system.weights.len() + self.system.prior.matrix.rows()];
         self.unknowns.copy_from_slice(unknowns);
         self.add_plain_product(&mut rows);
         rows
@@ -108,42 +116,39 @@ impl<const N: usize> Solver<'_, N> {
         self.unknowns.clone()
     }
 
-    #[inline(always)]
-    fn prior_factor(&self, index: usize) -> Lanes<N> {
-        if index < self.system.prior.rows[Group::Departure].end { self.damping } else { Lanes::splat(1.0) }
+    /// Sets the cells to the change of the section's values that the unknowns make.
+    fn spread(&mut self) {
+        let values = &self.system.section.values;
+        self.derivative
+            .product(&self.unknowns, &mut self.cells, |cell, product, change| *change = product * values[cell]);
     }
 
+    /// Sets the unknowns to the back projection of `picks`, given that onto the cells.
     #[inline(always)]
-    fn add_plain_product(&mut self, y: &mut [Lanes<N>]) {
-        let System { survey, section, weights, first_delay, prior, .. } = *self.system;
-        for (cell, value) in self.cells.iter_mut().enumerate() {
-            *value = row_times(&section.derivative, cell, &self.unknowns) * section.values[cell];
-        }
-        self.lengths.product(&self.cells, &mut self.picks);
-        let (picks, priors) = y.split_at_mut(self.picks.len());
-        for (pick, y) in picks.iter_mut().enumerate() {
-            let delay = first_delay.map_or(Lanes::ZERO, |first| self.unknowns[first + survey.shot_of(pick)]);
-            *y += (self.picks[pick] + delay) * weights[pick];
-        }
-        for (index, y) in priors.iter_mut().enumerate() {
-            *y += row_times(&prior.matrix, index, &self.unknowns) * self.prior_factor(index);
-        }
-    }
-
-    #[inline(always)]
-    fn back_project(&mut self, picks: &[Lanes<N>]) {
-        let System { survey, section, weights, first_delay, .. } = *self.system;
+    fn collect(&mut self, picks: &[Lanes<N>]) {
+        let (&System { survey, section, weights, first_delay, .. }, cells) = (self.system, &self.cells);
         self.unknowns.fill(Lanes::ZERO);
-        for (pick, &y) in picks.iter().enumerate() {
-            self.picks[pick] = y * weights[pick];
-            if let Some(first) = first_delay {
-                self.unknowns[first + survey.shot_of(pick)] += self.picks[pick];
+        if let Some(first) = first_delay {
+            for (pick, &y) in picks.iter().enumerate() {
+                self.unknowns[first + survey.shot_of(pick)] += y * weights[pick];
             }
         }
-        self.lengths.transposed_product(&self.picks, &mut self.cells);
-        for (cell, &value) in self.cells.iter().enumerate() {
-            add_row(&section.derivative, cell, value * section.values[cell], &mut self.unknowns, 0);
-        }
+        self.derivative.add_transposed_product(|cell| cells[cell] * section.values[cell], &mut self.unknowns);
+    }
+
+    fn add_plain_product(&mut self, y: &mut [Lanes<N>]) {
+        self.spread();
+        let (system, unknowns, damping) = (self.system, &self.unknowns, self.damping);
+        let (picks, priors) = y.split_at_mut(system.weights.len());
+        self.lengths.product(&self.cells, picks, |pick, product, y| *y += system.pick_change(pick, product, unknowns));
+        self.prior.product(unknowns, priors, |index, product, y| *y += product * system.prior_factor(index, damping));
+    }
+
+    fn back_project(&mut self, picks: &[Lanes<N>]) {
+        let weights = self.system.weights;
+        self.cells.fill(Lanes::ZERO);
+        self.lengths.add_transposed_product(|pick| picks[pick] * weights[pick], &mut self.cells);
+        self.collect(picks);
     }
 }
 
@@ -162,15 +167,42 @@ impl<const N: usize> Operator<N> for Solver<'_, N> {
 
     #[inline(always)]
     fn add_transposed_product(&mut self, y: &[Lanes<N>], x: &mut [Lanes<N>]) {
-        let (picks, priors) = y.split_at(self.picks.len());
+        let (system, damping) = (self.system, self.damping);
+        let (picks, priors) = y.split_at(system.weights.len());
         self.back_project(picks);
-        for (index, &y) in priors.iter().enumerate() {
-            let factor = y * self.prior_factor(index);
-            add_row(&self.system.prior.matrix, index, factor, &mut self.unknowns, 0);
-        }
+        self.prior
+            .add_transposed_product(|index| priors[index] * system.prior_factor(index, damping), &mut self.unknowns);
         self.preconditioner.solve(&mut self.unknowns);
         for (x, &value) in x.iter_mut().zip(&self.unknowns) {
             *x += value;
         }
+    }
+
+    #[inline(always)]
+    fn round_trip(&mut self, x: &[Lanes<N>], y: &mut [Lanes<N>], back: &mut [Lanes<N>]) {
+        self.unknowns.copy_from_slice(x);
+        self.preconditioner.solve_transposed(&mut self.unknowns);
+        self.spread();
+        let (system, unknowns, damping) = (self.system, &self.unknowns[..], self.damping);
+        let (picks, priors) = y.split_at_mut(system.weights.len());
+        let meet_pick = |pick: usize, product: Lanes<N>, y: &mut Lanes<N>| {
+            *y += system.pick_change(pick, product, unknowns);
+            *y * system.weights[pick]
+        };
+        let meet_prior = |index: usize, product: Lanes<N>, y: &mut Lanes<N>| {
+            let factor = system.prior_factor(index, damping);
+            *y += product * factor;
+            *y * factor
+        };
+        rayon::join(
+            || self.lengths.round_trip(&self.cells, picks, meet_pick),
+            || self.prior.round_trip(unknowns, priors, meet_prior),
+        );
+        self.cells.fill(Lanes::ZERO);
+        self.lengths.add_sums(&mut self.cells);
+        self.collect(picks);
+        back.copy_from_slice(&self.unknowns);
+        self.prior.add_sums(back);
+        self.preconditioner.solve(back);
     }
 }
