@@ -95,8 +95,10 @@ impl Envelope {
     /// Adds a aᵀ, for a sparse `a` whose indices rise.
     pub fn add_square(&mut self, a: &[(usize, f64)]) {
         for (count, &(row, factor)) in a.iter().enumerate() {
+            let first = self.first[row / SIDE];
+            let tiles = &mut self.tiles[self.starts[row / SIDE]..];
             for &(column, value) in &a[..=count] {
-                self.tile_mut(row / SIDE, column / SIDE)[row % SIDE][column % SIDE] += factor * value;
+                tiles[column / SIDE - first][row % SIDE][column % SIDE] += factor * value;
             }
         }
     }

@@ -9,7 +9,9 @@ mod factor;
 mod interval;
 mod normal;
 mod schedule;
+mod sensitivity;
 mod squares;
+mod terms;
 mod tile;
 mod weights;
 
@@ -18,8 +20,9 @@ use seistomo_model::{Grid, Model, Outside, Polyline};
 
 use self::basis::Basis;
 pub(crate) use self::basis::position;
-use self::normal::{Expansion, Normal, Sensitivity, blend};
+use self::normal::{Expansion, Normal};
 use self::schedule::{FIRST_AVERAGED, Schedule};
+use self::sensitivity::{Sensitivity, blend};
 use crate::fit::Fit;
 use crate::group::{ByGroup, Group};
 use crate::parameters::Parameters;

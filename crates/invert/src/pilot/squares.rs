@@ -1,84 +1,159 @@
 //! The picks' part of the normal matrix, Σ w² g gᵀ over their derivatives g.
 //!
-//! Neighbouring picks touch nearly the same unknowns, so they are laid side by side in tiles. Each thread has rows of
-//! its own, and each entry sums its picks in their order, so the threads do not change the result.
+//! Picks with nearly the same span touch nearly the same unknowns, and only about half of those within it. So they
+//! are bundled, and the products are taken among the unknowns that a bundle touches. Each thread has rows of its own,
+//! and each entry sums its bundles in their order, so the threads do not change the result.
+//!
+//! The products are in double precision. In single, their rounding would outweigh the prior of very exact picks.
 
 use std::ops::Range;
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, dispatch, f64x4, prelude::*};
 use rayon::prelude::*;
 
 use super::envelope::Envelope;
-use super::normal::{Sensitivity, union};
-use super::tile::{SIDE, Tile, ZERO, add_products};
+use super::sensitivity::{Sensitivity, columns, union};
+use super::tile::{SIDE, Tile};
 
-/// The picks of a bundle fill this many tiles. More would span too many unknowns that most of them do not touch.
-const DEPTH: usize = 3;
+/// The picks of a bundle. More would touch too many unknowns that most of them do not; with fewer, adding the
+/// products to the matrix would cost as much as making them.
+const PICKS: usize = 32;
+/// Picks are sorted by the ends of their spans, among those whose starts lie in one run of this many unknowns: about
+/// a node of the departure and one of the fields.
+const SAME_START: usize = 16;
 /// The bundles that are held at once: about a megabyte, which stays in the cache.
-const BUNDLES: usize = 16;
+const BUNDLES: usize = 24;
+/// The rows of the products that the registers hold at once, with [`SIDE`] columns.
+const ROWS: usize = SIDE / 2;
+/// Rows differ in their work, so each thread has this many tasks to even it out.
+const TASKS_PER_THREAD: usize = 3;
 
-/// The weighted derivatives of a few picks, one in each row of its tiles.
+/// The weighted derivatives of a few picks.
 struct Bundle {
-    /// The columns of tiles that the picks span in the band, and then those of the border.
-    columns: [Range<usize>; 2],
-    tiles: Vec<[Tile; DEPTH]>,
+    /// The unknowns that any of them touches, rising.
+    unknowns: Vec<usize>,
+    panels: Vec<Panel>,
 }
 
+/// The part of a bundle that belongs to [`SIDE`] of its unknowns.
+#[derive(Clone)]
+#[repr(align(32))]
+struct Panel {
+    values: [[f64; SIDE]; PICKS],
+    /// Where each unknown's column lies in the top row of a row of tiles that starts at the column 0.
+    places: [usize; SIDE],
+}
+
+/// The place of a column that only fills up a panel. It lies beyond any row.
+const NOWHERE: usize = usize::MAX / 2;
+
 impl Bundle {
-    fn new(picks: &[Sensitivity], weights: &[f64], border: Range<usize>) -> Self {
-        let span = picks.iter().fold(0..0, |all, pick| union(all, &pick.span));
-        let in_border = border.start / SIDE..border.end.div_ceil(SIDE);
-        let in_band = (span.start / SIDE).min(in_border.start)..span.end.div_ceil(SIDE).min(in_border.start);
-        let mut tiles = vec![[ZERO; DEPTH]; in_band.len() + in_border.len()];
-        let mut dense = vec![[0.0; SIDE]; tiles.len()];
-        let place = |unknown: usize| match unknown.checked_sub(SIDE * in_border.start) {
-            Some(beyond) => SIDE * in_band.len() + beyond,
-            None => unknown.saturating_sub(SIDE * in_band.start),
-        };
-        for (row, (pick, weight)) in picks.iter().zip(weights).enumerate() {
-            let (own, shared) = pick.values.split_at(pick.span.len());
-            for (first, values) in [(pick.span.start, own), (border.start, shared)] {
-                let run = &mut dense.as_flattened_mut()[place(first)..];
-                run.iter_mut().zip(values).for_each(|(dense, &value)| *dense = weight * f64::from(value));
-            }
-            for (tiles, dense) in tiles.iter_mut().zip(&mut dense) {
-                tiles[row / SIDE][row % SIDE] = std::mem::take(dense);
+    /// Of the `chosen` among `picks`.
+    #[inline(always)]
+    fn new(chosen: &[usize], picks: &[Sensitivity], weights: &[f64], border: &Range<usize>) -> Self {
+        let span = chosen.iter().fold(0..0, |all, &pick| union(all, &picks[pick].span));
+        let [in_band, in_border] = columns(&span, border);
+        // A row for each pick, which has the bundle's columns of the band and then those of the border.
+        let width = SIDE * (in_band.len() + in_border.len());
+        let (mut dense, mut touched) = (vec![0.0_f32; chosen.len() * width], vec![0_u32; width]);
+        for (row, &pick) in chosen.iter().enumerate() {
+            let [(first, own), (_, shared)] = picks[pick].runs(border);
+            for (first, strips) in [(first.saturating_sub(in_band.start), own), (in_band.len(), shared)] {
+                let values = strips.as_flattened();
+                dense[row * width + SIDE * first..][..values.len()].copy_from_slice(values);
+                touched[SIDE * first..].iter_mut().zip(values).for_each(|(bits, value)| *bits |= value.abs().to_bits());
             }
         }
-        Self { columns: [in_band, in_border], tiles }
+        let all = (SIDE * in_band.start..SIDE * in_band.end).chain(SIDE * in_border.start..border.end);
+        let (mut sources, mut unknowns) = (Vec::with_capacity(width), Vec::with_capacity(width));
+        for (source, unknown) in all.enumerate().filter(|entry| touched[entry.0] != 0) {
+            sources.push(source);
+            unknowns.push(unknown);
+        }
+        let empty = Panel { values: [[0.0; SIDE]; PICKS], places: [NOWHERE; SIDE] };
+        let mut panels = vec![empty; unknowns.len().div_ceil(SIDE)];
+        for (panel, (sources, unknowns)) in panels.iter_mut().zip(sources.chunks(SIDE).zip(unknowns.chunks(SIDE))) {
+            for (place, unknown) in panel.places.iter_mut().zip(unknowns) {
+                *place = unknown / SIDE * SIDE * SIDE + unknown % SIDE;
+            }
+            let sources: [usize; SIDE] = std::array::from_fn(|lane| sources[lane.min(sources.len() - 1)]);
+            for ((values, dense), &pick) in panel.values.iter_mut().zip(dense.chunks_exact(width)).zip(chosen) {
+                let weight = weights[pick];
+                for lane in 0..SIDE {
+                    values[lane] = weight * f64::from(dense[sources[lane]]);
+                }
+            }
+        }
+        Self { unknowns, panels }
     }
 
-    /// Each of its columns, with its tiles.
+    /// Adds its square to some `rows` of tiles, each after its first column. The first of them is the row `top`.
     #[inline(always)]
-    fn entries(&self) -> impl Iterator<Item = (usize, &[Tile; DEPTH])> {
-        self.columns[0].clone().chain(self.columns[1].clone()).zip(&self.tiles)
+    fn add_to<S: Simd>(&self, simd: S, top: usize, rows: &mut [(usize, &mut [Tile])]) {
+        let before = |row: usize| self.unknowns.partition_point(|&unknown| unknown < SIDE * row);
+        let own = before(top)..before(top + rows.len());
+        if own.is_empty() {
+            return;
+        }
+        for first in (own.start / ROWS * ROWS..own.end).step_by(ROWS) {
+            let panels = &self.panels[..=first / SIDE];
+            for other in panels {
+                let products = products(simd, &panels[first / SIDE], first % SIDE / ROWS, other);
+                for (index, products) in (first..).zip(&products).filter(|entry| own.contains(&entry.0)) {
+                    let unknown = self.unknowns[index];
+                    let (column, tiles) = &mut rows[unknown / SIDE - top];
+                    let entries = tiles.as_flattened_mut().as_flattened_mut();
+                    let shift = (unknown % SIDE * SIDE).wrapping_sub(*column * SIDE * SIDE);
+                    // What falls outside the row is above the diagonal, or is zero since no one pick couples it.
+                    for (place, product) in other.places.iter().zip(products) {
+                        if let Some(entry) = entries.get_mut(place.wrapping_add(shift)) {
+                            *entry += product;
+                        }
+                    }
+                }
+            }
+        }
     }
+}
+
+/// The sums over the picks of each unknown in one `half` of `own` times each of `other`.
+#[inline(always)]
+fn products<S: Simd>(simd: S, own: &Panel, half: usize, other: &Panel) -> [[f64; SIDE]; ROWS] {
+    let mut sums = [[f64x4::splat(simd, 0.0); 2]; ROWS];
+    for (own, other) in own.values.iter().zip(&other.values) {
+        let (left, right) = (f64x4::from_slice(simd, &other[..ROWS]), f64x4::from_slice(simd, &other[ROWS..]));
+        for (sums, &factor) in sums.iter_mut().zip(&own.as_chunks::<ROWS>().0[half]) {
+            let factor = f64x4::splat(simd, factor);
+            *sums = [sums[0] + factor * left, sums[1] + factor * right];
+        }
+    }
+    let mut products = [[0.0; SIDE]; ROWS];
+    for (sums, row) in sums.iter().zip(&mut products) {
+        sums[0].store_slice(&mut row[..ROWS]);
+        sums[1].store_slice(&mut row[ROWS..]);
+    }
+    products
 }
 
 /// Adds the square of each of `picks`, times that of its weight, to a `matrix` whose border starts at the row `band`.
 pub(super) fn add_squares(matrix: &mut Envelope, band: usize, picks: &[Sensitivity], weights: &[f64]) {
-    let (border, level, together) = (band..matrix.size(), Level::new(), DEPTH * SIDE);
+    let (border, level) = (band..matrix.size(), Level::new());
+    let mut order: Vec<usize> = (0..picks.len()).collect();
+    order.sort_by_cached_key(|&pick| ((picks[pick].span.start / SAME_START) as u32, picks[pick].span.end as u32));
     let mut rows = matrix.rows_mut();
-    for (picks, weights) in picks.chunks(BUNDLES * together).zip(weights.chunks(BUNDLES * together)) {
-        let some = picks.par_chunks(together).zip(weights.par_chunks(together));
-        let bundles: Vec<Bundle> = some.map(|(picks, weights)| Bundle::new(picks, weights, border.clone())).collect();
-        let in_band = bundles.iter().fold(0..0, |all, bundle| union(all, &bundle.columns[0]));
-        let touched = rows.iter_mut().enumerate().filter(|(row, _)| in_band.contains(row) || *row >= band / SIDE);
-        touched.collect::<Vec<_>>().into_par_iter().with_max_len(2).for_each(|(row, (first, tiles))| {
-            dispatch!(level, simd => add_to_row(simd, row, *first, tiles, &bundles));
+    let (band_rows, border_rows) = rows.split_at_mut(band / SIDE);
+    for chosen in order.chunks(BUNDLES * PICKS) {
+        let bundle = |chosen| dispatch!(level, _ => Bundle::new(chosen, picks, weights, &border));
+        let bundles: Vec<Bundle> = chosen.par_chunks(PICKS).map(bundle).collect();
+        let [touched, _] = columns(&chosen.iter().fold(0..0, |all, &pick| union(all, &picks[pick].span)), &border);
+        let share = touched.len().div_ceil(TASKS_PER_THREAD * rayon::current_num_threads()).max(1);
+        let tasks = touched.clone().step_by(share).zip(band_rows[touched].chunks_mut(share));
+        let tasks: Vec<_> = tasks.chain([(band / SIDE, &mut *border_rows)]).collect();
+        tasks.into_par_iter().with_max_len(1).for_each(|(top, rows)| {
+            dispatch!(level, simd => for bundle in &bundles {
+                bundle.add_to(simd, top, rows);
+            });
         });
-    }
-}
-
-/// Adds to the `tiles` of a `row` of the matrix, which start at the column `first`.
-#[inline(always)]
-fn add_to_row<S: Simd>(simd: S, row: usize, first: usize, tiles: &mut [Tile], bundles: &[Bundle]) {
-    for bundle in bundles {
-        let Some((_, own)) = bundle.entries().find(|entry| entry.0 == row) else { continue };
-        // No one pick couples the row to a column before its first.
-        for (column, other) in bundle.entries().filter(|entry| (first..=row).contains(&entry.0)) {
-            add_products::<S, true>(simd, &mut tiles[column - first], own.iter().zip(other));
-        }
     }
 }
 
@@ -89,18 +164,25 @@ mod tests {
     #[test]
     fn bundles_give_the_sum_of_each_square_alone() {
         let (band, border) = (60, 3);
-        let pick = |index: usize| {
+        let entries = |index: usize| {
             let span = index * 7 % 45..index * 7 % 45 + index % 16;
-            Sensitivity { values: (0..span.len() + border).map(|at| ((at + 5 * index) as f32).sin()).collect(), span }
+            let value = move |unknown: usize| if unknown % 5 == 2 { 0.0 } else { ((unknown + 5 * index) as f32).sin() };
+            (span.clone(), span.chain(band..band + border).map(move |unknown| (unknown, value(unknown))))
         };
-        let picks: Vec<Sensitivity> = (0..501).map(pick).collect();
-        let weights: Vec<f64> = (0..501).map(|index| 1.0 + f64::from(index % 5)).collect();
+        let pick = |index: usize| {
+            let ((span, entries), mut all) = (entries(index), [[0.0; SIDE]; 8]);
+            entries.for_each(|(unknown, value)| all.as_flattened_mut()[unknown] = value);
+            let strips = columns(&span, &(band..band + border)).into_iter().flatten().map(|column| all[column]);
+            Sensitivity { strips: strips.collect(), span }
+        };
+        let picks: Vec<Sensitivity> = (0..1001).map(pick).collect();
+        let weights: Vec<f64> = (0..1001).map(|index| 1.0 + f64::from(index % 5)).collect();
         let mut together = Envelope::zeros(band, border, picks.iter().map(|pick| pick.span.clone()));
         let mut alone = together.clone();
         add_squares(&mut together, band, &picks, &weights);
-        for (pick, weight) in picks.iter().zip(&weights) {
-            let values = pick.values.iter().map(|&value| weight * f64::from(value));
-            alone.add_square(&pick.span.clone().chain(band..band + border).zip(values).collect::<Vec<_>>());
+        for (index, weight) in weights.iter().enumerate() {
+            let weighted = entries(index).1.map(|(unknown, value)| (unknown, weight * f64::from(value)));
+            alone.add_square(&weighted.collect::<Vec<_>>());
         }
         for (row, column) in (0..band + border).flat_map(|row| (0..=row).map(move |column| (row, column))) {
             assert!((together.get(row, column) - alone.get(row, column)).abs() < 1e-9, "{row}, {column}");
