@@ -20,6 +20,7 @@ use crate::{KnownDepth, Problem, Start};
 
 /// Draws of each column, in pairs of opposite sign. They give a limit to about a tenth of the half-width.
 const DRAWS: usize = 200;
+const PAIRS: usize = DRAWS / 2;
 /// The share of the draws that lies beyond each limit.
 const TAIL: f64 = 0.05;
 /// Standard deviation of the log depth of all levels together, from relief too short for the rays to follow.
@@ -37,22 +38,21 @@ const REVEALED_COLUMNS: f64 = 2.0;
 
 /// The random numbers of one draw. Every column has the same, so that the limits are smooth along the line.
 struct Draw {
-    normals: Vec<f64>,
     variant: Variant,
     patch: f64,
     /// How far below the centre of its row each cell is looked at, in thicknesses.
     place: f64,
 }
 
-fn draws(size: usize) -> Vec<Draw> {
+/// The draws, and for each of so many unknowns a normal number for each pair of them.
+fn draws(size: usize) -> (Vec<Draw>, Vec<[f64; PAIRS]>) {
     let mut random = ChaCha8Rng::seed_from_u64(0);
     let mut normal = || random.sample::<f64, _>(StandardNormal);
-    let mut draws = Vec::with_capacity(DRAWS);
-    for pair in 0..DRAWS / 2 {
+    let (mut draws, mut normals) = (Vec::with_capacity(DRAWS), vec![[0.0; PAIRS]; size]);
+    for pair in 0..PAIRS {
         let [relief, patch, slowing, layering] = std::array::from_fn(|_| normal());
-        let normals: Vec<f64> = (0..size).map(|_| normal()).collect();
+        normals.iter_mut().for_each(|normals| normals[pair] = normal());
         draws.extend([1.0, -1.0].map(|sign: f64| Draw {
-            normals: normals.iter().map(|normal| sign * normal).collect(),
             variant: Variant {
                 lowering: sign * RELIEF * relief,
                 slowing: (sign * SLOW_LAYER * slowing).max(0.0),
@@ -62,7 +62,7 @@ fn draws(size: usize) -> Vec<Draw> {
             place: sign * WITHIN_ROW * (pair as f64 + 0.5) / DRAWS as f64,
         }));
     }
-    draws
+    (draws, normals)
 }
 
 /// A column's marginal posterior, ready to be drawn from.
@@ -73,6 +73,7 @@ struct Sampler<'a> {
     unknowns: Vec<f64>,
     covariance: Envelope,
     draws: Vec<Draw>,
+    normals: Vec<[f64; PAIRS]>,
 }
 
 impl Pilot {
@@ -87,7 +88,8 @@ impl Pilot {
         let parameters = Parameters::new(problem, &self.candidate);
         let unknowns = unknowns.map_or_else(|| parameters.start(), <[f64]>::to_vec);
         let size = self.basis.fields + self.basis.len() - self.basis.band + self.basis.down.count;
-        let sampler = Sampler { pilot: self, problem, parameters, unknowns, covariance, draws: draws(size) };
+        let (draws, normals) = draws(size);
+        let sampler = Sampler { pilot: self, problem, parameters, unknowns, covariance, draws, normals };
         let columns: Vec<Vec<[f64; 2]>> =
             (0..problem.grid.columns()).into_par_iter().map(|column| sampler.limits(column)).collect::<Option<_>>()?;
 
@@ -133,23 +135,37 @@ impl Sampler<'_> {
         let unrevealed = self.unrevealed(grid.middle(column));
         let shaped = shape.map(|shape| shape.column(grid, column, own_fields));
 
-        let mut values = vec![Vec::with_capacity(DRAWS); grid.rows()];
+        let mut values = vec![[0.0; DRAWS]; grid.rows()];
         let mut reference: Vec<f64> = self.parameters.fixed_reference(column).iter().map(|s| -s.ln()).collect();
         reference.resize(grid.rows(), 0.0);
-        for draw in &self.draws {
-            let change: Vec<f64> =
-                factor.iter().map(|row| row.iter().zip(&draw.normals).map(|(a, b)| a * b).sum()).collect();
+        let (changes, mut change, mut depths) = (self.changes(&factor), vec![0.0; factor.len()], Vec::new());
+        for (index, draw) in self.draws.iter().enumerate() {
+            let sign = if index % 2 == 0 { 1.0 } else { -1.0 };
+            change.iter_mut().zip(&changes).for_each(|(change, pairs)| *change = sign * pairs[index / 2]);
             let (of_shape, of_departure) = change.split_at(change.len() - pilot.basis.down.count);
             if let Some(shaped) = &shaped {
-                let depths = depths_within(grid, unrevealed * draw.place);
+                depths.clear();
+                depths.extend(depths_within(grid, unrevealed * draw.place));
                 shaped.sample(of_shape, draw.variant.times(unrevealed), &depths, &mut reference);
             }
             for (row, values) in values.iter_mut().enumerate() {
                 let drawn: f64 = nodes[row].iter().map(|&(node, weight)| weight * of_departure[node]).sum();
-                values.push(reference[row] - departures[row] - drawn + unrevealed * draw.patch);
+                values[index] = reference[row] - departures[row] - drawn + unrevealed * draw.patch;
             }
         }
-        Some(values.iter_mut().map(|values| tails(values)).collect())
+        Some(values.iter().map(tails).collect())
+    }
+
+    /// Each row of a `factor` times the normal numbers of the first draw of each pair.
+    fn changes(&self, factor: &[Vec<f64>]) -> Vec<[f64; PAIRS]> {
+        let times_normals = |row: &Vec<f64>| {
+            let mut sums = [0.0; PAIRS];
+            for (factor, normals) in row.iter().zip(&self.normals) {
+                sums.iter_mut().zip(normals).for_each(|(sum, normal)| *sum += factor * normal);
+            }
+            sums
+        };
+        factor.iter().map(times_normals).collect()
     }
 
     /// The share of what is added to the posterior at `x` that no known depth has revealed.
@@ -161,14 +177,35 @@ impl Sampler<'_> {
 }
 
 /// The depth that is `place` thicknesses below the centre of each row.
-fn depths_within(grid: &Grid, place: f64) -> Vec<f64> {
-    (0..grid.rows()).map(|row| grid.centre_depth(row) + place * grid.thickness(row)).collect()
+fn depths_within(grid: &Grid, place: f64) -> impl Iterator<Item = f64> {
+    (0..grid.rows()).map(move |row| grid.centre_depth(row) + place * grid.thickness(row))
 }
 
 /// The two limits of some draws. Each is the mean of the draws that are ranked around it, which is smoother than one.
-fn tails(values: &mut [f64]) -> [f64; 2] {
-    values.sort_unstable_by(f64::total_cmp);
+fn tails(values: &[f64; DRAWS]) -> [f64; 2] {
     let rank = (TAIL * DRAWS as f64) as usize;
-    let mean = |ranks: &[f64]| ranks.iter().sum::<f64>() / ranks.len() as f64;
-    [mean(&values[rank / 2..rank + rank / 2]), mean(&values[DRAWS - rank - rank / 2..DRAWS - rank / 2])]
+    let lower = |sign: f64| {
+        let mut keys = values.map(|value| flipped((sign * value).to_bits() as i64));
+        let (least, ..) = keys.select_nth_unstable(rank + rank / 2);
+        least.sort_unstable();
+        let around = &least[rank / 2..];
+        sign * around.iter().map(|&key| f64::from_bits(flipped(key) as u64)).sum::<f64>() / around.len() as f64
+    };
+    [lower(1.0), lower(-1.0)]
+}
+
+/// Turns the bits of a number into an integer that sorts as the number does, but faster; and back again.
+fn flipped(bits: i64) -> i64 {
+    if bits < 0 { bits ^ i64::MAX } else { bits }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_limits_are_the_means_of_the_ranks_around_them() {
+        let values = std::array::from_fn(|draw| (draw * 77 % DRAWS) as f64 - 12.0);
+        assert_eq!(tails(&values), [9.5 - 12.0, 189.5 - 12.0]);
+    }
 }
