@@ -62,6 +62,8 @@ pub(crate) struct Fit<'a> {
     pub inflation: f64,
     edges: bool,
     tracer: Tracer,
+    /// Whether the rays of its next states are bent, or only sketched.
+    bends: bool,
     /// How far the linear problem is trusted, up to 1. The damping of a step is in inverse proportion to it.
     pub stride: f64,
 }
@@ -76,17 +78,43 @@ impl<'a> Fit<'a> {
         unknowns: Option<Vec<f64>>,
     ) -> Result<Self, Outside> {
         let parameters = Parameters::new(problem, candidate);
-        let state = State::new(problem, &parameters, &tracer, unknowns.unwrap_or_else(|| parameters.start()))?;
+        let state = State::bent(problem, &parameters, &tracer, unknowns.unwrap_or_else(|| parameters.start()))?;
         let errors = candidate.noise.map_or_else(|| problem.errors.clone(), |noise| noise.of_picks(problem));
         let inflation = candidate.noise.map_or(1.0, |noise| noise.inflation_for(problem));
         let edges = candidate.edges;
-        Ok(Self { problem, parameters, settings, state, noise: 1.0, errors, inflation, edges, tracer, stride: 1.0 })
+        Ok(Self {
+            problem,
+            parameters,
+            settings,
+            state,
+            noise: 1.0,
+            errors,
+            inflation,
+            edges,
+            tracer,
+            bends: true,
+            stride: 1.0,
+        })
+    }
+
+    /// Only sketches the rays from now on, if the search's errors are within the noise. What is then left of them,
+    /// as the model moves on, is a small part of it.
+    pub fn sketch_if_fine(&mut self) {
+        self.bends = rms(self.normalised(&self.state.corrections)) > 1.0;
     }
 
     pub fn move_to(&mut self, unknowns: Vec<f64>) -> Result<(), Outside> {
         self.state.drop_derivatives();
-        self.state = State::new(self.problem, &self.parameters, &self.tracer, unknowns)?;
+        self.state = self.state_at(unknowns)?;
         Ok(())
+    }
+
+    fn state_at(&self, unknowns: Vec<f64>) -> Result<State, Outside> {
+        if self.bends {
+            State::bent(self.problem, &self.parameters, &self.tracer, unknowns)
+        } else {
+            State::sketched(self.problem, &self.parameters, &self.tracer, unknowns, &self.state.corrections)
+        }
     }
 
     /// As [`Self::move_to`], but with the rays that it has.
@@ -184,7 +212,7 @@ impl<'a> Fit<'a> {
         let is_modest = 2.0 * step.slope - step.curvature < MODEST_PROMISE * before;
         self.state.drop_derivatives();
         for tries_left in (0..TRIES).rev() {
-            let trial = State::new(self.problem, &self.parameters, &self.tracer, self.moved(&step.change, fraction))?;
+            let trial = self.state_at(self.moved(&step.change, fraction))?;
             let after = self.value_at(objective, &trial);
             if after <= (1.0 + ROUGHNESS) * before || (tries_left == 0 && is_modest) {
                 let promise = (fraction * (2.0 * step.slope - fraction * step.curvature)).max(f64::MIN_POSITIVE);

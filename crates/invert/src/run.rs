@@ -102,13 +102,18 @@ pub fn invert(
     let parameters = Parameters::new(problem, candidate);
     let start = parameters.model(&parameters.section(&parameters.start()));
     let resume = resume.filter(|progress| progress.unknowns.len() == parameters.len() && !progress.history.is_empty());
-    let unknowns = resume.as_ref().map(|progress| progress.unknowns.clone());
     // A model that is given may fit already. What rough rays add to its times would be taken for a change.
     let is_given = matches!(candidate.start, Start::Model(_));
     let tracer = if is_given { problem.tracer } else { problem.tracer.with_tolerance(RAY_TOLERANCE) };
-    let mut fit = Fit::new(problem, candidate, settings, tracer, unknowns)?;
+    let mut fit = Fit::new(problem, candidate, settings, tracer, None)?;
+    if candidate.guess.is_some() && !is_given {
+        fit.sketch_if_fine();
+    }
     let (mut history, mut slow) = (vec![fit.record(&fit.state.residuals)], 0);
     if let Some(progress) = resume {
+        if progress.history.len() > 1 {
+            fit.move_to(progress.unknowns)?;
+        }
         (history, slow, fit.stride) = (progress.history, progress.slow_steps, progress.stride);
     }
     let stop = loop {
@@ -142,7 +147,7 @@ pub fn invert(
     };
     let (trade_off, traced) = rayon::join(curve, exact);
     let (rays, coverage) = traced?;
-    for ((residual, rough), exact) in fit.state.residuals.iter_mut().zip(fit.state.rays.times()).zip(rays.times()) {
+    for ((residual, rough), exact) in fit.state.residuals.iter_mut().zip(&fit.state.times).zip(rays.times()) {
         *residual += rough - exact;
     }
     history.pop();

@@ -16,12 +16,17 @@ pub(crate) struct State {
     pub rays: PathMatrix,
     /// With a reflector, the path lengths followed by the derivatives by its depths.
     sensitivity: Option<Sparse>,
+    /// What each time of the search lacks, as of the last rays that were bent.
+    pub corrections: Vec<f64>,
+    /// The predicted time of each ray, without its shot's delay.
+    pub times: Vec<f64>,
     /// Picked minus predicted time.
     pub residuals: Vec<f64>,
 }
 
 impl State {
-    pub fn new(
+    /// The state whose times are those of bent rays.
+    pub fn bent(
         problem: &Problem,
         parameters: &Parameters<'_>,
         tracer: &Tracer,
@@ -31,8 +36,28 @@ impl State {
         let model = parameters.model(&section);
         let rays = PathMatrix::trace(tracer, &model, &problem.picks.survey)?;
         let sensitivity = model.reflector().map(|_| reflector::sensitivity(&problem.grid, &rays));
-        let residuals = residuals(problem, rays.times(), &unknowns[parameters.delays()]);
-        Ok(Self { unknowns, section, model, rays, sensitivity, residuals })
+        let times = rays.times().to_vec();
+        let corrections = times.iter().zip(rays.estimates()).map(|(time, estimate)| time - estimate).collect();
+        let residuals = residuals(problem, &times, &unknowns[parameters.delays()]);
+        Ok(Self { unknowns, section, model, rays, sensitivity, corrections, times, residuals })
+    }
+
+    /// The state whose first arrivals are not bent. Their times are those of the search, plus `corrections`.
+    pub fn sketched(
+        problem: &Problem,
+        parameters: &Parameters<'_>,
+        tracer: &Tracer,
+        unknowns: Vec<f64>,
+        corrections: &[f64],
+    ) -> Result<Self, Outside> {
+        let mut state = Self::bent(problem, parameters, &tracer.sketching(), unknowns)?;
+        let survey = &problem.picks.survey;
+        for pick in (0..survey.len()).filter(|&pick| !survey.is_reflection(pick)) {
+            state.corrections[pick] = corrections[pick];
+            state.times[pick] = state.rays.estimates()[pick] + corrections[pick];
+        }
+        state.residuals = residuals(problem, &state.times, &state.unknowns[parameters.delays()]);
+        Ok(state)
     }
 
     /// Moves to `unknowns` that are close by, and keeps the rays.
@@ -48,11 +73,9 @@ impl State {
     ) -> Result<(), Outside> {
         self.section = parameters.section(&unknowns);
         self.model = parameters.model(&self.section);
-        let mut times = tracer.estimates(&self.model, &problem.picks.survey)?;
-        for (time, (bent, estimate)) in times.iter_mut().zip(self.rays.times().iter().zip(self.rays.estimates())) {
-            *time += bent - estimate;
-        }
-        self.residuals = residuals(problem, &times, &unknowns[parameters.delays()]);
+        self.times = tracer.estimates(&self.model, &problem.picks.survey)?;
+        self.times.iter_mut().zip(&self.corrections).for_each(|(time, correction)| *time += correction);
+        self.residuals = residuals(problem, &self.times, &unknowns[parameters.delays()]);
         self.unknowns = unknowns;
         Ok(())
     }

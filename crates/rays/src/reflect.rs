@@ -16,6 +16,7 @@ use crate::ray::{Bounce, Ray};
 use crate::scratch::Scratch;
 use crate::search::{Seed, search, search_from};
 use crate::stations::{Stations, Task};
+use crate::tracer::Stage;
 use crate::{Method, Tracer};
 
 const MOST_TRIALS: usize = 40;
@@ -66,7 +67,7 @@ pub(crate) fn reflections<T: Send>(
             let ends = [stations.origins[task.origin], stations.targets[task.target]];
             let (lane, frequency) = (task.origin % LANES, tracer.frequency);
             let estimate = reflector.rising(&waves, lane).map(|descent| descent.seconds_at(ends[1]));
-            if let Some(time) = estimate.filter(|_| tracer.searches_only) {
+            if let Some(time) = estimate.filter(|_| tracer.last_stage == Stage::Search) {
                 return (task.pair, keep(Ray { path: &[], time, estimate: time, bounce: None, medium, frequency }));
             }
             let (Trial { bounce, time, .. }, mut legs) = reflector.least(&waves, lane, ends, scratch);

@@ -45,6 +45,15 @@ impl Scratch {
         self.trunks.add(&self.path);
     }
 
+    /// Takes the descent as it is, and shares it. Returns false if the field leads nowhere.
+    pub fn sketch(&mut self, descent: &Descent<'_>, target: Vertex) -> bool {
+        let arrived = descent.trace(target, &self.trunks, &mut self.path, &mut Forks::new(f64::INFINITY));
+        if arrived {
+            self.share();
+        }
+        arrived
+    }
+
     pub fn bending(&mut self, descent: &Descent<'_>, target: Vertex) -> f64 {
         let (model, tolerance, mut forks) = (descent.model, descent.tolerance, Forks::new(descent.tolerance));
         let arrived = descent.trace(target, &self.trunks, &mut self.path, &mut forks);

@@ -12,13 +12,13 @@ use crate::descent::{Descent, Origin};
 use crate::field::{Field, LANES, SPANS};
 use crate::medium::Medium;
 use crate::near::Near;
-use crate::path::{Vertex, reverse};
+use crate::path::{Vertex, reverse, time_along};
 use crate::ray::Ray;
 use crate::reflect::reflections;
 use crate::scratch::Scratch;
 use crate::search::search;
 use crate::stations::{Stations, Task};
-use crate::tracer::{EXACT, Method, Tracer};
+use crate::tracer::{EXACT, Method, Stage, Tracer};
 
 /// The rays that one task traces from a finished field. Only they can share their trunks.
 const RAYS_PER_TASK: usize = 96;
@@ -32,7 +32,7 @@ impl Tracer {
     /// The times of the search alone, which take a tenth as long. They err by some thousandths, early or late, but
     /// that error changes slowly and smoothly with the model.
     pub fn estimates(&self, model: &Model, survey: &Survey) -> Result<Vec<f64>, Outside> {
-        Self { searches_only: true, ..*self }.trace(model, survey, |ray| ray.estimate())
+        Self { last_stage: Stage::Search, ..*self }.trace(model, survey, |ray| ray.estimate())
     }
 
     /// The crossing points of each ray, from its source to its receiver.
@@ -123,8 +123,10 @@ impl Tracer {
         let (model, tolerance) = (&*medium.model, self.rival_tolerance());
         let descent = Descent { model, field, lane, origin: Origin::Station(source), tolerance };
         let estimate = descent.seconds_at(target);
-        if self.searches_only {
-            return (estimate, estimate);
+        match self.last_stage {
+            Stage::Search => return (estimate, estimate),
+            Stage::Descent if scratch.sketch(&descent, target) => return (time_along(&scratch.path), estimate),
+            _ => {}
         }
         let mut time = scratch.bending(&descent, target);
         time = scratch.try_floor(medium, time, tolerance);

@@ -21,8 +21,17 @@ pub struct Tracer {
     pub(crate) tolerance: f64,
     pub(crate) level: Level,
     pub(crate) frequency: Option<f64>,
-    /// Whether it stops after the search, and so gives estimates and no paths.
-    pub(crate) searches_only: bool,
+    pub(crate) last_stage: Stage,
+}
+
+/// How far the work on a bending ray goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    /// It gives estimates, and no paths.
+    Search,
+    /// First arrivals are not bent.
+    Descent,
+    Bending,
 }
 
 impl Default for Tracer {
@@ -34,7 +43,7 @@ impl Default for Tracer {
 impl Tracer {
     /// A tracer that uses the best vector instructions of this processor.
     pub fn new(method: Method) -> Self {
-        Self { method, tolerance: EXACT, level: Level::new(), frequency: None, searches_only: false }
+        Self { method, tolerance: EXACT, level: Level::new(), frequency: None, last_stage: Stage::Bending }
     }
 
     /// Spreads each ray's lengths over its first Fresnel zone at this frequency, in Hz. Times do not change.
@@ -55,6 +64,12 @@ impl Tracer {
     /// Stops bending a ray when about this fraction of its time is left to gain. Infinity skips bending.
     pub fn with_tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
+    }
+
+    /// The same tracer, with first arrivals that follow the search's wavefronts and are not bent. They are up to a
+    /// percent late, but give the derivatives of its [estimates](Self::estimates) in a fraction of the time.
+    pub fn sketching(self) -> Self {
+        Self { last_stage: Stage::Descent, ..self }
     }
 
     /// The same tracer, with rays bent until their angles are right. Those converge as the square root of the time.
