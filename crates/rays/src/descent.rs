@@ -6,7 +6,7 @@
 
 use seistomo_model::{Model, Point};
 
-use crate::field::{Field, SPANS};
+use crate::field::{COARSE, Field};
 use crate::fork::{Fork, Forks};
 use crate::path::{Place, Vertex, extend};
 use crate::search::Seed;
@@ -28,12 +28,12 @@ pub(crate) enum Origin<'a> {
 }
 
 /// A reflected front is scalloped by a share of the time between two seeds. The search has as many spans.
-pub(crate) const SEEDS_PER_COLUMN: usize = SPANS;
+pub(crate) const SEEDS_PER_COLUMN: usize = COARSE - 1;
 
 /// One shot's view of a field.
-pub(crate) struct Descent<'a> {
+pub(crate) struct Descent<'a, const NODES: usize> {
     pub model: &'a Model,
-    pub field: &'a Field,
+    pub field: &'a Field<NODES>,
     pub lane: usize,
     pub origin: Origin<'a>,
     /// The fraction of a ray's time that is not worth any effort.
@@ -65,7 +65,9 @@ struct Foot {
     cell: usize,
 }
 
-impl Descent<'_> {
+impl<const NODES: usize> Descent<'_, NODES> {
+    const SPANS: usize = Field::<NODES>::SPANS;
+
     /// Fills `path` from `receiver` to the source, by way of any of the `trunks` that it meets, and notes its `forks`.
     ///
     /// Returns false if the field leads nowhere, which takes cells so thin that single precision
@@ -97,7 +99,7 @@ impl Descent<'_> {
     /// Continues `path`, which ends where the walk was at `fork`, along the front that passes a corner on the line of
     /// its edge. That is the edge's own end if `beyond` is 0, and otherwise so many corners further on.
     pub fn branch(&self, fork: &Fork, far_end: bool, beyond: usize, trunks: &Trunks, path: &mut Vec<Vertex>) -> bool {
-        let (node, stride) = if far_end { (SPANS, 2) } else { (0, -2) };
+        let (node, stride) = if far_end { (Self::SPANS, 2) } else { (0, -2) };
         let (mut edge, mut time) = (fork.edge, 0.0);
         for step in 0..=beyond {
             if step > 0 {
@@ -111,7 +113,7 @@ impl Descent<'_> {
             extend(path, self.vertex_at(Foot { arrival: time, time, edge, spans: node as f32, cell: 0 }), self.model);
         }
         let at = Position { here: path[path.len() - 1], time, spans: 0.0, crossed: None };
-        self.descend(at, trunks, path, &mut Forks::new(f64::INFINITY))
+        self.descend(at, trunks, path, &mut Forks::none())
     }
 
     fn descend(&self, mut at: Position, trunks: &Trunks, path: &mut Vec<Vertex>, forks: &mut Forks) -> bool {
@@ -136,11 +138,11 @@ impl Descent<'_> {
                 total = foot.arrival;
                 let edge = at.here.place;
                 if (edge.across ^ edge.down) & 1 == 1 {
-                    forks.note_at_receiver(edge, -second_difference(self.times_on(edge)), total);
+                    forks.note_at_receiver(edge, kink(self.times_on(edge)), total);
                 }
             }
             if !at.here.place.shares_line(foot.edge) {
-                forks.note(path.len(), foot.edge, -second_difference(self.times_on(foot.edge)), total);
+                forks.note(path.len(), foot.edge, kink(self.times_on(foot.edge)), total);
             }
             let next = self.vertex_at(foot);
             let last = path.len() - 1;
@@ -185,16 +187,16 @@ impl Descent<'_> {
         Some((self.model.slowness()[cell] * self.field.per_second * from.point.distance(to.point)) as f32)
     }
 
-    /// The times at the three nodes of an edge.
+    /// The times at the nodes of an edge.
     #[inline(always)]
-    fn times_on(&self, edge: Place) -> [f32; 3] {
+    fn times_on(&self, edge: Place) -> [f32; NODES] {
         let (column, row) = (edge.across as usize / 2, edge.down as usize / 2);
         let time = |node: usize| self.field.times[node][self.lane];
-        let first = self.field.on_edge(column, row, 0);
         if edge.across & 1 == 0 {
-            [time(first), time(first + 1), time(first + 2)]
+            let first = self.field.on_edge(column, row, 0);
+            std::array::from_fn(|step| time(first + step))
         } else {
-            [time(first), time(self.field.on_boundary(column, row, 1)), time(self.field.on_boundary(column, row, 2))]
+            std::array::from_fn(|step| time(self.field.on_boundary(column, row, step)))
         }
     }
 
@@ -210,7 +212,7 @@ impl Descent<'_> {
         let cell = grid.cell(column, row);
 
         // The side stepped from is `first`; `second` leads away from it. Both are a span long, in time.
-        let scale = self.model.slowness()[cell] * self.field.per_second / SPANS as f64;
+        let scale = self.model.slowness()[cell] * self.field.per_second / Self::SPANS as f64;
         let (run, drop) = (grid.width(column) * scale, (grid.surface()[column] - grid.surface()[column + 1]) * scale);
         let height = grid.thickness(row) * scale;
         let (across_squared, down_squared) = ((run * run + drop * drop) as f32, (height * height) as f32);
@@ -221,9 +223,9 @@ impl Descent<'_> {
         let normal = (first_squared - slope * slope).sqrt();
         // Spans moved along each of the two per unit of time, multiplied by the area of a span cell.
         let (sideways, onward) = (-(slope * area + normal * skew) / first_squared, normal);
-        let room = if sideways > 0.0 { SPANS as f32 - at.spans } else { at.spans };
-        let opposite = room * onward > SPANS as f32 * sideways.abs();
-        let step = if opposite { SPANS as f32 / onward } else { room / sideways.abs() };
+        let room = if sideways > 0.0 { Self::SPANS as f32 - at.spans } else { at.spans };
+        let opposite = room * onward > Self::SPANS as f32 * sideways.abs();
+        let step = if opposite { Self::SPANS as f32 / onward } else { room / sideways.abs() };
 
         let (turn, away) = (if sideways > 0.0 { 1 } else { -1 }, if back { -1 } else { 1 });
         let (along, beyond) = if opposite { (0, 2 * away) } else { (turn, away) };
@@ -231,7 +233,7 @@ impl Descent<'_> {
         let spans = match (opposite, back) {
             (true, _) => at.spans + step * sideways,
             (false, false) => step * onward,
-            (false, true) => SPANS as f32 - step * onward,
+            (false, true) => Self::SPANS as f32 - step * onward,
         };
         let foot_time = parabola(self.times_on(edge), spans).0;
         let arrival = foot_time + step * area;
@@ -251,7 +253,7 @@ impl Descent<'_> {
         let cell = edge.fastest_shared(edge, self.model)?;
         let [left, right] = edge.end_points(self.model.grid());
         let length = (self.model.slowness()[cell] * self.field.per_second * left.distance(right)) as f32;
-        let far = if leftward { 0 } else { SPANS };
+        let far = if leftward { 0 } else { Self::SPANS };
         let time = self.times_on(edge)[far];
         let came_along = time + length <= at.time * (1.0 + 4.0 * f32::EPSILON) && time < at.time;
         came_along.then_some(Foot { arrival: time + length, time, edge, spans: far as f32, cell })
@@ -287,10 +289,13 @@ impl Descent<'_> {
         let [first, last] = foot.edge.ends();
         if foot.spans < SNAP {
             Vertex::new(first.corner(grid), first)
-        } else if foot.spans > SPANS as f32 - SNAP {
+        } else if foot.spans > Self::SPANS as f32 - SNAP {
             Vertex::new(last.corner(grid), last)
         } else {
-            Vertex::new(first.corner(grid).towards(last.corner(grid), f64::from(foot.spans) / SPANS as f64), foot.edge)
+            Vertex::new(
+                first.corner(grid).towards(last.corner(grid), f64::from(foot.spans) / Self::SPANS as f64),
+                foot.edge,
+            )
         }
     }
 
@@ -332,8 +337,8 @@ impl Descent<'_> {
         best: &mut Foot,
     ) {
         let times = self.times_on(edge);
-        let span = length / SPANS as f32;
-        for step in 0..SPANS {
+        let span = length / Self::SPANS as f32;
+        for step in 0..Self::SPANS {
             let (first, rise) = (times[step], times[step + 1] - times[step]);
             let earliest = first.min(times[step + 1]);
             if earliest >= limit || earliest + away >= best.arrival {
@@ -356,10 +361,12 @@ impl Descent<'_> {
     }
 }
 
-/// Value and slope, `spans` along, of the parabola through the times at an edge's three nodes.
+/// Value and slope, `spans` along, of the parabola through the times at the nearest three nodes of an edge.
 #[inline(always)]
-fn parabola(times: [f32; 3], spans: f32) -> (f32, f32) {
-    let (slope, second_difference, from_middle) = (0.5 * (times[2] - times[0]), second_difference(times), spans - 1.0);
+fn parabola<const NODES: usize>(times: [f32; NODES], spans: f32) -> (f32, f32) {
+    let middle = ((spans + 0.5) as usize).clamp(1, NODES - 2);
+    let (times, from_middle) = ([times[middle - 1], times[middle], times[middle + 1]], spans - middle as f32);
+    let (slope, second_difference) = (0.5 * (times[2] - times[0]), second_difference(times));
     (times[1] + from_middle * (slope + 0.5 * second_difference * from_middle), slope + second_difference * from_middle)
 }
 
@@ -367,4 +374,12 @@ fn parabola(times: [f32; 3], spans: f32) -> (f32, f32) {
 #[inline(always)]
 fn second_difference([first, middle, last]: [f32; 3]) -> f32 {
     (first - middle) + (last - middle)
+}
+
+/// How sharply two fronts meet on an edge with these times, if they do.
+#[inline(always)]
+fn kink<const NODES: usize>(times: [f32; NODES]) -> f32 {
+    (1..NODES - 1)
+        .map(|node| -second_difference([times[node - 1], times[node], times[node + 1]]))
+        .fold(f32::MIN, f32::max)
 }

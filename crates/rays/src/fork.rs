@@ -1,10 +1,13 @@
 //! The places at which a descent had to choose between two fronts.
 
+use crate::field::FINE;
 use crate::path::Place;
 
 /// Fronts that meet are both followed if the kink between them is this fraction of the whole time.
 /// Taking the wrong one would cost about a fiftieth of that. A kink of the second fraction is sharp.
 const KINK: (f32, f32) = (0.0003, 0.005);
+/// A fine field tells the fronts apart by itself, unless the kink is this fraction.
+const FINE_KINK: f32 = 0.01;
 /// A loose tolerance raises those fractions to this many times itself.
 const KINK_PER_TOLERANCE: f32 = 300.0;
 
@@ -28,9 +31,15 @@ pub(crate) struct Forks {
 }
 
 impl Forks {
-    /// For a ray that is bent to this `tolerance`. With infinity, none is worth following.
-    pub fn new(tolerance: f64) -> Self {
-        let [gentle, sharp] = [KINK.0, KINK.1].map(|kink| kink.max(KINK_PER_TOLERANCE * tolerance as f32));
+    /// Follows none.
+    pub fn none() -> Self {
+        Self { found: [None; 4], gentle: f32::INFINITY, sharp: f32::INFINITY }
+    }
+
+    /// For a ray that is bent to this `tolerance`, from a field with so many `nodes` on an edge.
+    pub fn new(nodes: usize, tolerance: f64) -> Self {
+        let kinks = if nodes == FINE { (FINE_KINK, FINE_KINK) } else { KINK };
+        let [gentle, sharp] = [kinks.0, kinks.1].map(|kink| kink.max(KINK_PER_TOLERANCE * tolerance as f32));
         Self { found: [None; 4], gentle, sharp }
     }
 

@@ -1,13 +1,15 @@
 //! Shortest paths through a dense graph in the cells round a source.
 //!
-//! The search has three nodes on an edge, and its error is a fixed part of the time across a cell. For a ray of a
-//! few cells that is enough to choose the wrong side of one. This graph errs in another way, so its path is a rival.
+//! The search has as many nodes on a long edge as on a short one, and errs by a part of the time between them. For a ray
+//! of a few long cells that is enough to choose the wrong side of one. This graph errs in another way, so its path is a
+//! rival.
 
 use std::ops::Range;
 
 use seistomo_model::statistics::extent;
 use seistomo_model::{Model, Point};
 
+use crate::field::{FINE, Field};
 use crate::path::{Place, Vertex, extend, time_along};
 use crate::straight::walk;
 
@@ -87,9 +89,15 @@ impl<'a> Near<'a> {
         holds(columns, here.place.across) && holds(rows, here.place.down)
     }
 
-    /// Dial's form of Dijkstra's search, from `source`.
-    pub fn new(model: &'a Model, source: Vertex) -> Self {
+    /// Dial's form of Dijkstra's search, from `source`. `None` where the cells are so even that the graph would be no
+    /// denser than the search.
+    pub fn new(model: &'a Model, source: Vertex) -> Option<Self> {
         let (grid, (columns, rows)) = (model.grid(), window(model, &source));
+        let tops = columns.clone().map(|column| grid.corner(column, 0).distance(grid.corner(column + 1, 0)));
+        let (shortest, longest) = extent(tops.chain(rows.clone().map(|row| grid.thickness(row))));
+        if SPANS_PER_SIDE * longest <= Field::<FINE>::SPANS as f64 * shortest {
+            return None;
+        }
         let narrowest = extent(columns.clone().map(|column| grid.width(column))).0;
         let thinnest = extent(rows.clone().map(|row| grid.thickness(row))).0;
         let across = Axis::new(columns, |column| SPANS_PER_SIDE * grid.width(column) / thinnest);
@@ -123,7 +131,7 @@ impl<'a> Near<'a> {
                 });
             }
         }
-        Self { times, before, ..near }
+        Some(Self { times, before, ..near })
     }
 
     /// The time straight to the furthest corner of the graph, which few nodes exceed.

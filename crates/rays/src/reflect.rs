@@ -9,7 +9,7 @@ use seistomo_model::statistics::extent;
 use seistomo_model::{Point, Survey};
 
 use crate::descent::{Descent, Origin, SEEDS_PER_COLUMN};
-use crate::field::{Field, LANES};
+use crate::field::{COARSE, Field, LANES};
 use crate::medium::Medium;
 use crate::path::{Vertex, reverse, time_along};
 use crate::ray::{Bounce, Ray};
@@ -28,7 +28,7 @@ struct Waves {
     /// Points of the reflector from left to right, with the times at which the waves reach them.
     seeds: Vec<Seed>,
     /// The waves on their way down, and up; `None` for straight rays.
-    fields: Option<[Field; 2]>,
+    fields: Option<[Field<COARSE>; 2]>,
 }
 
 /// A path by way of one point of the reflector.
@@ -93,12 +93,12 @@ impl Reflector<'_> {
         Vertex::station(self.medium.model.grid(), self.medium.reflector_at(x))
     }
 
-    fn descent<'a>(&'a self, field: &'a Field, lane: usize, origin: Origin<'a>) -> Descent<'a> {
+    fn descent<'a>(&'a self, field: &'a Field<COARSE>, lane: usize, origin: Origin<'a>) -> Descent<'a, COARSE> {
         Descent { model: &self.medium.model, field, lane, origin, tolerance: self.tracer.rival_tolerance() }
     }
 
     /// The descent of a reflected wave; `None` for straight rays.
-    fn rising<'a>(&'a self, waves: &'a Waves, lane: usize) -> Option<Descent<'a>> {
+    fn rising<'a>(&'a self, waves: &'a Waves, lane: usize) -> Option<Descent<'a, COARSE>> {
         waves.fields.as_ref().map(|[_, up]| self.descent(up, lane, Origin::Reflector(&waves.seeds)))
     }
 

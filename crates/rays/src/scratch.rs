@@ -46,16 +46,16 @@ impl Scratch {
     }
 
     /// Takes the descent as it is, and shares it. Returns false if the field leads nowhere.
-    pub fn sketch(&mut self, descent: &Descent<'_>, target: Vertex) -> bool {
-        let arrived = descent.trace(target, &self.trunks, &mut self.path, &mut Forks::new(f64::INFINITY));
+    pub fn sketch<const NODES: usize>(&mut self, descent: &Descent<'_, NODES>, target: Vertex) -> bool {
+        let arrived = descent.trace(target, &self.trunks, &mut self.path, &mut Forks::none());
         if arrived {
             self.share();
         }
         arrived
     }
 
-    pub fn bending(&mut self, descent: &Descent<'_>, target: Vertex) -> f64 {
-        let (model, tolerance, mut forks) = (descent.model, descent.tolerance, Forks::new(descent.tolerance));
+    pub fn bending<const NODES: usize>(&mut self, descent: &Descent<'_, NODES>, target: Vertex) -> f64 {
+        let (model, tolerance, mut forks) = (descent.model, descent.tolerance, Forks::new(NODES, descent.tolerance));
         let arrived = descent.trace(target, &self.trunks, &mut self.path, &mut forks);
         if tolerance.is_infinite() && arrived {
             return time_along(&self.path);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::{Level, Simd, dispatch};
 use seistomo_model::{Model, Point};
 
-use crate::field::{Field, SPANS, Times};
+use crate::field::{Field, Times};
 use crate::kernel::{Changes, Shape, Sides, cross};
 use crate::path::Vertex;
 
@@ -18,7 +18,12 @@ pub(crate) struct Seed {
 }
 
 /// The first-arrival times of `sources`, one in each lane, within `columns`.
-pub(crate) fn search(level: Level, model: &Model, sources: &[Vertex], columns: Range<usize>) -> Field {
+pub(crate) fn search<const NODES: usize>(
+    level: Level,
+    model: &Model,
+    sources: &[Vertex],
+    columns: Range<usize>,
+) -> Field<NODES> {
     let seed = |(own, &vertex): (usize, &Vertex)| Seed {
         vertex,
         times: std::array::from_fn(|lane| if lane == own { 0.0 } else { f32::INFINITY }),
@@ -27,7 +32,12 @@ pub(crate) fn search(level: Level, model: &Model, sources: &[Vertex], columns: R
 }
 
 /// The times of the first wave from any of `seeds`, within `columns`.
-pub(crate) fn search_from(level: Level, model: &Model, seeds: &[Seed], columns: Range<usize>) -> Field {
+pub(crate) fn search_from<const NODES: usize>(
+    level: Level,
+    model: &Model,
+    seeds: &[Seed],
+    columns: Range<usize>,
+) -> Field<NODES> {
     let mut search = Search::new(model, columns);
     seeds.iter().for_each(|seed| search.sow(seed));
     dispatch!(level, simd => search.run(simd));
@@ -39,16 +49,18 @@ const fn heading(right: bool, down: bool) -> u8 {
     1 << (2 * right as u8 + down as u8)
 }
 
-struct Search<'a> {
+struct Search<'a, const NODES: usize> {
     model: &'a Model,
-    field: Field,
+    field: Field<NODES>,
     /// For each cell, the sweeps whose input has changed since they last crossed it. A rim of
     /// unused entries spares the test for the border.
     pending: Vec<u8>,
     pending_stride: usize,
 }
 
-impl<'a> Search<'a> {
+impl<'a, const NODES: usize> Search<'a, NODES> {
+    const SPANS: usize = Field::<NODES>::SPANS;
+
     fn new(model: &'a Model, columns: Range<usize>) -> Self {
         let pending_stride = model.grid().rows() + 2;
         let pending = vec![0; (columns.len() + 2) * pending_stride];
@@ -66,9 +78,9 @@ impl<'a> Search<'a> {
         let (columns, rows) = source.place.shared(source.place, grid);
         for (column, row) in columns.flat_map(|column| rows.clone().map(move |row| (column, row))) {
             let slowness = self.model.slowness()[grid.cell(column, row)] * self.field.per_second;
-            for (side, step) in (0..2).flat_map(|side| (0..=SPANS).map(move |step| (side, step))) {
+            for (side, step) in (0..2).flat_map(|side| (0..NODES).map(move |step| (side, step))) {
                 let (edge, boundary) = (column + side, row + side);
-                let at = |from: Point, to: Point| from.towards(to, step as f64 / SPANS as f64);
+                let at = |from: Point, to: Point| from.towards(to, step as f64 / Self::SPANS as f64);
                 for (node, point) in [
                     (self.field.on_edge(edge, row, step), at(grid.corner(edge, row), grid.corner(edge, row + 1))),
                     (
@@ -118,7 +130,7 @@ impl<'a> Search<'a> {
         if self.pending[top..top + rows].iter().fold(0, |any, flags| any | flags) & heading(RIGHT, DOWN) == 0 {
             return false;
         }
-        let scale = self.field.per_second / SPANS as f64;
+        let scale = self.field.per_second / Self::SPANS as f64;
         let across = |column: usize| {
             let climb = grid.surface()[column + 1] - grid.surface()[column];
             (grid.width(column) * scale, if RIGHT == DOWN { -climb } else { climb } * scale)
@@ -138,7 +150,7 @@ impl<'a> Search<'a> {
             self.pending[top + row] &= !heading(RIGHT, DOWN);
             let (slowness, slowness_beyond) = (own[row], own[row.saturating_add_signed(onward).min(rows - 1)]);
             let along = grid.thickness(row) * scale;
-            let shape = Shape::new((slowness * run) as f32, (slowness * rise) as f32, (slowness * along) as f32);
+            let shape = Shape::new(simd, (slowness * run) as f32, (slowness * rise) as f32, (slowness * along) as f32);
             let sides = self.sides::<RIGHT, DOWN>(column, row);
             let level = [(slowness_ahead[row] * along * lean_ahead) as f32, (slowness_beyond * rise) as f32];
             let Changes { fell, onward: on, back } = cross(simd, &mut self.field.times, &sides, &shape, level);
@@ -163,13 +175,14 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    fn sides<const RIGHT: bool, const DOWN: bool>(&self, column: usize, row: usize) -> Sides {
-        let mut sides = [[0; SPANS + 1]; 4];
+    fn sides<const RIGHT: bool, const DOWN: bool>(&self, column: usize, row: usize) -> Sides<NODES> {
+        let mut sides = [[0; NODES]; 4];
         for (exit, pair) in sides.chunks_exact_mut(2).enumerate() {
             let (edge, boundary) = (column + (exit ^ usize::from(!RIGHT)), row + (exit ^ usize::from(!DOWN)));
-            pair[0] = std::array::from_fn(|i| self.field.on_edge(edge, row, if DOWN { i } else { SPANS - i }));
-            pair[1] =
-                std::array::from_fn(|i| self.field.on_boundary(column, boundary, if RIGHT { i } else { SPANS - i }));
+            pair[0] = std::array::from_fn(|i| self.field.on_edge(edge, row, if DOWN { i } else { Self::SPANS - i }));
+            pair[1] = std::array::from_fn(|i| {
+                self.field.on_boundary(column, boundary, if RIGHT { i } else { Self::SPANS - i })
+            });
         }
         sides
     }

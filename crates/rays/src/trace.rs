@@ -9,7 +9,7 @@ use seistomo_model::statistics::extent;
 use seistomo_model::{Model, Outside, Point, Survey};
 
 use crate::descent::{Descent, Origin};
-use crate::field::{Field, LANES, SPANS};
+use crate::field::{COARSE, FINE, Field, LANES};
 use crate::medium::Medium;
 use crate::near::Near;
 use crate::path::{Vertex, reverse, time_along};
@@ -20,8 +20,8 @@ use crate::search::search;
 use crate::stations::{Stations, Task};
 use crate::tracer::{EXACT, Method, Stage, Tracer};
 
-/// The rays that one task traces from a finished field. Only they can share their trunks.
-const RAYS_PER_TASK: usize = 96;
+/// The most rays of a gather that one task traces. Only they can share their trunks.
+const RAYS_PER_TASK: usize = 256;
 
 impl Tracer {
     /// The traveltime of each pair of the survey, in seconds.
@@ -49,7 +49,11 @@ impl Tracer {
     ) -> Result<Vec<T>, Outside> {
         let medium = Medium::new(model, false);
         let stations = Stations::new(model.grid(), &medium, survey)?;
-        let first = self.first_arrivals(&medium, &stations, survey, &keep);
+        let first = if self.tolerance > EXACT {
+            self.first_arrivals::<T, COARSE>(&medium, &stations, survey, &keep)
+        } else {
+            self.first_arrivals::<T, FINE>(&medium, &stations, survey, &keep)
+        };
         let reflected =
             survey.has_reflections().then(|| reflections(self, &Medium::new(model, true), &stations, survey, &keep));
 
@@ -61,7 +65,7 @@ impl Tracer {
     }
 
     /// What `keep` makes of each first arrival, with its pair's number, by group and by task.
-    fn first_arrivals<T: Send>(
+    fn first_arrivals<T: Send, const NODES: usize>(
         &self,
         medium: &Medium<'_>,
         stations: &Stations,
@@ -72,19 +76,16 @@ impl Tracer {
         let trace_group = |(tasks, sources): (&Vec<Task>, &[Vertex])| -> Vec<Vec<(usize, T)>> {
             interrupt::check();
             let field = (self.method == Method::Bending && !tasks.is_empty())
-                .then(|| self.solve(model, sources, tasks, targets));
-            let graphs: [OnceLock<Near<'_>>; LANES] = Default::default();
-            let trace_some = |tasks: &[Task]| {
+                .then(|| self.solve::<NODES>(model, sources, tasks, targets));
+            let graphs: [OnceLock<Option<Near<'_>>>; LANES] = Default::default();
+            let trace_some = |scratch: &mut Scratch, tasks: &[Task]| {
                 interrupt::check();
-                let (mut scratch, mut origin) = (Scratch::default(), tasks[0].origin);
+                scratch.change_origin();
                 let trace_one = |task: &Task| {
-                    if std::mem::replace(&mut origin, task.origin) != task.origin {
-                        scratch.change_origin();
-                    }
                     let (lane, target) = (task.origin % LANES, targets[task.target]);
                     let (time, estimate) = match &field {
                         Some(field) => {
-                            self.bent(medium, (field, lane), &graphs[lane], [sources[lane], target], &mut scratch)
+                            self.bent(medium, (field, lane), &graphs[lane], [sources[lane], target], scratch)
                         }
                         None => [scratch.straight(model, target, sources[lane]); 2].into(),
                     };
@@ -105,18 +106,20 @@ impl Tracer {
                 };
                 tasks.iter().map(trace_one).collect()
             };
-            tasks.par_chunks(RAYS_PER_TASK).map(trace_some).collect()
+            let gathers = tasks.chunk_by(|a, b| a.origin == b.origin);
+            let parts: Vec<&[Task]> = gathers.flat_map(|gather| gather.chunks(RAYS_PER_TASK)).collect();
+            parts.into_par_iter().map_init(Scratch::default, trace_some).collect()
         };
         let groups = stations.groups(survey, false);
         groups.par_iter().zip(stations.origins.par_chunks(LANES)).map(trace_group).collect()
     }
 
     /// Leaves the first arrival in `scratch`, and returns its time and its estimate. `graph` is that round the source.
-    fn bent<'a>(
+    fn bent<'a, const NODES: usize>(
         &self,
         medium: &'a Medium<'_>,
-        (field, lane): (&Field, usize),
-        graph: &OnceLock<Near<'a>>,
+        (field, lane): (&Field<NODES>, usize),
+        graph: &OnceLock<Option<Near<'a>>>,
         [source, target]: [Vertex; 2],
         scratch: &mut Scratch,
     ) -> (f64, f64) {
@@ -134,8 +137,10 @@ impl Tracer {
             // Rough rays are not shared: their errors would add up along a gather, and unsettle an inversion.
             return (time, estimate);
         }
-        if Near::reaches(model, &source, &target) {
-            time = scratch.try_graph(model, graph.get_or_init(|| Near::new(model, source)), time, tolerance);
+        if Near::reaches(model, &source, &target)
+            && let Some(graph) = graph.get_or_init(|| Near::new(model, source))
+        {
+            time = scratch.try_graph(model, graph, time, tolerance);
         }
         if self.tolerance < EXACT {
             time = scratch.polish(model, self.tolerance);
@@ -145,7 +150,13 @@ impl Tracer {
     }
 
     /// The field of `sources` over just the columns that their rays can need.
-    fn solve(&self, model: &Model, sources: &[Vertex], tasks: &[Task], targets: &[Vertex]) -> Field {
+    fn solve<const NODES: usize>(
+        &self,
+        model: &Model,
+        sources: &[Vertex],
+        tasks: &[Task],
+        targets: &[Vertex],
+    ) -> Field<NODES> {
         let grid = model.grid();
         let stations = sources.iter().chain(tasks.iter().map(|task| &targets[task.target]));
         let (left, right) = extent(stations.map(|station| station.point.x));
@@ -163,14 +174,19 @@ impl Tracer {
 
 /// Whether a wave could leave the field's columns and still be first at a target, supposing that
 /// it came back at the greatest velocity found in them.
-fn may_gain_outside(model: &Model, field: &Field, tasks: &[Task], targets: &[Vertex]) -> bool {
+fn may_gain_outside<const NODES: usize>(
+    model: &Model,
+    field: &Field<NODES>,
+    tasks: &[Task],
+    targets: &[Vertex],
+) -> bool {
     let grid = model.grid();
     let cells = grid.cell(field.columns.start, 0)..grid.cell(field.columns.end, 0);
     let least_slowness = extent(model.slowness()[cells].iter().copied()).0 * field.per_second;
     let mut open_sides =
         [field.columns.start, field.columns.end].into_iter().filter(|&edge| edge % grid.columns() != 0);
     open_sides.any(|edge| {
-        let nodes = &field.times[field.on_edge(edge, 0, 0)..=field.on_edge(edge, grid.rows() - 1, SPANS)];
+        let nodes = &field.times[field.on_edge(edge, 0, 0)..=field.on_edge(edge, grid.rows() - 1, NODES - 1)];
         let escape: [f32; LANES] =
             std::array::from_fn(|lane| nodes.iter().fold(f32::INFINITY, |t, node| t.min(node[lane])));
         tasks.iter().any(|task| {
