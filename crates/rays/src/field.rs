@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use aligned_vec::{AVec, ConstAlign, avec};
 use seistomo_model::Model;
 
 /// Shots solved together, one in each vector lane.
@@ -16,7 +17,8 @@ pub(crate) type Times = [f32; LANES];
 
 /// Node times. For each column come the nodes down its left edge, then those inside its row boundaries.
 pub(crate) struct Field<const NODES: usize> {
-    pub times: Vec<Times>,
+    /// Aligned, so that none straddles two cache lines.
+    pub times: AVec<Times, ConstAlign<{ size_of::<Times>() }>>,
     pub columns: Range<usize>,
     /// Times are in seconds multiplied by this, which keeps them near 1 whatever the survey.
     pub per_second: f64,
@@ -34,7 +36,7 @@ impl<const NODES: usize> Field<NODES> {
         let per_second = 1.0 / (model.slowness()[0] * grid.width(0));
         let edge_nodes = grid.rows() * Self::SPANS + 1;
         let stride = edge_nodes + (grid.rows() + 1) * (Self::SPANS - 1);
-        let times = vec![[f32::INFINITY; LANES]; columns.len() * stride + edge_nodes];
+        let times = avec![[{ size_of::<Times>() }] | [f32::INFINITY; LANES]; columns.len() * stride + edge_nodes];
         Self { times, columns, per_second, edge_nodes, stride }
     }
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use aligned_vec::{ABox, avec};
+
 use super::tile::{SIDE, Tile, ZERO};
 
 /// The lower triangle, by rows of tiles, each from its first column to the diagonal.
@@ -15,7 +17,8 @@ pub(crate) struct Envelope {
     /// The number of rows of tiles that lie wholly in the band.
     band: usize,
     starts: Vec<usize>,
-    tiles: Vec<Tile>,
+    /// Aligned, so that each row of a tile is one cache line.
+    tiles: ABox<[Tile]>,
 }
 
 impl Envelope {
@@ -36,7 +39,7 @@ impl Envelope {
         for (row, first) in first.iter().enumerate() {
             starts.push(starts[row] + row + 1 - first);
         }
-        Self { size, tiles: vec![ZERO; starts[first.len()]], first, band, starts }
+        Self { size, tiles: avec![ZERO; starts[first.len()]].into_boxed_slice(), first, band, starts }
     }
 
     pub fn size(&self) -> usize {

@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch, f64x4, prelude::*};
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use rayon::prelude::*;
 
 use super::envelope::Envelope;
@@ -37,7 +37,7 @@ struct Bundle {
 
 /// The part of a bundle that belongs to [`SIDE`] of its unknowns.
 #[derive(Clone)]
-#[repr(align(32))]
+#[repr(align(64))]
 struct Panel {
     values: [[f64; SIDE]; PICKS],
     /// Where each unknown's column lies in the top row of a row of tiles that starts at the column 0.
@@ -119,18 +119,16 @@ impl Bundle {
 /// The sums over the picks of each unknown in one `half` of `own` times each of `other`.
 #[inline(always)]
 fn products<S: Simd>(simd: S, own: &Panel, half: usize, other: &Panel) -> [[f64; SIDE]; ROWS] {
-    let mut sums = [[f64x4::splat(simd, 0.0); 2]; ROWS];
+    let mut sums = [f64x8::splat(simd, 0.0); ROWS];
     for (own, other) in own.values.iter().zip(&other.values) {
-        let (left, right) = (f64x4::from_slice(simd, &other[..ROWS]), f64x4::from_slice(simd, &other[ROWS..]));
-        for (sums, &factor) in sums.iter_mut().zip(&own.as_chunks::<ROWS>().0[half]) {
-            let factor = f64x4::splat(simd, factor);
-            *sums = [sums[0] + factor * left, sums[1] + factor * right];
+        let other = f64x8::from_slice(simd, other);
+        for (sum, &factor) in sums.iter_mut().zip(&own.as_chunks::<ROWS>().0[half]) {
+            *sum += other * factor;
         }
     }
     let mut products = [[0.0; SIDE]; ROWS];
-    for (sums, row) in sums.iter().zip(&mut products) {
-        sums[0].store_slice(&mut row[..ROWS]);
-        sums[1].store_slice(&mut row[ROWS..]);
+    for (sum, row) in sums.iter().zip(&mut products) {
+        sum.store_slice(row);
     }
     products
 }

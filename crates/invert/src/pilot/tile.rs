@@ -2,7 +2,7 @@
 //!
 //! Each lane holds a different entry, so the result does not depend on the vector instructions.
 
-use fearless_simd::{f64x4, prelude::*};
+use fearless_simd::{f64x8, prelude::*};
 
 /// Half a tile of this size fills half the registers of AVX2, which leaves room for the factors.
 pub(super) const SIDE: usize = 8;
@@ -31,23 +31,20 @@ pub(super) fn add_products<'a, S: Simd, const TRANSPOSED: bool>(
 ) {
     const HALF: usize = SIDE / 2;
     for top in [0, HALF] {
-        let mut sums = [[f64x4::splat(simd, 0.0); 2]; HALF];
-        for (sums, row) in sums.iter_mut().zip(&sum[top..]) {
-            *sums = [f64x4::from_slice(simd, &row[..HALF]), f64x4::from_slice(simd, &row[HALF..])];
+        let mut sums = [f64x8::splat(simd, 0.0); HALF];
+        for (sum, row) in sums.iter_mut().zip(&sum[top..]) {
+            *sum = f64x8::from_slice(simd, row);
         }
         for (a, b) in pairs.clone() {
             for inner in 0..SIDE {
-                let (left, right) =
-                    (f64x4::from_slice(simd, &b[inner][..HALF]), f64x4::from_slice(simd, &b[inner][HALF..]));
-                for (row, sums) in sums.iter_mut().enumerate() {
-                    let factor = f64x4::splat(simd, if TRANSPOSED { a[inner][top + row] } else { a[top + row][inner] });
-                    *sums = [sums[0] + factor * left, sums[1] + factor * right];
+                let other = f64x8::from_slice(simd, &b[inner]);
+                for (row, sum) in sums.iter_mut().enumerate() {
+                    *sum += other * if TRANSPOSED { a[inner][top + row] } else { a[top + row][inner] };
                 }
             }
         }
-        for (sums, row) in sums.iter().zip(&mut sum[top..]) {
-            sums[0].store_slice(&mut row[..HALF]);
-            sums[1].store_slice(&mut row[HALF..]);
+        for (sum, row) in sums.iter().zip(&mut sum[top..]) {
+            sum.store_slice(row);
         }
     }
 }
