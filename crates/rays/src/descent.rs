@@ -4,16 +4,15 @@
 //! goes to the point on the rim of a neighbouring cell from which the wave came soonest.
 //! Steps end on cell edges and time falls with each, so the walk can neither leave the grid nor circle.
 
+use fearless_simd::{Level, Simd, dispatch};
 use seistomo_model::{Model, Point};
 
-use crate::field::{COARSE, Field};
+use crate::field::{COARSE, Field, LANES};
 use crate::fork::{Fork, Forks};
 use crate::path::{Place, Vertex, extend};
+use crate::rim::{Departure, Rim, SNAP};
 use crate::search::Seed;
 use crate::trunk::Trunks;
-
-/// A point this near a corner, as a fraction of a span, is moved onto it.
-const SNAP: f32 = 1e-3;
 
 /// The field is smooth if a step at right angles to the front changes its time as it should, to
 /// this fraction of a span.
@@ -38,6 +37,7 @@ pub(crate) struct Descent<'a, const NODES: usize> {
     pub origin: Origin<'a>,
     /// The fraction of a ray's time that is not worth any effort.
     pub tolerance: f64,
+    pub level: Level,
 }
 
 /// Where the walk has got to.
@@ -49,6 +49,13 @@ struct Position {
     spans: f32,
     /// The cell just crossed, if going back into it would be a reflection.
     crossed: Option<usize>,
+}
+
+impl Position {
+    /// That of a walk that has yet to start.
+    fn last(here: Vertex) -> Self {
+        Self { here, time: f32::INFINITY, spans: 0.0, crossed: None }
+    }
 }
 
 /// A point from which the wave may have come.
@@ -65,28 +72,33 @@ struct Foot {
     cell: usize,
 }
 
+/// The end of a ray, with the first step back from it.
+pub(crate) struct Arrival {
+    pub receiver: Vertex,
+    /// The time of the wave there, from the field alone and in its units.
+    pub time: f32,
+    /// The same in seconds.
+    pub seconds: f64,
+    foot: Foot,
+}
+
 impl<const NODES: usize> Descent<'_, NODES> {
     const SPANS: usize = Field::<NODES>::SPANS;
 
-    /// Fills `path` from `receiver` to the source, by way of any of the `trunks` that it meets, and notes its `forks`.
+    /// Fills `path` from an `arrival` to the source, by way of any of the `trunks` that it meets, and notes its `forks`.
     ///
     /// Returns false if the field leads nowhere, which takes cells so thin that single precision
     /// cannot tell their times apart.
-    pub fn trace(&self, receiver: Vertex, trunks: &Trunks, path: &mut Vec<Vertex>, forks: &mut Forks) -> bool {
+    pub fn trace(&self, arrival: &Arrival, trunks: &Trunks, path: &mut Vec<Vertex>, forks: &mut Forks) -> bool {
         path.clear();
-        path.push(receiver);
-        self.descend(Position { here: receiver, time: f32::INFINITY, spans: 0.0, crossed: None }, trunks, path, forks)
+        path.push(arrival.receiver);
+        self.descend(Position::last(arrival.receiver), Some(arrival.foot), trunks, path, forks)
     }
 
-    /// The time of the wave at `here`, in the units of the field, from the field alone.
-    pub fn time_at(&self, here: Vertex) -> f32 {
-        let foot = self.soonest(&Position { here, time: f32::INFINITY, spans: 0.0, crossed: None });
-        self.direct(&here).map_or(foot.arrival, |(time, _)| foot.arrival.min(time))
-    }
-
-    /// The same in seconds.
-    pub fn seconds_at(&self, here: Vertex) -> f64 {
-        f64::from(self.time_at(here)) / self.field.per_second
+    pub fn arrival(&self, receiver: Vertex) -> Arrival {
+        let foot = self.soonest(&Position::last(receiver));
+        let time = self.direct(&receiver).map_or(foot.arrival, |(time, _)| foot.arrival.min(time));
+        Arrival { receiver, time, seconds: f64::from(time) / self.field.per_second, foot }
     }
 
     /// When the wave set out on `path`, which ends at its origin, in seconds.
@@ -113,10 +125,18 @@ impl<const NODES: usize> Descent<'_, NODES> {
             extend(path, self.vertex_at(Foot { arrival: time, time, edge, spans: node as f32, cell: 0 }), self.model);
         }
         let at = Position { here: path[path.len() - 1], time, spans: 0.0, crossed: None };
-        self.descend(at, trunks, path, &mut Forks::none())
+        self.descend(at, None, trunks, path, &mut Forks::none())
     }
 
-    fn descend(&self, mut at: Position, trunks: &Trunks, path: &mut Vec<Vertex>, forks: &mut Forks) -> bool {
+    /// Walks on from `at`, by a `first` step if that is known.
+    fn descend(
+        &self,
+        mut at: Position,
+        mut first: Option<Foot>,
+        trunks: &Trunks,
+        path: &mut Vec<Vertex>,
+        forks: &mut Forks,
+    ) -> bool {
         let mut total = f32::INFINITY;
         for _ in 0..self.field.times.len() {
             let direct = self.direct(&at.here);
@@ -124,7 +144,7 @@ impl<const NODES: usize> Descent<'_, NODES> {
                 [.., before, _] if direct.is_none() => {
                     self.follow_front(&at, before).or_else(|| self.follow_edge(&at, before))
                 }
-                _ => None,
+                _ => first.take(),
             };
             let foot = quick.unwrap_or_else(|| self.soonest(&at));
             if let Some((_, source)) = direct.filter(|(time, _)| time * (1.0 - 1e-5) < foot.arrival) {
@@ -141,7 +161,7 @@ impl<const NODES: usize> Descent<'_, NODES> {
                     forks.note_at_receiver(edge, kink(self.times_on(edge)), total);
                 }
             }
-            if !at.here.place.shares_line(foot.edge) {
+            if forks.are_sought() && !at.here.place.shares_line(foot.edge) {
                 forks.note(path.len(), foot.edge, kink(self.times_on(foot.edge)), total);
             }
             let next = self.vertex_at(foot);
@@ -191,13 +211,18 @@ impl<const NODES: usize> Descent<'_, NODES> {
     #[inline(always)]
     fn times_on(&self, edge: Place) -> [f32; NODES] {
         let (column, row) = (edge.across as usize / 2, edge.down as usize / 2);
-        let time = |node: usize| self.field.times[node][self.lane];
-        if edge.across & 1 == 0 {
-            let first = self.field.on_edge(column, row, 0);
-            std::array::from_fn(|step| time(first + step))
-        } else {
-            std::array::from_fn(|step| time(self.field.on_boundary(column, row, step)))
-        }
+        if edge.across & 1 == 0 { self.times_down(column, row) } else { self.times_along(column, row) }
+    }
+
+    #[inline(always)]
+    fn times_down(&self, edge: usize, row: usize) -> [f32; NODES] {
+        let nodes = &self.field.times[self.field.on_edge(edge, row, 0)..][..NODES];
+        std::array::from_fn(|step| nodes[step][self.lane % LANES])
+    }
+
+    #[inline(always)]
+    fn times_along(&self, column: usize, boundary: usize) -> [f32; NODES] {
+        std::array::from_fn(|step| self.field.times[self.field.on_boundary(column, boundary, step)][self.lane % LANES])
     }
 
     /// The step across the next cell at right angles to the wavefront, if the field is smooth there.
@@ -264,13 +289,13 @@ impl<const NODES: usize> Descent<'_, NODES> {
         let (grid, place) = (self.model.grid(), at.here.place);
         let mut best = Foot { arrival: f32::INFINITY, time: at.time, edge: place, spans: 0.0, cell: 0 };
         let (columns, rows) = place.shared(place, grid);
-        for column in *columns.start().max(&self.field.columns.start)..(columns.end() + 1).min(self.field.columns.end) {
+        dispatch!(self.level, simd => for column in *columns.start().max(&self.field.columns.start)..(columns.end() + 1).min(self.field.columns.end) {
             for row in *rows.start()..rows.end() + 1 {
                 if Some(grid.cell(column, row)) != at.crossed {
-                    self.try_cell(at.here, at.time, [column, row], &mut best);
+                    self.try_cell(simd, at, [column, row], &mut best);
                 }
             }
-        }
+        });
         best
     }
 
@@ -299,10 +324,10 @@ impl<const NODES: usize> Descent<'_, NODES> {
         }
     }
 
-    /// Improves `best` with the points on the rim of a cell that the wave reached before `time`.
-    #[inline]
-    fn try_cell(&self, here: Vertex, time: f32, [column, row]: [usize; 2], best: &mut Foot) {
-        let grid = self.model.grid();
+    /// Improves `best` with the points on the rim of a cell that the wave reached before a position.
+    #[inline(always)]
+    fn try_cell<S: Simd>(&self, simd: S, at: &Position, [column, row]: [usize; 2], best: &mut Foot) {
+        let (grid, here) = (self.model.grid(), &at.here);
         let cell = grid.cell(column, row);
         // Lengths are multiplied by the slowness, so that they are times.
         let slowness = self.model.slowness()[cell] * self.field.per_second;
@@ -313,50 +338,22 @@ impl<const NODES: usize> Descent<'_, NODES> {
         let (height, length) = ((grid.thickness(row) * slowness) as f32, (run * run + rise * rise).sqrt());
         let (cosine, sine) = (run / length, rise / length);
 
-        for side in 0..2 {
-            let far = side as f32;
-            let edge = Place::new(2 * (column + side), 2 * row + 1);
-            let frame = [far * rise - z, (x - far * run).abs(), height];
-            self.try_side(frame, edge.across == here.place.across, time, (edge, cell), best);
-
-            let edge = Place::new(2 * column + 1, 2 * (row + side));
-            let z = z + far * height;
-            let frame = [x * cosine + z * sine, (z * cosine - x * sine).abs(), length];
-            self.try_side(frame, edge.down == here.place.down, time, (edge, cell), best);
-        }
-    }
-
-    /// As `try_cell` for one side, of the given `length`, seen from `along` it and `away` from it.
-    #[inline(always)]
-    fn try_side(
-        &self,
-        [along, away, length]: [f32; 3],
-        on_it: bool,
-        limit: f32,
-        (edge, cell): (Place, usize),
-        best: &mut Foot,
-    ) {
-        let times = self.times_on(edge);
-        let span = length / Self::SPANS as f32;
-        for step in 0..Self::SPANS {
-            let (first, rise) = (times[step], times[step + 1] - times[step]);
-            let earliest = first.min(times[step + 1]);
-            if earliest >= limit || earliest + away >= best.arrival {
-                continue;
-            }
-            let u = along - step as f32 * span;
-            let downhill = if rise > 0.0 { 0.0 } else { 1.0 };
-            let fraction = if on_it || rise.abs() >= span {
-                downhill
-            } else {
-                ((u - away * rise / (span * span - rise * rise).sqrt()) / span).clamp(0.0, 1.0)
-            };
-            let time = first + fraction * rise;
-            let gap = u - fraction * span;
-            let distance = (gap * gap + away * away).sqrt();
-            if time < limit && time + distance < best.arrival && !(on_it && distance < SNAP * span) {
-                *best = Foot { arrival: time + distance, time, edge, spans: step as f32 + fraction, cell };
-            }
+        // Left, top, right and bottom.
+        let middle = Place::new(2 * column + 1, 2 * row + 1);
+        let edges = [middle.shifted(-1, 0), middle.shifted(0, -1), middle.shifted(1, 0), middle.shifted(0, 1)];
+        let (upright, lying) =
+            (|edge: usize| self.times_down(edge, row), |boundary| self.times_along(column, boundary));
+        let (above, Place { across, down }) = (z + height, here.place);
+        let rim = Rim {
+            times: [upright(column), lying(row), upright(column + 1), lying(row + 1)],
+            length: [height, length, height, length],
+            along: [-z, x * cosine + z * sine, rise - z, x * cosine + above * sine],
+            away: [x, z * cosine - x * sine, x - run, above * cosine - x * sine].map(f32::abs),
+            on_it: [edges[0].across == across, edges[1].down == down, edges[2].across == across, edges[3].down == down],
+        };
+        let Departure { side, spans, time, arrival } = rim.soonest(simd, at.time);
+        if arrival < best.arrival {
+            *best = Foot { arrival, time, edge: edges[side], spans, cell };
         }
     }
 }

@@ -45,6 +45,10 @@ impl Forks {
         Self { found: [None; 4], at_receiver, gentle, sharp }
     }
 
+    pub fn are_sought(&self) -> bool {
+        self.gentle.is_finite()
+    }
+
     /// Notes the `kink` of the times along the receiver's own `edge`, for a ray of this `total` time.
     pub fn note_at_receiver(&mut self, edge: Place, kink: f32, total: f32) {
         self.found[0] = (kink > self.at_receiver * total).then_some(Fork { steps: 1, reach: 1, edge });

@@ -18,6 +18,7 @@ mod newton;
 mod path;
 mod ray;
 mod reflect;
+mod rim;
 mod scratch;
 mod search;
 mod stations;

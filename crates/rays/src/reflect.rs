@@ -66,7 +66,7 @@ pub(crate) fn reflections<T: Send>(
             seistomo_model::interrupt::check();
             let ends = [stations.origins[task.origin], stations.targets[task.target]];
             let (lane, frequency) = (task.origin % LANES, tracer.frequency);
-            let estimate = reflector.rising(&waves, lane).map(|descent| descent.seconds_at(ends[1]));
+            let estimate = reflector.rising(&waves, lane).map(|descent| descent.arrival(ends[1]).seconds);
             if let Some(time) = estimate.filter(|_| tracer.last_stage == Stage::Search) {
                 return (task.pair, keep(Ray { path: &[], time, estimate: time, bounce: None, medium, frequency }));
             }
@@ -94,7 +94,8 @@ impl Reflector<'_> {
     }
 
     fn descent<'a>(&'a self, field: &'a Field<COARSE>, lane: usize, origin: Origin<'a>) -> Descent<'a, COARSE> {
-        Descent { model: &self.medium.model, field, lane, origin, tolerance: self.tracer.rival_tolerance() }
+        let (tolerance, level) = (self.tracer.rival_tolerance(), self.tracer.level);
+        Descent { model: &self.medium.model, field, lane, origin, tolerance, level }
     }
 
     /// The descent of a reflected wave; `None` for straight rays.
@@ -111,7 +112,7 @@ impl Reflector<'_> {
             let (column, step) = (index / SEEDS_PER_COLUMN, (index % SEEDS_PER_COLUMN) as f64 + 0.5);
             let vertex = self.vertex(grid.edges()[column] + grid.width(column) * step / SEEDS_PER_COLUMN as f64);
             let time = |lane: usize| match (&down, sources.get(lane)) {
-                (Some(down), Some(&source)) => self.descent(down, lane, Origin::Station(source)).time_at(vertex),
+                (Some(down), Some(&source)) => self.descent(down, lane, Origin::Station(source)).arrival(vertex).time,
                 _ => f32::INFINITY,
             };
             Seed { vertex, times: std::array::from_fn(time) }
@@ -123,11 +124,12 @@ impl Reflector<'_> {
     /// The legs that the search shows; or else straight ones, by way of the seed that makes them shortest.
     fn first_legs(&self, waves: &Waves, lane: usize, ends: [Vertex; 2], scratch: &mut Scratch) -> Legs {
         if let Some(([down, _], up)) = waves.fields.as_ref().zip(self.rising(waves, lane))
-            && scratch.bending(&up, ends[1]).is_finite()
+            && scratch.bending(&up, &up.arrival(ends[1])).is_finite()
         {
             let mut rising = scratch.path.clone();
             reverse(&mut rising);
-            scratch.bending(&self.descent(down, lane, Origin::Station(ends[0])), rising[0]);
+            let down = self.descent(down, lane, Origin::Station(ends[0]));
+            scratch.bending(&down, &down.arrival(rising[0]));
             return [scratch.path.clone(), rising];
         }
         let length = |seed: &Seed| ends.iter().map(|end| end.point.distance(seed.vertex.point)).sum::<f64>();

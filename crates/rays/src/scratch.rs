@@ -3,7 +3,7 @@
 use seistomo_model::Model;
 
 use crate::bend::Bender;
-use crate::descent::{Descent, Origin};
+use crate::descent::{Arrival, Descent, Origin};
 use crate::fork::Forks;
 use crate::medium::Medium;
 use crate::near::Near;
@@ -46,17 +46,17 @@ impl Scratch {
     }
 
     /// Takes the descent as it is, and shares it. Returns false if the field leads nowhere.
-    pub fn sketch<const NODES: usize>(&mut self, descent: &Descent<'_, NODES>, target: Vertex) -> bool {
-        let arrived = descent.trace(target, &self.trunks, &mut self.path, &mut Forks::none());
+    pub fn sketch<const NODES: usize>(&mut self, descent: &Descent<'_, NODES>, arrival: &Arrival) -> bool {
+        let arrived = descent.trace(arrival, &self.trunks, &mut self.path, &mut Forks::none());
         if arrived {
             self.share();
         }
         arrived
     }
 
-    pub fn bending<const NODES: usize>(&mut self, descent: &Descent<'_, NODES>, target: Vertex) -> f64 {
+    pub fn bending<const NODES: usize>(&mut self, descent: &Descent<'_, NODES>, arrival: &Arrival) -> f64 {
         let (model, tolerance, mut forks) = (descent.model, descent.tolerance, Forks::new(NODES, descent.tolerance));
-        let arrived = descent.trace(target, &self.trunks, &mut self.path, &mut forks);
+        let arrived = descent.trace(arrival, &self.trunks, &mut self.path, &mut forks);
         if tolerance.is_infinite() && arrived {
             return time_along(&self.path);
         }
@@ -80,7 +80,7 @@ impl Scratch {
         }
         if let Origin::Station(source) = descent.origin {
             self.rival.clear();
-            self.rival.push(target);
+            self.rival.push(arrival.receiver);
             if walk(model, source, time * (1.0 - 1e-12), &mut self.rival) {
                 time = self.challenge(model, time, tolerance);
             }

@@ -124,14 +124,15 @@ impl Tracer {
         scratch: &mut Scratch,
     ) -> (f64, f64) {
         let (model, tolerance) = (&*medium.model, self.rival_tolerance());
-        let descent = Descent { model, field, lane, origin: Origin::Station(source), tolerance };
-        let estimate = descent.seconds_at(target);
+        let descent = Descent { model, field, lane, origin: Origin::Station(source), tolerance, level: self.level };
+        let arrival = descent.arrival(target);
+        let estimate = arrival.seconds;
         match self.last_stage {
             Stage::Search => return (estimate, estimate),
-            Stage::Descent if scratch.sketch(&descent, target) => return (time_along(&scratch.path), estimate),
+            Stage::Descent if scratch.sketch(&descent, &arrival) => return (time_along(&scratch.path), estimate),
             _ => {}
         }
-        let mut time = scratch.bending(&descent, target);
+        let mut time = scratch.bending(&descent, &arrival);
         time = scratch.try_floor(medium, time, tolerance);
         if self.tolerance > EXACT {
             // Rough rays are not shared: their errors would add up along a gather, and unsettle an inversion.
