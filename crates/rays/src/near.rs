@@ -72,6 +72,38 @@ pub(crate) struct Near<'a> {
     before: Vec<u32>,
 }
 
+/// The nodes round a cell, seen from a point of it.
+struct Rim<'a> {
+    graph: &'a Near<'a>,
+    from: Point,
+    slowness: f64,
+    /// Its first and last steps.
+    across: [usize; 2],
+    down: [usize; 2],
+}
+
+impl Rim<'_> {
+    /// Calls `visit` with each node and the square of the time to it.
+    #[inline(always)]
+    fn visit(&self, mut visit: impl FnMut(usize, f64)) {
+        let Self { graph: Near { x, surface, depths, .. }, from, slowness, across: [left, right], down: [top, bottom] } =
+            *self;
+        let (sides, factor) = (&depths[top..=bottom], slowness * slowness);
+        for (across, (x, surface)) in (left..).zip(x[left..=right].iter().zip(&surface[left..=right])) {
+            let (first, run, rise) = (across * depths.len() + top, x - from.x, surface - from.z);
+            let square = |depth: f64| factor * (run * run + (rise - depth) * (rise - depth));
+            if across == left || across == right {
+                for (node, &depth) in (first..).zip(sides) {
+                    visit(node, square(depth));
+                }
+            } else {
+                visit(first, square(sides[0]));
+                visit(first + bottom - top, square(sides[bottom - top]));
+            }
+        }
+    }
+}
+
 /// The columns and the rows of the graph round `source`.
 fn window(model: &Model, source: &Vertex) -> (Range<usize>, Range<usize>) {
     let around = |place: u32, reach: usize, count: usize| {
@@ -113,6 +145,7 @@ impl<'a> Near<'a> {
         let per_bucket = BUCKETS as f64 / near.latest();
         let mut buckets = vec![Vec::new(); BUCKETS + 1];
         buckets[0].push((0.0, SOURCE));
+        let mut bettered = [(0, 0.0); 4 * SPANS.1 as usize];
         for now in 0..=BUCKETS {
             let mut index = 0;
             while let Some(&(time, from)) = buckets[now].get(index) {
@@ -122,11 +155,21 @@ impl<'a> Near<'a> {
                 }
                 // Going back into the cell just crossed gains nothing.
                 let crossed = through.get(from as usize).copied();
-                near.visit_rims(&near.vertex(from), crossed, |node, cell, leg| {
-                    if time + leg < times[node] {
-                        (times[node], before[node], through[node]) = (time + leg, from, cell);
-                        let bucket = ((times[node] * per_bucket) as usize).min(BUCKETS);
-                        buckets[bucket].push((times[node], node as u32));
+                near.visit_rims(&near.vertex(from), crossed, |cell, rim| {
+                    // Few are bettered, and not foreseeably, so they are sifted without a branch.
+                    let mut count = 0;
+                    rim.visit(|node, square| {
+                        let lead = times[node] - time;
+                        bettered[count] = (node, square);
+                        count += usize::from(square < lead * lead.abs());
+                    });
+                    for &(node, square) in &bettered[..count] {
+                        let arrival = time + square.sqrt();
+                        if arrival < times[node] {
+                            (times[node], before[node], through[node]) = (arrival, from, cell);
+                            let bucket = ((arrival * per_bucket) as usize).min(BUCKETS);
+                            buckets[bucket].push((arrival, node as u32));
+                        }
                     }
                 });
             }
@@ -158,34 +201,20 @@ impl<'a> Near<'a> {
         Point::new(self.x[across], self.surface[across] - self.depths[down])
     }
 
-    /// Calls `visit(node, cell, time)` for each node on the rim of each cell that touches `here` and is not `skipped`.
+    /// Calls `visit(cell, rim)` for each cell that touches `here` and is not `skipped`.
     #[inline]
-    fn visit_rims(&self, here: &Vertex, skipped: Option<u32>, mut visit: impl FnMut(usize, u32, f64)) {
+    fn visit_rims(&self, here: &Vertex, skipped: Option<u32>, mut visit: impl FnMut(u32, Rim<'_>)) {
         let grid = self.model.grid();
         let (columns, rows) = here.place.shared(here.place, grid);
         for (column, row) in columns.flat_map(|column| rows.clone().map(move |row| (column, row))) {
-            let Some(([left, right], [top, bottom])) = self.across.ends(column).zip(self.down.ends(row)) else {
-                continue;
-            };
             let cell = grid.cell(column, row) as u32;
-            if skipped == Some(cell) {
-                continue;
-            }
-            let slowness = self.model.slowness()[cell as usize];
-            let mut visit = |across: usize, down: usize| {
+            if let Some((across, down)) = self.across.ends(column).zip(self.down.ends(row))
+                && skipped != Some(cell)
+            {
                 visit(
-                    across * self.depths.len() + down,
                     cell,
-                    slowness * here.point.distance(self.point(across, down)),
+                    Rim { graph: self, from: here.point, slowness: self.model.slowness()[cell as usize], across, down },
                 );
-            };
-            for across in left..=right {
-                visit(across, top);
-                visit(across, bottom);
-            }
-            for down in top + 1..bottom {
-                visit(left, down);
-                visit(right, down);
             }
         }
     }
@@ -193,10 +222,12 @@ impl<'a> Near<'a> {
     /// The time at a point that the graph reaches, and the node before it.
     pub fn arrival(&self, here: &Vertex) -> (f64, u32) {
         let mut best = (f64::INFINITY, SOURCE);
-        self.visit_rims(here, None, |node, _, leg| {
-            if self.times[node] + leg < best.0 {
-                best = (self.times[node] + leg, node as u32);
-            }
+        self.visit_rims(here, None, |_, rim| {
+            rim.visit(|node, square| {
+                if self.times[node] + square.sqrt() < best.0 {
+                    best = (self.times[node] + square.sqrt(), node as u32);
+                }
+            });
         });
         best
     }
