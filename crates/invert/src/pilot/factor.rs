@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use super::envelope::Envelope;
 use super::tile::{SIDE, Tile, ZERO, add_products, inverse_factor, negated, product, transposed};
 
-/// Fewer tiles of a column than this take less time than it does to wake a thread.
-const TILES_PER_TASK: usize = 12;
+/// Fewer products of tiles than this, about 40 µs of work, gain nothing from a second thread.
+const PRODUCTS_PER_TASK: usize = 2048;
 
 /// L, where L Lᵀ is the matrix. Each tile on the diagonal holds its inverse.
 pub(crate) struct Factor(Envelope);
@@ -30,7 +30,7 @@ impl Factor {
             let diagonal = inverse_factor(&dispatch!(level, simd => remainder(simd, &matrix, column, column, &own)))?;
             let (rows, divisor) = (matrix.under(column), transposed(&diagonal));
             let solved = |&row: &usize| dispatch!(level, simd => product(simd, &remainder(simd, &matrix, row, column, &own), &divisor));
-            let tiles: Vec<Tile> = rows.par_iter().with_min_len(TILES_PER_TASK).map(solved).collect();
+            let tiles: Vec<Tile> = rows.par_iter().with_min_len(per_task(own.len() / 2)).map(solved).collect();
             *matrix.tile_mut(column, column) = diagonal;
             rows.into_iter().zip(tiles).for_each(|(row, tile)| *matrix.tile_mut(row, column) = tile);
         }
@@ -70,7 +70,8 @@ impl Factor {
             let scaled = |&row: &usize| dispatch!(level, simd => product(simd, matrix.tile(row, column), &divisor));
             let under: Vec<Tile> = rows.iter().map(scaled).collect();
             let entry = |index: usize| dispatch!(level, simd => row_times(simd, &matrix, &rows, index, &under));
-            let tiles: Vec<Tile> = (0..rows.len()).into_par_iter().with_min_len(TILES_PER_TASK).map(entry).collect();
+            let tiles: Vec<Tile> =
+                (0..rows.len()).into_par_iter().with_min_len(per_task(rows.len())).map(entry).collect();
 
             let (mut diagonal, pairs) = (ZERO, under.iter().zip(&tiles).chain([(&pivot, &pivot)]));
             dispatch!(level, simd => add_products::<_, true>(simd, &mut diagonal, pairs));
@@ -81,6 +82,11 @@ impl Factor {
         }
         matrix
     }
+}
+
+/// The fewest tiles of a task, if each takes so many `products`.
+fn per_task(products: usize) -> usize {
+    PRODUCTS_PER_TASK / products.max(1) + 1
 }
 
 /// A tile of the `matrix`, less what the finished columns explain. `own` holds those of the row that is the `column`,
