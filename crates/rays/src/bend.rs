@@ -4,11 +4,14 @@
 //! pins to their least time, pins whatever reached a corner, and releases each pin that the ray
 //! would sooner pass by. No round adds time, so the result is a real path however early it stops.
 
+use std::ops::Range;
+
 use seistomo_model::Model;
 
 use crate::corner::release;
 use crate::newton::Newton;
 use crate::path::{Vertex, extend, time_along};
+use crate::tracer::EXACT;
 
 const MOST_ROUNDS: usize = 200;
 
@@ -22,7 +25,9 @@ pub(crate) struct Bender {
 impl Bender {
     /// Bends `path` until the gain left is about `tolerance` of its time, and returns that time.
     pub fn bend(&mut self, model: &Model, path: &mut Vec<Vertex>, tolerance: f64) -> f64 {
-        let least_gain = tolerance * time_along(path);
+        // The errors of rough rays would add up along a trunk, so each is allowed only that of its own part.
+        let joint = path.iter().position(|vertex| vertex.settled).filter(|_| tolerance > EXACT);
+        let least_gain = tolerance * time_along(&path[..joint.unwrap_or(path.len())]);
         let mut idle_rounds = 0;
         for round in 0..MOST_ROUNDS {
             self.rebuild(model, path, tolerance.sqrt(), round > 0);
@@ -99,8 +104,19 @@ impl Bender {
             }
         }
         extend(new, path[end], model);
-        path.splice(first..=end, new.drain(..));
+        replace(path, first..end + 1, new);
     }
+}
+
+/// As [`Vec::splice`], which takes several times as long since it moves one vertex at a time.
+fn replace(path: &mut Vec<Vertex>, old: Range<usize>, new: &[Vertex]) {
+    let (before, end) = (path.len(), old.start + new.len());
+    if end != old.end {
+        path.resize(before.max(before + end - old.end), new[0]);
+        path.copy_within(old.end..before, end);
+        path.truncate(before + end - old.end);
+    }
+    path[old.start..end].copy_from_slice(new);
 }
 
 /// Whether the ray does as well straight from `before` to `next`.

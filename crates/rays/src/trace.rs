@@ -135,7 +135,9 @@ impl Tracer {
         let mut time = scratch.bending(&descent, &arrival);
         time = scratch.try_floor(medium, time, tolerance);
         if self.tolerance > EXACT {
-            // Rough rays are not shared: their errors would add up along a gather, and unsettle an inversion.
+            if self.shares {
+                scratch.share();
+            }
             return (time, estimate);
         }
         if Near::reaches(model, &source, &target)

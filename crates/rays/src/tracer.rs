@@ -22,6 +22,8 @@ pub struct Tracer {
     pub(crate) level: Level,
     pub(crate) frequency: Option<f64>,
     pub(crate) last_stage: Stage,
+    /// Whether even rough rays join the finished ones of their gather.
+    pub(crate) shares: bool,
 }
 
 /// How far the work on a bending ray goes.
@@ -43,7 +45,14 @@ impl Default for Tracer {
 impl Tracer {
     /// A tracer that uses the best vector instructions of this processor.
     pub fn new(method: Method) -> Self {
-        Self { method, tolerance: EXACT, level: Level::new(), frequency: None, last_stage: Stage::Bending }
+        Self {
+            method,
+            tolerance: EXACT,
+            level: Level::new(),
+            frequency: None,
+            last_stage: Stage::Bending,
+            shares: false,
+        }
     }
 
     /// Spreads each ray's lengths over its first Fresnel zone at this frequency, in Hz. Times do not change.
@@ -70,6 +79,12 @@ impl Tracer {
     /// percent late, but give the derivatives of its [estimates](Self::estimates) in a fraction of the time.
     pub fn sketching(self) -> Self {
         Self { last_stage: Stage::Descent, ..self }
+    }
+
+    /// The same tracer, with rays that share their trunks at any tolerance. That spares up to half the work of rough
+    /// rays, but a whole fan of them then jumps when one does, which unsettles an inversion that bends at every step.
+    pub fn sharing(self) -> Self {
+        Self { shares: true, ..self }
     }
 
     /// The same tracer, with rays bent until their angles are right. Those converge as the square root of the time.
