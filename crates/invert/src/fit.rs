@@ -61,7 +61,7 @@ pub(crate) struct Fit<'a> {
     /// How many picks together are worth one independent pick.
     pub inflation: f64,
     edges: bool,
-    tracer: Tracer,
+    pub tracer: Tracer,
     /// Whether the rays of its next states are bent, or only sketched.
     bends: bool,
     /// How far the linear problem is trusted, up to 1. The damping of a step is in inverse proportion to it.
@@ -97,10 +97,10 @@ impl<'a> Fit<'a> {
         })
     }
 
-    /// Only sketches the rays from now on, if the search's errors are within the noise. What is then left of them,
-    /// as the model moves on, is a small part of it.
-    pub fn sketch_if_fine(&mut self) {
-        self.bends = rms(self.normalised(&self.state.corrections)) > 1.0;
+    /// If that `is_allowed`, only sketches the rays from now on, provided that the search's errors are within the
+    /// noise. What is then left of them, as the model moves on, is a small part of it.
+    pub fn allow_sketches(&mut self, is_allowed: bool) {
+        self.bends = !is_allowed || rms(self.normalised(&self.state.corrections)) > 1.0;
     }
 
     pub fn move_to(&mut self, unknowns: Vec<f64>) -> Result<(), Outside> {

@@ -105,10 +105,11 @@ pub fn invert(
     // A model that is given may fit already. What rough rays add to its times would be taken for a change.
     let is_given = matches!(candidate.start, Start::Model(_));
     let tracer = if is_given { problem.tracer } else { problem.tracer.with_tolerance(RAY_TOLERANCE) };
-    let mut fit = Fit::new(problem, candidate, settings, tracer, None)?;
-    if candidate.guess.is_some() && !is_given {
-        fit.sketch_if_fine();
-    }
+    // From a pilot's guess the model moves little, so the first rays can correct the search's times for all the rest.
+    let may_sketch = candidate.guess.is_some() && !is_given;
+    let mut fit = Fit::new(problem, candidate, settings, if may_sketch { tracer.sharing() } else { tracer }, None)?;
+    fit.tracer = tracer;
+    fit.allow_sketches(may_sketch);
     let (mut history, mut slow) = (vec![fit.record(&fit.state.residuals)], 0);
     if let Some(progress) = resume {
         if progress.history.len() > 1 {

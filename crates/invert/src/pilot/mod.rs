@@ -80,9 +80,10 @@ impl Pilot {
         least_noise: f64,
         steps: &Steps<'_>,
     ) -> Result<Self, Outside> {
-        let schedule = Schedule::new(candidate.reflector.is_some());
+        let schedule = Schedule::new(candidate.reflector.is_some(), problem.picks.len());
         steps.expect(schedule.iterations);
         let tracer = problem.tracer.with_frequency(None).with_tolerance(RAY_TOLERANCE);
+        let tracer = if schedule.sketches { tracer.sharing() } else { tracer };
         let mut fit = Fit::new(problem, candidate, first, tracer, None)?;
         let (grid, survey) = (&problem.grid, &problem.picks.survey);
         let basis = Basis::new(&fit.parameters, grid, survey.shots(), survey.longest_offset(), first.smoothing[0]);
@@ -111,6 +112,7 @@ impl Pilot {
             let stride = fit.stride * if iteration > FIRST_AVERAGED { LATE_STRIDE } else { 1.0 };
             let next = moved(&fit.state.unknowns, &shortened(&step, stride, &basis.groups), &expansion);
             let before = fit.value(&objective);
+            fit.allow_sketches(schedule.may_sketch(iteration + 1));
             let (arrived, determined) = rayon::join(
                 || if schedule.is_traced(iteration + 1) { fit.move_to(next) } else { fit.glide_to(next) },
                 || schedule.is_traced(iteration).then(|| normal.resolved(&factor.inverse(), &basis.groups)),

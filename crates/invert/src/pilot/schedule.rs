@@ -13,23 +13,37 @@ const LEAST_SHARE: f64 = 0.3;
 /// for three steps, sections were less steady. With a reflector the model moves to the end, and no rays serve twice.
 const FIRST_REUSED: usize = 7;
 
+/// A pilot of more picks than this has at least three full spreads. Its weights are a mean over them, which a few rays
+/// hardly move, so it can do with sketches. On one spread, they made sections half as steady.
+const MANY_PICKS: usize = 9000;
+/// It then bends its rays only in these iterations, to correct the search's times: when the model has come close,
+/// when the weights have, and near the end.
+const BENT: [usize; 3] = [4, 9, 15];
+
 pub(super) struct Schedule {
     pub iterations: usize,
     first_reused: usize,
+    /// Whether most rays are only sketched.
+    pub sketches: bool,
 }
 
 impl Schedule {
-    pub fn new(has_reflector: bool) -> Self {
+    pub fn new(has_reflector: bool, picks: usize) -> Self {
         if has_reflector {
-            Self { iterations: ITERATIONS_WITH_REFLECTOR, first_reused: usize::MAX }
+            Self { iterations: ITERATIONS_WITH_REFLECTOR, first_reused: usize::MAX, sketches: false }
         } else {
-            Self { iterations: ITERATIONS, first_reused: FIRST_REUSED }
+            Self { iterations: ITERATIONS, first_reused: FIRST_REUSED, sketches: picks > MANY_PICKS }
         }
     }
 
     /// Whether an iteration begins with rays of its own.
     pub fn is_traced(&self, iteration: usize) -> bool {
         iteration.saturating_sub(self.first_reused).is_multiple_of(2)
+    }
+
+    /// Whether they need not be bent.
+    pub fn may_sketch(&self, iteration: usize) -> bool {
+        self.sketches && !BENT.contains(&iteration)
     }
 
     /// The share of an iteration's own rays in the mean derivatives. Those that serve twice count twice.
