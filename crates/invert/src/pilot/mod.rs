@@ -8,6 +8,7 @@ mod envelope;
 mod factor;
 mod interval;
 mod normal;
+mod rays;
 mod schedule;
 mod sensitivity;
 mod squares;
@@ -22,7 +23,7 @@ use self::basis::Basis;
 pub(crate) use self::basis::position;
 use self::normal::{Expansion, Normal};
 use self::schedule::{FIRST_AVERAGED, Schedule};
-use self::sensitivity::{Sensitivity, blend};
+use self::sensitivity::Sensitivities;
 use crate::fit::Fit;
 use crate::group::{ByGroup, Group};
 use crate::parameters::Parameters;
@@ -89,7 +90,7 @@ impl Pilot {
         let basis = Basis::new(&fit.parameters, grid, survey.shots(), survey.longest_offset(), first.smoothing[0]);
         let expansion = basis.expansion(&fit.parameters, grid);
         let has_pattern = first.robust && matches!(candidate.start, Start::Shape(_));
-        let mut sensitivities = vec![Sensitivity::default(); survey.len()];
+        let mut sensitivities = Sensitivities::new(survey.len(), basis.band..basis.len());
         let mut noise = Noise::plain(rms(fit.state.residuals.iter().copied()).max(f64::MIN_POSITIVE));
         let (mut resolved, mut last) = (ByGroup::<f64>::default(), None);
         for iteration in 0..schedule.iterations {
@@ -101,7 +102,7 @@ impl Pilot {
             (fit.errors, fit.inflation) = (noise.of_picks(problem), noise.inflation());
 
             if schedule.is_traced(iteration) {
-                blend(&mut sensitivities, schedule.share_of_rays(iteration), &fit, &basis, &expansion);
+                sensitivities.blend(schedule.share_of_rays(iteration), &fit, &basis, &expansion);
             }
             let (objective, earlier) = (fit.objective(), last.take().filter(|_| !schedule.is_traced(iteration)));
             let normal = last.insert(Normal::new(&sensitivities, &objective, &basis, &expansion, earlier));

@@ -3,7 +3,7 @@
 use super::basis::Basis;
 use super::envelope::Envelope;
 use super::factor::Factor;
-use super::sensitivity::{Sensitivity, weighted_sum};
+use super::sensitivity::Sensitivities;
 use super::squares::add_squares;
 use super::terms::Terms;
 use crate::fit::Objective;
@@ -26,7 +26,7 @@ impl Normal {
     /// An `earlier` step with the same `sensitivities` lends its picks' matrix, scaled to the present weights. The
     /// right-hand side is always exact, so the steps lead to the same model.
     pub fn new(
-        sensitivities: &[Sensitivity],
+        sensitivities: &Sensitivities,
         objective: &Objective,
         basis: &Basis,
         expansion: &Expansion,
@@ -42,15 +42,15 @@ impl Normal {
                 earlier.picks.scale(weight / earlier.weight);
                 return earlier.picks;
             }
-            let spans = sensitivities.iter().map(|pick| pick.span.clone());
+            let spans = sensitivities.spans.iter().cloned();
             let spans = spans.chain(terms.spans(basis.band)).chain(basis.neighbourhoods());
             let mut picks = Envelope::zeros(basis.band, border.len(), spans);
-            add_squares(&mut picks, basis.band, sensitivities, weights);
+            add_squares(&mut picks, sensitivities, weights);
             picks
         };
         let side = || {
-            let mut side = weighted_sum(sensitivities, &border, |pick| weights[pick] * residuals[pick]);
-            for (entries, residual) in terms.iter().zip(&residuals[sensitivities.len()..]) {
+            let mut side = sensitivities.weighted_sum(|pick| weights[pick] * residuals[pick]);
+            for (entries, residual) in terms.iter().zip(&residuals[weights.len()..]) {
                 entries.iter().for_each(|&(unknown, value)| side[unknown] += value * residual);
             }
             side

@@ -6,13 +6,11 @@
 //!
 //! The products are in double precision. In single, their rounding would outweigh the prior of very exact picks.
 
-use std::ops::Range;
-
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use rayon::prelude::*;
 
 use super::envelope::Envelope;
-use super::sensitivity::{Sensitivity, columns, union};
+use super::sensitivity::{Sensitivities, columns, union};
 use super::tile::{SIDE, Tile};
 
 /// The picks of a bundle. More would touch too many unknowns that most of them do not; with fewer, adding the
@@ -50,14 +48,15 @@ const NOWHERE: usize = usize::MAX / 2;
 impl Bundle {
     /// Of the `chosen` among `picks`.
     #[inline(always)]
-    fn new(chosen: &[usize], picks: &[Sensitivity], weights: &[f64], border: &Range<usize>) -> Self {
-        let span = chosen.iter().fold(0..0, |all, &pick| union(all, &picks[pick].span));
+    fn new(chosen: &[usize], picks: &Sensitivities, weights: &[f64]) -> Self {
+        let border = &picks.border;
+        let span = chosen.iter().fold(0..0, |all, &pick| union(all, &picks.spans[pick]));
         let [in_band, in_border] = columns(&span, border);
         // A row for each pick, which has the bundle's columns of the band and then those of the border.
         let width = SIDE * (in_band.len() + in_border.len());
         let (mut dense, mut touched) = (vec![0.0_f32; chosen.len() * width], vec![0_u32; width]);
         for (row, &pick) in chosen.iter().enumerate() {
-            let [(first, own), (_, shared)] = picks[pick].runs(border);
+            let [(first, own), (_, shared)] = picks.runs(pick);
             for (first, strips) in [(first.saturating_sub(in_band.start), own), (in_band.len(), shared)] {
                 let values = strips.as_flattened();
                 dense[row * width + SIDE * first..][..values.len()].copy_from_slice(values);
@@ -133,17 +132,18 @@ fn products<S: Simd>(simd: S, own: &Panel, half: usize, other: &Panel) -> [[f64;
     products
 }
 
-/// Adds the square of each of `picks`, times that of its weight, to a `matrix` whose border starts at the row `band`.
-pub(super) fn add_squares(matrix: &mut Envelope, band: usize, picks: &[Sensitivity], weights: &[f64]) {
-    let (border, level) = (band..matrix.size(), Level::new());
-    let mut order: Vec<usize> = (0..picks.len()).collect();
-    order.sort_by_cached_key(|&pick| ((picks[pick].span.start / SAME_START) as u32, picks[pick].span.end as u32));
+/// Adds the square of each of `picks`, times that of its weight, to a `matrix` with the same border.
+pub(super) fn add_squares(matrix: &mut Envelope, picks: &Sensitivities, weights: &[f64]) {
+    let (band, level) = (picks.border.start, Level::new());
+    let mut order: Vec<usize> = (0..picks.spans.len()).collect();
+    order.sort_by_cached_key(|&pick| ((picks.spans[pick].start / SAME_START) as u32, picks.spans[pick].end as u32));
     let mut rows = matrix.rows_mut();
     let (band_rows, border_rows) = rows.split_at_mut(band / SIDE);
     for chosen in order.chunks(BUNDLES * PICKS) {
-        let bundle = |chosen| dispatch!(level, _ => Bundle::new(chosen, picks, weights, &border));
+        let bundle = |chosen| dispatch!(level, _ => Bundle::new(chosen, picks, weights));
         let bundles: Vec<Bundle> = chosen.par_chunks(PICKS).map(bundle).collect();
-        let [touched, _] = columns(&chosen.iter().fold(0..0, |all, &pick| union(all, &picks[pick].span)), &border);
+        let [touched, _] =
+            columns(&chosen.iter().fold(0..0, |all, &pick| union(all, &picks.spans[pick])), &picks.border);
         let share = touched.len().div_ceil(TASKS_PER_THREAD * rayon::current_num_threads()).max(1);
         let tasks = touched.clone().step_by(share).zip(band_rows[touched].chunks_mut(share));
         let tasks: Vec<_> = tasks.chain([(band / SIDE, &mut *border_rows)]).collect();
@@ -162,24 +162,15 @@ mod tests {
     #[test]
     fn bundles_give_the_sum_of_each_square_alone() {
         let (band, border) = (60, 3);
-        let entries = |index: usize| {
-            let span = index * 7 % 45..index * 7 % 45 + index % 16;
-            let value = move |unknown: usize| if unknown % 5 == 2 { 0.0 } else { ((unknown + 5 * index) as f32).sin() };
-            (span.clone(), span.chain(band..band + border).map(move |unknown| (unknown, value(unknown))))
-        };
-        let pick = |index: usize| {
-            let ((span, entries), mut all) = (entries(index), [[0.0; SIDE]; 8]);
-            entries.for_each(|(unknown, value)| all.as_flattened_mut()[unknown] = value);
-            let strips = columns(&span, &(band..band + border)).into_iter().flatten().map(|column| all[column]);
-            Sensitivity { strips: strips.collect(), span }
-        };
-        let picks: Vec<Sensitivity> = (0..1001).map(pick).collect();
+        let span = |index: usize| index * 7 % 45..index * 7 % 45 + index % 16;
+        let value = |index: usize, at: usize| if at % 5 == 2 { 0.0 } else { ((at + 5 * index) as f32).sin() };
+        let picks = Sensitivities::from_fn((0..1001).map(span).collect(), band..band + border, value);
         let weights: Vec<f64> = (0..1001).map(|index| 1.0 + f64::from(index % 5)).collect();
-        let mut together = Envelope::zeros(band, border, picks.iter().map(|pick| pick.span.clone()));
+        let mut together = Envelope::zeros(band, border, picks.spans.clone());
         let mut alone = together.clone();
-        add_squares(&mut together, band, &picks, &weights);
+        add_squares(&mut together, &picks, &weights);
         for (index, weight) in weights.iter().enumerate() {
-            let weighted = entries(index).1.map(|(unknown, value)| (unknown, weight * f64::from(value)));
+            let weighted = span(index).chain(band..band + border).map(|at| (at, weight * f64::from(value(index, at))));
             alone.add_square(&weighted.collect::<Vec<_>>());
         }
         for (row, column) in (0..band + border).flat_map(|row| (0..=row).map(move |column| (row, column))) {
