@@ -147,6 +147,9 @@ impl Plan {
             self.problem.errors.fill(error);
             self.error = ChosenError::Seconds(error);
         }
+        if let Some(pilot) = &mut self.pilot {
+            pilot.condense(&self.problem);
+        }
         if ray_depth > self.layout.depth() {
             self.deepen(observations)?;
         }

@@ -106,6 +106,13 @@ impl Envelope {
         }
     }
 
+    /// Takes its entries from a matrix of the same size whose shape holds its own.
+    pub fn copy_from(&mut self, wider: &Self) {
+        for (row, (first, tiles)) in self.rows_mut().into_iter().enumerate() {
+            tiles.copy_from_slice(wider.run(row, first..row + 1));
+        }
+    }
+
     /// Multiplies every entry by `factor`.
     pub fn scale(&mut self, factor: f64) {
         self.tiles.as_flattened_mut().as_flattened_mut().iter_mut().for_each(|value| *value *= factor);

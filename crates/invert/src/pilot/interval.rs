@@ -71,7 +71,7 @@ struct Sampler<'a> {
     problem: &'a Problem,
     parameters: Parameters<'a>,
     unknowns: Vec<f64>,
-    covariance: Envelope,
+    covariance: &'a Envelope,
     draws: Vec<Draw>,
     normals: Vec<[f64; PAIRS]>,
 }
@@ -82,9 +82,7 @@ impl Pilot {
     /// It lies about `unknowns`, those of an inversion from [`Self::candidate`], or else about the pilot's own.
     /// `None` if rounding has made the problem singular.
     pub fn interval(&self, problem: &Problem, unknowns: Option<&[f64]>, model: &Model) -> Option<Interval> {
-        let normal = self.normal.as_ref()?;
-        let trust = self.noise.inflation() / self.noise.cautious_inflation(problem);
-        let covariance = normal.factor(trust)?.inverse();
+        let covariance = &self.covariance(problem)?;
         let parameters = Parameters::new(problem, &self.candidate);
         let unknowns = unknowns.map_or_else(|| parameters.start(), <[f64]>::to_vec);
         let size = self.basis.fields + self.basis.len() - self.basis.band + self.basis.down.count;

@@ -8,6 +8,7 @@ mod envelope;
 mod factor;
 mod interval;
 mod normal;
+mod posterior;
 mod rays;
 mod schedule;
 mod sensitivity;
@@ -22,6 +23,7 @@ use seistomo_model::{Grid, Model, Outside, Polyline};
 use self::basis::Basis;
 pub(crate) use self::basis::position;
 use self::normal::{Expansion, Normal};
+use self::posterior::Posterior;
 use self::schedule::{FIRST_AVERAGED, Schedule};
 use self::sensitivity::Sensitivities;
 use crate::fit::Fit;
@@ -65,8 +67,8 @@ pub struct Pilot {
     pub candidate: Candidate,
     grid: Grid,
     basis: Basis,
-    /// The normal equations of its last step.
-    normal: Option<Normal>,
+    /// `None` if rounding has made the problem singular.
+    posterior: Option<Posterior>,
 }
 
 impl Pilot {
@@ -92,7 +94,7 @@ impl Pilot {
         let has_pattern = first.robust && matches!(candidate.start, Start::Shape(_));
         let mut sensitivities = Sensitivities::new(survey.len(), basis.band..basis.len());
         let mut noise = Noise::plain(rms(fit.state.residuals.iter().copied()).max(f64::MIN_POSITIVE));
-        let (mut resolved, mut last) = (ByGroup::<f64>::default(), None);
+        let (mut resolved, mut last, mut depth) = (ByGroup::<f64>::default(), None, None);
         for iteration in 0..schedule.iterations {
             noise.measure_size(problem, &fit.state.residuals, resolved.total(), first.robust);
             if has_pattern && iteration >= FIRST_WITH_PATTERN {
@@ -103,10 +105,16 @@ impl Pilot {
 
             if schedule.is_traced(iteration) {
                 sensitivities.blend(schedule.share_of_rays(iteration), &fit, &basis, &expansion);
+                depth = schedule.has_final_rays(iteration).then(|| ray_depth(&fit));
+                fit.state.drop_derivatives();
             }
             let (objective, earlier) = (fit.objective(), last.take().filter(|_| !schedule.is_traced(iteration)));
             let normal = last.insert(Normal::new(&sensitivities, &objective, &basis, &expansion, earlier));
-            let Some(factor) = normal.factor(1.0) else { break };
+            let Some(factor) = (if schedule.keeps_normal(iteration) { normal.factor(1.0) } else { normal.spend() })
+            else {
+                last = None;
+                break;
+            };
             let step = factor.solve(&normal.side);
             let penalties = objective.prior.penalties(&moved(&fit.state.unknowns, &step, &expansion));
 
@@ -132,12 +140,12 @@ impl Pilot {
         Ok(Self {
             settings: fit.settings,
             noise,
-            ray_depth: ray_depth(&fit),
+            ray_depth: depth.unwrap_or_else(|| ray_depth(&fit)),
             reflector: fit.state.model.reflector().cloned(),
             candidate: found(candidate, &fit),
             grid: grid.clone(),
             basis,
-            normal: last,
+            posterior: last.map(Posterior::Normal),
         })
     }
 

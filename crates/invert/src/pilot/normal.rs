@@ -65,6 +65,16 @@ impl Normal {
         if trust != 1.0 {
             matrix.scale(trust);
         }
+        self.factor_with(matrix)
+    }
+
+    /// As [`Self::factor`] with full trust, in the memory of the picks' part, which no later step can then borrow.
+    pub fn spend(&mut self) -> Option<Factor> {
+        let picks = std::mem::replace(&mut self.picks, Envelope::zeros(0, 0, []));
+        self.factor_with(picks)
+    }
+
+    fn factor_with(&self, mut matrix: Envelope) -> Option<Factor> {
         self.prior.iter().for_each(|entries| matrix.add_square(entries));
         Factor::new(matrix)
     }

@@ -41,7 +41,17 @@ impl Schedule {
         iteration.saturating_sub(self.first_reused).is_multiple_of(2)
     }
 
-    /// Whether they need not be bent.
+    /// Whether its rays are those of the final model too.
+    pub fn has_final_rays(&self, iteration: usize) -> bool {
+        (iteration + 1..=self.iterations).all(|later| !self.is_traced(later))
+    }
+
+    /// Whether its normal equations are needed after it: by a step with the same rays, or for the interval.
+    pub fn keeps_normal(&self, iteration: usize) -> bool {
+        iteration + 1 == self.iterations || !self.is_traced(iteration + 1)
+    }
+
+    /// Whether an iteration's rays need not be bent.
     pub fn may_sketch(&self, iteration: usize) -> bool {
         self.sketches && !BENT.contains(&iteration)
     }
