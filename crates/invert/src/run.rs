@@ -29,6 +29,9 @@ const SLOW_STEPS: (usize, usize) = (2, 4);
 /// Errors are seldom known better than to this factor.
 const UNFITTED: f64 = 1.3;
 
+/// Two matrices of more entries than this, 50 MB each, are not held at once. Either keeps the threads busy anyway.
+const LARGE_MATRIX: usize = 4_000_000;
+
 /// Why the iteration ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StopReason {
@@ -141,12 +144,13 @@ pub fn invert(
 
     let model = fit.state.model.clone();
     let exact = || PathMatrix::with_coverage(&problem.tracer, &model, &problem.picks.survey, &problem.errors);
-    let curve = || {
+    let is_large = fit.state.sensitivity().nnz() > LARGE_MATRIX;
+    let mut curve = || {
         let curve = trade_off(&fit).unwrap_or_default();
         fit.state.drop_derivatives();
         curve
     };
-    let (trade_off, traced) = rayon::join(curve, exact);
+    let (trade_off, traced) = if is_large { (curve(), exact()) } else { rayon::join(curve, exact) };
     let (rays, coverage) = traced?;
     for ((residual, rough), exact) in fit.state.residuals.iter_mut().zip(&fit.state.times).zip(rays.times()) {
         *residual += rough - exact;
@@ -191,13 +195,11 @@ fn trade_off(fit: &Fit<'_>) -> Option<Vec<TradeOff>> {
 
     let mut solver = system.solver()?;
     solver.damping = Lanes(TRADE_OFF_FACTORS);
-    let factor = |index: usize| if departure.contains(&index) { solver.damping } else { Lanes::splat(1.0) };
-    let right_hand_side: Vec<_> =
-        objective.right_hand_side.iter().enumerate().map(|(index, &side)| factor(index) * side).collect();
-    let steps = solver.solve(right_hand_side.clone(), &TRADE_OFF_STEP);
+    let factor = |index: usize| if departure.contains(&index) { Lanes(TRADE_OFF_FACTORS) } else { Lanes::splat(1.0) };
+    let sides = || objective.right_hand_side.iter().enumerate().map(|(index, &side)| factor(index) * side);
+    let steps = solver.solve(sides().collect(), &TRADE_OFF_STEP);
     let fitted = solver.product(&steps);
-    let residuals = |lane: usize| {
-        right_hand_side.iter().zip(&fitted).map(|(side, fitted)| (*side - *fitted).0[lane]).collect::<Vec<_>>()
-    };
+    let residuals =
+        |lane: usize| sides().zip(&fitted).map(|(side, fitted)| (side - *fitted).0[lane]).collect::<Vec<_>>();
     Some(solver.damping.0.iter().enumerate().map(|(lane, &factor)| point(factor, &residuals(lane))).collect())
 }
