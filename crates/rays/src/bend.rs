@@ -28,10 +28,12 @@ impl Bender {
         // The errors of rough rays would add up along a trunk, so each is allowed only that of its own part.
         let joint = path.iter().position(|vertex| vertex.settled).filter(|_| tolerance > EXACT);
         let least_gain = tolerance * time_along(&path[..joint.unwrap_or(path.len())]);
-        let mut idle_rounds = 0;
+        // Most rounds touch only a short stretch. Outside this one, every vertex is settled.
+        let (mut idle_rounds, mut open) = (0, 0..path.len());
         for round in 0..MOST_ROUNDS {
-            self.rebuild(model, path, tolerance.sqrt(), round > 0);
-            let Some(gain) = self.slide(model, path, least_gain) else { break };
+            let Some(rebuilt) = self.rebuild(model, path, open, tolerance.sqrt(), round > 0) else { break };
+            open = whole_runs(path, rebuilt);
+            let Some(gain) = self.slide(model, &mut path[open.clone()], least_gain) else { break };
             idle_rounds = if gain < least_gain { idle_rounds + 1 } else { 0 };
             if idle_rounds == 3 {
                 break;
@@ -40,8 +42,7 @@ impl Bender {
         time_along(path)
     }
 
-    /// Relaxes each unsettled run of edge crossings. Returns the time gained, or `None` if the
-    /// whole path is at rest.
+    /// Relaxes each unsettled run of edge crossings. Returns the time gained, or `None` if all of `path` is at rest.
     fn slide(&mut self, model: &Model, path: &mut [Vertex], least_gain: f64) -> Option<f64> {
         let (mut gain, mut start, mut run_settled, mut pins_settled) = (0.0, 0, true, true);
         for end in 1..path.len() {
@@ -68,12 +69,19 @@ impl Bender {
     }
 
     /// Drops the vertices that serve no purpose, and releases the corners that should be passed by.
-    fn rebuild(&mut self, model: &Model, path: &mut Vec<Vertex>, least_slope: f64, relaxed: bool) {
-        // Most rounds touch only a short stretch, and the rest stays where it is.
-        let inner = &path[1..path.len() - 1];
-        let is_open = |vertex: &Vertex| !vertex.settled;
-        let Some(first) = inner.iter().position(is_open) else { return };
-        let last_open = inner.iter().rposition(is_open).unwrap_or(first);
+    ///
+    /// Returns the stretch that is then `open`, or `None` if no vertex was.
+    fn rebuild(
+        &mut self,
+        model: &Model,
+        path: &mut Vec<Vertex>,
+        open: Range<usize>,
+        least_slope: f64,
+        relaxed: bool,
+    ) -> Option<Range<usize>> {
+        let inner = open.start.max(1)..open.end.min(path.len() - 1);
+        let first = inner.clone().find(|&at| !path[at].settled)? - 1;
+        let last_open = inner.into_iter().rfind(|&at| !path[at].settled)? - 1;
         let new = &mut self.spare;
         new.clear();
         new.push(path[first]);
@@ -105,7 +113,15 @@ impl Bender {
         }
         extend(new, path[end], model);
         replace(path, first..end + 1, new);
+        Some(first..first + new.len())
     }
+}
+
+/// A `stretch` of `path`, widened at each end to the next pin or to the path's own end.
+fn whole_runs(path: &[Vertex], stretch: Range<usize>) -> Range<usize> {
+    let is_pin = |vertex: &Vertex| vertex.place.is_corner();
+    let after = path[stretch.end..].iter().position(is_pin).map_or(path.len(), |at| stretch.end + at + 1);
+    path[..stretch.start].iter().rposition(is_pin).unwrap_or(0)..after
 }
 
 /// As [`Vec::splice`], which takes several times as long since it moves one vertex at a time.
@@ -134,4 +150,23 @@ fn is_needless(model: &Model, before: &Vertex, here: &Vertex, next: &Vertex, rel
     }
     let through = before.slowness * before.point.distance(here.point) + here.slowness * here.point.distance(next.point);
     relaxed && !here.place.is_corner() && slowness * before.point.distance(next.point) <= through
+}
+
+#[cfg(test)]
+mod tests {
+    use seistomo_model::Point;
+
+    use super::*;
+    use crate::path::Place;
+
+    #[test]
+    fn replacing_is_splicing() {
+        let vertices = |range: Range<usize>| range.map(|at| Vertex::new(Point::default(), Place::new(at, 0)));
+        for (old, count) in [(0..9, 2), (2..5, 3), (2..5, 1), (2..5, 12), (7..9, 4)] {
+            let (mut found, mut expected): (Vec<_>, Vec<_>) = (vertices(0..9).collect(), vertices(0..9).collect());
+            replace(&mut found, old.clone(), &vertices(20..20 + count).collect::<Vec<_>>());
+            expected.splice(old, vertices(20..20 + count));
+            assert!(found.iter().map(|vertex| vertex.place).eq(expected.iter().map(|vertex| vertex.place)));
+        }
+    }
 }
