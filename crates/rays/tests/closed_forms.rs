@@ -189,3 +189,16 @@ fn estimates_follow_the_first_wave_when_another_overtakes_it() {
         assert!(error.abs() < 4e-3, "{error} at {}", survey.offset(pair));
     }
 }
+
+#[test]
+fn rough_rays_add_up_no_error_along_a_trunk_and_sketches_are_within_a_percent() {
+    let velocities: Vec<f64> = (0..25).map(|row| 500.0 + 60.0 * f64::from(row)).collect();
+    let layers = Layers::new(velocities, vec![1.0; 24]).unwrap();
+    let (survey, rough) = (spread(3.3), Tracer::new(Method::Bending).with_tolerance(1e-4));
+    for (tracer, limit) in [(rough.sharing(), 1e-3), (rough.sketching(), 1e-2)] {
+        let times = tracer.times(&layered(&layers), &survey).unwrap();
+        let errors =
+            || times.iter().enumerate().map(|(pair, time)| time / layers.first_arrival(survey.offset(pair)) - 1.0);
+        assert!(errors().all(|error| error > -1e-12) && rms(errors()) < limit, "{}", rms(errors()));
+    }
+}
