@@ -19,6 +19,7 @@ mod inversion;
 mod jobs;
 mod knowledge;
 mod layers;
+mod long_line;
 mod programs;
 mod records;
 mod slurm;

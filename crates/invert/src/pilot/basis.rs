@@ -70,6 +70,8 @@ pub(crate) struct Basis {
     /// The number of unknowns before the shared ones.
     pub band: usize,
     pub groups: Vec<Group>,
+    /// How many whole spreads, each twice the longest offset, go into the line; at least 1.
+    pub spreads: usize,
 }
 
 impl Basis {
@@ -112,7 +114,8 @@ impl Basis {
         }
         let band = groups.len();
         groups.extend(parameters.shared().map(|unknown| parameters.group_of(unknown)));
-        Self { across, down, along, departures, field_starts, delays, fields, band, groups }
+        let spreads = (((grid.edges()[columns] - grid.edges()[0]) / (2.0 * reach)) as usize).clamp(1, columns);
+        Self { across, down, along, departures, field_starts, delays, fields, band, groups, spreads }
     }
 
     pub fn len(&self) -> usize {

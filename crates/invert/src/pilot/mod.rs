@@ -110,8 +110,7 @@ impl Pilot {
             }
             let (objective, earlier) = (fit.objective(), last.take().filter(|_| !schedule.is_traced(iteration)));
             let normal = last.insert(Normal::new(&sensitivities, &objective, &basis, &expansion, earlier));
-            let Some(factor) = (if schedule.keeps_normal(iteration) { normal.factor(1.0) } else { normal.spend() })
-            else {
+            let Some(factor) = normal.damped_factor(&basis, schedule.keeps_normal(iteration)) else {
                 last = None;
                 break;
             };

@@ -9,6 +9,11 @@ use super::terms::Terms;
 use crate::fit::Objective;
 use crate::group::{ByGroup, Group};
 
+/// The picks of every spread bear on the shared profile, but its prior counts once. On a long line its steps would then
+/// leave the range in which they are linear, so each further spread damps them by this much, which leaves the minimum
+/// where it is. It is a few times the prior's precision: with 1 the fit still wandered, and 25 was no truer.
+const PROFILE_DAMPING: f64 = 5.0;
+
 /// For each unknown of the cells, those of the pilot that make it up.
 pub(super) type Expansion = [[(usize, f64); 4]];
 
@@ -62,16 +67,19 @@ impl Normal {
     /// The factor of the matrix, with its picks' part multiplied by `trust`. `None` if it is singular.
     pub fn factor(&self, trust: f64) -> Option<Factor> {
         let mut matrix = self.picks.clone();
-        if trust != 1.0 {
-            matrix.scale(trust);
-        }
+        matrix.scale(trust);
         self.factor_with(matrix)
     }
 
-    /// As [`Self::factor`] with full trust, in the memory of the picks' part, which no later step can then borrow.
-    pub fn spend(&mut self) -> Option<Factor> {
-        let picks = std::mem::replace(&mut self.picks, Envelope::zeros(0, 0, []));
-        self.factor_with(picks)
+    /// The factor for a step in `basis`. Unless the picks' part `is_kept` for later, it takes that part's memory.
+    pub fn damped_factor(&mut self, basis: &Basis, is_kept: bool) -> Option<Factor> {
+        let mut matrix =
+            if is_kept { self.picks.clone() } else { std::mem::replace(&mut self.picks, Envelope::zeros(0, 0, [])) };
+        let damping = (PROFILE_DAMPING * (basis.spreads - 1) as f64).sqrt();
+        for unknown in (basis.band..basis.len()).filter(|&unknown| basis.groups[unknown] == Group::Profile) {
+            matrix.add_square(&[(unknown, damping)]);
+        }
+        self.factor_with(matrix)
     }
 
     fn factor_with(&self, mut matrix: Envelope) -> Option<Factor> {
