@@ -7,9 +7,10 @@
 use fearless_simd::{Level, Simd, dispatch};
 use seistomo_model::{Model, Point};
 
-use crate::field::{COARSE, Field, LANES};
+use crate::edge::{kink, kink_near, parabola};
+use crate::field::{COARSE, FINE, Field, LANES};
 use crate::fork::{Fork, Forks};
-use crate::path::{Place, Vertex, extend};
+use crate::path::{Place, Vertex, extend, heading};
 use crate::rim::{Departure, Rim, SNAP};
 use crate::search::Seed;
 use crate::trunk::Trunks;
@@ -17,6 +18,9 @@ use crate::trunk::Trunks;
 /// The field is smooth if a step at right angles to the front changes its time as it should, to
 /// this fraction of a span.
 const SMOOTH: f32 = 0.02;
+
+/// A ray belongs to one of two fronts if its slope differs from that one's by less than this fraction of their difference.
+const SAME_FRONT: f32 = 0.4;
 
 /// Where the waves of a field start.
 #[derive(Clone, Copy)]
@@ -128,6 +132,19 @@ impl<const NODES: usize> Descent<'_, NODES> {
         self.descend(at, None, trunks, path, &mut Forks::none())
     }
 
+    /// Whether a bent `path` that starts on the edge of a `fork` belongs to the front that passes one end of that edge:
+    /// its time changes along the edge nearly as it does there. Only a fine field shows each front's own slope.
+    pub fn is_on_front(&self, path: &[Vertex], fork: &Fork, far_end: bool) -> bool {
+        if NODES != FINE || fork.edge != path[0].place {
+            return false;
+        }
+        let ([first, last], times) = (fork.edge.end_points(self.model.grid()), self.times_on(fork.edge));
+        let along = heading(path).1.dot(Point::new(first.x - last.x, first.z - last.z));
+        let slope = (path[0].slowness * self.field.per_second * along) as f32 / Self::SPANS as f32;
+        let slopes = [times[1] - times[0], times[NODES - 1] - times[NODES - 2]];
+        (slope - slopes[usize::from(far_end)]).abs() < SAME_FRONT * (slopes[0] - slopes[1])
+    }
+
     /// Walks on from `at`, by a `first` step if that is known.
     fn descend(
         &self,
@@ -158,7 +175,9 @@ impl<const NODES: usize> Descent<'_, NODES> {
                 total = foot.arrival;
                 let edge = at.here.place;
                 if (edge.across ^ edge.down) & 1 == 1 {
-                    forks.note_at_receiver(edge, kink(self.times_on(edge)), total);
+                    let [first, last] = edge.end_points(self.model.grid());
+                    let fraction = first.distance(at.here.point) / first.distance(last);
+                    forks.note_at_receiver(edge, kink_near(self.times_on(edge), fraction), total);
                 }
             }
             if forks.are_sought() && !at.here.place.shares_line(foot.edge) {
@@ -356,27 +375,4 @@ impl<const NODES: usize> Descent<'_, NODES> {
             *best = Foot { arrival, time, edge: edges[side], spans, cell };
         }
     }
-}
-
-/// Value and slope, `spans` along, of the parabola through the times at the nearest three nodes of an edge.
-#[inline(always)]
-fn parabola<const NODES: usize>(times: [f32; NODES], spans: f32) -> (f32, f32) {
-    let middle = ((spans + 0.5) as usize).clamp(1, NODES - 2);
-    let (times, from_middle) = ([times[middle - 1], times[middle], times[middle + 1]], spans - middle as f32);
-    let (slope, second_difference) = (0.5 * (times[2] - times[0]), second_difference(times));
-    (times[1] + from_middle * (slope + 0.5 * second_difference * from_middle), slope + second_difference * from_middle)
-}
-
-/// Second difference of the times along an edge: positive where a front spreads, negative where two meet.
-#[inline(always)]
-fn second_difference([first, middle, last]: [f32; 3]) -> f32 {
-    (first - middle) + (last - middle)
-}
-
-/// How sharply two fronts meet on an edge with these times, if they do.
-#[inline(always)]
-fn kink<const NODES: usize>(times: [f32; NODES]) -> f32 {
-    (1..NODES - 1)
-        .map(|node| -second_difference([times[node - 1], times[node], times[node + 1]]))
-        .fold(f32::MIN, f32::max)
 }

@@ -8,6 +8,7 @@
 mod bend;
 mod corner;
 mod descent;
+mod edge;
 mod field;
 mod fork;
 mod fresnel;

@@ -67,6 +67,9 @@ impl Scratch {
         // Bending finds a local minimum. Its rivals are the fronts that met near it, and the straight line.
         for fork in forks.iter() {
             for (far_end, beyond) in (0..fork.reach).flat_map(|beyond| [(false, beyond), (true, beyond)]) {
+                if arrived && descent.is_on_front(&self.path, fork, far_end) {
+                    continue;
+                }
                 self.rival.clear();
                 self.rival.extend(&self.stem[..fork.steps]);
                 if descent.branch(fork, far_end, beyond, &self.trunks, &mut self.rival) {
