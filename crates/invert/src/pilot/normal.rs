@@ -11,8 +11,8 @@ use crate::group::{ByGroup, Group};
 
 /// The picks of every spread bear on the shared profile, but its prior counts once. On a long line its steps would then
 /// leave the range in which they are linear, so each further spread damps them by this much, which leaves the minimum
-/// where it is. It is a few times the prior's precision: with 1 the fit still wandered, and 25 was no truer.
-const PROFILE_DAMPING: f64 = 5.0;
+/// where it is. From 5 to 25 gave equally true sections; with less, the fit wandered.
+const PROFILE_DAMPING: f64 = 12.0;
 
 /// For each unknown of the cells, those of the pilot that make it up.
 pub(super) type Expansion = [[(usize, f64); 4]];
