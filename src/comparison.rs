@@ -26,6 +26,6 @@ impl Comparison {
 
     /// Writes the output folder that `seistomo compare` would.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        self.0.write(folder.as_ref(), &[]).map(drop).map_err(Error::of)
+        self.0.write(folder.as_ref(), &[], &observe).map(drop).map_err(Error::of)
     }
 }

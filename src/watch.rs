@@ -82,7 +82,7 @@ pub(crate) fn observe(event: Event<'_>) {
         Event::Progress { done, total } | Event::Iteration { number: done, limit: total, .. } => {
             Notice::Progress(done, total)
         }
-        Event::Warning(warning) => Notice::Warning(warning.into()),
+        Event::Warning(warning) | Event::Kept(warning) => Notice::Warning(warning.into()),
         Event::Step(_) | Event::Notice(_) => return,
     };
     LISTENER.with(|listener| listener.get().map(|listener| listener(notice)));

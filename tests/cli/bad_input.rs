@@ -73,7 +73,7 @@ fn a_write_that_fails_midway_leaves_the_earlier_result_whole() {
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).contains("result.h5: cannot be written"));
     assert_eq!(["model.csv", "summary.json"].map(|file| scratch.read(&format!("out/{file}"))), before);
-    assert_eq!(std::fs::read_dir(scratch.path("out")).unwrap().count(), 6);
+    assert_eq!(std::fs::read_dir(scratch.path("out")).unwrap().count(), 7);
 }
 
 #[test]

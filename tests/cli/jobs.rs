@@ -19,8 +19,9 @@ fn the_example_fills_its_output_folder() {
     let mut names: Vec<_> =
         std::fs::read_dir(scratch.path("out/hillside")).unwrap().map(|entry| entry.unwrap().file_name()).collect();
     names.sort();
+    assert_eq!(names[0], ".written.json");
     assert_eq!(
-        names,
+        names[1..],
         ["columns.csv", "figures", "job.toml", "model.csv", "picks.csv", "report.html", "result.h5", "summary.json"]
     );
     assert!(

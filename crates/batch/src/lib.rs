@@ -96,7 +96,7 @@ impl Batch {
                 let Some(entry) = own.get(index) else { break };
                 let earlier = Record::of(entry, &self.out);
                 let skipped = earlier.status == JobState::Done;
-                let state = if skipped { earlier } else { Record::run(entry, &self.out) };
+                let state = if skipped { earlier } else { Record::run(entry, &self.out, observer) };
                 let count = ended.fetch_add(1, Ordering::Relaxed) + 1;
                 observer(Event::Progress { done: count, total: own.len() });
                 match state.status {
@@ -116,14 +116,14 @@ impl Batch {
         outcome.skipped = states.iter().filter(|entry| entry.2).count();
         if summarise {
             // The jobs of other shares have no row until they end.
-            outcome.message = summary::write(self, shares.is_empty())?.1;
+            outcome.message = summary::write(self, shares.is_empty(), observer)?.1;
         }
         if stop_requested() && outcome.done + outcome.failed < own.len() { Err(Error::Stopped) } else { Ok(outcome) }
     }
 
     /// Writes the summary of what is in the folder, in which a job that has not finished has failed.
-    pub fn collect(&self) -> Result<BatchOutcome, Error> {
-        let (states, message) = summary::write(self, true)?;
+    pub fn collect(&self, observer: Observer<'_>) -> Result<BatchOutcome, Error> {
+        let (states, message) = summary::write(self, true, observer)?;
         let outcome = BatchOutcome::of(self.entries.iter().zip(&states));
         Ok(BatchOutcome { failed: outcome.failed + outcome.unfinished, unfinished: 0, message, ..outcome })
     }

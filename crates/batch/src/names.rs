@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use seistomo_formats::Checksum;
 use seistomo_formats::records::Listing;
+use seistomo_store::KEPT;
 
 use crate::entry::{Entry, Settings};
 
@@ -90,8 +91,8 @@ pub(crate) fn entries(
         }
     }
     for Entry { name, source, settings } in &mut entries {
-        let reserved =
-            ["", "slurm", "figures", "summary.csv", "report.html"].contains(&name.as_str()) || name.starts_with('.');
+        let reserved = ["", "slurm", KEPT, "figures", "summary.csv", "report.html"].contains(&name.as_str())
+            || name.starts_with('.');
         if uses[&name.to_lowercase()] > 1 || name.len() > LONGEST_NAME || reserved {
             let identity = format!("{} {:?}", source.strip_prefix(home).unwrap_or(source).display(), settings.values);
             let kept: String = name

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use seistomo_commands::Error;
+use seistomo_commands::{Error, Event, Observer};
 use seistomo_formats::{Checksum, InputError, write};
 use seistomo_job::Job;
 use seistomo_store::{Folder, JobState, PICKS, RESULT};
@@ -66,18 +66,19 @@ impl Record {
     }
 
     /// Runs a job and records how it went. Whatever goes wrong with it stays with it.
-    pub fn run(entry: &Entry, out: &Path) -> Self {
+    pub fn run(entry: &Entry, out: &Path, observer: Observer<'_>) -> Self {
         let folder = out.join(&entry.name);
         let started = Instant::now();
         let job = entry.job();
         let settings = digest(&job);
         let crashed =
             |_| Err(Error::Failed("seistomo crashed on this job".into(), "please report it, with the job's files"));
-        let mut record = match catch_unwind(AssertUnwindSafe(|| attempt(&job?, &folder))).unwrap_or_else(crashed) {
-            Ok(record) => record,
-            Err(Error::Stopped) => return Self::unfinished(),
-            Err(error) => Self { status: JobState::Failed, reason: one_line(&error), ..Self::default() },
-        };
+        let mut record =
+            match catch_unwind(AssertUnwindSafe(|| attempt(&job?, &folder, observer))).unwrap_or_else(crashed) {
+                Ok(record) => record,
+                Err(Error::Stopped) => return Self::unfinished(),
+                Err(error) => Self { status: JobState::Failed, reason: one_line(&error), ..Self::default() },
+            };
         record.settings = settings;
         record.seconds = (started.elapsed().as_secs_f64() * 1e3).round() / 1e3;
         let saved = record.save(&folder);
@@ -93,13 +94,19 @@ impl Record {
     fn save(&self, folder: &Path) -> Result<(), Error> {
         let mut folder = Folder::new(folder, &[])?;
         folder.add(NAME, write::json(self))?;
-        folder.commit()?;
+        folder.commit_own()?;
         Ok(())
     }
 }
 
-fn attempt(job: &Job, folder: &Path) -> Result<Record, Error> {
-    let finished = seistomo_commands::run(job, folder, &|_| {})?;
+fn attempt(job: &Job, folder: &Path, observer: Observer<'_>) -> Result<Record, Error> {
+    // All else that a job has to tell is in its summary.
+    let pass_on = |event: Event<'_>| {
+        if matches!(event, Event::Kept(_)) {
+            observer(event);
+        }
+    };
+    let finished = seistomo_commands::run(job, folder, &pass_on)?;
     // The job file counts by its keys alone, so that a new comment changes nothing.
     let inputs = finished.inputs().iter().filter(|&input| Some(input) != job.checksum());
     let mut files: BTreeMap<_, _> =

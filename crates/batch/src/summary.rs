@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use seistomo_commands::Error;
+use seistomo_commands::{Error, Observer, commit};
 use seistomo_formats::{InputError, Summary};
 use seistomo_report::pages::batch::{Row, html};
 use seistomo_store::{BATCH_COLUMNS, BATCH_SUMMARY, COVERAGE, Folder, JobState, RESULT, has_other_summary, keep_out};
@@ -40,12 +40,12 @@ pub(crate) fn check_folder(out: &Path) -> Result<(), InputError> {
 }
 
 /// Writes the summary, with or without the `unfinished` jobs. Returns their states, and where it is.
-pub(crate) fn write(batch: &Batch, unfinished: bool) -> Result<(Vec<Record>, String), Error> {
+pub(crate) fn write(batch: &Batch, unfinished: bool, observer: Observer<'_>) -> Result<(Vec<Record>, String), Error> {
     check_folder(&batch.out)?;
     let path = batch.out.join(BATCH_SUMMARY);
     let mut states = batch.records();
     loop {
-        write_once(batch, &states, unfinished)?;
+        write_once(batch, &states, unfinished, observer)?;
         // Another share may have ended meanwhile, and had its newer summary replaced by this one.
         let now = batch.records();
         if std::mem::replace(&mut states, now) == states {
@@ -54,7 +54,7 @@ pub(crate) fn write(batch: &Batch, unfinished: bool) -> Result<(Vec<Record>, Str
     }
 }
 
-fn write_once(batch: &Batch, records: &[Record], unfinished: bool) -> Result<(), Error> {
+fn write_once(batch: &Batch, records: &[Record], unfinished: bool, observer: Observer<'_>) -> Result<(), Error> {
     let shown =
         batch.entries.iter().zip(records).filter(|(_, record)| unfinished || record.status != JobState::Unfinished);
     let mut csv = csv::Writer::from_writer(Vec::new());
@@ -74,7 +74,7 @@ fn write_once(batch: &Batch, records: &[Record], unfinished: bool) -> Result<(),
     let mut folder = Folder::new(&batch.out, &[])?;
     folder.add("report.html", html(title, &batch.swept, &rows, [done, records.len()], settings)?)?;
     folder.add(BATCH_SUMMARY, csv.into_inner().unwrap_or_default())?;
-    folder.commit()?;
+    commit(folder, observer)?;
     Ok(())
 }
 

@@ -86,7 +86,9 @@ pub fn execute(command: Command, program: &Path, examples: Examples, observer: O
             export.out.as_deref(),
             observer,
         )?),
-        Command::Report { run, out, overrides } => list(&commands::report(&run, &overrides.set, out.as_deref())?),
+        Command::Report { run, out, overrides } => {
+            list(&commands::report(&run, &overrides.set, out.as_deref(), observer)?)
+        }
         Command::Example { folder, out } => {
             let folder = folder.or(out).unwrap_or_else(|| "seistomo-example".into());
             format!(
@@ -111,8 +113,8 @@ fn batch(flags: &arguments::Batch, program: &Path, observer: Observer<'_>) -> Re
     flags.only.iter().try_for_each(|list| batch.keep_listed(list))?;
     let (outcome, code_if_any_failed) = match flags {
         arguments::Batch { status: true, .. } => (batch.status()?, 0),
-        arguments::Batch { collect: true, .. } => (batch.collect()?, FAILURE),
-        arguments::Batch { slurm: true, .. } => (batch.submit(program, flags.dry_run)?, BAD_INPUT),
+        arguments::Batch { collect: true, .. } => (batch.collect(observer)?, FAILURE),
+        arguments::Batch { slurm: true, .. } => (batch.submit(program, flags.dry_run, observer)?, BAD_INPUT),
         arguments::Batch { dry_run: true, .. } => (batch.dry_run(&flags.shares()), BAD_INPUT),
         _ => (batch.run(&flags.shares(), flags.only.is_none(), observer)?, FAILURE),
     };

@@ -26,7 +26,7 @@ impl Terminal {
 
     pub fn show(&self, event: Event<'_>) {
         match event {
-            Event::Warning(warning) => self.line(&format!("warning: {warning}")),
+            Event::Warning(warning) | Event::Kept(warning) => self.line(&format!("warning: {warning}")),
             Event::Notice(notice) => self.line(notice),
             _ if self.quiet => {}
             Event::Stage(text) | Event::Step(text) if self.bar.is_hidden() => self.line(text),

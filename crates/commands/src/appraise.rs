@@ -13,7 +13,7 @@ use seistomo_strategy::Plan;
 use crate::error::Error;
 use crate::explain::Blame;
 use crate::interval::complete_interval;
-use crate::progress::{Event, Observer, warn_all};
+use crate::progress::{Event, Observer, commit, warn_all};
 use crate::reply::Reply;
 use crate::report::add_report;
 
@@ -73,7 +73,7 @@ pub fn appraise(
     let reply = Reply {
         text: text::appraisal::text(&appraised.summary),
         json: appraised.stored.summary,
-        files: folder.commit()?,
+        files: commit(folder, observer)?,
     };
     Ok((reply, out.to_owned()))
 }

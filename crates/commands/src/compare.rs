@@ -12,7 +12,7 @@ use seistomo_store::{BATCH_SUMMARY, COVERAGE, Folder, Opened, RESULT, finished_j
 use serde::Serialize;
 
 use crate::error::Error;
-use crate::progress::{Observer, warn_all};
+use crate::progress::{Observer, commit, warn_all};
 use crate::reply::Reply;
 
 /// `compare.json`.
@@ -41,7 +41,7 @@ pub fn compare(paths: &[PathBuf], overrides: &[String], out: &Path, observer: Ob
         Ok((name, path.display().to_string(), Opened::new(path, &[])?.stored.tomogram))
     };
     let compared = Compared::new(folders.iter().zip(names(&folders)).map(open), observer)?;
-    let files = compared.write(out, overrides)?;
+    let files = compared.write(out, overrides, observer)?;
     Ok(Reply { text: text::comparison::text(&compared.comparison), json: compared.json, files })
 }
 
@@ -85,7 +85,7 @@ impl Compared {
     }
 
     /// Writes its folder, with the `overrides` of `[output]`, and returns the files.
-    pub fn write(&self, out: &Path, overrides: &[String]) -> Result<Vec<PathBuf>, Error> {
+    pub fn write(&self, out: &Path, overrides: &[String], observer: Observer<'_>) -> Result<Vec<PathBuf>, Error> {
         let mut settings = Job::parse("compare".as_ref(), "")?;
         settings.set_all(overrides)?;
         let style = settings.style_for(&self.comparison.grid)?;
@@ -94,7 +94,7 @@ impl Compared {
         folder.add("compare.csv", table(&self.comparison))?;
         folder.add_all(pages::comparison::files(&self.comparison, style)?)?;
         folder.add("compare.json", &self.json)?;
-        Ok(folder.commit()?)
+        commit(folder, observer)
     }
 }
 

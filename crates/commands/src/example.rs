@@ -34,7 +34,7 @@ pub fn write_examples(files: &[(&str, &str)], out: &Path) -> Result<Vec<PathBuf>
     }
     let mut folder = Folder::new(out, &[])?;
     folder.add_all(all)?;
-    Ok(folder.commit()?)
+    Ok(folder.commit_own()?)
 }
 
 /// A SEG-2 file for each shot of the level line that `job` describes.

@@ -16,7 +16,7 @@ use crate::drawings::{Coordinates, dxf, pdf};
 use crate::error::Error;
 use crate::explain::Blame;
 use crate::interval::complete_interval;
-use crate::progress::{Event, Observer};
+use crate::progress::{Event, Observer, commit};
 
 /// Something to export.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,7 +64,7 @@ pub fn export(
         exports.iter().map(|&export| files(export, &stored.tomogram, &job)).collect::<Result<_, _>>()?;
     let mut folder = Folder::new(out.unwrap_or(&home.join("export")), &[])?;
     folder.add_all(files.into_iter().flatten())?;
-    Ok(folder.commit()?)
+    commit(folder, observer)
 }
 
 fn files(export: Export, tomogram: &Tomogram, job: &Job) -> Result<Files, Error> {

@@ -10,7 +10,7 @@ use seistomo_store::{COVERAGE, Folder, Opened, PICKS, RESULT, keep_out, unlisted
 
 use crate::error::Error;
 use crate::interval::complete_interval;
-use crate::progress::{Event, Observer};
+use crate::progress::{Event, Observer, commit};
 use crate::records::Picking;
 use crate::report::add_report;
 
@@ -110,6 +110,6 @@ impl Finished {
             observer(Event::Warning(&warning));
         }
         folder.add("summary.json", self.json())?;
-        Ok(folder.commit()?)
+        commit(folder, observer)
     }
 }

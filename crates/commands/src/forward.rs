@@ -14,7 +14,7 @@ use serde::Serialize;
 
 use crate::error::Error;
 use crate::explain::Blame;
-use crate::progress::{Observer, warn_all};
+use crate::progress::{Observer, commit, warn_all};
 use crate::reply::Reply;
 use crate::scene::Scene;
 
@@ -58,7 +58,7 @@ pub fn forward(
     }
     add_waves(&mut folder, &scene, source, paths, &options, style)?;
 
-    let done = Forward { picks: scene.survey.len(), rms, files: folder.commit()?, warnings };
+    let done = Forward { picks: scene.survey.len(), rms, files: commit(folder, observer)?, warnings };
     let fit = rms.map_or_else(String::new, |rms| format!("; the picks differ by {} RMS", format_time(rms)));
     Ok(Reply { text: format!("{} rays traced{fit}\n", done.picks), json: write::json(&done), files: done.files })
 }

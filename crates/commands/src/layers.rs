@@ -14,7 +14,7 @@ use seistomo_store::Folder;
 
 use crate::error::Error;
 use crate::prepare::checked;
-use crate::progress::{Observer, warn_all};
+use crate::progress::{Observer, commit, warn_all};
 use crate::reply::{Reply, json_with_warnings};
 
 /// What the user fixes of an interpretation.
@@ -68,7 +68,7 @@ pub fn layers(job: &Job, request: &LayersRequest, out: Option<&Path>, observer: 
         let mut folder = Folder::new(out, &provenance.checksums)?;
         folder.add_all(tables.into_iter().chain(Drawings::new(figures)?.into_files()))?;
         folder.add("layers.json", &reply.json)?;
-        reply.files = folder.commit()?;
+        reply.files = commit(folder, observer)?;
     }
     Ok(reply)
 }

@@ -37,7 +37,7 @@ pub use finished::Finished;
 pub use forward::forward;
 pub use layers::{LayersRequest, layers};
 pub use memory::{Traced, Usable, read_records, trace, usable_first_breaks, usable_picks};
-pub use progress::{Event, Observer, stop_flag, stop_requested};
+pub use progress::{Event, Observer, commit, stop_flag, stop_requested};
 pub use records::{Picking, pick};
 pub use reply::Reply;
 pub use report::report;

@@ -36,7 +36,7 @@ pub fn usable_picks(job: &Job, observer: Observer<'_>) -> Result<Usable, Error> 
 pub fn usable_first_breaks(job: &Job, out: Option<&Path>, observer: Observer<'_>) -> Result<Usable, Error> {
     let picking = Picking::of(job, out, observer)?;
     warn_all(observer, picking.warnings());
-    out.map(|out| picking.write(out)).transpose()?;
+    out.map(|out| picking.write(out, observer)).transpose()?;
     usable(job, Some(picking), observer)
 }
 

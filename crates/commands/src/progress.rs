@@ -1,7 +1,12 @@
 //! How a running job tells its caller what is happening, and is told to stop.
 
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
+
+use seistomo_store::Folder;
+
+use crate::error::Error;
 
 static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
@@ -44,6 +49,8 @@ pub enum Event<'a> {
     Notice(&'a str),
     /// The user should know this.
     Warning(&'a str),
+    /// A file that someone had changed was moved out of the way, as this says. That is no fault of the result.
+    Kept(&'a str),
 }
 
 /// Receives the events of a job.
@@ -54,4 +61,9 @@ pub(crate) fn warn_all(observer: Observer<'_>, warnings: impl IntoIterator<Item 
     let warnings: Vec<String> = warnings.into_iter().map(|warning| warning.to_string()).collect();
     warnings.iter().for_each(|warning| observer(Event::Warning(warning)));
     warnings
+}
+
+/// Puts the files of `folder` in place, and tells `observer` of any that had to be kept. Returns their paths.
+pub fn commit(folder: Folder, observer: Observer<'_>) -> Result<Vec<PathBuf>, Error> {
+    Ok(folder.commit(&|mention| observer(Event::Kept(mention)))?)
 }

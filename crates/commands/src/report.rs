@@ -12,16 +12,22 @@ use seistomo_store::{Folder, Opened};
 use crate::error::Error;
 use crate::explain::Blame;
 use crate::interval::complete_interval;
+use crate::progress::{Observer, commit};
 
 /// Draws the report of the result in `run` again, into `out` or beside it. Returns the files written.
-pub fn report(run: &Path, overrides: &[String], out: Option<&Path>) -> Result<Vec<PathBuf>, Error> {
+pub fn report(
+    run: &Path,
+    overrides: &[String],
+    out: Option<&Path>,
+    observer: Observer<'_>,
+) -> Result<Vec<PathBuf>, Error> {
     let mut opened = Opened::new(run, overrides)?;
     complete_interval(&mut opened);
     let style = opened.job.style_for(opened.stored.tomogram.model.grid())?;
     let appraised = opened.appraisal()?.map(|(summary, stored)| Appraised { summary, stored });
     let mut folder = Folder::new(out.unwrap_or(&opened.home), &[])?;
     add_report(&mut folder, &opened.stored, &opened.summary()?, &opened.job, style, appraised.as_ref())?;
-    Ok(folder.commit()?)
+    commit(folder, observer)
 }
 
 /// The files that the picks of `job` came from.

@@ -42,7 +42,7 @@ pub fn run(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Finished, Er
     let picking = picking(job, Some(out), observer)?;
     let outcome = invert_into(job, picking.as_ref(), out, observer);
     if let (Err(Error::Input(_)), Some(picking)) = (&outcome, &picking)
-        && picking.write(out).is_ok()
+        && picking.write(out, observer).is_ok()
     {
         observer(Event::Notice(&format!("the picks, and the page to correct them on, are in {}", out.display())));
     }

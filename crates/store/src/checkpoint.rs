@@ -83,7 +83,7 @@ impl Checkpoints {
         let saved = Saved { format_version: FORMAT_VERSION, job, deepenings, unknowns, stride, slow_steps, history };
         let mut folder = Folder::new(&self.folder, &[])?;
         folder.add(NAME, serde_json::to_vec(&saved).unwrap_or_default())?;
-        folder.commit()?;
+        folder.commit_own()?;
         self.last = Instant::now();
         Ok(())
     }

@@ -1,6 +1,6 @@
-//! Writing an output folder so that a failure loses nothing.
+//! Writing an output folder so that nothing is lost: not by a failure, and not what someone has changed in it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -13,18 +13,30 @@ use tempfile::TempPath;
 use crate::claim;
 use crate::disk::{Call, Disk, Writer};
 use crate::error::Error;
+use crate::ledger::{Claimed, LEDGER, Ledger};
 use crate::result::PICKS;
+
+/// The folder that takes the files which may not just be replaced, in a numbered folder for each occasion.
+pub const KEPT: &str = "kept";
 
 /// Files written under temporary names, and renamed into place together. Dropping it removes them.
 pub struct Folder {
     path: PathBuf,
     inputs: Vec<PathBuf>,
+    /// The digests of files whose content has been taken in, so that they may go although they were changed.
+    read: Vec<String>,
     /// The picks of a person's that the new table has, so that the old one may go.
     carried_over: Vec<PersonalPick>,
-    staged: Vec<(TempPath, PathBuf)>,
+    staged: Vec<Staged>,
     /// The folders whose lists of files change.
     changed: BTreeSet<PathBuf>,
     disk: Disk,
+}
+
+/// A complete file, and the name that it is to have.
+struct Staged {
+    file: TempPath,
+    name: String,
 }
 
 impl Folder {
@@ -36,10 +48,10 @@ impl Folder {
     }
 
     fn planned(path: &Path, inputs: &[Checksum]) -> Self {
-        let inputs = inputs.iter().filter_map(|input| input.path.canonicalize().ok()).collect();
         Self {
             path: path.to_owned(),
-            inputs,
+            inputs: inputs.iter().filter_map(|input| input.path.canonicalize().ok()).collect(),
+            read: inputs.iter().map(|input| input.sha256.clone()).collect(),
             carried_over: Vec::new(),
             staged: Vec::new(),
             changed: BTreeSet::new(),
@@ -78,8 +90,8 @@ impl Folder {
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Error> {
         let target = self.target(name)?;
-        let staged = self.stage(&target, write).map_err(|cause| Error::write(&target, cause))?;
-        self.staged.push((staged, target));
+        let file = self.stage(&target, write).map_err(|cause| Error::write(&target, cause))?;
+        self.staged.push(Staged { file, name: name.to_owned() });
         Ok(())
     }
 
@@ -133,18 +145,53 @@ impl Folder {
 
     /// Renames the files into place in the order added, and returns their paths.
     ///
-    /// The last of several vouches for the others. Its earlier version goes first and it comes last, with a sync
+    /// A file that someone has changed, and that has not been read, is first moved into [`KEPT`]. `mention` is told.
+    pub fn commit(mut self, mention: &dyn Fn(&str)) -> Result<Vec<PathBuf>, Error> {
+        let digests = self.staged.iter().map(|staged| Checksum::read(&staged.file)).collect::<Result<Vec<_>, _>>()?;
+        let _claim = self.claim()?;
+        let mut ledger = Ledger::read(&self.path);
+        let enter = |(Staged { name, .. }, new): (&Staged, &Checksum)| {
+            Some((name.clone(), ledger.enter(&self.path, name, &new.sha256, &self.read)?))
+        };
+        let claimed = self.staged.iter().zip(&digests).filter_map(enter).collect();
+        let keeper = self.keeper(claimed);
+        self.add(LEDGER, ledger.text())?;
+        self.staged.pop().map(|ledger| self.rename(ledger)).transpose()?;
+        self.replace(&keeper, mention)
+    }
+
+    /// As [`Self::commit`], for a record of the work in hand, which is no one else's to change.
+    pub fn commit_own(mut self) -> Result<Vec<PathBuf>, Error> {
+        let _claim = self.claim()?;
+        self.replace(&Keeper::default(), &|_| {})
+    }
+
+    fn claim(&self) -> Result<TempPath, Error> {
+        claim::claim(&self.path).map_err(|cause| Error::write(&self.path, plain(cause)))
+    }
+
+    fn keeper(&self, claimed: BTreeMap<String, Claimed>) -> Keeper {
+        let mut folders = (1_u64..).map(|number| self.path.join(KEPT).join(number.to_string()));
+        Keeper { folder: folders.find(|folder| !folder.exists()).unwrap_or_default(), claimed }
+    }
+
+    /// The last of several files vouches for the others. Its earlier version goes first and it comes last, with a sync
     /// after each of the three stages. So not even a power cut leaves it beside a mixture of old files and new.
-    pub fn commit(mut self) -> Result<Vec<PathBuf>, Error> {
-        let _claim = claim::claim(&self.path).map_err(|cause| Error::write(&self.path, plain(cause)))?;
+    fn replace(&mut self, keeper: &Keeper, mention: &dyn Fn(&str)) -> Result<Vec<PathBuf>, Error> {
         let mut others = std::mem::take(&mut self.staged);
         let Some(last) = others.pop() else { return Ok(Vec::new()) };
-        let home = last.1.parent().unwrap_or(&self.path).to_owned();
+        let voucher = self.path.join(&last.name);
+        let home = voucher.parent().unwrap_or(&self.path).to_owned();
+        self.keep(&last.name, keeper, mention)?;
         if !others.is_empty() {
-            self.call(Call::Remove(&last.1), &last.1)?;
+            self.call(Call::Remove(&voucher), &voucher)?;
             self.call(Call::SyncFolder(&home), &home)?;
         }
-        let mut written = others.into_iter().map(|file| self.rename(file)).collect::<Result<Vec<_>, _>>()?;
+        let mut written = Vec::new();
+        for staged in others {
+            self.keep(&staged.name, keeper, mention)?;
+            written.push(self.rename(staged)?);
+        }
         for folder in std::mem::take(&mut self.changed).iter().filter(|&folder| !written.is_empty() || *folder != home)
         {
             self.call(Call::SyncFolder(folder), folder)?;
@@ -154,15 +201,38 @@ impl Folder {
         Ok(written)
     }
 
+    /// Moves the file `name` out of the way, if it is one of the `keeper`'s.
+    fn keep(&mut self, name: &str, keeper: &Keeper, mention: &dyn Fn(&str)) -> Result<(), Error> {
+        let Some(claimed) = keeper.claimed.get(name) else { return Ok(()) };
+        let (from, to) = (self.path.join(name), keeper.folder.join(name));
+        let home = to.parent().unwrap_or(&keeper.folder);
+        self.make(home).map_err(|cause| Error::write(home, cause))?;
+        self.call(Call::Rename(&from, &to), &to)?;
+        let why = match claimed {
+            Claimed::Changed => "was changed after it was written",
+            Claimed::Unknown => "may hold someone's work",
+        };
+        mention(&format!("{} {why}, and is kept as {}", from.display(), to.display()));
+        Ok(())
+    }
+
     fn call(&mut self, call: Call<'_>, blamed: &Path) -> Result<(), Error> {
         (self.disk)(call).map_err(|cause| Error::write(blamed, cause))
     }
 
-    fn rename(&mut self, (mut staged, target): (TempPath, PathBuf)) -> Result<PathBuf, Error> {
-        self.call(Call::Rename(&staged, &target), &target)?;
-        staged.disable_cleanup(true);
+    fn rename(&mut self, Staged { mut file, name }: Staged) -> Result<PathBuf, Error> {
+        let target = self.path.join(name);
+        self.call(Call::Rename(&file, &target), &target)?;
+        file.disable_cleanup(true);
         Ok(target)
     }
+}
+
+/// The files that may not just be replaced, and where they go.
+#[derive(Default)]
+struct Keeper {
+    claimed: BTreeMap<String, Claimed>,
+    folder: PathBuf,
 }
 
 /// Whether the table at `path` says who made its picks. Its first line tells, so a long table is not read for nothing.
@@ -194,7 +264,7 @@ mod tests {
             if count.next() == failing { Err(io::ErrorKind::QuotaExceeded.into()) } else { call.make() }
         };
         let mut folder = Folder { disk: Box::new(disk), ..Folder::new(path, &[]).unwrap() };
-        let outcome = NAMES.iter().try_for_each(|name| folder.add(name, content)).and_then(|()| folder.commit());
+        let outcome = NAMES.iter().try_for_each(|name| folder.add(name, content)).and_then(|()| folder.commit(&|_| {}));
         (outcome, calls.try_iter().collect())
     }
 
@@ -202,12 +272,13 @@ mod tests {
     fn every_file_is_synced_and_the_summary_comes_between_syncs_of_the_folders() {
         let calls = write(tempfile::tempdir().unwrap().path(), "new", None).1.join(" ");
         let commit = "Remove SyncFolder Rename Rename SyncFolder SyncFolder Rename SyncFolder";
-        assert_eq!(calls, "Write Sync Close ".repeat(3) + commit);
+        let ledger = "Write Sync Close Rename ";
+        assert_eq!(calls, "Write Sync Close ".repeat(3) + ledger + commit);
     }
 
     #[test]
     fn whichever_call_fails_is_reported_and_a_summary_stands_only_beside_its_own_files() {
-        for failing in 0..17 {
+        for failing in 0..21 {
             let folder = tempfile::tempdir().unwrap();
             write(folder.path(), "old", None).0.unwrap();
             let (outcome, calls) = write(folder.path(), "new", Some(failing));
@@ -216,7 +287,61 @@ mod tests {
             assert!(summary.is_none() || (summary == model && summary == figure), "{calls:?}");
             assert!(calls.contains(&"Remove".into()) || summary.as_deref() == Some("old"), "{calls:?}");
             assert!(model.is_some() && figure.is_some());
-            assert!(claim::tidy(folder.path()).unwrap().iter().all(|name| !name.starts_with('.')), "{calls:?}");
+            let is_litter = |name: &String| name.starts_with('.') && name != LEDGER;
+            assert!(!claim::tidy(folder.path()).unwrap().iter().any(is_litter), "{calls:?}");
+            // Whichever version of a file was left is known to be ours.
+            assert_eq!(mentioned(folder.path(), "newer", &[]), [""; 0], "{calls:?}");
+        }
+    }
+
+    /// Writes every file with `content`, having read `inputs`, and returns what is mentioned.
+    fn mentioned(path: &Path, content: &str, inputs: &[Checksum]) -> Vec<String> {
+        let (log, mentions) = mpsc::channel();
+        let mut folder = Folder::new(path, inputs).unwrap();
+        NAMES.iter().for_each(|name| folder.add(name, content).unwrap());
+        folder.commit(&|mention| log.send(mention.replace(path.to_str().unwrap(), "")).unwrap()).unwrap();
+        mentions.try_iter().collect()
+    }
+
+    #[test]
+    fn a_changed_file_outlasts_any_failure_and_the_next_try() {
+        for (name, failing) in NAMES.into_iter().flat_map(|name| (0..25).map(move |failing| (name, failing))) {
+            let folder = tempfile::tempdir().unwrap();
+            mentioned(folder.path(), "old", &[]);
+            std::fs::write(folder.path().join(name), "mine").unwrap();
+            let calls = write(folder.path(), "new", Some(failing)).1;
+            mentioned(folder.path(), "new", &[]);
+            let kept = ["kept/1", "kept/2"].map(|kept| std::fs::read(folder.path().join(kept).join(name)).ok());
+            assert_eq!(Vec::from_iter(kept.into_iter().flatten()), [b"mine"], "{name} {calls:?}");
+        }
+    }
+
+    #[test]
+    fn each_change_is_kept_once_unless_it_was_read() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, table) = (folder.path(), folder.path().join("model.csv"));
+        mentioned(path, "old", &[]);
+        for (number, content) in ["first", "second"].into_iter().enumerate() {
+            std::fs::write(&table, content).unwrap();
+            let kept = format!("kept/{}/model.csv", number + 1);
+            let mention = format!("/model.csv was changed after it was written, and is kept as /{kept}");
+            assert_eq!(mentioned(path, "new", &[]), [mention]);
+            assert_eq!(std::fs::read_to_string(path.join(kept)).unwrap(), content);
+        }
+        std::fs::write(&table, "third").unwrap();
+        assert_eq!(mentioned(path, "newer", &[Checksum::of("a copy".as_ref(), b"third")]), [""; 0]);
+        assert_eq!(mentioned(path, "newest", &[]), [""; 0]);
+    }
+
+    #[test]
+    fn without_a_ledger_only_tables_that_differ_are_kept() {
+        for (ledger, content, count) in [(None, "old", 0), (None, "new", 1), (Some("{damaged"), "new", 1)] {
+            let folder = tempfile::tempdir().unwrap();
+            mentioned(folder.path(), "old", &[]);
+            std::fs::remove_file(folder.path().join(LEDGER)).unwrap();
+            ledger.inspect(|text| std::fs::write(folder.path().join(LEDGER), text).unwrap());
+            let mentions = mentioned(folder.path(), content, &[]);
+            assert!(mentions.len() == count && mentions.iter().all(|text| text.starts_with("/model.csv may hold")));
         }
     }
 }

@@ -5,7 +5,7 @@ mod script;
 
 use std::path::Path;
 
-use seistomo_commands::Error;
+use seistomo_commands::{Error, Observer, commit};
 use seistomo_formats::Checksum;
 use seistomo_store::{Folder, JobState};
 
@@ -43,7 +43,7 @@ fn submit_both(out: &Path, array: &Script, collect: &Script) -> Result<[JobId; 2
     let record = || {
         let mut folder = Folder::new(out, &[])?;
         folder.add(SUBMITTED, array.line())?;
-        folder.commit()
+        folder.commit_own()
     };
     record().map_err(|error| {
         failed("that was not recorded", error.into(), "end it with scancel before submitting again")
@@ -57,7 +57,7 @@ fn submit_both(out: &Path, array: &Script, collect: &Script) -> Result<[JobId; 2
 
 impl Batch {
     /// Submits the jobs that are not done. With `dry_run`, the outcome's text has the scripts instead.
-    pub fn submit(&self, program: &Path, dry_run: bool) -> Result<BatchOutcome, Error> {
+    pub fn submit(&self, program: &Path, dry_run: bool, observer: Observer<'_>) -> Result<BatchOutcome, Error> {
         summary::check_folder(&self.out)?;
         if let Some(queue) = (!dry_run).then(|| in_queue(&self.out)).transpose()?.flatten() {
             return Err(Error::Failed(
@@ -74,7 +74,7 @@ impl Batch {
             .map(|(entry, _)| entry.name.as_str())
             .collect();
         if names.is_empty() {
-            return if dry_run { Ok(self.dry_run(&[])) } else { self.collect() };
+            return if dry_run { Ok(self.dry_run(&[])) } else { self.collect(observer) };
         }
         // Tasks count from 0, and the greatest number must be under MaxArraySize.
         let wanted = self.slurm.max_tasks.map_or(MAX_TASKS, |tasks| tasks.get() as usize);
@@ -96,7 +96,7 @@ impl Batch {
         [(list_name.as_str(), list), (ARRAY, array.text()), (COLLECT, collect.text())]
             .into_iter()
             .try_for_each(|(name, text)| folder.add(name, text))?;
-        folder.commit()?;
+        commit(folder, observer)?;
         let [array, collect] = submit_both(&out, &array, &collect)?;
         let message = format!(
             "submitted {} jobs as {tasks} tasks of Slurm job {array}; job {collect} collects the summary\n",

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 pub use self::request::CurvesRequest;
 use crate::error::Error;
-use crate::progress::{Observer, warn_all};
+use crate::progress::{Observer, commit, warn_all};
 use crate::reply::{Reply, json_with_warnings};
 
 /// What was worked out.
@@ -40,7 +40,7 @@ pub fn curves(request: &CurvesRequest, out: Option<&Path>, observer: Observer<'_
         folder.add("curves.csv", write::numbers_csv(&header, rows))?;
         folder.add("curves.json", &reply.json)?;
         folder.add_all(Drawings::new(vec![("curves", figure)])?.into_files())?;
-        reply.files = folder.commit()?;
+        reply.files = commit(folder, observer)?;
     }
     Ok(reply)
 }

@@ -28,7 +28,7 @@ struct Outcome {
 pub fn pick(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Reply, Error> {
     let picking = Picking::of(job, Some(out), observer)?;
     let warnings = warn_all(observer, picking.warnings());
-    let files = picking.write(out)?;
+    let files = picking.write(out, observer)?;
 
     let valid = || picking.rows.iter().filter(|row| row.valid);
     let outcome = Outcome {

@@ -19,7 +19,7 @@ pub use self::command::pick;
 use self::personal::Corrections;
 use crate::error::Error;
 use crate::explain::{Blame, Explain};
-use crate::progress::{Event, Observer, stop_requested};
+use crate::progress::{Event, Observer, commit, stop_requested};
 
 /// The page on which picks are corrected.
 const PAGE: &str = "picks.html";
@@ -56,7 +56,7 @@ pub(crate) fn open(job: &Job, options: &RecordOptions, out: Option<&Path>) -> Re
             if !out.join(GEOMETRY).exists() {
                 let mut folder = Folder::new(out, &[])?;
                 folder.add(GEOMETRY, table)?;
-                folder.commit()?;
+                folder.commit_own()?;
             }
             error.help += &format!(", such as {} once it is filled in", out.join(GEOMETRY).display());
             Err(error.into())
@@ -132,12 +132,12 @@ impl Picking {
     }
 
     /// Writes the table and its page into `out`, and returns the files.
-    pub fn write(&self, out: &Path) -> Result<Vec<PathBuf>, Error> {
+    pub fn write(&self, out: &Path, observer: Observer<'_>) -> Result<Vec<PathBuf>, Error> {
         let inputs: Vec<Checksum> = self.records.checksums.iter().chain(&self.corrections.checksum).cloned().collect();
         let mut folder = Folder::new(out, &inputs)?;
         self.add_to(&mut folder, out, true)?;
         folder.add(PICKS, picks_csv(&self.rows))?;
-        Ok(folder.commit()?)
+        commit(folder, observer)
     }
 
     /// Adds all but the table to the `folder` at `out`, and lets the table there be replaced.
