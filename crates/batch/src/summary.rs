@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use seistomo_commands::{Error, Observer, commit};
+use seistomo_formats::cells::{as_path, as_text};
 use seistomo_formats::{InputError, Summary};
 use seistomo_report::pages::batch::{Row, html};
 use seistomo_store::{BATCH_COLUMNS, BATCH_SUMMARY, COVERAGE, Folder, JobState, RESULT, has_other_summary, keep_out};
@@ -115,23 +116,8 @@ fn fields(entry: &Entry, row: &Row<'_>) -> Vec<String> {
             summary.warnings.len().to_string(),
         ]
     });
-    let mut fields = vec![as_folder(&entry.name), row.status.into(), entry.source.display().to_string()];
+    let mut fields = vec![as_path(&entry.name), row.status.into(), entry.source.display().to_string()];
     fields.extend(row.values.iter().cloned().chain(measures));
     fields.extend([row.seconds.map_or(String::new(), |seconds| seconds.to_string()), row.reason.into()]);
     fields.into_iter().map(as_text).collect()
-}
-
-/// Whether a spreadsheet would work `field` out, and not show it.
-fn is_formula(field: &str) -> bool {
-    field.trim_start().starts_with(['=', '+', '-', '@']) && !field.parse::<f64>().is_ok_and(f64::is_finite)
-}
-
-/// `field`, after the apostrophe that spreadsheets take to mean text if it needs one.
-fn as_text(field: String) -> String {
-    if is_formula(&field) { format!("'{field}") } else { field }
-}
-
-/// The `name` of a folder, as text that is still a path to it.
-fn as_folder(name: &str) -> String {
-    if is_formula(name) { format!("./{name}") } else { name.to_owned() }
 }

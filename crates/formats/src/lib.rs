@@ -1,6 +1,7 @@
 //! Reading picks, shot records and models, and writing results.
 
 mod appraisal;
+pub mod cells;
 mod columns;
 mod crust;
 mod error;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::write::csv_field;
+use crate::cells::{name_field, name_in};
 use crate::columns::{ENDS, Role};
 use crate::error::quoted;
 use crate::heading::Heading;
@@ -142,7 +142,7 @@ fn read_row(table: &Table<'_>, row: &Row<'_>, unit: LengthUnit) -> Result<Geomet
 }
 
 pub(super) fn file_name(row: &Row<'_>, column: usize) -> Result<String, InputError> {
-    match row.field(column) {
+    match name_in(row.field(column)) {
         "" => Err(row.error("the file is missing", "give the name of the record in every row")),
         name => Ok(name.to_owned()),
     }
@@ -198,7 +198,7 @@ pub fn geometry_csv(traces: &[TraceGeometry<'_>], unit: LengthUnit) -> String {
     let mut text = format!("file,trace{},start_time{}\n", headings(&fixed), headings(&added));
     for trace in traces {
         let value = |&(end, part): &(usize, usize)| trace.ends[end][part];
-        text += &format!("{},{},", csv_field(trace.file), trace.trace);
+        text += &format!("{},{},", name_field(trace.file), trace.trace);
         push_row(&mut text, ',', fixed.iter().map(value).chain([trace.start_time]).chain(added.iter().map(value)));
     }
     text

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use seistomo_formats::records::csv_field;
+use seistomo_formats::cells::name_field;
 use seistomo_formats::{InputError, LengthUnit};
 
 use super::positions::{is_on_map, place};
@@ -52,7 +52,7 @@ fn table(fault: Fault, files: &[ShotFile<'_>], unit: LengthUnit) -> String {
             let source = stated.source.x.or(header_source(shot).filter(|_| fault != Fault::SourcesAtZero));
             let cells = [source, stated.first_geophone, stated.spacing]
                 .map(|value| value.map_or_else(String::new, |value| value.to_string()));
-            text += &format!("{},{}\n", csv_field(file.name), cells.join(","));
+            text += &format!("{},{}\n", name_field(file.name), cells.join(","));
         }
     }
     text
