@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use crate::support::*;
 
-const HEADER: &str = "file,trace,source_x,source_z,receiver_x,receiver_z,time,error,valid,origin\n";
+/// The columns that programs may count on.
+const HEADER: &str = "file,trace,source_x,source_z,receiver_x,receiver_z,time,error,valid,origin";
 
 fn time(row: &HashMap<String, String>) -> f64 {
     row["time"].parse().unwrap_or(f64::NAN)
@@ -80,16 +81,7 @@ fn a_persons_picks_are_kept_and_never_overwritten() {
     }
     assert_warns(&scratch.json("pick configs/shots --out out --set records.picks=mine.csv"), &["line 8", "mine.csv"]);
     assert_eq!(scratch.rows("out/picks.csv")[6]["time"], "0.0216");
-}
-
-/// Changes a value in the headers of an example record.
-fn rewrite(scratch: &Scratch, shot: usize, from: &str, to: &str) {
-    let path = format!("configs/shots/{shot}.sg2");
-    let mut bytes = std::fs::read(scratch.path(&path)).unwrap();
-    while let Some(at) = bytes.windows(from.len()).position(|window| window == from.as_bytes()) {
-        bytes[at..at + to.len()].copy_from_slice(to.as_bytes());
-    }
-    scratch.write(&path, bytes);
+    assert_eq!(scratch.rows("out/kept/2/picks.csv")[6]["time"], "0.0215");
 }
 
 #[test]
@@ -141,7 +133,7 @@ fn a_batch_runs_folders_of_records_again_when_they_or_their_picks_change() {
     };
     assert_eq!(scratch.json("batch season.toml --out out --dry-run")["jobs"], 2);
     assert_eq!([run(), run()], [(2.0, 0.0), (2.0, 2.0)]);
-    scratch.write("out/lines-a/picks.csv", format!("{HEADER}1.sg2,7,-1,0,12,0,0.0215,,1,person\n"));
+    scratch.write("out/lines-a/picks.csv", format!("{HEADER}\n1.sg2,7,-1,0,12,0,0.0215,,1,person\n"));
     assert_eq!([run(), run()], [(2.0, 1.0), (2.0, 2.0)]);
     assert_eq!(scratch.rows("out/lines-a/picks.csv")[6]["time"], "0.0215");
     scratch.copy(scratch.path("configs/shots/4.sg2").to_str().unwrap(), "lines/b/4.sg2");

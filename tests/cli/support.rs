@@ -237,3 +237,13 @@ impl Scratch {
         }
     }
 }
+
+/// Changes a value in the headers of an example record.
+pub fn rewrite(scratch: &Scratch, shot: usize, from: &str, to: &str) {
+    let path = format!("configs/shots/{shot}.sg2");
+    let mut bytes = std::fs::read(scratch.path(&path)).unwrap();
+    while let Some(at) = bytes.windows(from.len()).position(|window| window == from.as_bytes()) {
+        bytes[at..at + to.len()].copy_from_slice(to.as_bytes());
+    }
+    scratch.write(&path, bytes);
+}

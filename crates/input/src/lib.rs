@@ -23,7 +23,7 @@ pub use error::Error;
 pub use input::{Checked, Input};
 pub use provenance::{Provenance, Reading};
 pub use reasons::Reason;
-pub use records::{Channel, Gather, Records};
+pub use records::{Archive, Channel, Gather, Records};
 pub use start::{read_model, read_reflector_file};
 pub use warning::Warning;
 pub use water::{Top, Waters};

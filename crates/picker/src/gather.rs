@@ -32,8 +32,13 @@ pub struct Trace {
 /// A person's verdict on a trace.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Personal {
-    /// Its first break is at this time.
-    Picked(f64),
+    /// It has a first break.
+    Picked {
+        /// Its time.
+        time: f64,
+        /// Whether that is counted as the trace's start time is, and so shares the error of its trigger.
+        is_on_trace: bool,
+    },
     /// It is to have no pick.
     Rejected,
 }
@@ -55,9 +60,12 @@ impl Gather {
         Self { traces: self.traces.iter().map(|&trace| Trace { source, ..trace }).collect(), ..*self }
     }
 
+    /// Adds `delay` to a person's picks, as far as they are on the clock of the traces.
     pub(crate) fn delay_personal_picks(&mut self, delay: f64) {
         for trace in &mut self.traces {
-            if let Some(Personal::Picked(time)) = &mut trace.personal {
+            if let Some(Personal::Picked { time, is_on_trace }) = &mut trace.personal
+                && (*is_on_trace || self.is_start_stated)
+            {
                 *time += delay;
             }
         }

@@ -100,7 +100,7 @@ pub fn pick<E: Send>(
 /// The picks of a line with no onset, which are only a person's. Their error is that of the sampling.
 fn without_onsets(gather: &Gather) -> PickedGather {
     let picks = gather.traces.iter().map(|trace| match trace.personal {
-        Some(Personal::Picked(time)) => Some(Pick { time, error: trace.interval }),
+        Some(Personal::Picked { time, .. }) => Some(Pick { time, error: trace.interval }),
         _ => None,
     });
     let count = gather.traces.len();
@@ -135,9 +135,7 @@ fn pick_alone(gather: &Gather, samples: &[Vec<f32>], Wavelet { width, is_peak }:
 fn check_trigger(shot: &mut Shot, picked: &mut PickedGather, scales: Scales) {
     if let Some(mut mended) = trigger::mended(shot, scales) {
         picked.trigger_error = Some(mended.correction);
-        if mended.gather.is_start_stated {
-            mended.gather.delay_personal_picks(mended.correction);
-        }
+        mended.gather.delay_personal_picks(mended.correction);
         *shot = mended;
     }
     shot.is_trusted = true;

@@ -85,7 +85,7 @@ impl Shot {
     fn is_heard(&self) -> bool {
         let is_certain = |&trace: &usize| self.chosen[trace].is_some_and(|lobe| lobe.clarity() >= CERTAIN);
         self.order.windows(self.order.len().clamp(1, 2)).any(|pair| pair.iter().all(is_certain))
-            || self.gather.traces.iter().any(|trace| matches!(trace.personal, Some(Personal::Picked(_))))
+            || self.gather.traces.iter().any(|trace| matches!(trace.personal, Some(Personal::Picked { .. })))
     }
 
     /// The pick of each trace, for lobes of this `width`.
@@ -93,7 +93,7 @@ impl Shot {
         let (mut picks, is_heard) = (vec![None; self.order.len()], self.is_heard());
         for (place, &trace) in self.order.iter().enumerate() {
             picks[trace] = match self.gather.traces[trace].personal {
-                Some(Personal::Picked(time)) => Some(Pick { time, error: JUDGING_ERROR * width }),
+                Some(Personal::Picked { time, .. }) => Some(Pick { time, error: JUDGING_ERROR * width }),
                 Some(Personal::Rejected) => None,
                 None => self.chosen[trace].filter(|_| is_heard).and_then(|lobe| self.pick(place, lobe, width)),
             };

@@ -67,7 +67,7 @@ pub(crate) fn stops<'a>(gather: &Gather, order: &[usize], lobes: &'a [Vec<Lobe>]
         along += trace.receiver.distance(gather.traces[order[place.saturating_sub(1)]].receiver);
         let (lobes, fixed) = match trace.personal {
             None => (&lobes[index][..], None),
-            Some(Personal::Picked(time)) => (&[][..], Some(time)),
+            Some(Personal::Picked { time, .. }) => (&[][..], Some(time)),
             Some(Personal::Rejected) => (&[][..], None),
         };
         let offset = trace.offset();

@@ -63,7 +63,7 @@ pub(crate) fn mended(shot: &Shot, scales: Scales) -> Option<Shot> {
     // A person's picks are on the clock that they saw.
     let mut unguided = shot.clone();
     for trace in &mut unguided.gather.traces {
-        trace.personal.take_if(|personal| matches!(personal, Personal::Picked(_)));
+        trace.personal.take_if(|personal| matches!(personal, Personal::Picked { .. }));
     }
     let lateness = |&trace: &usize| Some(shot.lobes[trace].first()?.time() - shot.expected[trace]?);
     let of_nearest = shot.gather.by_offset().iter().take(NEAREST).filter_map(lateness).collect::<Vec<f64>>();

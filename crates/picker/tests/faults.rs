@@ -222,7 +222,8 @@ fn a_persons_picks_stand_and_lead_their_neighbours_to_a_faint_arrival() {
         |line: &Line| line.misses(&line.pick())[0][14..].iter().filter(|miss| miss.abs() < 2.0 * TOLERANCE).count();
     let unaided = right(&line);
     for trace in [15, 18, 21] {
-        line.gathers[0].traces[trace].personal = Some(Personal::Picked(line.truth[0][trace]));
+        line.gathers[0].traces[trace].personal =
+            Some(Personal::Picked { time: line.truth[0][trace], is_on_trace: true });
     }
     line.gathers[0].traces[3].personal = Some(Personal::Rejected);
     let misses = &line.misses(&line.pick())[0];

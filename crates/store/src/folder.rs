@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use seistomo_formats::records::{PersonalPick, read_personal};
+use seistomo_formats::records::{CorrectedRow, CorrectedTable};
 use seistomo_formats::{Checksum, InputError};
 use seistomo_job::RESOLVED_HEADER;
 use tempfile::TempPath;
@@ -25,12 +25,23 @@ pub struct Folder {
     inputs: Vec<PathBuf>,
     /// The digests of files whose content has been taken in, so that they may go although they were changed.
     read: Vec<String>,
-    /// The picks of a person's that the new table has, so that the old one may go.
-    carried_over: Vec<PersonalPick>,
+    /// The digest of the table of picks that the new one is made from, and how much of it that has.
+    carried_over: Option<(String, Carried)>,
     staged: Vec<Staged>,
     /// The folders whose lists of files change.
     changed: BTreeSet<PathBuf>,
     disk: Disk,
+}
+
+/// How much of an old table of picks the new one has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Carried {
+    /// All that is in it.
+    Everything,
+    /// A person's picks, but perhaps not all else that they have changed.
+    Picks,
+    /// Not all of a person's picks, so it is kept even if it is as it was written.
+    Part,
 }
 
 /// A complete file, and the name that it is to have.
@@ -52,7 +63,7 @@ impl Folder {
             path: path.to_owned(),
             inputs: inputs.iter().filter_map(|input| input.path.canonicalize().ok()).collect(),
             read: inputs.iter().map(|input| input.sha256.clone()).collect(),
-            carried_over: Vec::new(),
+            carried_over: None,
             staged: Vec::new(),
             changed: BTreeSet::new(),
             disk: Box::new(|call| call.make()),
@@ -95,9 +106,10 @@ impl Folder {
         Ok(())
     }
 
-    /// Lets the table of picks be replaced if those of a person's in it are still these.
-    pub fn carry_over(&mut self, picks: Vec<PersonalPick>) {
-        self.carried_over = picks;
+    /// Lets the `table` of picks be replaced, although it has a person's, as long as it stays as it was read.
+    pub fn carry_over(&mut self, table: &Checksum, carried: Carried) {
+        self.read.extend((carried == Carried::Everything).then(|| table.sha256.clone()));
+        self.carried_over = Some((table.sha256.clone(), carried));
     }
 
     /// [`Self::add`] for each name and content.
@@ -117,8 +129,7 @@ impl Folder {
             let message = "this file of yours would be overwritten by the results";
             return Err(InputError::new(&target, message, "choose another folder with --out"));
         }
-        // A table that cannot be read is an error too, since a person may have been editing it.
-        if name == PICKS && has_origins(&target) && read_personal(&target)? != self.carried_over {
+        if name == PICKS && self.has_other_picks(&target)? {
             let message = "this has picks of a person's, which would be overwritten";
             return Err(InputError::new(
                 &target,
@@ -127,6 +138,16 @@ impl Folder {
             ));
         }
         Ok(target)
+    }
+
+    /// Whether the `table` has picks of a person's that were not read, as when they save it while a run is under way.
+    fn has_other_picks(&self, table: &Path) -> Result<bool, InputError> {
+        // A table that cannot be read is an error too, since a person may have been editing it.
+        let Some(table) = has_origins(table).then(|| CorrectedTable::read(table)).transpose()?.flatten() else {
+            return Ok(false);
+        };
+        let was_read = self.carried_over.as_ref().is_some_and(|(sha256, _)| *sha256 == table.checksum.sha256);
+        Ok(!was_read && table.rows.iter().any(CorrectedRow::is_personal))
     }
 
     fn stage(&mut self, target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<TempPath> {
@@ -153,7 +174,10 @@ impl Folder {
         let enter = |(Staged { name, .. }, new): (&Staged, &Checksum)| {
             Some((name.clone(), ledger.enter(&self.path, name, &new.sha256, &self.read)?))
         };
-        let claimed = self.staged.iter().zip(&digests).filter_map(enter).collect();
+        let mut claimed: BTreeMap<_, _> = self.staged.iter().zip(&digests).filter_map(enter).collect();
+        if matches!(self.carried_over, Some((_, Carried::Part))) {
+            claimed.insert(PICKS.into(), Claimed::Overruled);
+        }
         let keeper = self.keeper(claimed);
         self.add(LEDGER, ledger.text())?;
         self.staged.pop().map(|ledger| self.rename(ledger)).transpose()?;
@@ -210,6 +234,7 @@ impl Folder {
         self.call(Call::Rename(&from, &to), &to)?;
         let why = match claimed {
             Claimed::Changed => "was changed after it was written",
+            Claimed::Overruled => "has picks of a person's that are not used",
             Claimed::Unknown => "may hold someone's work",
         };
         mention(&format!("{} {why}, and is kept as {}", from.display(), to.display()));

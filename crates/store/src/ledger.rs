@@ -30,6 +30,8 @@ pub(crate) enum Claimed {
     Changed,
     /// Nothing says who wrote it.
     Unknown,
+    /// It has work of someone's that the new one lacks.
+    Overruled,
 }
 
 impl Ledger {

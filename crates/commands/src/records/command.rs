@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use seistomo_formats::records::Origin;
 use seistomo_job::Job;
 use seistomo_model::statistics::{median, rounded};
 use seistomo_report::format_time;
@@ -35,7 +34,7 @@ pub fn pick(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Reply, Erro
         shots: picking.records.gathers.len(),
         traces: picking.rows.len(),
         picks: valid().count(),
-        picks_by_people: valid().filter(|row| row.origin == Origin::Person).count(),
+        picks_by_people: valid().filter(|row| row.origin.is_personal()).count(),
         pick_error: median(valid().filter_map(|row| row.error)).map(|error| rounded(error, 2)),
         period: picking.picked.period,
     };

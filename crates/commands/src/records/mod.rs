@@ -2,12 +2,14 @@
 
 mod command;
 mod findings;
+mod matching;
 mod page;
 mod personal;
 
 use std::path::{Path, PathBuf};
 
-use seistomo_formats::records::{Origin, PersonalPick, TracePick, picks_csv};
+use rayon::prelude::*;
+use seistomo_formats::records::{Origin, TraceDigest, TracePick, picks_csv};
 use seistomo_formats::{Checksum, InputError};
 use seistomo_input::{Input, Records, Warning, Waters};
 use seistomo_job::{InputOptions, Job, RecordOptions};
@@ -16,7 +18,7 @@ use seistomo_picker::{Gather, Personal, Pick, Picked, Stage, Trace};
 use seistomo_store::{COVERAGE, Folder, PICKS, keep_out};
 
 pub use self::command::pick;
-use self::personal::Corrections;
+use self::personal::{Correction, Corrections, LAST_WRITTEN, Target};
 use crate::error::Error;
 use crate::explain::{Blame, Explain};
 use crate::progress::{Event, Observer, commit, stop_requested};
@@ -76,20 +78,24 @@ impl Picking {
         let reading = job.input()?;
         let mut records = open(job, &options, out)?;
         let table = out.unwrap_or("".as_ref()).join(PICKS);
-        let corrections = Corrections::read(&records, options.picks.as_deref(), out.map(|_| table.as_path()))?;
-
         let unpicked = vec![None; records.channels().count()];
         let placed = Input::of_records(&reading, &records, &unpicked, &table, Waters::read(&reading.water)?);
-        let gathers = gathers(&records, &placed.blame(job)?.picks.survey, &corrections);
+        let survey = placed.blame(job)?.picks.survey;
+        let digests: Vec<_> = records.gathers.par_iter().map(seistomo_input::Gather::digests).collect();
+        let digests = digests.into_iter().collect::<Result<Vec<_>, _>>()?.concat();
+        let target = Target { records: &records, digests: &digests, survey: &survey, options: &reading.picks };
+        let corrections = Corrections::read(&target, options.picks.as_deref(), out.map(|_| table.as_path()))?;
+
+        let gathers = gathers(&records, &survey, &corrections);
         let read = |index: usize| records.gathers[index].samples().map_err(Error::from);
         let picked = seistomo_picker::pick(&gathers, &read, &|stage| tell(stage, gathers.len(), observer))?;
 
         let geometry = out.map(|out| out.join(GEOMETRY));
         let findings = findings::of_gathers(&records, &picked, geometry.as_deref());
-        let rows = rows(&records, &gathers, &picked, &corrections);
         for (gather, picked) in records.gathers.iter_mut().zip(&picked.gathers) {
             gather.channels.iter_mut().for_each(|channel| channel.start_time += picked.correction);
         }
+        let rows = rows(&records, &digests, &gathers, &picked, &corrections);
         let name = |path: &PathBuf| path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
         let title = match &options.files[..] {
             [first, .., last] => format!("{} to {}", name(first), name(last)),
@@ -117,7 +123,7 @@ impl Picking {
         }
         let picks: Vec<_> = self.rows.iter().map(|row| row.time.zip(row.error).filter(|_| row.valid)).collect();
         let mut input = Input::of_records(options, &self.records, &picks, &self.table, waters).blame(job)?;
-        input.provenance.checksums.extend(self.corrections.checksum.clone());
+        input.provenance.checksums.extend(self.corrections.checksums.iter().cloned());
         Ok(input)
     }
 
@@ -128,12 +134,12 @@ impl Picking {
 
     /// `job`, naming the table that has all the picks of a person's, so that it can be run into another folder.
     pub(crate) fn repeatable(&self, job: Job) -> Job {
-        if self.corrections.in_output.is_empty() { job } else { job.with_personal_picks(&self.table) }
+        if self.corrections.has_own { job.with_personal_picks(&self.table) } else { job }
     }
 
     /// Writes the table and its page into `out`, and returns the files.
     pub fn write(&self, out: &Path, observer: Observer<'_>) -> Result<Vec<PathBuf>, Error> {
-        let inputs: Vec<Checksum> = self.records.checksums.iter().chain(&self.corrections.checksum).cloned().collect();
+        let inputs: Vec<Checksum> = self.records.checksums.iter().chain(&self.corrections.checksums).cloned().collect();
         let mut folder = Folder::new(out, &inputs)?;
         self.add_to(&mut folder, out, true)?;
         folder.add(PICKS, picks_csv(&self.rows))?;
@@ -142,7 +148,12 @@ impl Picking {
 
     /// Adds all but the table to the `folder` at `out`, and lets the table there be replaced.
     pub(crate) fn add_to(&self, folder: &mut Folder, out: &Path, has_page: bool) -> Result<(), Error> {
-        folder.carry_over(self.corrections.in_output.clone());
+        if let Some((table, carried)) = &self.corrections.output {
+            folder.carry_over(table, *carried);
+        }
+        if !self.corrections.of_row.is_empty() || out.join(LAST_WRITTEN).exists() {
+            folder.add(LAST_WRITTEN, picks_csv(self.rows.iter().filter(|row| row.origin.is_personal())))?;
+        }
         if has_page {
             folder.add_streamed(PAGE, |page| self.write_page(page))?;
         }
@@ -165,10 +176,13 @@ fn tell(stage: Stage, total: usize, observer: Observer<'_>) -> Result<(), Error>
 
 /// The `records` as the picker takes them, with each trace where `survey` has put it in the section.
 fn gathers(records: &Records, survey: &Survey, corrections: &Corrections) -> Vec<Gather> {
-    let verdict = |pick: &PersonalPick| pick.time.filter(|_| pick.valid).map_or(Personal::Rejected, Personal::Picked);
     let mut traces = records.channels().enumerate().map(|(row, (_, channel))| {
         let (source, receiver) = survey.ends(row);
-        let personal = corrections.of_row.get(&row).map(verdict);
+        let decided = |pick: &Correction| match pick.time(channel.start_time).filter(|_| pick.valid) {
+            Some(time) => Personal::Picked { time, is_on_trace: pick.start_time.is_some() },
+            None => Personal::Rejected,
+        };
+        let personal = corrections.of_row.get(&row).map(decided);
         Trace { source, receiver, start_time: channel.start_time, interval: channel.interval, personal }
     });
     let gather = |gather: &seistomo_input::Gather| Gather {
@@ -179,8 +193,14 @@ fn gathers(records: &Records, survey: &Survey, corrections: &Corrections) -> Vec
     records.gathers.iter().map(gather).collect()
 }
 
-/// The rows of the table. A person's stands as it is. A shot that its headers misplace has no other valid pick.
-fn rows(records: &Records, gathers: &[Gather], picked: &Picked, corrections: &Corrections) -> Vec<TracePick> {
+/// The rows of the table. A person's stays where they put it. A shot that its headers misplace has no other valid pick.
+fn rows(
+    records: &Records,
+    digests: &[TraceDigest],
+    gathers: &[Gather],
+    picked: &Picked,
+    corrections: &Corrections,
+) -> Vec<TracePick> {
     let (mut rows, are_headers_wrong) = (Vec::new(), findings::of_headers(records, picked).is_some());
     for ((record, gather), picked) in records.gathers.iter().zip(gathers).zip(&picked.gathers) {
         let is_placed = gather.is_position_stated || (picked.misplaced.is_none() && !are_headers_wrong);
@@ -189,6 +209,8 @@ fn rows(records: &Records, gathers: &[Gather], picked: &Picked, corrections: &Co
             let automatic = TracePick {
                 file: record.name.clone(),
                 trace: channel.trace,
+                digest: digests[rows.len()],
+                start_time: channel.start_time,
                 source: trace.source,
                 receiver: trace.receiver,
                 time: pick.map(|pick| pick.time),
@@ -198,9 +220,9 @@ fn rows(records: &Records, gathers: &[Gather], picked: &Picked, corrections: &Co
             };
             rows.push(match corrections.of_row.get(&rows.len()) {
                 None => automatic,
-                Some(&PersonalPick { time, error, valid, .. }) => {
-                    let (error, valid) = (time.and(error.or(automatic.error)), valid && time.is_some());
-                    TracePick { time, error, valid, origin: Origin::Person, ..automatic }
+                Some(pick @ &Correction { error, valid, origin, .. }) => {
+                    let time = pick.time(channel.start_time);
+                    TracePick { time, error: time.and(error.or(automatic.error)), valid, origin, ..automatic }
                 }
             });
         }

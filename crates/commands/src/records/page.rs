@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use seistomo_formats::records::{Origin, TracePick};
+use seistomo_formats::cells::name_field;
+use seistomo_formats::records::TracePick;
 use seistomo_input::Channel;
 use seistomo_model::statistics::{CAUCHY_WIDTH, extent};
 use seistomo_report::picking::{GatherView, TraceView, write_foot, write_gather, write_head};
@@ -31,7 +32,8 @@ impl Picking {
             let (doubt, mut notes) = doubt(&traces);
             notes.extend(findings.iter().map(|finding| finding.message.clone()));
             let doubt = if findings.is_empty() { doubt } else { 1.0 };
-            write_gather(page, &GatherView { file: gather.name.clone(), doubt, notes, window, period, traces })?;
+            let (file, field) = (gather.name.clone(), name_field(&gather.name));
+            write_gather(page, &GatherView { file, field, doubt, notes, window, period, traces })?;
         }
         write_foot(page)
     }
@@ -40,8 +42,22 @@ impl Picking {
 fn trace_view(channel: &Channel, samples: Vec<f32>, predicted: Option<f64>, row: &TracePick) -> TraceView {
     let &TracePick { trace, source, receiver, time, error, valid, .. } = row;
     let &Channel { start_time, interval, .. } = channel;
-    let is_personal = row.origin == Origin::Person;
-    TraceView { trace, source, receiver, start_time, interval, samples, time, error, valid, is_personal, predicted }
+    let is_personal = row.origin.is_personal();
+    let stamp = row.stamp().to_string();
+    TraceView {
+        trace,
+        source,
+        receiver,
+        start_time,
+        interval,
+        samples,
+        time,
+        error,
+        valid,
+        is_personal,
+        predicted,
+        stamp,
+    }
 }
 
 /// The times to show first, and the period.

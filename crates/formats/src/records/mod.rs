@@ -4,6 +4,7 @@
 //! never held whole. The blocks of a record lie inside its file and do not overlap, which bounds what is allocated.
 
 mod bytes;
+mod corrected;
 mod folder;
 mod geometry;
 mod picks;
@@ -11,18 +12,21 @@ mod recognise;
 mod samples;
 mod seg2;
 mod segy;
+mod stamp;
 mod strings;
 mod write;
 
 use std::path::Path;
 
 use self::bytes::RecordFile;
+pub use self::corrected::{CorrectedRow, CorrectedTable, Standing};
 pub use self::folder::{Listing, natural_order};
 pub use self::geometry::{GeometryRow, GeometryTable, StatedPosition, TraceGeometry, geometry_csv};
-pub use self::picks::{Origin, PersonalPick, TracePick, inverted_picks_csv, picks_csv, read_personal};
+pub use self::picks::{Origin, TracePick, inverted_picks_csv, picks_csv};
 use self::recognise::{Kind, recognise};
-pub use self::samples::{SampleBlock, read_samples};
-pub use self::write::{TraceToWrite, csv_field, write_seg2};
+pub use self::samples::{SampleBlock, TraceDigest, read_digests, read_samples};
+pub use self::stamp::Stamp;
+pub use self::write::{TraceToWrite, write_seg2};
 use crate::InputError;
 
 /// The headers of a file of traces.

@@ -1,20 +1,16 @@
-//! The table of picks made on records, and the picks in it that are a person's.
-
-use std::collections::HashMap;
-use std::path::Path;
+//! Writing the table of picks made on records.
 
 use seistomo_model::{Point, Tomogram};
 
-use super::geometry::{file_name, seconds, trace_number};
-use super::write::csv_field;
-use crate::error::quoted;
-use crate::table::{Row, Table};
+use super::samples::TraceDigest;
+use super::stamp::Stamp;
+use crate::cells::name_field;
 use crate::write::push_row;
-use crate::{InputError, Text};
 
-const HEADER: &str = "file,trace,source_x,source_z,receiver_x,receiver_z,time,error,valid,origin\n";
-const INVERTED_HEADER: &str =
-    "source_x,source_z,receiver_x,receiver_z,time,error,predicted,residual,used,weight,file,trace,valid,origin\n";
+const HEADER: &str = "file,trace,source_x,source_z,receiver_x,receiver_z,time,error,valid,origin,stamp\n";
+/// It has all the columns of the other.
+pub(super) const INVERTED_HEADER: &str =
+    "source_x,source_z,receiver_x,receiver_z,time,error,predicted,residual,used,weight,file,trace,valid,origin,stamp\n";
 
 /// Who made a pick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,15 +19,19 @@ pub enum Origin {
     Automatic,
     /// A person, whose pick is kept when the records are picked again.
     Person,
+    /// A person, in a file that the job names. Only the stamp tells it from a correction in the table itself.
+    Imported,
 }
 
 impl Origin {
     /// Its word in the table.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Automatic => "automatic",
-            Self::Person => "person",
-        }
+        if self.is_personal() { "person" } else { "automatic" }
+    }
+
+    /// Whether it is not the picker.
+    pub fn is_personal(self) -> bool {
+        self != Self::Automatic
     }
 }
 
@@ -42,6 +42,10 @@ pub struct TracePick {
     pub file: String,
     /// The trace in it, from 1.
     pub trace: usize,
+    /// Its samples.
+    pub digest: TraceDigest,
+    /// The time of the first of them, in s after the shot.
+    pub start_time: f64,
     /// The source, in the section.
     pub source: Point,
     /// The receiver.
@@ -56,33 +60,27 @@ pub struct TracePick {
     pub origin: Origin,
 }
 
-/// What a person decided of one trace.
-#[derive(Clone, Debug, PartialEq)]
-pub struct PersonalPick {
-    /// The name of the record.
-    pub file: String,
-    /// The trace in it, from 1.
-    pub trace: usize,
-    /// The first break, in s after the shot; `None` if they deleted the pick.
-    pub time: Option<f64>,
-    /// Its standard error in s, which is positive.
-    pub error: Option<f64>,
-    /// Whether it is to be used.
-    pub valid: bool,
-    /// Its line in the table.
-    pub line: usize,
+impl TracePick {
+    /// Its stamp, before any inversion.
+    pub fn stamp(&self) -> Stamp {
+        let &Self { digest, start_time, time, error, valid, origin, .. } = self;
+        Stamp { digest, start_time, time, error, valid, used: false, origin }
+    }
+
+    fn positions(&self) -> [Option<f64>; 4] {
+        [self.source.x, self.source.z, self.receiver.x, self.receiver.z].map(Some)
+    }
 }
 
 /// The text of `picks.csv`.
-pub fn picks_csv(picks: &[TracePick]) -> String {
+pub fn picks_csv<'a>(picks: impl IntoIterator<Item = &'a TracePick>) -> String {
     let mut text = HEADER.to_owned();
     for pick in picks {
-        text += &format!("{},{},", csv_field(&pick.file), pick.trace);
-        let positions = [pick.source.x, pick.source.z, pick.receiver.x, pick.receiver.z].map(Some);
-        push_row(&mut text, ',', positions.into_iter().chain([pick.time, pick.error]));
+        text += &format!("{},{},", name_field(&pick.file), pick.trace);
+        push_row(&mut text, ',', pick.positions().into_iter().chain([pick.time, pick.error]));
         // The row goes on where `push_row` ended it.
         text.pop();
-        text += &format!(",{},{}\n", u8::from(pick.valid), pick.origin.name());
+        text += &ending(pick.stamp());
     }
     text
 }
@@ -91,73 +89,20 @@ pub fn picks_csv(picks: &[TracePick]) -> String {
 pub fn inverted_picks_csv(picks: &[TracePick], tomogram: &Tomogram) -> String {
     let mut text = INVERTED_HEADER.to_owned();
     for (row, pick) in picks.iter().enumerate() {
-        let positions = [pick.source.x, pick.source.z, pick.receiver.x, pick.receiver.z].map(Some);
-        let (predicted, is_used) = (tomogram.predicted[row], tomogram.used[row]);
+        let (predicted, used) = (tomogram.predicted[row], tomogram.used[row]);
         // A person's error is theirs to keep, even if the job gives all picks another.
-        let in_fit = tomogram.picks.errors.as_ref().filter(|_| is_used && pick.origin == Origin::Automatic);
+        let in_fit = tomogram.picks.errors.as_ref().filter(|_| used && !pick.origin.is_personal());
         let error = in_fit.map(|errors| errors[row]).or(pick.error);
         let residual = pick.time.zip(predicted).map(|(time, predicted)| time - predicted);
-        let outcome = [pick.time, error, predicted, residual, Some(f64::from(is_used)), Some(tomogram.weights[row])];
-        push_row(&mut text, ',', positions.into_iter().chain(outcome));
+        let outcome = [pick.time, error, predicted, residual, Some(f64::from(used)), Some(tomogram.weights[row])];
+        push_row(&mut text, ',', pick.positions().into_iter().chain(outcome));
         text.pop();
-        text += &format!(",{},{},{},{}\n", csv_field(&pick.file), pick.trace, u8::from(pick.valid), pick.origin.name());
+        text += &format!(",{},{}{}", name_field(&pick.file), pick.trace, ending(Stamp { error, used, ..pick.stamp() }));
     }
     text
 }
 
-/// The rows of the table at `path` whose origin is `person`. A table with no such column has none.
-pub fn read_personal(path: &Path) -> Result<Vec<PersonalPick>, InputError> {
-    let text = Text::read(path)?;
-    let table = Table::with_header(&text, |headings| headings.iter().any(|heading| heading.name == "origin"));
-    let Some(table) = table else { return Ok(Vec::new()) };
-    let required = |name: &str| {
-        let help = "keep the columns file, trace, time and origin";
-        table.column(&[name]).ok_or_else(|| table.header_error(format!("there is no column `{name}`"), help))
-    };
-    let (file, trace) = (required("file")?, required("trace")?);
-    let (time, origin) = (required("time")?, required("origin")?);
-    let (error, valid) = (table.column(&["error"]), table.column(&["valid"]));
-
-    let mut picks = Vec::new();
-    let mut lines = HashMap::new();
-    for row in table.rows_with_hashed() {
-        let row = row?;
-        if origin_in(&row, origin)? == Origin::Automatic {
-            continue;
-        }
-        let pick = PersonalPick {
-            file: file_name(&row, file)?,
-            trace: trace_number(&row, trace)?,
-            time: seconds(&table, &row, Some(time), "time")?,
-            error: seconds(&table, &row, error, "error")?,
-            valid: valid.map_or(Ok(true), |column| is_valid(&row, column))?,
-            line: row.line,
-        };
-        if pick.error.is_some_and(|error| error <= 0.0) {
-            return Err(row.error("the error is not positive", "give it in seconds, or leave it empty"));
-        }
-        if let Some(earlier) = lines.insert((pick.file.clone(), pick.trace), row.line) {
-            let message = format!("trace {} of {} is also picked on line {earlier}", pick.trace, quoted(&pick.file));
-            return Err(row.error(message, "remove one of the two rows"));
-        }
-        picks.push(pick);
-    }
-    Ok(picks)
-}
-
-fn origin_in(row: &Row<'_>, column: usize) -> Result<Origin, InputError> {
-    let word = row.field(column);
-    let known = [Origin::Automatic, Origin::Person].into_iter().find(|origin| word.eq_ignore_ascii_case(origin.name()));
-    known.ok_or_else(|| {
-        let message = format!("the origin is {}", if word.is_empty() { "missing".into() } else { quoted(word) });
-        row.error(message, "write `person` to keep the pick, or `automatic` to have it made again")
-    })
-}
-
-fn is_valid(row: &Row<'_>, column: usize) -> Result<bool, InputError> {
-    match row.field(column).to_lowercase().as_str() {
-        "" | "true" | "yes" => Ok(true),
-        "false" | "no" => Ok(false),
-        _ => Ok(row.number(column, "valid flag")? != 0.0),
-    }
+/// The columns that end both tables.
+fn ending(stamp: Stamp) -> String {
+    format!(",{},{},{stamp}\n", u8::from(stamp.valid), stamp.origin.name())
 }

@@ -1,6 +1,9 @@
 //! The ways in which samples are stored, and reading them.
 
+use std::fmt;
 use std::path::Path;
+
+use sha2::{Digest, Sha256};
 
 use super::bytes::{ByteOrder, RecordFile};
 use crate::InputError;
@@ -105,12 +108,16 @@ impl SampleBlock {
         self.offset + self.encoding.length(self.count.into())
     }
 
-    fn read(&self, file: &RecordFile<'_>) -> Result<Vec<f32>, InputError> {
+    fn bytes(&self, file: &RecordFile<'_>) -> Result<Vec<u8>, InputError> {
         // The file may have changed since its headers were read.
         if self.end() > file.length {
             return Err(file.cut_short(self.number, self.end()));
         }
-        let mut samples = self.encoding.decode(&file.read(self.offset, self.end() - self.offset)?, self.order);
+        file.read(self.offset, self.end() - self.offset)
+    }
+
+    fn read(&self, file: &RecordFile<'_>) -> Result<Vec<f32>, InputError> {
+        let mut samples = self.encoding.decode(&self.bytes(file)?, self.order);
         samples.truncate(self.samples());
         match samples.iter().position(|sample| !sample.is_finite()) {
             None => Ok(samples),
@@ -126,4 +133,32 @@ impl SampleBlock {
 pub fn read_samples(path: &Path, blocks: &[SampleBlock]) -> Result<Vec<Vec<f32>>, InputError> {
     let file = RecordFile::open(path)?;
     blocks.iter().map(|block| block.read(&file)).collect()
+}
+
+/// What tells the samples of a trace from those of any other: the start of the SHA-256 of their bytes.
+///
+/// Tables of picks store it. So it rests on nothing that a user may correct in the headers, or a release in the reading.
+#[derive(Clone, Copy, Debug, Default, Hash, PartialEq, Eq)]
+pub struct TraceDigest(u64);
+
+impl TraceDigest {
+    fn of(bytes: &[u8]) -> Self {
+        Self(u64::from_be_bytes(Sha256::digest(bytes).first_chunk().copied().unwrap_or_default()))
+    }
+
+    pub(super) fn parse(text: &str) -> Option<Self> {
+        u64::from_str_radix(text, 16).ok().map(Self)
+    }
+}
+
+impl fmt::Display for TraceDigest {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{:016x}", self.0)
+    }
+}
+
+/// The digest of each of `blocks` of the record at `path`.
+pub fn read_digests(path: &Path, blocks: &[SampleBlock]) -> Result<Vec<TraceDigest>, InputError> {
+    let file = RecordFile::open(path)?;
+    blocks.iter().map(|block| Ok(TraceDigest::of(&block.bytes(&file)?))).collect()
 }

@@ -1,4 +1,4 @@
-//! Writing SEG-2, for simulated records, and names into tables.
+//! Writing SEG-2, for simulated records.
 
 use super::seg2::{DESCRIPTOR, FILE_MARK, POINTER, TRACE_MARK};
 use super::strings;
@@ -57,13 +57,4 @@ fn descriptor(trace: &TraceToWrite, channel: usize) -> Vec<u8> {
     bytes.resize(DESCRIPTOR, 0);
     bytes.extend(text);
     bytes
-}
-
-/// `text` as a field of a CSV file: in quotes if it holds one, or anything that may separate fields or rows.
-pub fn csv_field(text: &str) -> String {
-    if text.contains([',', ';', '"', '\t', '\n', '\r']) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text.into()
-    }
 }

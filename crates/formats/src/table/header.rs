@@ -42,8 +42,24 @@ struct Hashes {
 
 /// The first header whose headings satisfy `is_header`. Of the ways to read it, this is the best understood.
 pub(super) fn find(text: &Text, is_header: impl Fn(&[Heading]) -> bool) -> Option<Header> {
+    find_among(text, text.content().lines().zip(1..=MOST_TITLE_LINES), is_header)
+}
+
+/// The first header with all these `names` in its first row, however far down it is.
+pub(super) fn find_anywhere(text: &Text, names: &[&str]) -> Option<Header> {
+    let has_names = |(written, _): &(&str, usize)| names.iter().all(|name| written.to_lowercase().contains(name));
+    let is_header = |headings: &[Heading]| names.iter().all(|name| headings.iter().any(|other| other.name == *name));
+    find_among(text, text.content().lines().zip(1..).filter(has_names).take(MOST_TITLE_LINES), is_header)
+}
+
+/// As [`find`], for a header that starts on one of these numbered `lines`.
+fn find_among<'a>(
+    text: &Text,
+    lines: impl Iterator<Item = (&'a str, usize)>,
+    is_header: impl Fn(&[Heading]) -> bool,
+) -> Option<Header> {
     let mut found: Vec<Header> = Vec::new();
-    for (written, line) in text.content().lines().zip(1..=MOST_TITLE_LINES) {
+    for (written, line) in lines {
         if found.first().is_some_and(|first| first.rows.iter().all(|row| row.next_line <= line)) {
             break;
         }

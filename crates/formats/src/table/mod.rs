@@ -34,9 +34,17 @@ pub(crate) struct Row<'a> {
 impl<'a> Table<'a> {
     /// The table under the first header whose headings satisfy `is_header`.
     pub fn with_header(text: &'a Text, is_header: impl Fn(&[Heading]) -> bool) -> Option<Self> {
-        let header = header::find(text, is_header)?;
+        Some(Self::headed(text, header::find(text, is_header)?))
+    }
+
+    /// The table whose header has these `names`, and may have been sorted in among its rows. Titles are rows too.
+    pub fn with_header_anywhere(text: &'a Text, names: &[&str]) -> Option<Self> {
+        Some(Self { first_line: 1, ..Self::headed(text, header::find_anywhere(text, names)?) })
+    }
+
+    fn headed(text: &'a Text, header: header::Header) -> Self {
         let width = header.headings.len();
-        Some(Self { headings: header.headings, ..Self::under(text, header.separator, header.rows, width) })
+        Self { headings: header.headings, ..Self::under(text, header.separator, header.rows, width) }
     }
 
     /// The table of this `width` under the rows of a `header`, which are not taken for names.

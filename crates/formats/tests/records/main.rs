@@ -3,6 +3,7 @@
 mod build;
 mod damage;
 mod field_data;
+mod picks;
 mod seg2;
 mod segy;
 mod tables;

@@ -3,6 +3,7 @@
 //! A position or a start time comes from the geometry table, or else from the job's numbers, or else from the
 //! headers. Only headers are held; [`Gather::samples`] reads the samples of one shot when they are wanted.
 
+mod archive;
 mod degrees;
 mod elevations;
 mod files;
@@ -15,10 +16,13 @@ mod unplaced;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use seistomo_formats::records::{GeometryTable, SampleBlock, TraceGeometry, geometry_csv, read_samples};
+use seistomo_formats::records::{
+    GeometryTable, SampleBlock, TraceDigest, TraceGeometry, geometry_csv, read_digests, read_samples,
+};
 use seistomo_formats::{Checksum, InputError, LengthUnit, Vertical};
 use seistomo_job::{PickOptions, RecordOptions};
 
+pub use self::archive::Archive;
 use self::files::Found;
 use self::shots::ShotFile;
 use self::stated::Rows;
@@ -135,14 +139,22 @@ impl Records {
 }
 
 impl Gather {
+    fn block(&self, channel: &Channel) -> Result<SampleBlock, InputError> {
+        let message = || format!("trace {} is not one of this shot", channel.trace);
+        let absent = || InputError::new(&self.path, message(), "keep each channel in the gather that it came in");
+        self.blocks.get(&channel.trace).copied().ok_or_else(absent)
+    }
+
+    /// Reads the digest of each channel.
+    pub fn digests(&self) -> Result<Vec<TraceDigest>, InputError> {
+        let blocks = self.channels.iter().map(|channel| self.block(channel)).collect::<Result<Vec<_>, _>>()?;
+        read_digests(&self.path, &blocks)
+    }
+
     /// Reads the samples of each channel. Those of a dead one are zeros, whatever the file has there.
     pub fn samples(&self) -> Result<Vec<Vec<f32>>, InputError> {
-        let block = |channel: &Channel| {
-            let message = || format!("trace {} is not one of this shot", channel.trace);
-            let absent = || InputError::new(&self.path, message(), "keep each channel in the gather that it came in");
-            self.blocks.get(&channel.trace).copied().ok_or_else(absent)
-        };
-        let live = self.channels.iter().filter(|channel| !channel.is_dead).map(block).collect::<Result<Vec<_>, _>>()?;
+        let live = self.channels.iter().filter(|channel| !channel.is_dead);
+        let live = live.map(|channel| self.block(channel)).collect::<Result<Vec<_>, _>>()?;
         let mut read = read_samples(&self.path, &live)?.into_iter();
         let samples = |channel: &Channel| {
             if channel.is_dead { vec![0.0; channel.samples] } else { read.next().unwrap_or_default() }

@@ -24,6 +24,8 @@ const SCRIPTS: &[&str] = &[
     include_str!("amplitudes.js"),
     include_str!("view.js"),
     include_str!("edits.js"),
+    include_str!("table.js"),
+    include_str!("drafts.js"),
     include_str!("saving.js"),
     include_str!("canvas.js"),
     include_str!("axes.js"),
@@ -41,6 +43,8 @@ const SCRIPTS: &[&str] = &[
 pub struct GatherView {
     /// The record's name in `picks.csv`. One file may give several gathers.
     pub file: String,
+    /// That name as a field of the table.
+    pub field: String,
     /// How much its picks need a person's eye, from 0 to 1. The page lists the highest first.
     pub doubt: f64,
     /// Why it is doubtful.
@@ -78,6 +82,8 @@ pub struct TraceView {
     pub is_personal: bool,
     /// The time through the model, in seconds after the shot.
     pub predicted: Option<f64>,
+    /// The last field of its row.
+    pub stamp: String,
 }
 
 #[derive(Serialize)]
@@ -91,6 +97,7 @@ struct Head<'a> {
 #[derive(Serialize)]
 struct StoredGather<'a> {
     file: &'a str,
+    field: &'a str,
     doubt: f64,
     notes: &'a [String],
     window: [f64; 2],
@@ -108,6 +115,7 @@ struct StoredTrace {
     count: usize,
     peak: f32,
     predicted: Option<f64>,
+    stamp: String,
     loaded: StoredPick,
 }
 
@@ -131,6 +139,7 @@ impl StoredTrace {
             count: excerpt.codes.len(),
             peak: excerpt.peak,
             predicted: trace.predicted,
+            stamp: trace.stamp.clone(),
             loaded: StoredPick {
                 time: trace.time,
                 error: trace.error,
@@ -155,6 +164,7 @@ pub fn write_gather(out: &mut dyn io::Write, gather: &GatherView) -> io::Result<
     let excerpts: Vec<Excerpt> = gather.traces.iter().map(|trace| framing.excerpt(trace)).collect();
     let stored = StoredGather {
         file: &gather.file,
+        field: &gather.field,
         doubt: if gather.doubt.is_nan() { 1.0 } else { gather.doubt.clamp(0.0, 1.0) },
         notes: &gather.notes,
         window: framing.window,

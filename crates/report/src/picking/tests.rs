@@ -20,9 +20,11 @@ fn gather(signal: impl Fn(f64) -> f64) -> GatherView {
         valid: true,
         is_personal: false,
         predicted: None,
+        stamp: String::new(),
     };
     GatherView {
         file: "1.sg2".into(),
+        field: "1.sg2".into(),
         doubt: 0.0,
         notes: vec![],
         window: [0.0, 0.1],
