@@ -5,6 +5,7 @@ mod appraise;
 mod bad_input;
 mod batch;
 mod boreholes;
+mod corrections;
 mod coverage;
 mod crust;
 mod curves;
