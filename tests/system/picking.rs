@@ -13,6 +13,104 @@ fn pixel(browser: &mut Browser, trace: usize, time: f64) -> [f64; 2] {
     serde_json::from_value(browser.value(&pixel)).unwrap()
 }
 
+/// Saves as a browser with no dialog for files does, and moves the download to where it belongs.
+fn download(browser: &mut Browser, scratch: &Scratch) {
+    browser.value("delete window.showSaveFilePicker");
+    browser.press("s", true);
+    browser.event(|event| event["method"] == "Browser.downloadProgress" && event["params"]["state"] == "completed");
+    std::fs::rename(scratch.path("picks.csv"), scratch.path("out/picks.csv")).unwrap();
+}
+
+/// Saves into `out/picks.csv` itself, and answers any `question`. Without a screen, the dialog has a stand-in.
+fn save_in_place(browser: &mut Browser, scratch: &Scratch, question: Option<(&str, bool)>) {
+    let file = "{ name: 'picks.csv', getFile: async () => new Blob([table]), \
+                createWritable: async () => ({ write: async (text) => (window.table = text), close: async () => {} }) }";
+    let table = json!(scratch.read("out/picks.csv"));
+    browser.value(&format!("window.table = {table}, window.showOpenFilePicker = async () => [{file}], 0"));
+    browser.send("Runtime.evaluate", json!({ "expression": "window.saving = editor.save()" }));
+    if let Some((words, accept)) = question {
+        let asked = browser.event(|event| event["method"] == "Page.javascriptDialogOpening");
+        assert!(asked["params"]["message"].as_str().unwrap().contains(words), "{asked}");
+        browser.call("Page.handleJavaScriptDialog", json!({ "accept": accept }));
+    }
+    scratch.write("out/picks.csv", browser.value("saving.then(() => table)").as_str().unwrap());
+}
+
+/// Opens the page anew at its first gather. If there are unsaved edits, it is left in spite of its question.
+fn reload(browser: &mut Browser, scratch: &Scratch) {
+    browser.value("window.askIfUnsaved && removeEventListener('beforeunload', askIfUnsaved)");
+    browser.open("/dev/null".as_ref());
+    browser.open(&scratch.path("out/picks.html#shot-1"));
+}
+
+fn click(browser: &mut Browser, trace: usize, time: f64) {
+    let at = pixel(browser, trace, time);
+    browser.drag("left", &[at]);
+}
+
+/// The trace and the time, to a millisecond, of each pick of a person's.
+fn personal(scratch: &Scratch) -> Vec<(usize, i32)> {
+    let rows = scratch.rows("out/picks.csv").into_iter().filter(|row| row["origin"] == "person");
+    rows.map(|row| (row["trace"].parse().unwrap(), (1e3 * row["time"].parse::<f64>().unwrap()).round() as i32))
+        .collect()
+}
+
+#[test]
+fn corrections_outlast_reloads_between_saves_and_reach_the_run() {
+    let scratch = examples();
+    scratch.ok("pick configs/shots --out out");
+    let mut browser = Browser::start(&scratch.path(""));
+    let status = |browser: &mut Browser| browser.value("byId('status').textContent");
+    reload(&mut browser, &scratch);
+    click(&mut browser, 10, 0.03);
+    download(&mut browser, &scratch);
+    reload(&mut browser, &scratch);
+    assert_eq!(status(&mut browser), "");
+    click(&mut browser, 20, 0.034);
+    reload(&mut browser, &scratch);
+    assert_eq!(status(&mut browser), "1 unsaved change");
+    download(&mut browser, &scratch);
+    click(&mut browser, 30, 0.04);
+    scratch.ok("run configs/shots --out out --set records.start_time=-0.011");
+    assert_eq!(personal(&scratch), [(10, 29), (20, 33)]);
+
+    // The new page has the first two, and the third is still to be saved, on the new clock.
+    reload(&mut browser, &scratch);
+    assert_eq!(status(&mut browser), "1 unsaved change");
+    assert_eq!(browser.value("localStorage.length"), 1);
+    download(&mut browser, &scratch);
+    assert_eq!(personal(&scratch), [(10, 29), (20, 33), (30, 39)]);
+}
+
+#[test]
+fn an_older_page_merges_with_the_table_and_asks_before_it_replaces_a_pick() {
+    let scratch = examples();
+    scratch.ok("pick configs/shots --out out");
+    let mut browser = Browser::start(&scratch.path(""));
+    reload(&mut browser, &scratch);
+    // While the page is open, the table gets two picks and another time zero.
+    scratch.write("theirs.csv", "file,trace,time\n1.sg2,5,0.02\n1.sg2,20,0.036\n");
+    scratch.invert("configs/shots --set records.picks=theirs.csv --set records.start_time=-0.011", "out");
+    click(&mut browser, 10, 0.03);
+    save_in_place(&mut browser, &scratch, None);
+    assert_eq!(personal(&scratch), [(5, 20), (10, 29), (20, 36)]);
+
+    click(&mut browser, 20, 0.034);
+    for (accept, time) in [(false, 36), (true, 33)] {
+        save_in_place(&mut browser, &scratch, Some(("newer picks", accept)));
+        assert_eq!(personal(&scratch), [(5, 20), (10, 29), (20, time)]);
+    }
+    browser.press("z", true);
+    save_in_place(&mut browser, &scratch, None);
+    let summary = scratch.invert("configs/shots --set records.start_time=-0.011", "out");
+    assert_eq!((personal(&scratch), &summary["warnings"]), (vec![(5, 20), (10, 29)], &json!([])));
+
+    let foreign = scratch.read("out/picks.csv").replace(',', ";");
+    scratch.write("out/picks.csv", &foreign);
+    save_in_place(&mut browser, &scratch, Some(("left as it is", true)));
+    assert!(scratch.read("out/picks.csv") == foreign);
+}
+
 #[test]
 fn corrections_made_with_mouse_and_keys_survive_a_new_pick_and_a_run() {
     let scratch = examples();
@@ -61,11 +159,7 @@ fn corrections_made_with_mouse_and_keys_survive_a_new_pick_and_a_run() {
     assert_eq!(question["params"]["type"], "beforeunload");
     browser.call("Page.handleJavaScriptDialog", json!({ "accept": false }));
 
-    // Without a screen there is no dialog to choose a file in, so it saves as a browser with no such dialog does.
-    browser.value("delete window.showSaveFilePicker");
-    browser.press("s", true);
-    browser.event(|event| event["method"] == "Browser.downloadProgress" && event["params"]["state"] == "completed");
-    std::fs::rename(scratch.path("picks.csv"), scratch.path("out/picks.csv")).unwrap();
+    download(&mut browser, &scratch);
     let saved = scratch.rows("out/picks.csv");
     let personal: Vec<usize> = (0..saved.len()).filter(|&row| saved[row]["origin"] == "person").collect();
     assert_eq!(personal, [4, 9, 19, 20, 21, 22, 23, 30, 31]);

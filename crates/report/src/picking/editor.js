@@ -69,6 +69,7 @@ class Editor {
   /** Brings the text up to date now, and the plot at the next frame. */
   refresh() {
     const { gather, spread, selected } = this.view;
+    storeDrafts();
     const unsaved = edits.unsavedCount;
     byId("status").textContent = unsaved ? `${unsaved} unsaved ${unsaved === 1 ? "change" : "changes"}` : this.outcome;
     byId("status").classList.toggle("unsaved", unsaved > 0);
@@ -129,12 +130,13 @@ class Editor {
     this.refresh();
   }
 
-  async save() {
+  /** @param {() => Promise<string | null>} way */
+  async save(way = deliver) {
     if (this.isSaving) return;
     this.isSaving = true;
     edits.finish();
     try {
-      this.outcome = (await savePicks()) ?? this.outcome;
+      this.outcome = (await savePicks(way)) ?? this.outcome;
     } finally {
       this.isSaving = false;
       this.refresh();

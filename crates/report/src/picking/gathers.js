@@ -15,12 +15,14 @@
  * @property {number} count How many samples the page holds.
  * @property {number} peak Their largest magnitude; zero for a dead trace.
  * @property {number | null} predicted
+ * @property {string} stamp The last field of its row.
  * @property {Break} loaded The pick when the page was written.
  * @property {Break} saved The pick when picks.csv was last written.
  * @property {Break} pick The pick now.
  *
  * @typedef {object} Gather
  * @property {string} file
+ * @property {string} field The file, as a field of the table.
  * @property {string} name The file, with the traces if the file gives other gathers too.
  * @property {number} doubt
  * @property {string[]} notes

@@ -1,75 +1,81 @@
 // @ts-check
-// Writing picks.csv.
+// Saving the edits into picks.csv, or as a download.
 "use strict";
 
 /**
  * @typedef {{write(text: string): Promise<void>, close(): Promise<void>}} FileWriter
- * @typedef {{name: string, createWritable(): Promise<FileWriter>}} ChosenFile
+ * @typedef {{name: string, getFile(): Promise<File>, createWritable(): Promise<FileWriter>}} ChosenFile
  */
 
 const FILE_NAME = "picks.csv";
-const HEADINGS = "file,trace,source_x,source_z,receiver_x,receiver_z,time,error,valid,origin";
 /** How long a download's text is kept, in ms. Browsers do not say when they have read it. */
 const DOWNLOAD_LIFETIME = 60_000;
 
 /** @type {ChosenFile | null} Where the last save went, so that the next need not ask. */
 let chosenFile = null;
 
-/** @type {(text: string) => string} */
-const quoted = (text) => (/[",\r\n]|^[\s#]|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+/** Whether this browser lets a page write into a file. */
+const canWriteFiles = () => "showSaveFilePicker" in window;
 
-/** A row for every trace, in file order. Numbers get the fewest digits that read back exactly. */
-function picksTable() {
-  const rows = gathers.flatMap(({ file, traces }) =>
-    traces.map(({ number, source, receiver, pick }) => {
-      const origin = pick.isPersonal ? "person" : "automatic";
-      return [quoted(file), number, ...source, ...receiver, pick.time ?? "", pick.error ?? "", Number(pick.valid), origin].join(",");
-    }),
-  );
-  return [HEADINGS, ...rows, ""].join("\n");
-}
-
-/** @param {string} text */
-function download(text) {
+/** @returns {Promise<string>} What happened. */
+async function download() {
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
+  link.href = URL.createObjectURL(new Blob([wholeTable()], { type: "text/csv" }));
   link.download = FILE_NAME;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), DOWNLOAD_LIFETIME);
-}
-
-/**
- * Writes `text` where the user chooses, or as a download in a browser that cannot ask or may not write.
- * @param {string} text
- * @returns {Promise<string | null>} What happened, or null if the user declined.
- */
-async function deliver(text) {
-  /** @type {((options: object) => Promise<ChosenFile>) | undefined} */
-  const choose = /** @type {any} */ (window).showSaveFilePicker;
-  if (choose) {
-    try {
-      chosenFile ??= await choose({ suggestedName: FILE_NAME, types: [{ accept: { "text/csv": [".csv"] } }] });
-      const writer = await chosenFile.createWritable();
-      await writer.write(text);
-      await writer.close();
-      return `Saved ${chosenFile.name}`;
-    } catch (error) {
-      const wasDeclined = !chosenFile && error instanceof DOMException && error.name === "AbortError";
-      chosenFile = null;
-      if (wasDeclined) return null;
-    }
-  }
-  download(text);
   return `Downloaded: move it beside this page as ${FILE_NAME}`;
 }
 
 /**
- * Saves the picks as they are now. Edits made while the file is being written stay unsaved.
- * @returns {Promise<string | null>} What happened, or null if the user declined.
+ * Puts the edits into `file`. It is read first, since it may have changed after this page was written.
+ * @param {ChosenFile} file
+ * @returns {Promise<string | null>} What happened, or null if nothing did.
  */
-async function savePicks() {
+async function mergeInto(file) {
+  const merged = mergedTable(await (await file.getFile()).text());
+  if (!merged) {
+    chosenFile = null;
+    alert(
+      `${file.name} is of other records, or a spreadsheet has changed its form, so it was left as it is. ` +
+        "Run `seistomo pick` to take it in, reload this page, and save again. Your edits stay in the page.",
+    );
+    return null;
+  }
+  const question = `${file.name} has newer picks of a person's on ${merged.conflicts} of the traces that you edited. Replace those with yours?`;
+  if (merged.conflicts > 0 && !confirm(question)) return null;
+  const writer = await file.createWritable();
+  await writer.write(merged.text);
+  await writer.close();
+  return merged.others > 0 ? `Saved ${file.name}, which keeps ${merged.others} newer picks too` : `Saved ${file.name}`;
+}
+
+/**
+ * Saves into the table that the user chooses, or as a download in a browser that cannot ask or may not write.
+ * @returns {Promise<string | null>} What happened, or null if nothing did.
+ */
+async function deliver() {
+  if (!canWriteFiles()) return download();
+  try {
+    // The dialog for saving would empty the file before it could be read.
+    const choose = /** @type {(options: object) => Promise<ChosenFile[]>} */ (/** @type {any} */ (window).showOpenFilePicker);
+    chosenFile ??= (await choose({ types: [{ description: FILE_NAME, accept: { "text/csv": [".csv"] } }] }))[0];
+    return await mergeInto(chosenFile);
+  } catch (error) {
+    const wasDeclined = !chosenFile && error instanceof DOMException && error.name === "AbortError";
+    chosenFile = null;
+    return wasDeclined ? null : download();
+  }
+}
+
+/**
+ * Saves the picks as they are now. Edits made while the file is being written stay unsaved.
+ * @param {() => Promise<string | null>} way
+ * @returns {Promise<string | null>} What happened, or null if nothing did.
+ */
+async function savePicks(way) {
   const written = [...edits.touched].map((trace) => ({ trace, pick: trace.pick }));
-  const outcome = await deliver(picksTable());
+  const outcome = await way();
   if (outcome) for (const { trace, pick } of written) trace.saved = pick;
   return outcome;
 }

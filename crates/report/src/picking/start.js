@@ -8,6 +8,7 @@ function enableControls(editor) {
     undo: () => editor.visit(edits.undo()),
     redo: () => editor.visit(edits.redo()),
     save: () => editor.save(),
+    download: () => editor.save(download),
     previous: () => editor.step(-1),
     next: () => editor.step(1),
     "first-view": () => editor.show(editor.view.gather),
@@ -54,6 +55,36 @@ function askIfUnsaved(event) {
   event.returnValue = true;
 }
 
+/**
+ * Shows the edits that the page's other tabs make.
+ * @param {Editor} editor
+ */
+function followOtherTabs(editor) {
+  addEventListener("storage", ({ key }) => {
+    const place = draftPlaces.get(String(key));
+    if (!place) return;
+    recallDrafts([String(key)]);
+    const entry = editor.entries.get(place.gather);
+    if (entry) fillEntry(entry, place.gather);
+    editor.refresh();
+  });
+}
+
+/**
+ * Shows the gather that the address names after its `#`, by its number in file order. The report links to them so.
+ * @param {Editor} editor
+ */
+function followLinks(editor) {
+  const follow = () => {
+    const gather = gathers[Number(/^#shot-(\d+)$/.exec(location.hash)?.[1]) - 1];
+    if (gather) editor.show(gather);
+  };
+  addEventListener("hashchange", follow);
+  follow();
+}
+
+recallDrafts(draftPlaces.keys());
+byId("download").hidden = gathers.length === 0 || !canWriteFiles();
 const editor = gathers.length > 0 ? new Editor() : null;
 if (editor) {
   enableControls(editor);
@@ -61,6 +92,8 @@ if (editor) {
   enableKeys(editor);
   returnFocusAfterClicks();
   followScreen(editor);
+  followOtherTabs(editor);
+  followLinks(editor);
   addEventListener("beforeunload", askIfUnsaved);
   byId("plot").focus();
 } else {
