@@ -78,3 +78,17 @@ fn the_fringe_of_a_fresnel_zone_is_not_investigated() {
     let stored = &scratch.json("compare out out --out compared --set output.report=false")["runs"][0];
     assert_eq!(number(&stored["depth_of_investigation"]), zones);
 }
+
+#[test]
+fn a_common_delay_is_suggested_and_taken_off_picks_and_records() {
+    let scratch = examples();
+    scratch.write("late.csv", line(|_, _, offset| two_layers(offset) + 0.02));
+    only_doubt(&scratch, "late.csv", &["--set picks.delay=0.02"]);
+    only_doubt(&scratch, "late.csv --set picks.delay=0.005", &["15 ms", "--set picks.delay=0.02"]);
+    let picks = scratch.picks("late.csv --set picks.delay=0.02");
+    let offsets = picks["source_x"].iter().zip(&picks["receiver_x"]).map(|(from, to)| (from - to).abs());
+    offsets.zip(&picks["time"]).for_each(|(offset, &time)| assert_near(time, two_layers(offset), 1e-9));
+
+    let [plain, early] = ["", "--set picks.delay=0.001"].map(|key| scratch.picks(&format!("configs/shots {key}")));
+    assert_near(mean(plain["time"].clone()) - mean(early["time"].clone()), 0.001, 0.1);
+}

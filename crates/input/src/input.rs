@@ -121,7 +121,7 @@ impl Input {
         let doubt = observations.doubt.map(|doubt| doubted_errors(doubt, observations.used[0], &provenance));
         let inverted = crate::surface::upside_down(&observations, &provenance).filter(|_| options.vertical.is_none());
         let unclear = crate::surface::unclear(&observations, &provenance).filter(|_| !is_surface_known);
-        let findings = checks::findings(&observations, &provenance);
+        let findings = checks::findings(&observations, &provenance, options.delay);
         provenance
             .warnings
             .extend(doubt.into_iter().chain(inverted).chain(unclear).chain(findings).map(Warning::Doubt));

@@ -1,4 +1,4 @@
-//! Bringing a file to metres, seconds and elevation.
+//! Bringing a file to metres, seconds after the shot, and elevation.
 
 use seistomo_formats::{Format, InputError, PickFile, TimeUnit, Vertical};
 use seistomo_job::{ElevationColumn, PickOptions};
@@ -26,7 +26,8 @@ pub(crate) fn convert(
     file.length_unit = options.length_unit.unwrap_or(file.length_unit);
     let (per_second, metres) = (file.time_unit.per_second(), file.length_unit.metres());
     for row in &mut file.picks {
-        row.time = row.time.map(|time| time / per_second);
+        // A time of zero or less stands for no pick, and still does if the delay is negative.
+        row.time = row.time.map(|time| time / per_second - if time > 0.0 { options.delay } else { 0.0 });
         row.error = row.error.map(|error| {
             if options.relative_errors || row.error_is_fraction {
                 error * row.time.unwrap_or(0.0)

@@ -61,6 +61,7 @@ tables! {
         stations: Option<PathBuf>,
         topography: Option<PathBuf>,
         shot_depth: Option<NonNegative>,
+        delay: Option<Finite>,
         line: Option<[Position; 2]>,
         phases: Option<Vec<i64>>,
         reflections: Option<Vec<i64>>,

@@ -27,6 +27,7 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
     ("picks.stations", r#""stations.csv""#, "Positions of the stations that a table gives by name."),
     ("picks.topography", r#""topography.txt""#, "A file of distance and elevation, a tomo2d mesh or a v.in."),
     ("picks.shot_depth", "0.5", "Depth of every shot below its elevation, in m."),
+    ("picks.delay", "0.01", "A delay common to all shots, in s, which is taken off every time."),
     (
         "picks.line",
         "[[569124.0, 4842382.0], [569397.0, 4842356.0]]",

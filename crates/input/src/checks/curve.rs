@@ -1,7 +1,7 @@
 //! What the shape of time against offset, over all shots, says of the picks.
 
 use seistomo_model::Picks;
-use seistomo_model::statistics::{median, quantile, robust_spread};
+use seistomo_model::statistics::{median, quantile, robust_spread, rounded};
 use seistomo_report::format_time;
 
 use super::{FULL_GATHER, Finding};
@@ -26,7 +26,7 @@ const STRAIGHT: f64 = 0.03;
 const WIDE_RANGE: f64 = 2.0;
 
 /// A time-distance curve that does not head for the origin.
-pub(super) fn near_intercept(picks: &Picks) -> Option<Finding> {
+pub(super) fn near_intercept(picks: &Picks, taken_off: f64) -> Option<Finding> {
     let offset = |pick: usize| picks.survey.offset(pick);
     let nearest = quantile((0..picks.len()).map(offset), NEAREST_SHARE)?;
     let around = |range: std::ops::Range<f64>| {
@@ -43,9 +43,14 @@ pub(super) fn near_intercept(picks: &Picks) -> Option<Finding> {
             (
                 first,
                 message,
-                "that is a trigger delay on every shot or a thin slow cover, and it will be imaged as the latter",
+                format!("that is a trigger delay on every shot or a thin slow cover, and it will be imaged as the latter; {}", remedy(intercept, taken_off)),
             )
         })
+}
+
+/// How to take off a `delay` that is left after any that the job gives.
+fn remedy(delay: f64, taken_off: f64) -> String {
+    format!("if it is a delay, take it off with --set picks.delay={}", rounded(taken_off + delay, 3))
 }
 
 fn earliest(picks: &Picks) -> Option<usize> {
@@ -84,12 +89,12 @@ pub(super) fn reflections(picks: &Picks) -> Option<Finding> {
     (steepens && apex > LARGE_INTERCEPT.0 * near.1 && scatter < LOOSE_FIT * (far.1 - near.1)).then_some((
         earliest(picks)?,
         format!("the times follow a hyperbola from {} at zero offset, as reflections do and first arrivals cannot", format_time(apex)),
-        "if they are reflections, list their phase as picks.reflections and not as picks.phases, or use `seistomo layers --reflections`",
+        "if they are reflections, list their phase as picks.reflections and not as picks.phases, or use `seistomo layers --reflections`".into(),
     ))
 }
 
 /// Times of waves through a body that lie on a line, which does not head for the origin.
-pub(super) fn common_delay(picks: &Picks) -> Option<Finding> {
+pub(super) fn common_delay(picks: &Picks, taken_off: f64) -> Option<Finding> {
     let [near, second, third, far] = quarters(picks)?;
     let slowness = slope(near, far);
     let delay = near.1 - slowness * near.0;
@@ -106,6 +111,6 @@ pub(super) fn common_delay(picks: &Picks) -> Option<Finding> {
     (is_line && far.0 > WIDE_RANGE * near.0 && delay > LARGE_INTERCEPT.1 * median(picks.times.iter().copied())?).then_some((
         earliest(picks)?,
         format!("the times lie on a line that leads back to {} at zero offset", format_time(delay)),
-        "that is a delay common to all picks or slow ground at the stations, and it will be imaged as the latter; take any delay off the times",
+        format!("that is a delay common to all picks or slow ground at the stations, and it will be imaged as the latter; {}", remedy(delay, taken_off)),
     ))
 }

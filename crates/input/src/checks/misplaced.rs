@@ -51,5 +51,5 @@ pub(super) fn shots(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
     } else {
         "check these shots' positions; where shots are given by number, check that each number is that of the right station"
     };
-    Some((pick, message, help))
+    Some((pick, message, help.into()))
 }

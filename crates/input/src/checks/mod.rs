@@ -30,10 +30,10 @@ const RADAR: f64 = 1e6;
 const SLOWEST_RADAR: f64 = 0.05;
 
 /// The pick to point at, what is wrong, and the remedy.
-type Finding = (usize, String, &'static str);
+type Finding = (usize, String, String);
 
-/// The doubts about the first arrivals among the picks that are used.
-pub(crate) fn findings(observations: &Observations, provenance: &Provenance) -> Vec<InputError> {
+/// The doubts about the first arrivals among the picks that are used, which have had `taken_off` their times.
+pub(crate) fn findings(observations: &Observations, provenance: &Provenance, taken_off: f64) -> Vec<InputError> {
     let picks = &*observations.picks.first_arrivals();
     let gathers = picks.survey.gathers();
     let is_line = !observations.ground.boreholes && observations.sea.is_none();
@@ -43,8 +43,9 @@ pub(crate) fn findings(observations: &Observations, provenance: &Provenance) -> 
         // The other checks of the times would only find its effects, and blame the triggers for them.
         Some(cause) => vec![Some(cause)],
         None => {
-            let near = is_line.then(|| curve::near_intercept(picks)).flatten();
-            let delay = near.or_else(|| observations.sea.is_none().then(|| curve::common_delay(picks)).flatten());
+            let near = is_line.then(|| curve::near_intercept(picks, taken_off)).flatten();
+            let delay =
+                near.or_else(|| observations.sea.is_none().then(|| curve::common_delay(picks, taken_off)).flatten());
             vec![delay, reciprocals(picks), late_shots(picks), impossible_speeds(picks)]
         }
     };
@@ -76,7 +77,7 @@ fn repeats(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
         repeated.len(),
         format_time(most)
     );
-    Some((first, message, "all are used; check the positions if the repeats are not meant"))
+    Some((first, message, "all are used; check the positions if the repeats are not meant".into()))
 }
 
 fn reciprocals(picks: &Picks) -> Option<Finding> {
@@ -92,7 +93,7 @@ fn reciprocals(picks: &Picks) -> Option<Finding> {
             pairs.len(),
             format_time(difference(worst))
         );
-        (worst.0, message, "check these picks, and the triggers of their shots")
+        (worst.0, message, "check these picks, and the triggers of their shots".into())
     })
 }
 
@@ -119,7 +120,7 @@ fn late_shots(picks: &Picks) -> Option<Finding> {
         shot_name(picks, pick),
         format_time(worst.abs())
     );
-    Some((pick, message, "the inversion solves for shot delays; correct any that you know"))
+    Some((pick, message, "the inversion solves for shot delays; correct any that you know".into()))
 }
 
 fn impossible_speeds(picks: &Picks) -> Option<Finding> {
@@ -129,7 +130,7 @@ fn impossible_speeds(picks: &Picks) -> Option<Finding> {
         picks.apparent_velocities().enumerate().filter(|(_, speed)| !possible.contains(speed)).collect();
     let &(pick, speed) = odd.first()?;
     let message = format!("{} picks have an impossible apparent velocity, here {} m/s", odd.len(), rounded(speed, 3));
-    Some((pick, message, "check their times and positions"))
+    Some((pick, message, "check their times and positions".into()))
 }
 
 fn lone_picks(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
@@ -141,5 +142,5 @@ fn lone_picks(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
     let pick = lone.first().filter(|_| !tapers)?[0];
     let others = if lone.len() > 1 { format!(", as do {} more", lone.len() - 1) } else { String::new() };
     let message = format!("{} has only one pick{others}, where most shots have {usual:.0}", shot_name(picks, pick));
-    Some((pick, message, "check the shot number on this line for a typing error"))
+    Some((pick, message, "check the shot number on this line for a typing error".into()))
 }

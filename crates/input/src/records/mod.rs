@@ -44,6 +44,8 @@ pub struct Records {
     length_unit: LengthUnit,
     /// Elevation over the z of such a table: 1, or −1 if z is depth.
     upward: f64,
+    /// What has been taken off every start time, and will be taken off those of such a table.
+    delay: f64,
 }
 
 /// The traces of one shot.
@@ -113,11 +115,15 @@ impl Records {
         let stated_elevations = stated::elevations(&files);
         doubts.extend(elevations::complete(&mut gathers, stated_elevations, picks.topography.is_some()));
         doubts.extend(late_start(&gathers));
+        gathers
+            .iter_mut()
+            .flat_map(|gather| &mut gather.channels)
+            .for_each(|channel| channel.start_time -= picks.delay);
 
         let mut checksums = files.iter().map(|file| Checksum::read(file.path)).collect::<Result<Vec<_>, _>>()?;
         checksums.extend(found.folders.iter().cloned().chain(table.iter().map(|table| table.checksum.clone())));
         let warnings = doubts.into_iter().map(Warning::Doubt).collect();
-        Ok(Self { gathers, skipped: found.skipped, warnings, checksums, length_unit, upward })
+        Ok(Self { gathers, skipped: found.skipped, warnings, checksums, length_unit, upward, delay: picks.delay })
     }
 
     /// The table for `records.geometry` that gives every trace as it now is.
@@ -127,7 +133,7 @@ impl Records {
             file: &gather.name,
             trace: channel.trace,
             ends: [end(channel.source, channel.depths[0]), end(channel.receiver, channel.depths[1])],
-            start_time: channel.start_time,
+            start_time: channel.start_time + self.delay,
         });
         geometry_csv(&rows.collect::<Vec<_>>(), self.length_unit)
     }

@@ -48,6 +48,8 @@ pub struct PickOptions {
     pub topography: Option<PathBuf>,
     /// Depth of every shot below its elevation.
     pub shot_depth: f64,
+    /// What is taken off every time, in seconds.
+    pub delay: f64,
     /// The line that map coordinates are projected onto.
     pub line: Option<MapLine>,
     /// The phases that are first arrivals.
@@ -155,6 +157,7 @@ impl Job {
             distance: keys.distance,
             topography: keys.topography.clone(),
             shot_depth: keys.shot_depth.map_or(0.0, |depth| depth.0),
+            delay: keys.delay.map_or(0.0, |delay| delay.0),
             line: self.map_line()?,
             phases: keys.phases.clone(),
             reflections: keys.reflections.clone(),
