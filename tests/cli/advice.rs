@@ -92,3 +92,18 @@ fn a_common_delay_is_suggested_and_taken_off_picks_and_records() {
     let [plain, early] = ["", "--set picks.delay=0.001"].map(|key| scratch.picks(&format!("configs/shots {key}")));
     assert_near(mean(plain["time"].clone()) - mean(early["time"].clone()), 0.001, 0.1);
 }
+
+#[test]
+fn a_time_that_many_picks_share_is_named_unless_rounding_explains_it() {
+    let noisy = |pick: usize, offset: f64| two_layers(offset) + 0.0002 * noise(pick);
+    let scratch =
+        Scratch::with("default.csv", line(|pick, _, offset| if offset < 4.0 { 0.01 } else { noisy(pick, offset) }));
+    only_doubt(&scratch, "default.csv", &["32 picks have exactly the same time, 10 ms", "from 1 m to 3 m"]);
+    scratch.write("cut.csv", line(|pick, _, offset| noisy(pick, offset).min(0.04)));
+    only_doubt(&scratch, "cut.csv", &["same time, 40 ms", "end of the record"]);
+    for (scatter, step) in [(0.0, 1e-6), (0.0, 0.001), (0.0002, 0.000_25), (0.0002, 0.001), (0.0, 0.004)] {
+        let rounded = |pick, _, offset| ((two_layers(offset) + scatter * noise(pick)) / step).ceil() * step;
+        scratch.write("rounded.csv", line(rounded));
+        assert!(!scratch.json("check rounded.csv").to_string().contains("same time"), "{scatter} {step}");
+    }
+}

@@ -2,6 +2,7 @@
 
 mod curve;
 mod misplaced;
+mod shared;
 
 use seistomo_formats::InputError;
 use seistomo_model::statistics::{extent, median, quantile, rounded};
@@ -38,7 +39,8 @@ pub(crate) fn findings(observations: &Observations, provenance: &Provenance, tak
     let gathers = picks.survey.gathers();
     let is_line = !observations.ground.boreholes && observations.sea.is_none();
     let reflections = is_line.then(|| curve::reflections(picks)).flatten();
-    let cause = reflections.or_else(|| is_line.then(|| misplaced::shots(picks, &gathers)).flatten());
+    let cause =
+        shared::time(picks).or(reflections).or_else(|| is_line.then(|| misplaced::shots(picks, &gathers)).flatten());
     let mut findings = match cause {
         // The other checks of the times would only find its effects, and blame the triggers for them.
         Some(cause) => vec![Some(cause)],
