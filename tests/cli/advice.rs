@@ -107,3 +107,16 @@ fn a_time_that_many_picks_share_is_named_unless_rounding_explains_it() {
         assert!(!scratch.json("check rounded.csv").to_string().contains("same time"), "{scatter} {step}");
     }
 }
+
+#[test]
+fn a_mislabelled_shot_is_named_with_the_place_that_its_times_show() {
+    let scratch = Scratch::new();
+    for (label, truth, words) in [(31.0, 20.0, ["x = 31 m", "at x = 20 m"]), (7.0, 14.0, ["x = 7 m", "at x = 14 m"])] {
+        let time = |pick: usize, shot: f64, _| {
+            let from = if shot == label { truth + 0.4 } else { shot };
+            two_layers((from - 2.0 * (pick % 32) as f64).abs()) + 0.0002 * noise(pick)
+        };
+        scratch.write("line.csv", line(time));
+        only_doubt(&scratch, "line.csv", &["mislabelled", words[0], words[1], &format!("skip_shots=[{label}]")]);
+    }
+}

@@ -1,7 +1,7 @@
 //! Shots that are not where the file says.
 
 use seistomo_model::Picks;
-use seistomo_model::statistics::{extent, median, rounded};
+use seistomo_model::statistics::{CAUCHY_WIDTH, extent, median, rounded};
 use seistomo_report::format_length;
 
 use super::{FULL_GATHER, Finding, shot_name};
@@ -10,6 +10,8 @@ use super::{FULL_GATHER, Finding, shot_name};
 const MIRROR_GAP: f64 = 0.15;
 /// A line is mirrored if this share of all its shots are. A few misnumbered ones land there by chance.
 const MIRRORED_SHOTS: f64 = 0.75;
+/// The time at a place is the median of this many picks around it, so that one mispick does not count.
+const AROUND: usize = 3;
 
 /// Shots whose near receivers are no earlier than their far ones.
 pub(super) fn shots(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
@@ -52,4 +54,41 @@ pub(super) fn shots(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
         "check these shots' positions; where shots are given by number, check that each number is that of the right station"
     };
     Some((pick, message, help.into()))
+}
+
+/// The earliest pick of each shot whose times show it to be elsewhere on the spread. Picks have about this `error`.
+pub(super) fn mislabelled(picks: &Picks, gathers: &[Vec<usize>], error: f64) -> Vec<usize> {
+    let survey = &picks.survey;
+    let time = |some: &[usize]| median(some.iter().map(|&pick| picks.times[pick])).unwrap_or(f64::NAN);
+    let beside_shot = |gather: &Vec<usize>| {
+        let mut by_offset = gather.clone();
+        by_offset.sort_by(|&a, &b| survey.offset(a).total_cmp(&survey.offset(b)));
+        time(&by_offset[..AROUND])
+    };
+    let full = || gathers.iter().filter(|gather| gather.len() >= FULL_GATHER);
+    let Some(usual) = median(full().map(beside_shot)) else { return Vec::new() };
+    let elsewhere = |gather: &Vec<usize>| {
+        let mut along = gather.clone();
+        along.sort_by(|&a, &b| survey.ends(a).1.x.total_cmp(&survey.ends(b).1.x));
+        let tip = along.windows(AROUND).min_by(|a, b| time(a).total_cmp(&time(b)))?;
+        // Times can fall away from a shot, as up a refractor's dip, but not to what they are right beside one.
+        let (margin, stated) = (CAUCHY_WIDTH * error, beside_shot(gather));
+        let is_tip = time(tip) < usual + margin && stated > time(tip).max(usual) + margin;
+        tip.iter().copied().min_by(|&a, &b| picks.times[a].total_cmp(&picks.times[b])).filter(|_| is_tip)
+    };
+    full().filter_map(elsewhere).collect()
+}
+
+/// Where the shot of its `earliest` pick seems to be.
+fn true_place(picks: &Picks, earliest: usize) -> String {
+    format!("its times are earliest at x = {} m, as if it were there", rounded(picks.survey.ends(earliest).1.x, 8))
+}
+
+/// The finding for the `earliest` picks that [`mislabelled`] gives.
+pub(super) fn of_mislabelled(picks: &Picks, earliest: &[usize]) -> Option<Finding> {
+    let &pick = earliest.first()?;
+    let others = if earliest.len() > 1 { format!(", as do {} more", earliest.len() - 1) } else { String::new() };
+    let message = format!("{} seems to be mislabelled{others}: {}", shot_name(picks, pick), true_place(picks, pick));
+    let x = rounded(picks.survey.ends(pick).0.x, 8);
+    Some((pick, message, format!("correct its position, or leave it out with --set 'picks.skip_shots=[{x}]'")))
 }

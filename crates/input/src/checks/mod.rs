@@ -41,7 +41,9 @@ pub(crate) fn findings(observations: &Observations, provenance: &Provenance, tak
     let reflections = is_line.then(|| curve::reflections(picks)).flatten();
     let cause =
         shared::time(picks).or(reflections).or_else(|| is_line.then(|| misplaced::shots(picks, &gathers)).flatten());
-    let mut findings = match cause {
+    let mislabelled =
+        if is_line { misplaced::mislabelled(picks, &gathers, observations.usual_error()) } else { Vec::new() };
+    let mut findings = match cause.or_else(|| misplaced::of_mislabelled(picks, &mislabelled)) {
         // The other checks of the times would only find its effects, and blame the triggers for them.
         Some(cause) => vec![Some(cause)],
         None => {
