@@ -120,3 +120,14 @@ fn a_mislabelled_shot_is_named_with_the_place_that_its_times_show() {
         only_doubt(&scratch, "line.csv", &["mislabelled", words[0], words[1], &format!("skip_shots=[{label}]")]);
     }
 }
+
+#[test]
+fn positions_that_count_like_numbers_are_questioned_until_their_unit_is_given() {
+    let row = |pick: usize| {
+        let (shot, channel) = (pick / 24, pick % 24);
+        format!("{} {} {}\n", shot + 1, channel + 1, two_layers(2.0 * (channel as f64 - shot as f64).abs()))
+    };
+    let scratch = Scratch::with("numbers.txt", (0..24 * 24).map(row).collect::<String>());
+    only_doubt(&scratch, "numbers.txt", &["sources and receivers count 1, 2, 3", "read as metres", "picks.stations"]);
+    assert!(!scratch.json("check numbers.txt --set picks.length_unit=m").to_string().contains("count 1, 2, 3"));
+}

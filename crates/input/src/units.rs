@@ -1,6 +1,6 @@
 //! Bringing a file to metres, seconds after the shot, and elevation.
 
-use seistomo_formats::{Format, InputError, PickFile, TimeUnit, Vertical};
+use seistomo_formats::{Format, InputError, PickFile, RawPick, TimeUnit, Vertical};
 use seistomo_job::{ElevationColumn, PickOptions};
 use seistomo_model::statistics::extent;
 
@@ -8,6 +8,8 @@ use seistomo_model::statistics::extent;
 const FURTHEST_ELEVATION: f64 = 12_000.0;
 /// No station is, even in a model of the crust; a northing in the wrong column is.
 const FURTHEST_STATION: f64 = 120_000.0;
+/// Two positions can be 1 and 2 by chance.
+const LEAST_COUNT: usize = 3;
 
 /// Converts the rows in place, and leaves in the file the units that they were read in.
 pub(crate) fn convert(
@@ -22,6 +24,7 @@ pub(crate) fn convert(
             "set picks.time_unit to confirm or change that",
         ));
     }
+    warnings.extend(counting(file).filter(|_| options.length_unit.is_none()));
     file.time_unit = options.time_unit.unwrap_or(file.time_unit);
     file.length_unit = options.length_unit.unwrap_or(file.length_unit);
     let (per_second, metres) = (file.time_unit.per_second(), file.length_unit.metres());
@@ -60,6 +63,29 @@ pub(crate) fn convert(
             if in_y { [station[0], 0.0, sign * station[1]] } else { [station[0], station[1], sign * station[2]] };
     }
     check_elevations(file)
+}
+
+/// The doubt about a table with no header whose positions are 1, 2, 3 and so on, as the numbers of stations are.
+fn counting(file: &PickFile) -> Option<InputError> {
+    let counts = |x: fn(&RawPick) -> f64| {
+        let mut values: Vec<f64> = file.picks.iter().map(x).collect();
+        values.sort_by(f64::total_cmp);
+        values.dedup();
+        values.len() >= LEAST_COUNT && values.iter().zip(1_u32..).all(|(&value, number)| value == f64::from(number))
+    };
+    if !matches!(file.format, Format::Positions | Format::Numbered) {
+        return None;
+    }
+    let ends = match (counts(|row| row.source[0]), counts(|row| row.receiver[0])) {
+        (true, true) => "sources and receivers",
+        (true, false) => "sources",
+        (false, true) => "receivers",
+        (false, false) => return None,
+    };
+    let message = format!("the positions of the {ends} count 1, 2, 3, as station numbers do, and were read as metres");
+    let help = "if they are numbers, put distances in their place, or head the columns shot, geophone and time and give \
+                picks.stations; if they are metres, confirm that with --set picks.length_unit=m";
+    Some(InputError::new(file.path(), message, help).on_line(file.picks.first()?.line))
 }
 
 /// Checks that the elevations of a file in metres are possible.
