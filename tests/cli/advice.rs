@@ -131,3 +131,27 @@ fn positions_that_count_like_numbers_are_questioned_until_their_unit_is_given() 
     only_doubt(&scratch, "numbers.txt", &["sources and receivers count 1, 2, 3", "read as metres", "picks.stations"]);
     assert!(!scratch.json("check numbers.txt --set picks.length_unit=m").to_string().contains("count 1, 2, 3"));
 }
+
+#[test]
+fn a_waveform_in_another_format_is_called_by_its_name() {
+    let padded = |start: &[u8]| [start, &[0; 4000]].concat();
+    let sac = |version: [u8; 4]| padded(&[&[1; 304][..], &version, &[1; 132], b"-12345  "].concat());
+    let files = [
+        ("SAC", sac(6_u32.to_le_bytes())),
+        ("SAC", sac(7_u32.to_be_bytes())),
+        ("miniSEED", padded(b"000001D NODE1  DPZXX")),
+        ("miniSEED", padded(b"MS\x03")),
+        ("SEG-D", padded(b"\x00\x12\x80\x58")),
+        ("WAV", padded(b"RIFF\x24\x08\0\0WAVEfmt ")),
+        ("GSE2", b"WID2 2026/12/24 10:00:00.000 NODE1 DPZ CM6\n".to_vec()),
+    ];
+    let scratch = examples();
+    for (format, bytes) in files {
+        scratch.write("nodes/1", &bytes);
+        for command in ["run nodes/1", "run nodes", "pick nodes/1"] {
+            scratch.refuses(command, &["nodes/1", format, "convert it to SEG-2"]);
+        }
+    }
+    scratch.copy(scratch.path("configs/shots/1.sg2").to_str().unwrap(), "nodes/2");
+    assert_warns(&scratch.json("pick nodes"), &["nodes/1", "GSE2"]);
+}

@@ -12,7 +12,7 @@ use crate::InputError;
 use crate::error::quoted;
 use crate::field::{is_missing, parse_number};
 use crate::line::Line;
-use crate::records::Listing;
+use crate::records::{Listing, foreign};
 use crate::spreadsheet::Sheet;
 
 /// The largest input file, in bytes.
@@ -96,6 +96,9 @@ impl Text {
 
     /// As [`Self::read`], for bytes already in memory.
     pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, InputError> {
+        if let Some(error) = foreign::refusal(path, bytes) {
+            return Err(error);
+        }
         let sheet = bytes.starts_with(b"PK\x03\x04").then(|| Sheet::read(path, bytes)).transpose()?;
         let decoded = sheet.as_ref().map_or_else(|| decode(bytes), |sheet| sheet.to_lines().into());
         // DOS programs end a file with Ctrl-Z, and joined files keep their byte-order marks.

@@ -6,6 +6,7 @@
 mod bytes;
 mod corrected;
 mod folder;
+pub(crate) mod foreign;
 mod geometry;
 mod picks;
 mod recognise;
@@ -21,6 +22,7 @@ use std::path::Path;
 use self::bytes::RecordFile;
 pub use self::corrected::{CorrectedRow, CorrectedTable, Standing};
 pub use self::folder::{Listing, natural_order};
+pub use self::foreign::foreign_waveform;
 pub use self::geometry::{GeometryRow, GeometryTable, StatedPosition, TraceGeometry, geometry_csv};
 pub use self::picks::{Origin, TracePick, inverted_picks_csv, picks_csv};
 use self::recognise::{Kind, recognise};
@@ -82,10 +84,10 @@ impl Record {
             Some(Kind::Seg2(order)) => seg2::read(&file, order),
             Some(Kind::Segy) => segy::read(&file),
             Some(Kind::Su(order)) => segy::read_su(&file, order),
-            None => Err(file.error(
-                "is not a SEG-2, SEG-Y or SU record",
-                "check that it is the right file and was copied whole, or export it in one of those formats",
-            )),
+            None => Err(foreign_waveform(path).unwrap_or_else(|| {
+                let help = "check that it is the right file and was copied whole, or export it in one of those formats";
+                file.error("is not a SEG-2, SEG-Y or SU record", help)
+            })),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Component, Path, PathBuf};
 
-use seistomo_formats::records::{Listing, natural_order};
+use seistomo_formats::records::{Listing, foreign_waveform, natural_order};
 use seistomo_formats::{Checksum, InputError};
 
 /// A message lists this many names.
@@ -41,7 +41,8 @@ impl Found {
             let listing = Listing::read(path)?;
             if listing.records.is_empty() {
                 let help = "name the folder that has the records themselves, since folders in it are not searched";
-                return Err(InputError::new(path, "this folder holds no SEG-2, SEG-Y or SU record", help));
+                let none = || InputError::new(path, "this folder holds no SEG-2, SEG-Y or SU record", help);
+                return Err(listing.others.iter().find_map(|other| foreign_waveform(other)).unwrap_or_else(none));
             }
             found.folders.push(listing.checksum(path));
             found.skipped.extend(listing.others);
@@ -69,6 +70,11 @@ impl Found {
             file.name = file.last_parts(count).join("/");
         }
         self.files.sort_by(|a, b| natural_order(&a.name, &b.name));
+    }
+
+    /// The first of the skipped files that is a waveform, and so probably a shot that is missing.
+    pub fn unread_waveform(&self) -> Option<InputError> {
+        self.skipped.iter().find_map(|path| foreign_waveform(path))
     }
 
     pub fn skipped_warning(&self) -> Option<InputError> {

@@ -92,7 +92,7 @@ impl Records {
         let length_unit = picks.length_unit.unwrap_or(LengthUnit::M);
         let upward = if picks.vertical == Some(Vertical::Depth) { -1.0 } else { 1.0 };
         let found = Found::search(&options.files)?;
-        let mut doubts = Vec::from_iter(found.skipped_warning());
+        let mut doubts = Vec::from_iter(found.skipped_warning().into_iter().chain(found.unread_waveform()));
         let table = options.geometry.as_deref().map(|path| GeometryTable::read(path, length_unit)).transpose()?;
         let rows = table.as_ref().map(|table| Rows::match_files(table, &found, &mut doubts)).transpose()?;
 
