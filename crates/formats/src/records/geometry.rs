@@ -5,6 +5,7 @@ use std::path::Path;
 use crate::cells::{name_field, name_in};
 use crate::columns::{ENDS, Role};
 use crate::error::quoted;
+use crate::field::is_missing;
 use crate::heading::Heading;
 use crate::table::{Row, Table};
 use crate::write::push_row;
@@ -70,8 +71,10 @@ impl GeometryTable {
         let names_file = |headings: &[Heading]| headings.iter().any(|heading| FILE.contains(&heading.name.as_str()));
         let table = Table::with_header(&text, names_file)
             .ok_or_else(|| text.error("has no header with a column `file`", COLUMNS_HELP))?;
-        let warnings = check_headings(&table)?;
-        let rows = table.rows_with_hashed().map(|row| read_row(&table, &row?, unit)).collect::<Result<Vec<_>, _>>()?;
+        let mut warnings = check_headings(&table)?;
+        let written = table.rows_with_hashed().collect::<Result<Vec<_>, _>>()?;
+        let rows = written.iter().map(|row| read_row(&table, row, unit)).collect::<Result<Vec<_>, _>>()?;
+        warnings.extend((0..table.width()).filter_map(|column| blanks(&table, &written, column)));
         if rows.is_empty() {
             return Err(text.error("has no rows under its header", "add a row for each shot or for each trace"));
         }
@@ -111,6 +114,17 @@ fn check_headings(table: &Table<'_>) -> Result<Vec<InputError>, InputError> {
     }
     let warning = || table.header_error(format!("these columns are not used: {}", unused.join(", ")), COLUMNS_HELP);
     Ok(Vec::from_iter((!unused.is_empty()).then(warning)))
+}
+
+/// The doubt about blanks in a `column` that is mostly filled. A few values among blanks are corrections, and no doubt.
+fn blanks(table: &Table<'_>, rows: &[Row<'_>], column: usize) -> Option<InputError> {
+    let heading = Some(&table.headings[column]).filter(|heading| meaning(heading).is_some())?;
+    let blank: Vec<&Row<'_>> = rows.iter().filter(|row| is_missing(row.field(column))).collect();
+    let first = blank.first().filter(|_| 2 * blank.len() <= rows.len())?;
+    let others = if blank.len() > 1 { format!(" and in {} more rows", blank.len() - 1) } else { String::new() };
+    let message =
+        format!("the column {} is blank here{others}, though it is filled in the rest", quoted(&heading.written));
+    Some(first.error(message, "fill it in, unless the job or the record's header has the right value"))
 }
 
 fn read_row(table: &Table<'_>, row: &Row<'_>, unit: LengthUnit) -> Result<GeometryRow, InputError> {

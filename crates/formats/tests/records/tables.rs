@@ -19,6 +19,13 @@ fn a_geometry_table_has_units_gaps_and_no_silent_columns() {
 }
 
 #[test]
+fn a_blank_is_named_in_a_column_that_is_mostly_filled() {
+    let text = "file,source_x,start_time\n1.dat,5,\n2.dat,,-0.02\n3.dat,9,\n";
+    let warnings = GeometryTable::read(saved(text).path(), LengthUnit::M).unwrap().warnings;
+    assert!(warnings.len() == 1 && warnings[0].line == Some(3) && warnings[0].message.contains("source_x"));
+}
+
+#[test]
 fn a_folder_lists_its_records_in_natural_order_and_its_checksum_follows_them() {
     let folder = tempfile::tempdir().unwrap();
     let record = Order::Big.trace(&[], 1, &[0; 4]);
