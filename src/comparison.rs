@@ -14,8 +14,9 @@ pub struct Comparison(Compared);
 impl Comparison {
     /// Of two or more named `sections`. Differences are from the first.
     pub fn new(sections: &[(&str, &Section)]) -> Result<Self, Error> {
-        let runs =
-            sections.iter().map(|&(name, section)| (name.to_owned(), name.to_owned(), section.0.tomogram().clone()));
+        let runs = sections.iter().map(|&(name, Section(section))| {
+            (name.to_owned(), name.to_owned(), section.tomogram().clone(), section.summary().verdict.clone())
+        });
         Compared::new(runs.map(Ok), &observe).map(Self).map_err(Error::of)
     }
 

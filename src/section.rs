@@ -115,6 +115,16 @@ impl Section {
         self.0.summary().chi2
     }
 
+    /// `good`, `fair` or `poor`; `None` for a coverage. A poor section should not be relied on.
+    pub fn verdict(&self) -> Option<&str> {
+        Some(self.0.summary().verdict.as_str()).filter(|verdict| !verdict.is_empty())
+    }
+
+    /// What the verdict rests on, the worst first.
+    pub fn verdict_reasons(&self) -> &[String] {
+        &self.0.summary().verdict_reasons
+    }
+
     /// What a user should know about the picks and the fit.
     pub fn warnings(&self) -> &[String] {
         &self.0.summary().warnings

@@ -30,3 +30,4 @@ mod support;
 mod synthetic;
 mod tables;
 mod tutorial;
+mod verdict;

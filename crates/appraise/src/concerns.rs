@@ -1,25 +1,22 @@
 //! What to be wary of in a finished inversion.
 
 use seistomo_invert::StopReason;
-use seistomo_model::statistics::{median, rms, robust_spread};
 use seistomo_model::{Point, Tomogram};
 use seistomo_rays::Method;
 use seistomo_strategy::Inversion;
 
-/// The picks are not fitted if their residuals are this many times their errors: beyond any doubt about the errors.
-const POOR_FIT: f64 = 2.0;
-/// Nor are they if the median residual is this fraction of the median time, whatever their errors.
-const USELESS_FIT: f64 = 0.1;
+use crate::misfit::{Misfit, Terms, is_useless, scatter};
+
 /// A velocity within this factor of a bound is at it, since that is where it is eased in.
 const NEAR_BOUND: f64 = 1.02;
 /// A few cells at a bound, or a few mispicks, are ordinary. More than this fraction are not.
-const ORDINARY_SHARE: f64 = 0.02;
+pub(crate) const ORDINARY_SHARE: f64 = 0.02;
 /// A limit under this many iterations can be what stopped the fit; most inversions need fewer.
 const FEW_ITERATIONS: usize = 10;
 /// Rays that stay within this fraction of the grid's depth have not dived.
 const AT_SURFACE: f64 = 0.1;
 /// A shot delay of this many pick errors is no accident of the noise.
-const LARGE_DELAY: f64 = 3.0;
+pub(crate) const LARGE_DELAY: f64 = 3.0;
 
 /// The P-wave velocity, in m/s, of the fastest common rock near the surface (dolomite, gabbro), and that of the
 /// uppermost mantle (Christensen and Mooney, 1995, with a margin).
@@ -35,6 +32,10 @@ const RADAR: f64 = 1e6;
 pub enum Concern {
     /// The residuals, of this `rms`, are far beyond the usual `error`.
     Unfitted { rms: f64, error: f64, cause: Cause },
+    /// Most residuals are about as large as their errors, but some raise χ² to this.
+    Loose(f64),
+    /// The usual residual is this share of the usual time, and the errors are as large.
+    Scattered(f64),
     /// The limit of this many iterations ended a fit that was still improving.
     StillImproving(usize),
     /// The solver could not improve on the model after this many iterations, although it had not converged.
@@ -70,35 +71,32 @@ pub enum Cause {
     Unknown,
 }
 
-/// The residual and the error of each pick used.
-fn residuals(tomogram: &Tomogram) -> impl Iterator<Item = (f64, f64)> {
-    let entry = |pick: usize| Some((tomogram.residual(pick)?, tomogram.picks.errors.as_ref()?[pick]));
-    tomogram.used_picks().into_iter().filter_map(entry)
-}
-
-fn is_useless(tomogram: &Tomogram) -> bool {
-    let time = median(tomogram.used_picks().into_iter().map(|pick| tomogram.picks.times[pick]));
-    let residual = median(residuals(tomogram).map(|entry| entry.0.abs()));
-    residual.zip(time).is_some_and(|(residual, time)| residual > USELESS_FIT * time)
-}
-
-/// Whether the model fails to explain the picks. A `robust` fit is judged without its mispicks.
-pub fn is_unfitted(tomogram: &Tomogram, robust: bool) -> bool {
-    let normalised = residuals(tomogram).map(|(residual, error)| residual / error);
-    let scale = if robust { robust_spread(normalised).unwrap_or(0.0) } else { rms(normalised) };
-    scale > POOR_FIT || is_useless(tomogram)
+impl Concern {
+    /// Whether it counts against the verdict by itself. That weighs the fit and the mispicks in its own way, and
+    /// delays have been allowed for.
+    pub fn is_doubt(&self) -> bool {
+        !matches!(
+            self,
+            Self::Unfitted { .. } | Self::Loose(_) | Self::Scattered(_) | Self::Mispicks { .. } | Self::Delays { .. }
+        )
+    }
 }
 
 /// All that is worth a warning.
-pub fn concerns(inversion: &Inversion) -> Vec<Concern> {
+pub fn concerns(inversion: &Inversion, terms: Terms) -> Vec<Concern> {
     let Inversion { tomogram, chosen, .. } = inversion;
     let used = tomogram.used_picks().len();
     let iterations = tomogram.history.len() - 1;
     let error = tomogram.usual_error();
     let mut concerns = Vec::new();
-    if is_unfitted(tomogram, chosen.settings.robust) {
-        concerns.push(Concern::Unfitted { rms: tomogram.history[iterations].rms, error, cause: cause(inversion) });
-    } else if inversion.stop == StopReason::MaxIterations && iterations > 0 {
+    let (misfit, fit) = (Misfit::of(tomogram, terms), tomogram.history[iterations]);
+    match misfit {
+        Misfit::Within => {}
+        Misfit::Loose => concerns.push(Concern::Loose(fit.chi2)),
+        Misfit::Beyond => concerns.push(Concern::Unfitted { rms: fit.rms, error, cause: cause(inversion) }),
+        Misfit::Scattered => concerns.extend(scatter(tomogram).map(Concern::Scattered)),
+    }
+    if misfit != Misfit::Beyond && inversion.stop == StopReason::MaxIterations && iterations > 0 {
         concerns.push(Concern::StillImproving(iterations));
     }
     if inversion.stop == StopReason::NoImprovement {

@@ -1,15 +1,21 @@
-//! How far a section can be trusted: its fit, recovery tests, resolution, ensembles, and comparison of runs.
+//! How far a section can be trusted: its fit and verdict, recovery tests, resolution, ensembles, and comparison of runs.
 
 mod appraisal;
 mod compare;
 mod concerns;
 mod depth;
 mod ensemble;
+mod misfit;
 mod patterns;
+mod shots;
+mod verdict;
 
 pub use appraisal::{Appraisal, AppraisalMaps, Error, Recovery, ResolutionMethod, Stage, appraise};
 pub use compare::{CompareError, Comparison, ComparisonConcern, Extent, PairFacts, Resampled, Run, RunFacts, compare};
-pub use concerns::{Cause, Concern, concerns, is_unfitted};
+pub use concerns::{Cause, Concern, concerns};
 pub use depth::{DepthInterval, DepthTo, depth_to, rock_velocity};
 pub use ensemble::Ensemble;
+pub use misfit::{Misfit, Terms};
 pub use patterns::{Pattern, PatternKind, RECOVERED, SizeError, Test};
+pub use shots::{Oddity, oddities};
+pub use verdict::{Reason, judge};

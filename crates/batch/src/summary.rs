@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use seistomo_commands::{Error, Observer, commit};
+use seistomo_commands::{Error, Observer, commit, stored_summary};
 use seistomo_formats::cells::{as_path, as_text};
 use seistomo_formats::{InputError, Summary};
 use seistomo_report::pages::batch::{Row, html};
@@ -13,7 +13,7 @@ use crate::entry::Entry;
 use crate::record::Record;
 
 /// The columns after the swept keys.
-const TRAILING: [&str; 12] = [
+const TRAILING: [&str; 14] = [
     "picks_used",
     "cells",
     "iterations",
@@ -26,6 +26,8 @@ const TRAILING: [&str; 12] = [
     "warnings",
     "seconds",
     "reason",
+    "verdict",
+    "verdict_reasons",
 ];
 const NOT_FINISHED: &str = "it has not finished: it was stopped, or has not started; run the batch again";
 
@@ -82,7 +84,12 @@ fn write_once(batch: &Batch, records: &[Record], unfinished: bool, observer: Obs
 /// What is shown of a job. One that has not finished counts as failed.
 fn row<'a>(batch: &Batch, entry: &'a Entry, record: &'a Record) -> Row<'a> {
     let (done, ended) = (record.status == JobState::Done, record.status != JobState::Unfinished);
-    let read = || serde_json::from_slice(&std::fs::read(batch.out.join(&entry.name).join("summary.json")).ok()?).ok();
+    let folder = batch.out.join(&entry.name);
+    let read = || {
+        let written: Summary = serde_json::from_slice(&std::fs::read(folder.join("summary.json")).ok()?).ok()?;
+        // A job that an earlier release ran has no verdict yet.
+        Some(if written.verdict.is_empty() { stored_summary(&folder).unwrap_or(written) } else { written })
+    };
     Row {
         name: &entry.name,
         status: if done { JobState::Done } else { JobState::Failed }.name(),
@@ -93,6 +100,7 @@ fn row<'a>(batch: &Batch, entry: &'a Entry, record: &'a Record) -> Row<'a> {
             shot_delays: Vec::new(),
             downweighted: Vec::new(),
             set_aside: Vec::new(),
+            suspect_shots: Vec::new(),
             ..summary
         }),
         seconds: ended.then_some(record.seconds),
@@ -119,5 +127,7 @@ fn fields(entry: &Entry, row: &Row<'_>) -> Vec<String> {
     let mut fields = vec![as_path(&entry.name), row.status.into(), entry.source.display().to_string()];
     fields.extend(row.values.iter().cloned().chain(measures));
     fields.extend([row.seconds.map_or(String::new(), |seconds| seconds.to_string()), row.reason.into()]);
+    let verdict = |summary: &Summary| [summary.verdict.clone(), summary.verdict_reasons.join("; ")];
+    fields.extend(row.summary.as_ref().map(verdict).unwrap_or_default());
     fields.into_iter().map(as_text).collect()
 }

@@ -23,7 +23,8 @@ pub fn execute(command: Command, program: &Path, examples: Examples, observer: O
         Command::Run { job, out, json, overrides } => {
             let out = out.unwrap_or_else(|| default_folder(&job[0], ""));
             let inversion = commands::run(&Job::load_all(&job, &overrides.set)?, &out, observer)?;
-            if json { inversion.json().into() } else { text::inversion::fit(inversion.summary()) + &whereabouts(&out) }
+            let (fit, verdict) = (text::inversion::fit(inversion.summary()), text::verdict::line(inversion.summary()));
+            if json { inversion.json().into() } else { format!("{fit}{}verdict {verdict}\n", whereabouts(&out)) }
         }
         Command::Pick { records, out, json, overrides } => {
             let out = out.unwrap_or_else(|| default_folder(&records[0], ""));

@@ -84,7 +84,7 @@ fn open(run: &Path, overrides: &[String]) -> Result<Opened, InputError> {
         let help = "an appraisal uses the run's own settings; make a new run for others";
         return Err(InputError::new(format!("--set {other}"), "only ensemble.seed and [output] can be changed", help));
     }
-    let mut opened = Opened::new(run, overrides)?;
+    let mut opened = crate::verdict::open(run, overrides)?;
     if opened.stored.tomogram.history.is_empty() {
         let help = "simulate picks with `seistomo forward`, and run those";
         return Err(InputError::new(run, "is a coverage, and nothing was inverted", help));

@@ -9,8 +9,9 @@ use serde::Serialize;
 
 use crate::error::Error;
 use crate::explain::Blame;
-use crate::prepare::{checked, picking, read, told};
+use crate::prepare::{checked, picking, read};
 use crate::progress::{Event, Observer, warn_all};
+use crate::records::Picking;
 use crate::reply::Reply;
 
 /// What `check` found, which `docs/input.md` explains.
@@ -73,7 +74,11 @@ pub fn check(job: &Job, observer: Observer<'_>) -> Result<Reply, Error> {
         receivers: observations.read.survey.receivers().len(),
         pick_error: observations.usual_error(),
         pick_error_from: observations.errors.name(),
-        warnings: [told(picking.as_ref()), warn_all(observer, &provenance.warnings)].concat(),
+        warnings: [
+            picking.iter().flat_map(Picking::warnings).map(|warning| warning.to_string()).collect::<Vec<_>>(),
+            warn_all(observer, &provenance.warnings),
+        ]
+        .concat(),
         set_aside: provenance.set_aside(),
         format: files[0].format,
         files,

@@ -8,7 +8,7 @@ use seistomo_formats::{InputError, write};
 use seistomo_job::Job;
 use seistomo_model::Tomogram;
 use seistomo_report::{pages, text};
-use seistomo_store::{BATCH_SUMMARY, COVERAGE, Folder, Opened, RESULT, finished_jobs, keep_out};
+use seistomo_store::{BATCH_SUMMARY, COVERAGE, Folder, RESULT, finished_jobs, keep_out};
 use serde::Serialize;
 
 use crate::error::Error;
@@ -38,7 +38,9 @@ pub fn compare(paths: &[PathBuf], overrides: &[String], out: &Path, observer: Ob
         return Err(alone(paths.first().map_or(Path::new("compare"), PathBuf::as_path)).into());
     }
     let open = |(path, name): (&PathBuf, String)| {
-        Ok((name, path.display().to_string(), Opened::new(path, &[])?.stored.tomogram))
+        let opened = crate::verdict::open(path, &[])?;
+        let verdict = opened.summary().map(|summary| summary.verdict).unwrap_or_default();
+        Ok((name, path.display().to_string(), opened.stored.tomogram, verdict))
     };
     let compared = Compared::new(folders.iter().zip(names(&folders)).map(open), observer)?;
     let files = compared.write(out, overrides, observer)?;
@@ -56,11 +58,11 @@ fn alone(path: &Path) -> InputError {
 impl Compared {
     /// Of `runs`, each with its name and its path.
     pub fn new(
-        runs: impl Iterator<Item = Result<(String, String, Tomogram), Error>>,
+        runs: impl Iterator<Item = Result<(String, String, Tomogram, String), Error>>,
         observer: Observer<'_>,
     ) -> Result<Self, Error> {
         let runs: Vec<Run> = runs
-            .map(|run| run.map(|(name, path, tomogram)| Run::new(name, path, tomogram)))
+            .map(|run| run.map(|(name, path, tomogram, verdict)| Run::new(name, path, tomogram, &verdict)))
             .collect::<Result<_, _>>()?;
         let first = runs.first().map_or_else(|| "compare".into(), |run| PathBuf::from(&run.facts.path));
         if runs.len() < 2 {

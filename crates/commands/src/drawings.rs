@@ -21,9 +21,15 @@ pub enum Coordinates {
     Map,
 }
 
-pub(crate) fn pdf(tomogram: &Tomogram, job: &Job, paper: Paper, scale: Option<f64>) -> Result<Vec<u8>, Error> {
+pub(crate) fn pdf(
+    tomogram: &Tomogram,
+    job: &Job,
+    is_poor: bool,
+    paper: Paper,
+    scale: Option<f64>,
+) -> Result<Vec<u8>, Error> {
     let annotations = job.annotations()?;
-    let section = Section::new(tomogram, job.style_for(tomogram.model.grid())?, &annotations);
+    let section = Section::new(tomogram, job.style_for(tomogram.model.grid())?, &annotations, is_poor);
     let sheet = Sheet { section: &section, source: &source(job) };
     sheet.pdf(paper, scale).map_err(|error| match error {
         SheetError::Scale { size, fitting, paper: larger } => {
@@ -52,7 +58,12 @@ pub(crate) fn pdf(tomogram: &Tomogram, job: &Job, paper: Paper, scale: Option<f6
 }
 
 /// The name and the content of the file.
-pub(crate) fn dxf(tomogram: &Tomogram, job: &Job, coordinates: Coordinates) -> Result<(String, Vec<u8>), Error> {
+pub(crate) fn dxf(
+    tomogram: &Tomogram,
+    job: &Job,
+    is_poor: bool,
+    coordinates: Coordinates,
+) -> Result<(String, Vec<u8>), Error> {
     let unplaced = || {
         let help = "give the easting and northing at x = 0 and further along, in metres: \
                     --set picks.line=[[500000,4800000],[500030,4800040]]";
@@ -63,7 +74,7 @@ pub(crate) fn dxf(tomogram: &Tomogram, job: &Job, coordinates: Coordinates) -> R
         Coordinates::Map => ("section_map.dxf", Some(job.map_line()?.ok_or_else(unplaced)?)),
     };
     let annotations = job.annotations()?;
-    let section = Section::new(tomogram, job.style_for(tomogram.model.grid())?, &annotations);
+    let section = Section::new(tomogram, job.style_for(tomogram.model.grid())?, &annotations, is_poor);
     Ok((name.into(), section.dxf(line)?))
 }
 

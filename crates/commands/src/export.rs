@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use seistomo_appraise::{DepthTo, depth_to};
 use seistomo_formats::export::{Raster, vtk_cells, vtk_rays, vtk_reflector, xyz_cells, xyz_reflector};
-use seistomo_formats::{InputError, write};
+use seistomo_formats::{InputError, Summary, write};
 use seistomo_job::Job;
 use seistomo_matrix::PathMatrix;
 use seistomo_model::statistics::rounded;
 use seistomo_model::{Point, Tomogram};
-use seistomo_report::{Files, Paper};
+use seistomo_report::{Files, Paper, text};
 use seistomo_store::{Folder, Opened};
 
 use crate::drawings::{Coordinates, dxf, pdf};
@@ -17,6 +17,7 @@ use crate::error::Error;
 use crate::explain::Blame;
 use crate::interval::complete_interval;
 use crate::progress::{Event, Observer, commit};
+use crate::verdict::open;
 
 /// Something to export.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,7 +50,7 @@ pub fn export(
     out: Option<&Path>,
     observer: Observer<'_>,
 ) -> Result<Vec<PathBuf>, Error> {
-    let mut opened = Opened::new(run, overrides)?;
+    let mut opened = open(run, overrides)?;
     if exports
         .iter()
         .any(|export| matches!(export, Export::DepthTo(_) | Export::Profile(_) | Export::Pdf(..) | Export::Dxf(_)))
@@ -59,23 +60,31 @@ pub fn export(
             observer(Event::Warning(&format!("{} has no intervals, so what rests on them is left out", run.display())));
         }
     }
+    let poor = opened.summary().ok().filter(Summary::is_poor);
+    if let Some(summary) = &poor {
+        observer(Event::Warning(&format!("{} is {}", run.display(), text::verdict::line(summary))));
+    }
     let Opened { stored, job, home, .. } = opened;
-    let files: Vec<Files> =
-        exports.iter().map(|&export| files(export, &stored.tomogram, &job)).collect::<Result<_, _>>()?;
+    let files: Vec<Files> = exports
+        .iter()
+        .map(|&export| files(export, &stored.tomogram, &job, poor.is_some()))
+        .collect::<Result<_, _>>()?;
     let mut folder = Folder::new(out.unwrap_or(&home.join("export")), &[])?;
     folder.add_all(files.into_iter().flatten())?;
     commit(folder, observer)
 }
 
-fn files(export: Export, tomogram: &Tomogram, job: &Job) -> Result<Files, Error> {
+fn files(export: Export, tomogram: &Tomogram, job: &Job, is_poor: bool) -> Result<Files, Error> {
     let Tomogram { model, coverage, .. } = tomogram;
     let line = job.map_line()?;
     let mut files = Files::new();
     let mut add = |name: &str, text: Option<String>| files.extend(text.map(|text| (name.to_owned(), text.into())));
     match export {
         Export::Netcdf(spacing) => return Ok(vec![("velocity.nc".into(), raster(tomogram, spacing)?.netcdf()?)]),
-        Export::Pdf(paper, scale) => return Ok(vec![("section.pdf".into(), pdf(tomogram, job, paper, scale)?)]),
-        Export::Dxf(coordinates) => return Ok(vec![dxf(tomogram, job, coordinates)?]),
+        Export::Pdf(paper, scale) => {
+            return Ok(vec![("section.pdf".into(), pdf(tomogram, job, is_poor, paper, scale)?)]);
+        }
+        Export::Dxf(coordinates) => return Ok(vec![dxf(tomogram, job, is_poor, coordinates)?]),
         Export::Surfer(spacing) => add("velocity.grd", Some(raster(tomogram, spacing)?.surfer())),
         Export::Xyz => {
             add("velocity.xyz", Some(xyz_cells(model, coverage, line)));

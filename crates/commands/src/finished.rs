@@ -13,6 +13,7 @@ use crate::interval::complete_interval;
 use crate::progress::{Event, Observer, commit};
 use crate::records::Picking;
 use crate::report::add_report;
+use crate::verdict::complete_verdict;
 
 /// A finished inversion or coverage.
 #[derive(Clone, Debug)]
@@ -40,6 +41,7 @@ impl Finished {
 
     fn of_opened(mut opened: Opened) -> Result<Self, Error> {
         complete_interval(&mut opened);
+        complete_verdict(&mut opened);
         let (summary, output, inputs) = (opened.summary()?, opened.job.output()?, unlisted(&opened.stored.checksums));
         Ok(Self { stored: opened.stored, summary, job: opened.job, output, inputs, picking: None })
     }

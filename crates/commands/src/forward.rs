@@ -159,7 +159,10 @@ fn add_waves(
         folder.add("field.csv", write::numbers_csv("x,z,time", rows))?;
     }
     if figure {
-        folder.add_all(Drawings::new(vec![("rays", ray_figure(model, survey, &rays, &field, style))])?.into_files())?;
+        folder.add_all(
+            Drawings::new(vec![("rays", ray_figure(model, survey, &rays, &field, style).marked_poor(scene.is_poor))])?
+                .into_files(),
+        )?;
     }
     Ok(())
 }

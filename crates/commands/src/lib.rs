@@ -23,6 +23,7 @@ mod report;
 mod run;
 mod scene;
 mod summary;
+mod verdict;
 
 pub use appraise::{AppraisalRequest, appraise};
 pub use check::{PickFormat, check, convert};
@@ -43,3 +44,4 @@ pub use reply::Reply;
 pub use report::report;
 pub use run::{init, run, vet};
 pub use seistomo_report::Paper;
+pub use verdict::stored_summary;

@@ -23,11 +23,6 @@ pub(crate) fn picking(job: &Job, out: Option<&Path>, observer: Observer<'_>) -> 
     Ok(picking)
 }
 
-/// The warnings that [`picking`] has told.
-pub(crate) fn told(picking: Option<&Picking>) -> Vec<String> {
-    picking.into_iter().flat_map(Picking::warnings).map(|warning| warning.to_string()).collect()
-}
-
 /// Reads the picks, or takes those of the `picking`, under any water that the job or its starting model has.
 pub(crate) fn read(job: &Job, options: &InputOptions, picking: Option<&Picking>) -> Result<(Input, StartModel), Error> {
     let (waters, start) = waters_and_start(options)?;

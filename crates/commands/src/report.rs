@@ -2,17 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use seistomo_appraise::is_unfitted;
 use seistomo_formats::{Stored, Summary};
 use seistomo_job::Job;
 use seistomo_report::pages::{Appraised, ResultPage};
 use seistomo_report::{Style, picks_to_trace};
-use seistomo_store::{Folder, Opened};
+use seistomo_store::Folder;
 
 use crate::error::Error;
 use crate::explain::Blame;
 use crate::interval::complete_interval;
 use crate::progress::{Observer, commit};
+use crate::records::PAGE;
+use crate::verdict::open;
 
 /// Draws the report of the result in `run` again, into `out` or beside it. Returns the files written.
 pub fn report(
@@ -21,7 +22,7 @@ pub fn report(
     out: Option<&Path>,
     observer: Observer<'_>,
 ) -> Result<Vec<PathBuf>, Error> {
-    let mut opened = Opened::new(run, overrides)?;
+    let mut opened = open(run, overrides)?;
     complete_interval(&mut opened);
     let style = opened.job.style_for(opened.stored.tomogram.model.grid())?;
     let appraised = opened.appraisal()?.map(|(summary, stored)| Appraised { summary, stored });
@@ -47,11 +48,10 @@ pub(crate) fn add_report(
     let tomogram = &stored.tomogram;
     let shown = tomogram.picks.survey.select(&picks_to_trace(tomogram));
     let rays: Vec<Vec<_>> = job.tracer().trace(&tomogram.model, &shown, |ray| ray.points().collect()).blame(job)?;
-    let unfitted = is_unfitted(tomogram, job.is_robust());
     let page = ResultPage {
         tomogram,
         summary,
-        unfitted,
+        has_gathers: folder.will_have(PAGE),
         rays: &rays,
         pick_files: sources(job),
         job: &stored.job,

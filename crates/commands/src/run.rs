@@ -5,6 +5,7 @@ use std::path::Path;
 
 use seistomo_appraise::concerns;
 use seistomo_formats::{Checksum, Stored, write};
+use seistomo_input::Warning;
 use seistomo_job::Job;
 use seistomo_model::Iteration;
 use seistomo_report::text;
@@ -13,10 +14,11 @@ use seistomo_strategy::{Checkpoint, Inversion, Plan, Step};
 
 use crate::error::Error;
 use crate::finished::Finished;
-use crate::prepare::{Prepared, picking, told};
+use crate::prepare::{Prepared, picking};
 use crate::progress::{Event, Observer, stop_requested, warn_all};
 use crate::records::{self, Picking};
 use crate::summary::summary;
+use crate::verdict::{add_verdict, shots, terms};
 
 /// Finds every fault of a job that can be found without inverting it. Of records, only the headers are read.
 pub fn vet(job: &Job) -> Result<(), Error> {
@@ -60,12 +62,12 @@ fn invert_into(job: &Job, picking: Option<&Picking>, out: &Path, observer: Obser
         Some(picking) => inputs.push(picking.checksum()),
         None => Folder::spare(out, &inputs, &[PICKS])?,
     }
-    let warnings = warn_all(observer, &provenance.warnings);
+    warn_all(observer, &provenance.warnings);
     let plan = prepared.plan(observer)?;
     let digest = job.settled(&provenance.recognised, &plan.chosen()).numerical_digest(&inputs);
     let mut checkpoints = Checkpoints::new(out, digest, prepared.output.checkpoint_interval);
     let inversion = solve(&prepared, plan, Some(&mut checkpoints), observer)?;
-    let finished = Finished::of(&prepared, inversion, warnings, observer);
+    let finished = Finished::of(&prepared, inversion, observer);
     observer(Event::Stage("writing the results"));
     finished.write(out, observer)?;
     checkpoints.finish();
@@ -118,16 +120,24 @@ impl Finished {
     pub fn new(job: &Job, observer: Observer<'_>) -> Result<Self, Error> {
         let picking = picking(job, None, observer)?;
         let prepared = Prepared::new(job, picking.as_ref())?;
-        let warnings = warn_all(observer, &prepared.checked.provenance.warnings);
+        warn_all(observer, &prepared.checked.provenance.warnings);
         let inversion = solve(&prepared, prepared.plan(observer)?, None, observer)?;
-        Ok(Self::of(&prepared, inversion, warnings, observer))
+        Ok(Self::of(&prepared, inversion, observer))
     }
 
-    fn of(prepared: &Prepared<'_>, inversion: Inversion, warnings: Vec<String>, observer: Observer<'_>) -> Self {
-        let mut warnings = [told(prepared.picking), warnings].concat();
+    /// The warnings of the input have been told, and those of the inversion are told now.
+    fn of(prepared: &Prepared<'_>, inversion: Inversion, observer: Observer<'_>) -> Self {
         let provenance = &prepared.checked.provenance;
-        warnings.extend(warn_all(observer, concerns(&inversion).iter().map(text::inversion::warning)));
-        let summary = summary(&prepared.checked, &inversion, warnings);
+        let of_input =
+            [prepared.picking.map(Picking::warnings).unwrap_or_default(), provenance.warnings.clone()].concat();
+        let mut summary = summary(&prepared.checked, &inversion, of_input.iter().map(Warning::to_string).collect());
+        let terms = terms(prepared.job, &summary);
+        let concerns = concerns(&inversion, terms);
+        summary.warnings.extend(warn_all(observer, concerns.iter().map(text::inversion::warning)));
+        let of_fit = concerns.iter().filter(|concern| concern.is_doubt()).map(text::inversion::warning);
+        let doubts: Vec<String> = of_input.iter().filter_map(Warning::doubt).chain(of_fit).collect();
+        let shots = shots(&inversion.tomogram, provenance, prepared.picking);
+        add_verdict(&mut summary, &inversion.tomogram, terms, &doubts, shots);
         let mut job = prepared.job.settled(&provenance.recognised, &inversion.chosen);
         if let Some(picking) = prepared.picking {
             job = picking.repeatable(job);

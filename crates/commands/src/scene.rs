@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use seistomo_formats::{Checksum, InputError, ModelFile};
+use seistomo_formats::{Checksum, InputError, ModelFile, Summary};
 use seistomo_input::{Input, Top, Waters, read_reflector_file};
 use seistomo_job::Job;
 use seistomo_model::{Ground, Model, Point, Polyline, Sea, Survey, Tomogram, Water};
@@ -27,6 +27,8 @@ pub(crate) struct Scene {
     pub lent_sea: Option<Sea>,
     /// Delay of each shot.
     pub delays: Vec<f64>,
+    /// Whether the model is that of a result whose verdict is poor.
+    pub is_poor: bool,
     /// The files that were read.
     pub inputs: Vec<Checksum>,
 }
@@ -86,7 +88,7 @@ impl Scene {
             inputs.extend(read.cloned());
         }
         let delays = survey.shots().iter().map(|&shot| source.delay(shot).unwrap_or(0.0)).collect();
-        Ok(Self { job, model, survey, input, lent_sea, delays, inputs })
+        Ok(Self { job, model, survey, input, lent_sea, delays, is_poor: source.is_poor(), inputs })
     }
 
     /// The error of each pair, given the predicted `times` of those that are traced.
@@ -99,7 +101,8 @@ impl Scene {
     /// What the user should know of the picks, and of so many rays `at_bottom`.
     pub fn warnings(&self, at_bottom: Option<usize>) -> impl Iterator<Item = String> {
         let of_input = self.input.iter().flat_map(|input| &input.provenance.warnings).map(ToString::to_string);
-        of_input.chain(at_bottom.map(seistomo_report::text::inversion::rays_at_bottom))
+        let poor = self.is_poor.then(|| "the verdict on the model is poor; its report says why".to_owned());
+        of_input.chain(poor).chain(at_bottom.map(seistomo_report::text::inversion::rays_at_bottom))
     }
 }
 
@@ -163,6 +166,11 @@ impl Source {
                 simulated_model(&job.geology()?, surface, water, survey, cells, &job.grid()?).blame(job)
             }
         }
+    }
+
+    fn is_poor(&self) -> bool {
+        let Self::File(ModelFile::Result(stored), _) = self else { return false };
+        serde_json::from_str(&stored.summary).is_ok_and(|summary: Summary| summary.is_poor())
     }
 
     /// The delay that a result solved for at `shot`.

@@ -43,6 +43,7 @@ pub(crate) fn summary(
             .map(downweighted)
             .collect(),
         set_aside: provenance.set_aside(),
+        ..Summary::default()
     }
 }
 

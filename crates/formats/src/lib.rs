@@ -29,7 +29,7 @@ pub use error::{InputError, PICKS_IN_MEMORY, line_word};
 pub use picks::{ColumnUse, Format, PickFile, RawPick, ReadOptions, Vertical};
 pub use result::{ModelFile, Stored};
 pub use section::{GroundPoint, read_reflector, read_topography};
-pub use summary::{Downweighted, PhaseFit, SetAside, ShotDelay, Summary};
+pub use summary::{Downweighted, PhaseFit, SetAside, ShotDelay, Summary, SuspectShot};
 pub use text::{Checksum, Text};
 pub use units::{LengthUnit, TimeUnit};
 

@@ -1,5 +1,6 @@
 //! The layout of `summary.json`, which `docs/output.md` explains.
 
+use seistomo_model::Verdict;
 use serde::{Deserialize, Serialize};
 
 /// How an inversion went. Stored results hold it, so a field that is added needs a default.
@@ -51,6 +52,36 @@ pub struct Summary {
     pub downweighted: Vec<Downweighted>,
     /// The picks that were not used.
     pub set_aside: Vec<SetAside>,
+    /// `good`, `fair` or `poor`. Empty in a coverage.
+    pub verdict: String,
+    /// What that rests on, the worst first.
+    pub verdict_reasons: Vec<String>,
+    /// The shots that stand out from the others.
+    pub suspect_shots: Vec<SuspectShot>,
+}
+
+impl Summary {
+    /// Whether its section should not be relied on.
+    pub fn is_poor(&self) -> bool {
+        self.verdict == Verdict::Poor.name()
+    }
+}
+
+/// A shot to look into.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+pub struct SuspectShot {
+    /// Its record, or its pick file.
+    pub file: String,
+    /// The line of its first pick in a pick file.
+    pub line: Option<usize>,
+    /// Its number among the gathers of records, from 1.
+    pub gather: Option<usize>,
+    /// Its distance along the line.
+    pub x: f64,
+    /// Its elevation.
+    pub z: f64,
+    /// What is odd about it.
+    pub reasons: Vec<String>,
 }
 
 /// The fit of one kind of pick.

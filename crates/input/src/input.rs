@@ -77,6 +77,7 @@ impl Input {
             phases: rows().map(|row| row.phase).collect(),
             recognised: Recognised { time_unit, length_unit, line },
             warnings: doubts.into_iter().map(Warning::Doubt).collect(),
+            mislabelled: Vec::new(),
             checksums,
             files: files.iter().map(Reading::of).collect(),
             origins: origins.collect(),
@@ -121,10 +122,8 @@ impl Input {
         let doubt = observations.doubt.map(|doubt| doubted_errors(doubt, observations.used[0], &provenance));
         let inverted = crate::surface::upside_down(&observations, &provenance).filter(|_| options.vertical.is_none());
         let unclear = crate::surface::unclear(&observations, &provenance).filter(|_| !is_surface_known);
-        let findings = checks::findings(&observations, &provenance, options.delay);
-        provenance
-            .warnings
-            .extend(doubt.into_iter().chain(inverted).chain(unclear).chain(findings).map(Warning::Doubt));
+        provenance.warnings.extend(doubt.into_iter().chain(inverted).chain(unclear).map(Warning::Doubt));
+        checks::add_findings(&observations, &mut provenance, options.delay);
         Ok(Checked { observations, provenance })
     }
 

@@ -42,6 +42,8 @@ pub struct Provenance {
     pub recognised: Recognised,
     /// What the user should know.
     pub warnings: Vec<Warning>,
+    /// A pick of each shot that seems to be elsewhere, with the words for that.
+    pub mislabelled: Vec<(usize, String)>,
     /// The files that were read.
     pub checksums: Vec<Checksum>,
     /// How each pick file was read.

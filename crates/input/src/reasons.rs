@@ -30,6 +30,12 @@ pub enum Reason {
 }
 
 impl Reason {
+    /// Whether a pick that was set aside in these `words` is one that the survey should have had. The others were never
+    /// meant to be inverted.
+    pub fn is_loss(words: &str) -> bool {
+        [Self::Invalid, Self::NotPicked, Self::NotPositive].iter().any(|reason| reason.describe() == words)
+    }
+
     /// The words that results record.
     pub fn describe(self) -> &'static str {
         match self {

@@ -30,4 +30,4 @@ pub use model::Model;
 pub use profile::{Profile, ProfileLayer};
 pub use spread::{Borehole, GeophoneLine, MOST_PAIRS, MOST_STATIONS, Spread, SpreadError, StationKinds, StationRow};
 pub use survey::{Picks, Survey};
-pub use tomogram::{Interval, Iteration, Tomogram, TradeOff};
+pub use tomogram::{Interval, Iteration, Tomogram, TradeOff, Verdict};

@@ -39,6 +39,28 @@ impl Interval {
     }
 }
 
+/// How far a section can be used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    /// It explains its picks, and nothing speaks against it.
+    Good,
+    /// It explains them on the whole, but something should be looked into.
+    Fair,
+    /// It should not be relied on.
+    Poor,
+}
+
+impl Verdict {
+    /// Its word.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Good => "good",
+            Self::Fair => "fair",
+            Self::Poor => "poor",
+        }
+    }
+}
+
 /// A velocity section with the evidence for it.
 ///
 /// The vectors that hold one value per pick follow the input, and include picks that were set aside.

@@ -7,7 +7,8 @@ use resvg::tiny_skia::{ColorU8, Pixmap, Transform};
 use resvg::usvg::{FontdbResolver, Options, Resolvers, Tree, fontdb};
 
 use crate::ReportError;
-use crate::lettering::{TEXT_SIZE, escaped};
+use crate::lettering::{TEXT_SIZE, escaped, text_width};
+use crate::text::verdict::POOR;
 
 /// The greatest width of a figure, in SVG units.
 pub(crate) const WIDTH: f64 = 1000.0;
@@ -15,6 +16,8 @@ pub(crate) const WIDTH: f64 = 1000.0;
 const RESOLUTION: f64 = 1.6;
 /// How far the middle of a digit is above its baseline, as a fraction of the size of the text.
 const HALF_DIGIT: f64 = 0.36;
+/// The height of the band over a poor section.
+pub(crate) const POOR_BAND: f64 = 2.0 * TEXT_SIZE;
 
 /// One figure.
 #[derive(Clone, Debug)]
@@ -55,6 +58,23 @@ impl Figure {
             whole.extend_to(top + figure.height);
         }
         whole
+    }
+
+    /// The same, under a band that says so if it shows a section that `is_poor`.
+    pub fn marked_poor(self, is_poor: bool) -> Self {
+        if !is_poor {
+            return self;
+        }
+        let mut marked = Self::new(self.width, POOR_BAND + self.height);
+        // A narrow figure has room for the word alone.
+        let text = if text_width(POOR) < self.width { POOR } else { "POOR" };
+        let (width, middle, baseline) = (self.width, self.width / 2.0, POOR_BAND / 2.0 + HALF_DIGIT * TEXT_SIZE);
+        marked.add(format_args!(r##"<rect width="{width}" height="{POOR_BAND}" fill="#b3261e"/>"##));
+        marked.add(format_args!(
+            r#"<text x="{middle}" y="{baseline:.1}" text-anchor="middle" fill="white">{text}</text>"#
+        ));
+        marked.insert(&self, [0.0, POOR_BAND]);
+        marked
     }
 
     pub(crate) fn width(&self) -> f64 {

@@ -1,10 +1,12 @@
 //! The lines of a section, in metres: what a figure and a drawing for CAD both show.
 
-use seistomo_appraise::{DepthInterval, depth_to};
+use seistomo_appraise::{DepthInterval, DepthTo, depth_to};
+use seistomo_model::statistics::rounded;
 use seistomo_model::{Coverage, Grid, Model, Point, Tomogram};
 
 use crate::field::{Doubt, Lattice, Smooth, evenly, pieces};
 use crate::map::Window;
+use crate::ticks::Unit;
 
 /// Steps of the lattice to a column, and the least and the most along the line: from two pixels each on a page to
 /// half a millimetre on the largest paper.
@@ -68,6 +70,8 @@ pub(crate) fn sampled_reflector(model: &Model, coverage: &Coverage) -> Vec<Vec<P
 /// Where a velocity is first reached, as `export --depth-to` gives it.
 pub(crate) struct Rock {
     pub velocity: f64,
+    /// In each column.
+    pub depths: Vec<DepthTo>,
     pub top: Vec<Vec<Point>>,
     /// The limits of its 90 % band. The second is broken where the velocity may never be reached.
     pub shallowest: Vec<Vec<Point>>,
@@ -94,6 +98,18 @@ impl Rock {
             ),
             deepest: at_depths(grid, intervals.iter().map(|interval| interval.high)),
             band: upper.chain(lower.rev()).collect(),
+            depths: found,
         })
     }
+}
+
+/// A depth and its limits, with as many digits as they can have.
+pub(crate) fn depth_words(DepthTo { depth, rays_reach, interval }: DepthTo, Unit(_, size): Unit) -> [String; 3] {
+    let number = |depth: Option<f64>| depth.map_or("–".into(), |depth| rounded(depth / size, 2).to_string());
+    let (low, high) = interval.map_or((None, None), |DepthInterval { low, high }| (Some(low), high));
+    [
+        if rays_reach || depth.is_none() { number(depth) } else { format!("({})", number(depth)) },
+        number(low),
+        number(high),
+    ]
 }

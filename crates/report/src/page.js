@@ -1,11 +1,11 @@
 // @ts-check
-// Hovering, the switches, the choice of a shot and the wipe. The page reads whole without them.
+// Hovering, the switches, the depth at a place, the choice of a shot and the wipe. The page reads whole without them.
 "use strict";
 
 /**
  * @typedef {{label: string, branches: number[][][], rays: number[][]}} Shot
  * @typedef {{length: [string, number], edges: number[], surface: number[], depths: number[],
- *   fields: [string, string, (number | null)[]][], shots: Shot[], axes: string[]}} Data
+ *   fields: [string, string, (number | null)[]][], shots: Shot[], axes: string[], rock: string[][]}} Data
  */
 
 /** @type {(id: string) => any} */
@@ -34,13 +34,32 @@ function frameOf(map) {
   return { left, top, width, height, x0, x1, z0, z1 };
 }
 
+/** @type {(x: number) => number} */
+const columnAt = (x) => Math.max(0, data.edges.findIndex((edge) => edge >= x) - 1);
+
+/** @type {(column: number) => string} The depth to rock, and how sure that is. */
+function describeRock(column) {
+  const [[depth, least, most], [symbol]] = [data.rock[column], data.length];
+  const limits = most === "–" ? `at least ${least} ${symbol}` : `${least} to ${most} ${symbol}`;
+  if (depth === "–") return `rock is not reached (90 %: ${limits})`;
+  return `rock at ${depth.replace(/[()]/g, "")} ${symbol} (90 %: ${limits})${depth.startsWith("(") ? ", below the rays" : ""}`;
+}
+
+function enableProbe() {
+  byId("place").addEventListener("input", () => {
+    const x = byId("place").valueAsNumber * data.length[1];
+    const isInside = x >= data.edges[0] && x <= data.edges[data.edges.length - 1];
+    byId("depth").textContent = isInside ? describeRock(columnAt(x)) : Number.isNaN(x) ? "" : "that is outside the section";
+  });
+}
+
 /**
  * The lines that describe the ground at a point.
  * @type {(x: number, z: number) => string[]}
  */
 function describe(x, z) {
   const { edges, surface, depths, length: [symbol, size] } = data;
-  const column = Math.max(0, edges.findIndex((edge) => edge >= x) - 1);
+  const column = columnAt(x);
   const fraction = (x - edges[column]) / (edges[column + 1] - edges[column]);
   const depth = surface[column] + fraction * (surface[column + 1] - surface[column]) - z;
   const row = depths.findIndex((boundary) => boundary > depth) - 1;
@@ -49,7 +68,8 @@ function describe(x, z) {
   if (row < 0) return [position];
   const cell = column * (depths.length - 1) + row;
   const fields = data.fields.filter((field) => field[2][cell] !== null);
-  return [`${position}, depth ${shown(depth)}`, ...fields.map(([name, unit, values]) => `${name} ${values[cell]} ${unit}`)];
+  const values = fields.map(([name, unit, values]) => `${name} ${values[cell]} ${unit}`);
+  return [`${position}, depth ${shown(depth)}`, ...values, ...(data.rock.length > 0 ? [describeRock(column)] : [])];
 }
 
 function enableHover() {
@@ -150,4 +170,5 @@ function enableWipe() {
 document.body.classList.add("live");
 enableHover();
 if (byId("explorer")) enableExplorer();
+if (byId("place")) enableProbe();
 if (byId("wipe")) enableWipe();

@@ -30,7 +30,11 @@ pub enum Block {
     /// A paragraph.
     Text(String),
     /// The paragraph to read first.
-    Verdict(String),
+    Lead(String),
+    /// The word for a section, and its reasons.
+    Verdict(String, Vec<String>),
+    /// The means to ask for the depth to rock at a place, which is given in this unit.
+    Probe(&'static str),
     /// A figure.
     Figure(String),
     /// A map, with the switches for its rays and its mask, and the choice of a shot.

@@ -23,11 +23,13 @@ pub struct Section<'a> {
     pub(crate) scale: Scale,
     pub(crate) doubt: Doubt<'a>,
     pub(crate) rock: Option<Rock>,
+    /// Whether its verdict is poor, which every drawing of it must say.
+    pub(crate) is_poor: bool,
 }
 
 impl<'a> Section<'a> {
     /// Fits the frame and the colour scale to the cells that have rays, as far as `style` leaves them open.
-    pub fn new(tomogram: &'a Tomogram, style: Style, annotations: &'a Annotations) -> Self {
+    pub fn new(tomogram: &'a Tomogram, style: Style, annotations: &'a Annotations, is_poor: bool) -> Self {
         let (model, coverage, grid) = (&tomogram.model, &tomogram.coverage, tomogram.model.grid());
         let reflector = model.reflector().into_iter().flat_map(|line| line.points()).map(|&point| grid.depth_of(point));
         let depths = reflector.chain(annotations.boreholes.iter().map(Borehole::depth)).chain([coverage.deepest(grid)]);
@@ -43,6 +45,7 @@ impl<'a> Section<'a> {
             scale: Scale::velocity(velocities, style, window.size()[0]),
             doubt: Doubt::new(grid, coverage, tomogram.interval.as_ref(), style.fade_beyond),
             rock: rock.and_then(|velocity| Rock::new(tomogram, velocity)),
+            is_poor,
         }
     }
 

@@ -1,5 +1,6 @@
 //! The numbers that the page's script shows on hovering, and when a shot is chosen.
 
+use seistomo_appraise::DepthTo;
 use seistomo_model::statistics::{extent, rounded};
 use seistomo_model::{Grid, Point, Tomogram};
 use serde::Serialize;
@@ -7,6 +8,7 @@ use serde::Serialize;
 use crate::Style;
 use crate::chart::time_label;
 use crate::fit::{along, branches};
+use crate::linework::depth_words;
 use crate::rays::simplified;
 use crate::ticks::Unit;
 
@@ -28,6 +30,8 @@ pub struct Viewer {
     shots: Vec<Shot>,
     /// The labels of a shot's curve.
     axes: [String; 2],
+    /// The depth to rock in each column, and its limits, as they are written. Empty if there is none.
+    rock: Vec<[String; 3]>,
     #[serde(skip)]
     stride: usize,
     #[serde(skip)]
@@ -80,6 +84,7 @@ impl Viewer {
             fields: Vec::new(),
             shots: Vec::new(),
             axes: Default::default(),
+            rock: Vec::new(),
             stride,
             style,
         }
@@ -95,6 +100,12 @@ impl Viewer {
     pub fn add_velocity(&mut self, label: impl Into<String>, velocities: &[f64]) {
         let Unit(symbol, size) = self.style.plain_units().1;
         self.add(label, symbol, &velocities.iter().map(|velocity| velocity / size).collect::<Vec<_>>());
+    }
+
+    /// Adds the depth to rock in each column.
+    pub(crate) fn add_rock(&mut self, depths: &[DepthTo]) {
+        let unit = Unit(self.length.0, self.length.1);
+        self.rock = depths.iter().step_by(self.stride).map(|&depth| depth_words(depth, unit)).collect();
     }
 
     /// Adds the shots of `tomogram`, with the `rays` of the picks that [`picks_to_trace`] gives.

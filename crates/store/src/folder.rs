@@ -112,6 +112,11 @@ impl Folder {
         self.carried_over = Some((table.sha256.clone(), carried));
     }
 
+    /// Whether there is a file of this `name`, or one has been added.
+    pub fn will_have(&self, name: &str) -> bool {
+        self.staged.iter().any(|staged| staged.name == name) || self.path.join(name).is_file()
+    }
+
     /// [`Self::add`] for each name and content.
     pub fn add_all(&mut self, files: impl IntoIterator<Item = (String, Vec<u8>)>) -> Result<(), Error> {
         files.into_iter().try_for_each(|(name, content)| self.add(&name, content))

@@ -1,6 +1,6 @@
 //! A run's measures, what two runs have in common, and a run on the grid of all.
 
-use seistomo_model::{Coverage, Grid, Model, Tomogram};
+use seistomo_model::{Coverage, Grid, Model, Tomogram, Verdict};
 use serde::Serialize;
 
 /// A share of a cell, or of an overlap, that is under these is rounding and not ground.
@@ -37,6 +37,8 @@ pub struct RunFacts {
     pub total_ray_length: f64,
     /// The same on the common grid.
     pub resampled_ray_length: Option<f64>,
+    /// Its verdict, unless it is a coverage.
+    pub verdict: Option<String>,
 }
 
 /// What two runs have in common. Areas are in m².
@@ -77,7 +79,7 @@ pub struct Resampled {
 
 impl Run {
     /// The run of a `tomogram`, with a `name` and a `path` to show.
-    pub fn new(name: String, path: String, tomogram: Tomogram) -> Self {
+    pub fn new(name: String, path: String, tomogram: Tomogram, verdict: &str) -> Self {
         let (grid, coverage) = (tomogram.model.grid(), &tomogram.coverage);
         let facts = RunFacts {
             name,
@@ -88,8 +90,14 @@ impl Run {
             deepest_ray: coverage.deepest(grid),
             total_ray_length: coverage.ray_length.iter().sum(),
             resampled_ray_length: None,
+            verdict: (!verdict.is_empty()).then(|| verdict.to_owned()),
         };
         Self { facts, model: tomogram.model, coverage: tomogram.coverage }
+    }
+
+    /// Whether it should not be relied on.
+    pub fn is_poor(&self) -> bool {
+        self.facts.verdict.as_deref() == Some(Verdict::Poor.name())
     }
 }
 

@@ -35,6 +35,8 @@ pub enum ComparisonConcern {
     TooMany { drawn: usize, runs: usize },
     /// The rays of the pair with this index share no ground.
     NoOverlap(usize),
+    /// The verdict on the run with this index is poor.
+    Poor(usize),
 }
 
 /// Why runs cannot be compared.
@@ -96,5 +98,6 @@ pub fn compare(mut runs: Vec<Run>) -> Result<Comparison, CompareError> {
     let mut concerns: Vec<_> = apart.into_iter().map(ComparisonConcern::Apart).collect();
     concerns.extend(too_many.then_some(ComparisonConcern::TooMany { drawn: MOST_DRAWN, runs: related.len() }));
     concerns.extend((0..pairs.len()).filter(|&pair| pairs[pair].overlap_area == 0.0).map(ComparisonConcern::NoOverlap));
+    concerns.extend((0..runs.len()).filter(|&run| runs[run].is_poor()).map(ComparisonConcern::Poor));
     Ok(Comparison { runs, pairs, grid, drawn, concerns })
 }

@@ -89,8 +89,8 @@ pub(super) fn of_headers(records: &Records, picked: &Picked) -> Option<InputErro
 /// What is wrong with the line as a whole.
 pub(super) fn of_line(records: &Records, picked: &Picked) -> Vec<InputError> {
     let mut findings = Vec::from_iter(of_headers(records, picked));
-    let pairs = || records.gathers.iter().zip(&picked.gathers);
-    for (gather, _) in pairs().filter(|(_, picked)| picked.picks.iter().all(Option::is_none)) {
+    let pairs = records.gathers.iter().zip(&picked.gathers);
+    for (gather, _) in pairs.filter(|(_, picked)| picked.picks.iter().all(Option::is_none)) {
         let help = "look at it in picks.html, and check its positions and its start time";
         let offset =
             |channel: &Channel| (0..3).map(|axis| channel.source[axis] - channel.receiver[axis]).fold(0.0, f64::hypot);
@@ -99,18 +99,22 @@ pub(super) fn of_line(records: &Records, picked: &Picked) -> Vec<InputError> {
             format!("no first break can be seen, at offsets of {} to {}", format_length(least), format_length(most));
         findings.push(InputError::new(&gather.path, message, help));
     }
-    // The first gather in which each geophone is reversed, by its x.
+    findings
+}
+
+/// The geophones that are wired the other way round.
+pub(super) fn of_geophones(records: &Records, picked: &Picked) -> impl Iterator<Item = InputError> {
+    // The first gather in which each is reversed, by its x.
     let mut reversed: BTreeMap<u64, (&Gather, usize)> = BTreeMap::new();
-    for (gather, picked) in pairs() {
+    for (gather, picked) in records.gathers.iter().zip(&picked.gathers) {
         let is_mostly =
             2 * picked.are_reversed.iter().filter(|&&is_reversed| is_reversed).count() > gather.channels.len();
         for (channel, _) in gather.channels.iter().zip(&picked.are_reversed).filter(|(_, is)| **is != is_mostly) {
             reversed.entry(channel.receiver[0].to_bits()).or_insert((gather, channel.trace));
         }
     }
-    findings.extend(reversed.into_values().map(|(gather, trace)| {
+    reversed.into_values().map(|(gather, trace)| {
         let message = format!("the geophone of trace {trace} is reversed, and was picked so in every shot");
         InputError::new(&gather.path, message, "check its wiring before the next line")
-    }));
-    findings
+    })
 }

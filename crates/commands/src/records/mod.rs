@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use seistomo_formats::records::{Origin, TraceDigest, TracePick, picks_csv};
-use seistomo_formats::{Checksum, InputError};
+use seistomo_formats::{Checksum, InputError, SuspectShot};
 use seistomo_input::{Input, Records, Warning, Waters};
 use seistomo_job::{InputOptions, Job, RecordOptions};
 use seistomo_model::Survey;
@@ -22,9 +22,10 @@ use self::personal::{Correction, Corrections, LAST_WRITTEN, Target};
 use crate::error::Error;
 use crate::explain::{Blame, Explain};
 use crate::progress::{Event, Observer, commit, stop_requested};
+use crate::verdict::Shot;
 
 /// The page on which picks are corrected.
-const PAGE: &str = "picks.html";
+pub(crate) const PAGE: &str = "picks.html";
 /// The table of positions that is written for the user to correct.
 const GEOMETRY: &str = "geometry.csv";
 
@@ -112,8 +113,21 @@ impl Picking {
     /// What the user should know of the records and their picks.
     pub fn warnings(&self) -> Vec<Warning> {
         let of_line = findings::of_line(&self.records, &self.picked);
-        let doubts = self.findings.iter().flatten().chain(&self.corrections.doubts).cloned().chain(of_line);
-        self.records.warnings.iter().cloned().chain(doubts.map(Warning::Doubt)).collect()
+        let doubts = self.findings.iter().flatten().cloned().chain(of_line).map(Warning::Doubt);
+        let notes = self.corrections.doubts.iter().cloned().chain(findings::of_geophones(&self.records, &self.picked));
+        self.records.warnings.iter().cloned().chain(doubts).chain(notes.map(Warning::Note)).collect()
+    }
+
+    /// Each gather with its rows, and what was found wrong with it.
+    pub(crate) fn shots(&self) -> Vec<Shot> {
+        let mut rows = 0..;
+        let shot = |((gather, findings), number): ((&seistomo_input::Gather, &Vec<InputError>), usize)| {
+            let reasons = findings.iter().map(|finding| finding.message.clone()).collect();
+            let named =
+                SuspectShot { file: gather.name.clone(), gather: Some(number), reasons, ..SuspectShot::default() };
+            Shot { picks: rows.by_ref().take(gather.channels.len()).collect(), named }
+        };
+        self.records.gathers.iter().zip(&self.findings).zip(1..).map(shot).collect()
     }
 
     /// The valid picks, as the input of an inversion.

@@ -80,7 +80,7 @@ pub(super) fn mislabelled(picks: &Picks, gathers: &[Vec<usize>], error: f64) -> 
 }
 
 /// Where the shot of its `earliest` pick seems to be.
-fn true_place(picks: &Picks, earliest: usize) -> String {
+pub(super) fn true_place(picks: &Picks, earliest: usize) -> String {
     format!("its times are earliest at x = {} m, as if it were there", rounded(picks.survey.ends(earliest).1.x, 8))
 }
 

@@ -4,13 +4,13 @@ mod curve;
 mod misplaced;
 mod shared;
 
-use seistomo_formats::InputError;
 use seistomo_model::statistics::{extent, median, quantile, rounded};
 use seistomo_model::{Picks, Point};
 use seistomo_report::format_time;
 use seistomo_strategy::Observations;
 
 use crate::provenance::Provenance;
+use crate::warning::Warning;
 
 /// Reciprocal times disagree if they differ by this fraction of the median time.
 const RECIPROCAL_MISMATCH: f64 = 0.05;
@@ -33,8 +33,8 @@ const SLOWEST_RADAR: f64 = 0.05;
 /// The pick to point at, what is wrong, and the remedy.
 type Finding = (usize, String, String);
 
-/// The doubts about the first arrivals among the picks that are used, which have had `taken_off` their times.
-pub(crate) fn findings(observations: &Observations, provenance: &Provenance, taken_off: f64) -> Vec<InputError> {
+/// Adds the doubts about the first arrivals among the picks that are used, which have had `taken_off` their times.
+pub(crate) fn add_findings(observations: &Observations, provenance: &mut Provenance, taken_off: f64) {
     let picks = &*observations.picks.first_arrivals();
     let gathers = picks.survey.gathers();
     let is_line = !observations.ground.boreholes && observations.sea.is_none();
@@ -53,11 +53,15 @@ pub(crate) fn findings(observations: &Observations, provenance: &Provenance, tak
             vec![delay, reciprocals(picks), late_shots(picks), impossible_speeds(picks)]
         }
     };
-    findings.insert(1, repeats(picks, &gathers));
     findings.push(lone_picks(picks, &gathers));
     let first = observations.picks.survey.pairs_where(false);
-    let place = |(pick, message, help): Finding| provenance.blame(observations.used[first[pick]], message, help);
-    findings.into_iter().flatten().map(place).collect()
+    let row = |pick: usize| observations.used[first[pick]];
+    let place = |(pick, message, help): Finding| provenance.blame(row(pick), message, help);
+    let doubts = findings.into_iter().flatten().map(place).map(Warning::Doubt);
+    // Repeated blows are common. Repeats that come from a wrong position show in the fit.
+    let warnings: Vec<Warning> = doubts.chain(repeats(picks, &gathers).map(place).map(Warning::Note)).collect();
+    provenance.warnings.extend(warnings);
+    provenance.mislabelled = mislabelled.iter().map(|&pick| (row(pick), misplaced::true_place(picks, pick))).collect();
 }
 
 fn shot_name(picks: &Picks, pick: usize) -> String {

@@ -92,7 +92,8 @@ impl Records {
         let length_unit = picks.length_unit.unwrap_or(LengthUnit::M);
         let upward = if picks.vertical == Some(Vertical::Depth) { -1.0 } else { 1.0 };
         let found = Found::search(&options.files)?;
-        let mut doubts = Vec::from_iter(found.skipped_warning().into_iter().chain(found.unread_waveform()));
+        let (mut notes, mut doubts) =
+            (Vec::from_iter(found.skipped_warning()), Vec::from_iter(found.unread_waveform()));
         let table = options.geometry.as_deref().map(|path| GeometryTable::read(path, length_unit)).transpose()?;
         let rows = table.as_ref().map(|table| Rows::match_files(table, &found, &mut doubts)).transpose()?;
 
@@ -103,7 +104,7 @@ impl Records {
         if let Some(rows) = &rows {
             files.iter_mut().try_for_each(|file| rows.apply(file, picks))?;
         }
-        shots::leave_out_auxiliary(&mut files, &mut doubts);
+        shots::leave_out_auxiliary(&mut files, &mut notes);
         doubts.extend(degrees::to_local_metres(&mut files));
         doubts.extend(shots::unit_doubt(&files, picks));
 
@@ -122,7 +123,7 @@ impl Records {
 
         let mut checksums = files.iter().map(|file| Checksum::read(file.path)).collect::<Result<Vec<_>, _>>()?;
         checksums.extend(found.folders.iter().cloned().chain(table.iter().map(|table| table.checksum.clone())));
-        let warnings = doubts.into_iter().map(Warning::Doubt).collect();
+        let warnings = notes.into_iter().map(Warning::Note).chain(doubts.into_iter().map(Warning::Doubt)).collect();
         Ok(Self { gathers, skipped: found.skipped, warnings, checksums, length_unit, upward, delay: picks.delay })
     }
 

@@ -44,7 +44,7 @@ impl Input {
             error => error,
         })?;
         for warning in &mut input.provenance.warnings {
-            if let Warning::Doubt(doubt) = warning {
+            if let Warning::Doubt(doubt) | Warning::Note(doubt) = warning {
                 *doubt = at_trace(doubt.clone());
             }
         }

@@ -142,7 +142,7 @@ pub(super) fn grouped<T, K: Hash + Eq>(items: Vec<T>, key: impl Fn(&T) -> K) -> 
 }
 
 /// Removes the auxiliary traces, unless the user placed them as receivers.
-pub(super) fn leave_out_auxiliary(files: &mut [ShotFile<'_>], doubts: &mut Vec<InputError>) {
+pub(super) fn leave_out_auxiliary(files: &mut [ShotFile<'_>], notes: &mut Vec<InputError>) {
     let is_kept = |entry: &Entry| is_geophone(&entry.header) || entry.stated.receiver.x.is_some();
     let mut affected = files.iter().filter(|file| !file.entries().all(is_kept));
     if let Some(file) = affected.next() {
@@ -153,7 +153,7 @@ pub(super) fn leave_out_auxiliary(files: &mut [ShotFile<'_>], doubts: &mut Vec<I
             count => format!(", as were those of {count} more records"),
         };
         let message = format!("the traces marked as auxiliary ({}) were left out{others}", listed(numbers));
-        doubts.push(InputError::new(file.path, message, "to use one, give its receiver_x in records.geometry"));
+        notes.push(InputError::new(file.path, message, "to use one, give its receiver_x in records.geometry"));
     }
     for shot in files.iter_mut().flat_map(|file| &mut file.shots) {
         shot.entries.retain(is_kept);

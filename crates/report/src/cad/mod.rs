@@ -8,6 +8,7 @@ use self::drawing::{Colour, Drawing};
 use crate::field::pieces;
 use crate::linework::sampled_reflector;
 use crate::rays::simplified_to;
+use crate::text::verdict::POOR;
 use crate::{ReportError, Section};
 
 /// The height of text, as a fraction of the longer side of the section: 2.5 mm when that fills an A3 sheet.
@@ -86,7 +87,7 @@ impl Section<'_> {
         }
     }
 
-    /// From the top down: the title, what the numbers mean, and the labels of the ends.
+    /// From the top down: any poor verdict, the title, what the numbers mean, and the labels of the ends.
     fn add_titles(&self, drawing: &mut Drawing) {
         let (window, spacing) = (self.window, 2.0 * drawing.text_height);
         let (length, velocity) = self.style.plain_units();
@@ -100,6 +101,9 @@ impl Section<'_> {
         write(window.x.0, 2.0, &units);
         for (text, x) in self.annotations.ends.iter().flatten().zip([window.x.0, window.x.1]) {
             write(x, 1.0, text);
+        }
+        if self.is_poor {
+            drawing.text("VERDICT", Colour::Red, Point::new(window.x.0, window.z.1 + 4.0 * spacing), POOR);
         }
     }
 }

@@ -73,10 +73,11 @@ impl<'a> Maps<'a> {
         &self.comparison.runs[run.run].facts.name
     }
 
+    /// A map with no title is a pane of the wipe, which must be of one size with the others.
     fn finish(&self, mut plot: Plot<'_>, run: &Resampled, title: &str) -> Figure {
         let original = &self.comparison.runs[run.run];
         plot.reflector(&original.model, Some(&original.coverage));
-        plot.finish(title, "")
+        plot.finish(title, "").marked_poor(original.is_poor() && !title.is_empty())
     }
 
     fn coverage(&self, run: &Resampled, title: &str) -> Figure {
@@ -94,9 +95,11 @@ impl<'a> Maps<'a> {
     /// A map of `difference` from the first run for each of the others. Where there is none, the key says `missing`.
     fn against_first(&self, scale: &Scale, missing: &str, note: &str, difference: Difference) -> Figure {
         let (first, others) = (&self.comparison.drawn[0], &self.comparison.drawn[1..]);
+        let is_poor = |run: &Resampled| self.comparison.runs[run.run].is_poor();
         let map = |run: &Resampled| {
             let plot = self.map.some_cells(scale, missing, |cell| difference(first, run, cell));
             plot.finish(&format!("{} against {}", self.name(run), self.name(first)), note)
+                .marked_poor(is_poor(run) || is_poor(first))
         };
         Figure::tile(others.iter().map(map))
     }

@@ -1,5 +1,6 @@
 //! The figures and the page of each command.
 
+mod answers;
 mod appraisal;
 pub mod batch;
 pub mod comparison;

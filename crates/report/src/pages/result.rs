@@ -1,12 +1,13 @@
 //! The figures and the page of an inversion or a coverage.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rayon::prelude::*;
 use seistomo_formats::Summary;
 use seistomo_model::statistics::rounded;
 use seistomo_model::{Point, Tomogram};
 
+use super::answers::{depths, file_name, suspects};
 use super::appraisal::Appraised;
 use crate::map::Medium;
 use crate::maps::Maps;
@@ -17,8 +18,6 @@ use crate::{
     fit_figure, format_time, reciprocal_figure, residual_figure,
 };
 
-/// A χ² under this is within what errors that are known to a fifth allow.
-const GOOD_FIT: f64 = 1.5;
 /// The longest list on the page; `summary.json` has them whole.
 const MOST_LISTED: usize = 120;
 
@@ -38,8 +37,8 @@ pub struct ResultPage<'a> {
     pub tomogram: &'a Tomogram,
     /// How its inversion went.
     pub summary: &'a Summary,
-    /// Whether it fails to explain the picks.
-    pub unfitted: bool,
+    /// Whether the page of its gathers is beside this one.
+    pub has_gathers: bool,
     /// The rays of the picks that [`picks_to_trace`](crate::picks_to_trace) gives.
     pub rays: &'a [Vec<Point>],
     /// Its pick files.
@@ -57,19 +56,19 @@ pub struct ResultPage<'a> {
 impl ResultPage<'_> {
     /// The figures, and then `report.html`.
     pub fn files(&self) -> Result<Files, ReportError> {
-        let mut drawings = Drawings::new(self.figures())?;
+        let section = Section::new(self.tomogram, self.style, self.annotations, self.summary.is_poor());
+        let mut drawings = Drawings::new(self.figures(&section))?;
         let names: Vec<String> = self.pick_files.iter().map(file_name).collect();
         let source = if names.is_empty() { "Planned survey".into() } else { names.join(", ") };
         let title = self.annotations.title.clone().unwrap_or(source);
-        let page = Page { title, blocks: self.blocks(&mut drawings), viewer: Some(self.viewer()) };
+        let page = Page { title, blocks: self.blocks(&section, &mut drawings), viewer: Some(self.viewer(&section)) };
         drawings.with_page(&page)
     }
 
-    fn figures(&self) -> Vec<(&'static str, Figure)> {
+    fn figures(&self, section: &Section<'_>) -> Vec<(&'static str, Figure)> {
         let Self { tomogram, rays, appraised, style, annotations, .. } = *self;
-        let section = Section::new(tomogram, style, annotations);
         let map = section.map(Medium::Screen);
-        let maps = Maps::new(&section, &map);
+        let maps = Maps::new(section, &map);
         let inverted = !tomogram.history.is_empty();
         let drawings: [(&str, &(dyn Fn() -> Option<Figure> + Sync)); 12] = [
             ("section", &|| Some(maps.velocity(annotations.title.as_deref().unwrap_or("Velocity")))),
@@ -87,16 +86,24 @@ impl ResultPage<'_> {
         ];
         let mut figures: Vec<_> = drawings.par_iter().filter_map(|(name, draw)| Some((*name, draw()?))).collect();
         figures.extend(appraised.into_iter().flat_map(|appraised| appraised.figures(&maps)));
-        figures
+        figures.into_iter().map(|(name, figure)| (name, figure.marked_poor(section.is_poor))).collect()
     }
 
-    fn blocks(&self, drawings: &mut Drawings) -> Vec<Block> {
+    fn blocks(&self, section: &Section<'_>, drawings: &mut Drawings) -> Vec<Block> {
+        let Self { tomogram, summary, style, .. } = *self;
+        let inverted = !tomogram.history.is_empty();
+        let verdict = Block::Verdict(summary.verdict.clone(), summary.verdict_reasons.clone());
         let mut blocks = vec![
+            if inverted { verdict } else { Block::Lead("Nothing was inverted.".into()) },
             Block::Explorer(drawings.take("section").unwrap_or_default()),
-            Block::Verdict(verdict(self.tomogram, self.summary, self.unfitted, self.style)),
-            Block::Facts(facts(self.tomogram, self.summary, self.style)),
-            Block::Warnings(self.summary.warnings.clone()),
+            Block::Text(reach(tomogram, style)),
+            Block::Warnings(summary.warnings.clone()),
         ];
+        if inverted {
+            blocks.extend(depths(section));
+            blocks.extend(suspects(&summary.suspect_shots, self.has_gathers, style));
+        }
+        blocks.extend([Block::Heading("In numbers".into()), Block::Facts(facts(tomogram, summary, style))]);
         for (heading, names) in CHAPTERS {
             let figures = drawings.blocks(names);
             blocks.extend((!figures.is_empty()).then(|| Block::Heading(heading.into())));
@@ -108,7 +115,7 @@ impl ResultPage<'_> {
         blocks
     }
 
-    fn viewer(&self) -> Viewer {
+    fn viewer(&self, section: &Section<'_>) -> Viewer {
         let Self { tomogram, rays, appraised, style, .. } = *self;
         let mut viewer = Viewer::new(tomogram.model.grid(), style);
         viewer.add_velocity("velocity", &tomogram.model.velocities());
@@ -119,41 +126,21 @@ impl ResultPage<'_> {
         viewer.add("rays", "", &tomogram.coverage.hits.iter().copied().map(f64::from).collect::<Vec<_>>());
         viewer.add("ray density", "m/m²", &tomogram.coverage.ray_density);
         appraised.into_iter().for_each(|appraised| appraised.show_in(&mut viewer));
+        section.rock.iter().for_each(|rock| viewer.add_rock(&rock.depths));
         viewer.add_shots(tomogram, rays);
         viewer
     }
 }
 
-fn file_name(path: impl AsRef<Path>) -> String {
-    path.as_ref().file_name().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-/// What to take away, in plain words.
-fn verdict(tomogram: &Tomogram, summary: &Summary, unfitted: bool, style: Style) -> String {
+/// How deep and how surely the section sees, in plain words.
+fn reach(tomogram: &Tomogram, style: Style) -> String {
     let depth = style.format_length(tomogram.coverage.depth_of_investigation(tomogram.model.grid()));
-    let (rms, error) = (format_time(summary.rms), format_time(summary.pick_error));
-    let fit = match summary.chi2 {
-        _ if tomogram.history.is_empty() => {
-            return format!("These rays sample the ground to about {depth}. Nothing was inverted.");
-        }
-        _ if unfitted => {
-            format!("The model does not explain the picks: they differ by {rms} RMS, for errors of {error}.")
-        }
-        ..GOOD_FIT => format!(
-            "The model explains the picks about as well as their errors allow: {rms} RMS, for errors of {error}."
-        ),
-        _ => format!(
-            "The model explains most of the picks, but some are beyond their errors: {rms} RMS, for errors of {error}."
-        ),
-    };
-    let warnings = match summary.warnings.len() {
-        0 => "There are no warnings.".to_owned(),
-        1 => "Read the warning below.".to_owned(),
-        count => format!("Read the {count} warnings below."),
-    };
+    if tomogram.history.is_empty() {
+        return format!("These rays sample the ground to about {depth}.");
+    }
     let sure = tomogram.usual_half_width().map_or("Its intervals could not be worked out.".into(), certainty);
     format!(
-        "{fit} {sure} Rays sample the ground to about {depth}; what is hatched comes mostly from the start and the smoothing. {warnings}"
+        "{sure} Rays sample the ground to about {depth}; what is hatched comes mostly from the start and the smoothing."
     )
 }
 

@@ -9,6 +9,7 @@ use seistomo_model::statistics::rounded;
 use self::block::title_block;
 pub use self::paper::Paper;
 use self::paper::usual_scales;
+use crate::figure::POOR_BAND;
 use crate::map::{LINE, MARGINS, Medium};
 use crate::maps::Maps;
 use crate::panel::INK;
@@ -108,7 +109,8 @@ impl Sheet<'_> {
         [[long, short], [short, long]].into_iter().find_map(|size| {
             let inside = size.map(|side| side - 2.0 * MARGIN);
             let block = title_block(inside[0], self.title(), &self.boxes(paper, scale));
-            let fits = width + MARGINS <= inside[0] && height + ABOVE_AND_BELOW + block.height() <= inside[1];
+            let around = ABOVE_AND_BELOW + if self.section.is_poor { POOR_BAND } else { 0.0 };
+            let fits = width + MARGINS <= inside[0] && height + around + block.height() <= inside[1];
             (fits && width.max(height) >= SHORTEST).then(|| Layout {
                 size,
                 magnification: self.magnification(scale),
@@ -138,7 +140,7 @@ impl Sheet<'_> {
 
     fn draw(&self, Layout { size: [width, height], magnification, block }: &Layout) -> Figure {
         let map = self.section.map(Medium::Paper { magnification: *magnification, width: KEY_WIDTH });
-        let figure = Maps::new(self.section, &map).velocity("");
+        let figure = Maps::new(self.section, &map).velocity("").marked_poor(self.section.is_poor);
         let (right, bottom) = (width - MARGIN, height - MARGIN);
         let block_top = bottom - block.height();
         let mut sheet = Figure::new(*width, *height);

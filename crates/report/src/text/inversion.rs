@@ -28,6 +28,17 @@ pub fn warning(concern: &Concern) -> String {
             format_time(error),
             remedy(cause)
         ),
+        Concern::Loose(chi2) => format!(
+            "the model does not fit some of the picks, which raise chi² to {}; look at the suspect shots and the \
+             residuals in the report",
+            rounded(chi2, 3)
+        ),
+        Concern::Scattered(share) => format!(
+            "the picks scatter about the model by {} % of their usual time, and chi² hides that since their errors \
+             are as large. The likely cause is {}",
+            rounded(100.0 * share, 2),
+            remedy(Cause::Positions)
+        ),
         Concern::StillImproving(iterations) => {
             format!("the fit was still improving after {iterations} iterations; raise inversion.max_iterations")
         }

@@ -6,6 +6,7 @@ pub mod curves;
 pub mod inversion;
 pub mod layers;
 mod table;
+pub mod verdict;
 
 pub(crate) use self::table::number;
 pub use self::table::table;

@@ -1,0 +1,71 @@
+//! How well a section explains its picks.
+
+use seistomo_model::Tomogram;
+use seistomo_model::statistics::{CAUCHY_WIDTH, median, rms, robust_spread};
+
+/// Residuals of this many times their errors are beyond any doubt about the errors.
+const BEYOND_DOUBT: f64 = 2.0;
+/// Picks say little if the median residual is this fraction of the median time, whatever their errors.
+const USELESS_FIT: f64 = 0.1;
+/// Errors that are estimated from the picks are only their jitter, which smoothed or computed picks lack. A section is
+/// not condemned by such an error if it is under this fraction of the median time: about what its cells can resolve.
+const LEAST_ESTIMATE: f64 = 0.01;
+
+/// How a section was fitted.
+#[derive(Clone, Copy, Debug)]
+pub struct Terms {
+    /// Whether mispicks were down-weighted, so that they do not shape it.
+    pub is_robust: bool,
+    /// Whether the errors were given, and not estimated.
+    pub has_stated_errors: bool,
+}
+
+/// The kind of fit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Misfit {
+    /// The residuals are about as large as the errors, or smaller.
+    Within,
+    /// Most are, but some are so far beyond that χ² is.
+    Loose,
+    /// The picks that shape the section are not explained.
+    Beyond,
+    /// They are, but only since their errors are a large part of their times.
+    Scattered,
+}
+
+impl Misfit {
+    /// That of `tomogram`, which was fitted on these `terms`.
+    pub fn of(tomogram: &Tomogram, terms: Terms) -> Self {
+        let used = tomogram.used_picks();
+        let all = || used.iter().filter_map(|&pick| normalised(tomogram, pick));
+        let heeded = used.iter().filter(|&&pick| !tomogram.is_downweighted(pick));
+        let least = LEAST_ESTIMATE * median(used.iter().map(|&pick| tomogram.picks.times[pick])).unwrap_or(0.0);
+        let allowance = if terms.has_stated_errors { 1.0 } else { (least / tomogram.usual_error()).max(1.0) };
+        let is_loose = rms(all()) > BEYOND_DOUBT;
+        let is_beyond = if terms.is_robust {
+            // The median misses a part of the line that is not fitted. Its RMS is then that of a typical mispick.
+            robust_spread(all()) > Some(allowance * BEYOND_DOUBT)
+                || rms(heeded.filter_map(|&pick| normalised(tomogram, pick))) > allowance * CAUCHY_WIDTH
+        } else {
+            rms(all()) > allowance * BEYOND_DOUBT
+        };
+        let kinds = [(is_beyond, Self::Beyond), (is_useless(tomogram), Self::Scattered), (is_loose, Self::Loose)];
+        kinds.into_iter().find_map(|(applies, kind)| applies.then_some(kind)).unwrap_or(Self::Within)
+    }
+}
+
+/// The residual of a pick over its error.
+pub(crate) fn normalised(tomogram: &Tomogram, pick: usize) -> Option<f64> {
+    Some(tomogram.residual(pick)? / tomogram.picks.errors.as_ref()?[pick])
+}
+
+/// The median size of a residual over the median time.
+pub(crate) fn scatter(tomogram: &Tomogram) -> Option<f64> {
+    let used = tomogram.used_picks();
+    let residual = median(used.iter().filter_map(|&pick| Some(tomogram.residual(pick)?.abs())))?;
+    Some(residual / median(used.iter().map(|&pick| tomogram.picks.times[pick]))?)
+}
+
+pub(crate) fn is_useless(tomogram: &Tomogram) -> bool {
+    scatter(tomogram) > Some(USELESS_FIT)
+}

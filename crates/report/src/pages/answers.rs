@@ -1,0 +1,73 @@
+//! What a reader asks first after whether it fits: how deep the rock is, and which shots are suspect.
+
+use std::path::Path;
+
+use seistomo_formats::{SuspectShot, line_word};
+use seistomo_model::statistics::{extent, round_step, rounded};
+
+use crate::linework::depth_words;
+use crate::ticks::Unit;
+use crate::{Block, Entry, Section, Style};
+
+/// The table of depths has about this many places, which fit across a page.
+const PLACES: f64 = 10.0;
+
+/// The depth to rock at round places along the line, and the means to ask for any other.
+pub(super) fn depths(section: &Section<'_>) -> Vec<Block> {
+    let mut blocks = vec![Block::Heading("How deep is the rock?".into())];
+    let Some(rock) = &section.rock else {
+        let why = "No depth is given, since the section shows no rock under a slower cover, or has no intervals. \
+                   Set output.rock_velocity for the depth to a velocity of your choice.";
+        blocks.push(Block::Text(why.into()));
+        return blocks;
+    };
+    let grid = section.tomogram.model.grid();
+    let unit = section.style.length(grid.edges()[grid.columns()] - grid.edges()[0]);
+    let (left, right) = extent(section.used.stations().iter().map(|station| station.x / unit.1));
+    let step = round_step((right - left).max(grid.usual_width() / unit.1) / PLACES);
+    let places = ((left / step).ceil() as i64..=(right / step).floor() as i64).map(|count| count as f64 * step);
+
+    let mut rows =
+        [unit.label("At x"), unit.label("Depth"), "At least".into(), "At most".into()].map(|name| vec![name]);
+    for x in places {
+        let [depth, least, most] = depth_words(rock.depths[grid.column_at(x * unit.1)], unit);
+        rows.iter_mut().zip([rounded(x, 10).to_string(), depth, least, most]).for_each(|(row, word)| row.push(word));
+    }
+    let velocity = section.style.plain_units().1;
+    blocks.extend([
+        Block::Text(format!(
+            "Rock is taken to begin at {} {}; output.rock_velocity changes that. The limits are those of the 90 % \
+             interval. A depth in brackets is below the rays there, and a dash is deeper than the section shows.",
+            velocity.short_number(rock.velocity),
+            velocity.0
+        )),
+        Block::Table(rows.map(|row| row.into_iter().map(Entry::from).collect()).into()),
+        Block::Probe(unit.0),
+    ]);
+    blocks
+}
+
+/// The suspect `shots`, each with a link to its gather if the folder `has_gathers`.
+pub(super) fn suspects(shots: &[SuspectShot], has_gathers: bool, style: Style) -> [Block; 2] {
+    let Unit(symbol, size) = style.plain_units().0;
+    let row = |shot: &SuspectShot| {
+        let path = Path::new(&shot.file);
+        let text = match shot.line {
+            Some(line) => format!("{}, {} {line}", file_name(path), line_word(path)),
+            None => shot.file.clone(),
+        };
+        let link = shot.gather.filter(|_| has_gathers).map(|number| format!("picks.html#shot-{number}"));
+        let place = format!("x = {} {symbol}, z = {} {symbol}", rounded(shot.x / size, 6), rounded(shot.z / size, 5));
+        vec![Entry { text, link }, place.into(), shot.reasons.join("; ").into()]
+    };
+    let headings = ["File", "Position", "Why"].map(Entry::from).into();
+    let answer = match shots {
+        [] => Block::Text("No shot stands out from the others.".into()),
+        shots => Block::Table([headings].into_iter().chain(shots.iter().map(row)).collect()),
+    };
+    [Block::Heading("Which shots are suspect?".into()), answer]
+}
+
+pub(super) fn file_name(path: impl AsRef<Path>) -> String {
+    path.as_ref().file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
