@@ -75,6 +75,10 @@ class Section:
         Its time through the section with its shot's delay, in s. NaN if a station is outside.
     rms, chi2 : float
         The RMS residual in s, and the mean of (residual / error)², over the picks used. NaN in a coverage.
+    verdict : str or None
+        ``good``, ``fair`` or ``poor``; None in a coverage. A poor section should not be relied on.
+    verdict_reasons : list of str
+        What that rests on, the worst first.
     summary : dict
         The content of ``summary.json``, with the ``warnings``.
     """
@@ -96,10 +100,28 @@ class Section:
         self.chi2: float = self.summary.get("chi2", np.nan)
         self._stored: bytes = fields["stored"]
 
+    @property
+    def verdict(self) -> str | None:
+        return str(self._judged["verdict"]) if "verdict" in self._judged else None
+
+    @property
+    def verdict_reasons(self) -> list[str]:
+        return list(self._judged.get("verdict_reasons", []))
+
+    @cached_property
+    def _judged(self) -> dict[str, Any]:
+        """The summary, with a verdict even if the section was pickled by a release that gave none."""
+        if "verdict" in self.summary or np.isnan(self.rms):
+            return self.summary
+        with Call() as call:
+            summary: dict[str, Any] = json.loads(_native.summary(call, self._stored))
+        return summary
+
     def __repr__(self) -> str:
         (columns, rows), seen = self.velocity.shape, self.velocity[self.hits > 0]
         speeds = f"{seen.min():.0f} to {seen.max():.0f} m/s where there are rays" if seen.size else "no rays"
         fit = "traced" if np.isnan(self.rms) else f"fitted to {1e3 * self.rms:.3g} ms RMS, chi² {self.chi2:.2f}"
+        fit += f"; {self.verdict}" if self.verdict else ""
         return f"<Section: {columns} by {rows} cells, {speeds}; {self.used.sum()} picks {fit}>"
 
     def write(self, folder: PathLike) -> None:

@@ -102,6 +102,11 @@ mod native {
     }
 
     #[pyfunction]
+    fn summary(call: Call<'_>, stored: &[u8]) -> PyResult<String> {
+        call.run(|| Ok(Section::from_bytes(stored)?.json().to_owned()))
+    }
+
+    #[pyfunction]
     fn write(call: Call<'_>, stored: &[u8], folder: PathBuf) -> PyResult<()> {
         call.run(|| Section::from_bytes(stored)?.write(folder))
     }
