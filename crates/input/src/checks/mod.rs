@@ -39,19 +39,18 @@ pub(crate) fn add_findings(observations: &Observations, provenance: &mut Provena
     let gathers = picks.survey.gathers();
     let is_line = !observations.ground.boreholes && observations.sea.is_none();
     let reflections = is_line.then(|| curve::reflections(picks)).flatten();
-    let cause =
-        shared::time(picks).or(reflections).or_else(|| is_line.then(|| misplaced::shots(picks, &gathers)).flatten());
+    let cause = reflections.or_else(|| is_line.then(|| misplaced::shots(picks, &gathers)).flatten());
     let mislabelled =
         if is_line { misplaced::mislabelled(picks, &gathers, observations.usual_error()) } else { Vec::new() };
-    let mut findings = match cause.or_else(|| misplaced::of_mislabelled(picks, &mislabelled)) {
-        // The other checks of the times would only find its effects, and blame the triggers for them.
-        Some(cause) => vec![Some(cause)],
-        None => {
+    let mut findings = match (cause.or_else(|| misplaced::of_mislabelled(picks, &mislabelled)), shared::time(picks)) {
+        (None, None) => {
             let near = is_line.then(|| curve::near_intercept(picks, taken_off)).flatten();
             let delay =
                 near.or_else(|| observations.sea.is_none().then(|| curve::common_delay(picks, taken_off)).flatten());
             vec![delay, reciprocals(picks), late_shots(picks), impossible_speeds(picks)]
         }
+        // The other checks of the times would only find their effects, and blame the triggers for them.
+        (cause, shared) => vec![cause, shared],
     };
     findings.push(lone_picks(picks, &gathers));
     let first = observations.picks.survey.pairs_where(false);

@@ -6,10 +6,12 @@ use seistomo_report::{format_length, format_time};
 
 use super::{FULL_GATHER, Finding};
 
-/// A time is compared with this many of those that occur before it and after it.
+/// A time is compared with at least this many of those that occur before it and after it,
 const NEIGHBOURS: usize = 2;
+/// and with all within this fraction of it. Between the samples that most picks snap to, a few may be anywhere.
+const NEARBY: f64 = 0.1;
 /// Rounding gives neighbouring times about as many picks each. For counts of [`FULL_GATHER`] and more, chance makes
-/// one this many times the largest of four others less than once in ten thousand.
+/// one this many times the largest of four others very seldom.
 const EXCESS: usize = 3;
 
 /// The commonest time, if it stands out from its neighbours, and is shared at offsets that should differ in time.
@@ -20,7 +22,9 @@ pub(super) fn time(picks: &Picks) -> Option<Finding> {
     let offsets = |group: &[usize]| extent(group.iter().map(|&pick| picks.survey.offset(pick)));
     let stands_out = |&index: &usize| {
         let (group, time) = (groups[index], picks.times[groups[index][0]]);
-        let around = index.saturating_sub(NEIGHBOURS)..groups.len().min(index + NEIGHBOURS + 1);
+        let [from, to] = [1.0 - NEARBY, 1.0 + NEARBY]
+            .map(|factor| groups.partition_point(|other| picks.times[other[0]] < factor * time));
+        let around = from.min(index.saturating_sub(NEIGHBOURS))..to.max(groups.len().min(index + NEIGHBOURS + 1));
         let others = || around.clone().filter(|&other| other != index).map(|other| groups[other]);
         let is_common = group.len() >= FULL_GATHER && others().all(|other| group.len() > EXCESS * other.len());
         // Over level layers, or between boreholes, exact times are shared at one offset.
