@@ -73,8 +73,8 @@ pub(super) fn mislabelled(picks: &Picks, gathers: &[Vec<usize>], error: f64) -> 
         let tip = along.windows(AROUND).min_by(|a, b| time(a).total_cmp(&time(b)))?;
         // Times can fall away from a shot, as up a refractor's dip, but not to what they are right beside one.
         let (margin, stated) = (CAUCHY_WIDTH * error, beside_shot(gather));
-        let is_tip = time(tip) < usual + margin && stated > time(tip).max(usual) + margin;
-        tip.iter().copied().min_by(|&a, &b| picks.times[a].total_cmp(&picks.times[b])).filter(|_| is_tip)
+        let earliest = tip.iter().copied().min_by(|&a, &b| picks.times[a].total_cmp(&picks.times[b]))?;
+        (picks.times[earliest] < usual + margin && stated > time(tip).max(usual) + margin).then_some(earliest)
     };
     full().filter_map(elsewhere).collect()
 }
