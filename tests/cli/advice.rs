@@ -148,7 +148,7 @@ fn a_waveform_in_another_format_is_called_by_its_name() {
     let scratch = examples();
     for (format, bytes) in files {
         scratch.write("nodes/1", &bytes);
-        for command in ["run nodes/1", "run nodes", "pick nodes/1"] {
+        for command in ["run nodes/1", "run nodes", "pick nodes/1", "pick configs/shots nodes/1"] {
             scratch.refuses(command, &["nodes/1", format, "convert it to SEG-2"]);
         }
     }

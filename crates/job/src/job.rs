@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use seistomo_formats::records::is_record;
+use seistomo_formats::records::{foreign_waveform, is_record};
 use seistomo_formats::{Checksum, InputError, Text};
 use toml::{Table, Value};
 
@@ -38,6 +38,7 @@ impl Job {
             return Ok(job);
         }
         if !Self::is_file(path) {
+            foreign_waveform(path).map_or(Ok(()), Err)?;
             let mut job = Self::parse(path, "")?;
             job.keys.picks.file = Some(Files::One(path.to_owned()));
             return Ok(job);
@@ -73,7 +74,7 @@ impl Job {
                 let message = "is not a shot record or a folder, and only those can be given several at a time";
                 let help = "give the folder to have its other files skipped; to merge pick files, list them as \
                             picks.file in a job";
-                return Err(InputError::new(path, message, help));
+                return Err(foreign_waveform(path).unwrap_or_else(|| InputError::new(path, message, help)));
             }
         }
         let mut job = Self::parse(first, "")?;
