@@ -6,6 +6,7 @@ use hdf5::Result;
 use seistomo_model::Grid;
 
 use crate::InputError;
+use crate::fork::NoFork;
 use crate::image::{read_text, write_text};
 use crate::result::{CELL, new_file, open_file, write_grid};
 use crate::text::read_bytes;
@@ -35,6 +36,7 @@ pub struct StoredAppraisal {
 impl StoredAppraisal {
     /// The bytes of the file, for fields on `grid`.
     pub fn to_bytes(&self, grid: &Grid) -> Result<Vec<u8>> {
+        let _no_fork = NoFork::new();
         let mut writer = new_file()?;
         write_text(&writer.file, "summary", &self.summary)?;
         write_grid(&mut writer, grid)?;

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use seistomo_model::statistics::extent;
 use seistomo_model::{Coverage, MAX_CELLS, MapLine, Model, Point};
 
+use crate::fork::NoFork;
 use crate::image::write_text;
 use crate::netcdf::{Writer, set_fill};
 use crate::write::push_row;
@@ -47,6 +48,7 @@ impl Raster {
 
     /// A netCDF-4 grid of `velocity` and `with_rays`, as GMT and GDAL read.
     pub fn netcdf(&self) -> hdf5::Result<Vec<u8>> {
+        let _no_fork = NoFork::new();
         let mut writer = Writer::new()?;
         for (label, axis, values) in
             [(["x", "m", "distance along the line"], "X", &self.x), (["z", "m", "elevation"], "Y", &self.z)]

@@ -7,6 +7,7 @@ mod crust;
 mod error;
 pub mod export;
 mod field;
+mod fork;
 mod heading;
 mod image;
 mod integrity;

@@ -11,6 +11,7 @@ use seistomo_model::{Model, Tomogram};
 use self::read::Reader;
 pub(crate) use self::write::write_grid;
 use self::write::{write_cells, write_history, write_picks, write_reflector};
+use crate::fork::NoFork;
 use crate::image::{self, read_text, write_text};
 use crate::netcdf::Writer;
 use crate::section::read_model_table;
@@ -76,6 +77,7 @@ impl ModelFile {
 impl Stored {
     /// The bytes of the file.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let _no_fork = NoFork::new();
         let mut writer = new_file()?;
         for (name, text) in [("job", &self.job), ("summary", &self.summary), ("input_checksums", &self.checksums)] {
             write_text(&writer.file, name, text)?;
@@ -114,6 +116,7 @@ pub(crate) fn open_file<T>(
     bytes: &[u8],
     read: impl FnOnce(&Reader<'_>) -> Result<T>,
 ) -> Result<T, InputError> {
+    let _no_fork = NoFork::new();
     let damaged = |error: hdf5::Error| {
         InputError::new(
             path,
