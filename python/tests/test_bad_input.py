@@ -97,3 +97,20 @@ def test_a_missing_extra_is_named(monkeypatch):
         monkeypatch.setitem(sys.modules, module, None)
         with pytest.raises(ImportError, match=re.escape(f"seistomo[{extra}]")):
             use()
+
+
+@pytest.mark.parametrize("width", [1e-14, 1e-6, 1e-4])
+@pytest.mark.parametrize("axis", [0, 1])
+def test_a_sliver_is_refused_or_changes_no_time(axis, width):
+    def times(x, depth):
+        velocity = np.where(depth[:-1] < 6, 600, 2400)
+        return seistomo.forward(seistomo.Model(x, depth, np.tile(velocity, (len(x) - 1, 1))), line()).time
+
+    edges = [np.arange(-3.0, 68), np.arange(0.0, 21, 2)]
+    plain = times(*edges)
+    edges[axis] = np.union1d(edges[axis], edges[axis][:-1] + width)
+    if width < 1e-4:
+        with pytest.raises(seistomo.InputError, match=["column at x = -3 m", "row at depth = 0 m"][axis]):
+            times(*edges)
+    else:
+        assert np.allclose(times(*edges), plain, rtol=2e-3)

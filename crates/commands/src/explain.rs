@@ -67,7 +67,7 @@ impl Explain for seistomo_strategy::Error {
                 "grid.cell_size",
                 "use a larger grid.cell_size or grid.top_thickness, and check the stations' positions",
             ),
-            Self::GridTooLargeToInvert { .. } => at(
+            Self::GridTooLargeToInvert { .. } | Self::GridTooLargeForMemory { .. } => at(
                 "grid.cell_size",
                 "use a larger grid.cell_size, grid.top_thickness or grid.growth, and check the stations' positions",
             ),

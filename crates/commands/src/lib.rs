@@ -23,6 +23,7 @@ mod report;
 mod run;
 mod scene;
 mod summary;
+mod traceable;
 mod verdict;
 
 pub use appraise::{AppraisalRequest, appraise};

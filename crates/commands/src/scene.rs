@@ -11,6 +11,7 @@ use seistomo_strategy::{Cells, ErrorRule, planned_errors, simulated_model};
 use crate::error::Error;
 use crate::explain::Blame;
 use crate::prepare;
+use crate::traceable::check_traceable;
 
 /// A shot this near one of a stored result, in metres, is that shot and has its delay. Text files round less.
 const SAME_SHOT: f64 = 1e-3;
@@ -77,6 +78,7 @@ impl Scene {
             None => planned_survey(&job, &surface, waters.water)?,
         };
         let model = source.model(&surface, waters.water, &survey, cells)?;
+        check_traceable(model.grid(), &survey, &job)?;
         let model = with_reflector(model, &job, &survey, &mut inputs)?;
         if let Some(input) = &mut input {
             input.doubt_units();

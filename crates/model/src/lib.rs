@@ -11,6 +11,7 @@ mod ground;
 pub mod interrupt;
 mod line;
 mod map_line;
+pub mod memory;
 mod model;
 mod overlay;
 mod profile;

@@ -1,5 +1,6 @@
 //! Why the options do not suit the picks.
 
+use seistomo_model::memory::OutOfMemory;
 use seistomo_model::statistics::rounded;
 use seistomo_model::{GridError, Outside};
 
@@ -33,6 +34,8 @@ pub enum Error {
     Grid(GridError),
     #[error("a grid of {columns} columns and {rows} rows is too large to invert")]
     GridTooLargeToInvert { columns: usize, rows: usize },
+    #[error("a grid of {columns} columns and {rows} rows is too large: {cause}")]
+    GridTooLargeForMemory { columns: usize, rows: usize, cause: OutOfMemory },
     #[error("the grid ends {depth} m down, and the reflector starts as deep as {} m", rounded(*reflector, 3))]
     GridAboveReflector { depth: f64, reflector: f64 },
     #[error("{1}")]

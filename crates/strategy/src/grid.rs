@@ -1,7 +1,7 @@
 //! Sizing the grid from the survey. L stands for the longest offset.
 
 use seistomo_model::statistics::{extent, median, rounded};
-use seistomo_model::{Grid, GridDesign, Ground, Polyline, Survey};
+use seistomo_model::{Grid, GridDesign, Ground, Polyline, Survey, memory};
 
 use crate::aperture::Aperture;
 use crate::error::Error;
@@ -10,6 +10,9 @@ use crate::options::GridOptions;
 
 /// The preconditioner holds cells × rows numbers; this many take about 8 GB.
 const MOST_BAND_ENTRIES: f64 = 2.5e8;
+/// The bytes that an inversion takes for each cell, for each of those numbers, and for each column that a ray crosses:
+/// a fit to the peak memory on grids of 30,000 to 240,000 cells.
+const BYTES: [f64; 3] = [1800.0, 4.0, 50.0];
 /// The top row is at least this fraction of a column thick. Thinner ones only trap the rays in slivers.
 const THINNEST_ROW: f64 = 1e-4;
 /// Chosen sizes keep this many digits, so that they read well in a job file.
@@ -119,6 +122,13 @@ pub(crate) fn for_pilot(survey: &Survey, ground: &Ground, grid: &Grid, lowest: f
     design.build_evenly(&surface, &stations, grid.water()).map_err(Error::Grid)
 }
 
+/// About how much memory it takes to invert `survey` on `grid`.
+fn bytes_to_invert(grid: &Grid, survey: &Survey) -> f64 {
+    let crossed = (0..survey.len()).map(|pair| survey.offset(pair)).sum::<f64>() / grid.usual_width();
+    let counts = [grid.cells() as f64, grid.cells() as f64 * grid.rows() as f64, crossed];
+    counts.iter().zip(BYTES).map(|(count, bytes)| count * bytes).sum()
+}
+
 impl Layout {
     /// The `earlier` grid if it holds the stations and `options` say nothing; otherwise one that suits them.
     pub fn for_inversion(
@@ -153,6 +163,12 @@ impl Layout {
         if grid.cells() as f64 * grid.rows() as f64 > MOST_BAND_ENTRIES {
             return Err(Error::GridTooLargeToInvert { columns: grid.columns(), rows: grid.rows() });
         }
+        let (columns, rows) = (grid.columns(), grid.rows());
+        memory::check(bytes_to_invert(&grid, survey)).map_err(|cause| Error::GridTooLargeForMemory {
+            columns,
+            rows,
+            cause,
+        })?;
         match grid.first_outside(survey) {
             Some((pick, outside)) => Err(Error::PickOutside(observations.used[pick], outside)),
             None => Ok(grid),
