@@ -1,8 +1,11 @@
 """One call of the compiled part: its threads, its progress bar, its warnings and its errors."""
 
+import atexit
 import json
+import os
 import re
 import sys
+import threading
 import time
 import warnings
 from types import TracebackType
@@ -37,6 +40,31 @@ def in_python(message: str) -> str:
     return FLAG.sub(keyword, message.removeprefix("--set "))
 
 
+class Shutdown:
+    """Ends the calls of daemon threads before the interpreter does. It would kill them inside the compiled part."""
+
+    def __init__(self) -> None:
+        self.calls: set[Call] = set()
+        self.closer: int | None = None
+
+    def begin(self) -> None:
+        self.closer = threading.get_ident()
+        while self.calls:
+            time.sleep(REDRAW)
+
+    def heed(self) -> None:
+        """Ends this thread quietly once the interpreter is closing, unless it is the one that closes it."""
+        if self.closer not in (None, threading.get_ident()):
+            raise SystemExit
+
+
+SHUTDOWN = Shutdown()
+atexit.register(SHUTDOWN.begin)
+if hasattr(os, "register_at_fork"):
+    # A child has none of the threads that were making calls.
+    os.register_at_fork(after_in_child=SHUTDOWN.calls.clear)
+
+
 class Call:
     """Used as a context, directly in the function that the user called, so that warnings name the user's line."""
 
@@ -49,16 +77,26 @@ class Call:
         self.length = 0
 
     def __enter__(self) -> "Call":
+        SHUTDOWN.calls.add(self)
+        try:
+            self.heed()
+        except SystemExit:
+            SHUTDOWN.calls.discard(self)
+            raise
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+        SHUTDOWN.calls.discard(self)
         if self.length:
             print(file=sys.stderr)
         if isinstance(error, InputError):
             error.args = (in_python(str(error)),)
-        if not isinstance(error, KeyboardInterrupt):
+        if not isinstance(error, (KeyboardInterrupt, SystemExit)):
             for warning in self.warnings:
                 warnings.warn(in_python(warning), InputWarning, stacklevel=3)
+
+    def heed(self) -> None:
+        SHUTDOWN.heed()
 
     def warn(self, warning: str) -> None:
         self.warnings.append(warning)

@@ -14,7 +14,7 @@ use crate::InputError;
 /// How often signals are looked for. A person notices a tenth of a second.
 const PATIENCE: Duration = Duration::from_millis(50);
 
-/// `seistomo._call.Call`, which has the methods `stage`, `advance` and `warn`, and the attribute `threads`.
+/// `seistomo._call.Call`, which has the methods `stage`, `advance`, `warn` and `heed`, and the attribute `threads`.
 #[derive(FromPyObject)]
 pub struct Call<'py>(Bound<'py, PyAny>);
 
@@ -62,6 +62,7 @@ impl<'py> Call<'py> {
                 Err(RecvTimeoutError::Disconnected) => return Ok(()),
             }
             self.py().check_signals()?;
+            self.0.call_method0("heed")?;
         }
     }
 }

@@ -80,3 +80,12 @@ def test_the_command_has_its_exit_codes_and_gives_slurm_its_own_path(command):
     assert done.returncode == 2 and "help:" in done.stderr
     assert command("--version").split() == ["seistomo", seistomo.__version__]
     assert f"exec {program} batch" in command("batch", "ensemble.toml", "--slurm", "--dry-run")
+
+
+def test_a_section_has_its_verdict_and_a_poor_one_says_so_on_its_plot():
+    good = seistomo.invert(line())
+    with pytest.warns(seistomo.InputWarning, match="does not fit"):
+        poor = seistomo.invert(line(), picks={"error": 2e-5})
+    assert (good.verdict, poor.verdict, seistomo.coverage(good).verdict) == ("good", "poor", None)
+    assert "does not explain" in poor.verdict_reasons[0] and repr(poor).endswith("poor>")
+    assert [[text.get_text()[:4] for text in section.plot().texts] for section in (good, poor)] == [[], ["POOR"]]

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import pickle
 import signal
+import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -76,3 +77,56 @@ def test_workers_give_the_same_after_their_parent_has_used_its_threads(method):
         with pytest.raises(seistomo.InputError, match="missing.sgt"):
             pool.apply(seistomo.invert, ["missing.sgt"])
     assert all(np.array_equal(section.velocity, own.velocity) for section in sections)
+
+
+def outcome(program):
+    """The exit code and all the output of `program` in a process of its own. The limit only turns a hang into a failure."""
+    start = f"""
+import os, resource, signal, sys, threading, time
+sys.path.insert(0, {str(Path(__file__).parent)!r})
+import seistomo
+from surveys import line
+def forever(call):
+    begun = threading.Event()
+    threading.Thread(target=lambda: [(call(), begun.set()) for _ in iter(int, 1)], daemon=True).start()
+    begun.wait()
+"""
+    ended = subprocess.run([sys.executable, "-B", "-c", start + program], capture_output=True, text=True, timeout=600, check=False)
+    return ended.returncode, ended.stdout + ended.stderr
+
+
+@pytest.mark.parametrize("call", ["seistomo.invert(line())", "seistomo.open('section')"])
+def test_the_interpreter_exits_quietly_while_a_daemon_thread_is_in_a_call(call):
+    seistomo.invert(line()).write("section")
+    # An object that is slow to go keeps the interpreter closing while the thread would wake.
+    slow = "class Slow:\n    def __del__(self, sleep=time.sleep): sleep(0.3)\nsys.slow = Slow()"
+    assert outcome(f"{slow}\nforever(lambda: {call})") == (0, "")
+
+
+def test_a_child_opens_a_result_whenever_it_was_forked():
+    seistomo.invert(line()).write("section")
+    program = """
+import warnings
+warnings.simplefilter("ignore", DeprecationWarning)
+forever(lambda: seistomo.open("section"))
+for _ in range(30):
+    time.sleep(0.007)
+    if not (child := os.fork()):
+        signal.alarm(60)
+        seistomo.open("section")
+        sys.exit()
+    assert os.waitpid(child, 0)[1] == 0
+"""
+    assert outcome(program) == (0, "")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "seistomo.invert(line(), grid={'cell_size': 0.0005, 'top_thickness': 0.5}, threads=1)",
+        "seistomo.forward('shots-survey.toml', grid={'cell_size': 0.012, 'top_thickness': 0.012}, threads=1)",
+    ],
+)
+def test_a_grid_too_large_for_the_memory_is_refused(call):
+    code, output = outcome(f"resource.setrlimit(resource.RLIMIT_AS, (2_000_000_000,) * 2)\n{call}")
+    assert code == 1 and "InputError" in output and "GB of memory" in output and "grid.cell_size" in output
