@@ -39,7 +39,7 @@ fn the_verdict_follows_the_misfit_the_mispicks_the_missing_picks_and_the_warning
         (mispicked(7, 0.008), given(NOISE), "poor", "down-weighted"),
         (unpicked(4), String::new(), "fair", "57 of 288"),
         (unpicked(2), String::new(), "poor", "no usable pick"),
-        (line(|pick, _, offset| clean(pick, offset) + 0.02), String::new(), "fair", "lead back to 20"),
+        (mispicked(1, 0.0) + &format!("33,0,62,0,{}\n", two_layers(29.0)), String::new(), "fair", "only one pick"),
         (line(|pick, _, offset| two_layers(offset) * (0.3 * noise(pick)).exp()), String::new(), "poor", "scatter"),
     ];
     for (picks, settings, verdict, words) in cases {
@@ -52,6 +52,13 @@ fn the_verdict_follows_the_misfit_the_mispicks_the_missing_picks_and_the_warning
             summary["warnings"]
         );
     }
+}
+
+#[test]
+fn a_resolved_job_gets_the_verdict_of_its_run_although_it_states_the_error() {
+    let scratch = Scratch::with("exact.csv", line(|_, _, offset| two_layers(offset)));
+    let first = scratch.invert("exact.csv", "out");
+    assert_eq!(scratch.invert("out/job.toml", "again")["verdict_reasons"], first["verdict_reasons"]);
 }
 
 #[test]
@@ -87,8 +94,8 @@ fn suspect_shots_are_named_by_file_and_position() {
     assert_eq!(scratch.invert("line.csv", "out")["suspect_shots"], json!([]));
     let time = |pick: usize, shot: f64, offset: f64| match shot {
         15.0 => clean(pick, offset) + 0.003,
-        39.0 if pick % 3 == 0 => clean(pick, offset) + 0.006,
-        55.0 if pick % 4 > 0 => -1.0,
+        39.0 if pick.is_multiple_of(3) => clean(pick, offset) + 0.006,
+        55.0 if !pick.is_multiple_of(4) => -1.0,
         _ => clean(pick, offset),
     };
     scratch.write("line.csv", line(time));

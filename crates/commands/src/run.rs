@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use seistomo_appraise::concerns;
+use seistomo_appraise::{Terms, concerns};
 use seistomo_formats::{Checksum, Stored, write};
 use seistomo_input::Warning;
 use seistomo_job::Job;
@@ -18,7 +18,7 @@ use crate::prepare::{Prepared, picking};
 use crate::progress::{Event, Observer, stop_requested, warn_all};
 use crate::records::{self, Picking};
 use crate::summary::summary;
-use crate::verdict::{add_verdict, shots, terms};
+use crate::verdict::{add_verdict, shots};
 
 /// Finds every fault of a job that can be found without inverting it. Of records, only the headers are read.
 pub fn vet(job: &Job) -> Result<(), Error> {
@@ -131,7 +131,8 @@ impl Finished {
         let of_input =
             [prepared.picking.map(Picking::warnings).unwrap_or_default(), provenance.warnings.clone()].concat();
         let mut summary = summary(&prepared.checked, &inversion, of_input.iter().map(Warning::to_string).collect());
-        let terms = terms(prepared.job, &summary);
+        let has_stated_errors = prepared.checked.observations.has_stated_errors();
+        let terms = Terms { is_robust: inversion.chosen.settings.robust, has_stated_errors };
         let concerns = concerns(&inversion, terms);
         summary.warnings.extend(warn_all(observer, concerns.iter().map(text::inversion::warning)));
         let of_fit = concerns.iter().filter(|concern| concern.is_doubt()).map(text::inversion::warning);

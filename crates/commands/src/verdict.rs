@@ -5,10 +5,10 @@ use std::path::Path;
 use seistomo_appraise::{Terms, judge, oddities};
 use seistomo_formats::{InputError, Summary, SuspectShot, write};
 use seistomo_input::{Provenance, Reason};
-use seistomo_job::Job;
 use seistomo_model::Tomogram;
 use seistomo_report::text;
 use seistomo_store::Opened;
+use seistomo_strategy::Errors;
 
 use crate::records::Picking;
 use crate::report::sources;
@@ -30,11 +30,6 @@ pub(crate) fn shots(tomogram: &Tomogram, provenance: &Provenance, picking: Optio
         Shot { picks, named: SuspectShot { file, line: Some(line), reasons, ..SuspectShot::default() } }
     };
     picking.map_or_else(|| tomogram.picks.survey.gathers().into_iter().map(in_file).collect(), Picking::shots)
-}
-
-/// Those on which `job` gave the fit of `summary`.
-pub(crate) fn terms(job: &Job, summary: &Summary) -> Terms {
-    Terms { is_robust: job.is_robust(), has_stated_errors: ["file", "job"].contains(&summary.pick_error_from.as_str()) }
 }
 
 /// Completes the `summary` of a fit on these `terms`. `doubts` are the warnings that count against it.
@@ -79,7 +74,8 @@ pub(crate) fn complete_verdict(opened: &mut Opened) {
     let file = sources(job).iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ");
     let shot = |picks| Shot { picks, named: SuspectShot { file: file.clone(), ..SuspectShot::default() } };
     let shots = tomogram.picks.survey.gathers().into_iter().map(shot).collect();
-    let terms = terms(job, &summary);
+    let has_stated_errors = [Errors::Stated, Errors::Given(0.0)].map(Errors::name).contains(&&*summary.pick_error_from);
+    let terms = Terms { is_robust: job.is_robust(), has_stated_errors };
     add_verdict(&mut summary, tomogram, terms, &doubts, shots);
     opened.stored.summary = write::json(&summary);
 }

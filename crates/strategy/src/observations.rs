@@ -1,6 +1,6 @@
 //! The picks to invert, the error of each, and the ground that they were shot on.
 
-use seistomo_model::statistics::median;
+use seistomo_model::statistics::{median, rounded};
 use seistomo_model::{Ground, Picks, Polyline, Sea};
 
 use crate::error::Error;
@@ -114,6 +114,15 @@ impl Observations {
         let ground = Ground::under(sea.as_ref(), &picks.survey);
         let surface = surface.unwrap_or_else(|| ground.surface.clone());
         Ok(Self { read, used, picks, errors, doubt, ground, surface, sea })
+    }
+
+    /// Whether someone gave the errors. A resolved job gives the estimate, to three digits, and that is still one.
+    pub fn has_stated_errors(&self) -> bool {
+        match self.errors {
+            Errors::Stated => true,
+            Errors::Given(error) => rounded(estimate_error(&self.picks).error, 3) != error,
+            Errors::Estimated(_) => false,
+        }
     }
 
     /// The median error of a pick, in seconds.
