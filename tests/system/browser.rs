@@ -106,3 +106,25 @@ fn the_wipe_splits_two_maps_where_it_is_set() {
     assert_eq!(seen["names"], serde_json::json!(["sparse: ray density", "dense: ray density", "dense: velocity"]));
     assert!(seen["text"].as_str().unwrap().contains("dense: velocity 6"), "{seen}");
 }
+
+#[test]
+fn the_report_gives_the_depth_at_any_place_and_leads_to_the_gather_of_a_suspect_shot() {
+    let scratch = examples();
+    rewrite(&scratch, 7, "DELAY -0.01", "DELAY -0.02");
+    scratch.ok("run configs/shots --out out --set output.rock_velocity=1500");
+    let seen = evaluate(
+        &scratch,
+        "out/report.html",
+        "const ask = (x) => (set('place', 'value', x), byId('depth').textContent);
+        return { depth: ask(44.2), outside: ask(400), links: [...document.links].map((a) => [a.textContent, a.getAttribute('href')]) };",
+    );
+    // The example's rock is 8 m down there.
+    let numbers: Vec<f64> = seen["depth"].as_str().unwrap().split(' ').filter_map(|word| word.parse().ok()).collect();
+    assert!((numbers[0] - 8.0).abs() < 1.2 && numbers[1] < 8.0 && numbers[2] > 8.0, "{seen}");
+    assert_eq!(seen["outside"], "that is outside the section");
+    assert_eq!(seen["links"], serde_json::json!([["7.sg2", "picks.html#shot-7"]]));
+
+    let mut browser = crate::devtools::Browser::start(&scratch.path(""));
+    browser.open(&scratch.path("out/picks.html#shot-3"));
+    assert_eq!(browser.value("editor.view.gather.file"), "3.sg2");
+}

@@ -41,6 +41,16 @@ fn middle(boxes: &str, word: &str) -> [f64; 2] {
 }
 
 #[test]
+fn the_pdf_of_a_poor_section_says_so() {
+    let scratch = layered_line();
+    for (error, is_poor) in [(0.0002, false), (0.00004, true)] {
+        scratch.invert(&format!("line.csv --set picks.error={error}"), "run");
+        scratch.ok("export run --to pdf --out .");
+        assert_eq!(text(&scratch, "pdftotext", "section.pdf -").contains("POOR: do not rely"), is_poor);
+    }
+}
+
+#[test]
 fn the_pdf_is_to_scale_and_all_lines_and_text() {
     let scratch = exact();
     for smooth in [true, false] {
