@@ -33,9 +33,16 @@ fn the_verdict_follows_the_misfit_the_mispicks_the_missing_picks_and_the_warning
     let cases = [
         (mispicked(1, 0.0), String::new(), "good", "as well as their errors allow"),
         (line(|_, _, offset| two_layers(offset)), String::new(), "fair", "far beyond their errors"),
-        (mispicked(1, 0.0), "--set picks.max_offset=20".into(), "good", "as well as their errors allow"),
+        (mispicked(1, 0.0), "--set picks.max_offset=30".into(), "good", "as well as their errors allow"),
         (mispicked(1, 0.0), given(NOISE / 5.0), "poor", "does not explain the picks"),
         (mispicked(100, 0.008), given(NOISE), "fair", "far beyond their errors"),
+        (mispicked(20, 0.008), given(NOISE), "fair", "far beyond their errors"),
+        (
+            line(|pick, _, offset| clean(pick, offset) + if pick % 96 > 90 { 0.008 } else { 0.0 }),
+            given(NOISE),
+            "poor",
+            "does not explain",
+        ),
         (mispicked(7, 0.008), given(NOISE), "poor", "down-weighted"),
         (unpicked(4), String::new(), "fair", "57 of 288"),
         (unpicked(2), String::new(), "poor", "no usable pick"),

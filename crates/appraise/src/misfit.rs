@@ -10,6 +10,8 @@ const USELESS_FIT: f64 = 0.1;
 /// Errors that are estimated from the picks are only their jitter, which smoothed or computed picks lack. A section is
 /// not condemned by such an error if it is under this fraction of the median time: about what its cells can resolve.
 const LEAST_ESTIMATE: f64 = 0.01;
+/// The median of this many neighbours is not moved by two mispicks side by side, which chance often gives.
+const NEIGHBOURHOOD: usize = 5;
 
 /// How a section was fitted.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +29,7 @@ pub enum Misfit {
     Within,
     /// Most are, but some are so far beyond that χ² is.
     Loose,
-    /// The picks that shape the section are not explained.
+    /// The picks, or whole stretches of them, are not explained.
     Beyond,
     /// They are, but only since their errors are a large part of their times.
     Scattered,
@@ -38,14 +40,12 @@ impl Misfit {
     pub fn of(tomogram: &Tomogram, terms: Terms) -> Self {
         let used = tomogram.used_picks();
         let all = || used.iter().filter_map(|&pick| normalised(tomogram, pick));
-        let heeded = used.iter().filter(|&&pick| !tomogram.is_downweighted(pick));
         let least = LEAST_ESTIMATE * median(used.iter().map(|&pick| tomogram.picks.times[pick])).unwrap_or(0.0);
         let allowance = if terms.has_stated_errors { 1.0 } else { (least / tomogram.usual_error()).max(1.0) };
         let is_loose = rms(all()) > BEYOND_DOUBT;
         let is_beyond = if terms.is_robust {
-            // The median misses a part of the line that is not fitted. Its RMS is then that of a typical mispick.
-            robust_spread(all()) > Some(allowance * BEYOND_DOUBT)
-                || rms(heeded.filter_map(|&pick| normalised(tomogram, pick))) > allowance * CAUCHY_WIDTH
+            // The median misses a part of the line that is not fitted. That tells once it is as if every pick were a mispick.
+            robust_spread(all()) > Some(allowance * BEYOND_DOUBT) || coherent(tomogram) > allowance * CAUCHY_WIDTH
         } else {
             rms(all()) > allowance * BEYOND_DOUBT
         };
@@ -57,6 +57,20 @@ impl Misfit {
 /// The residual of a pick over its error.
 pub(crate) fn normalised(tomogram: &Tomogram, pick: usize) -> Option<f64> {
     Some(tomogram.residual(pick)? / tomogram.picks.errors.as_ref()?[pick])
+}
+
+/// The RMS of what neighbours on a shot's curve share of their [`normalised`] residuals. Stray mispicks add nothing to it.
+fn coherent(tomogram: &Tomogram) -> f64 {
+    let (survey, mut shared) = (&tomogram.picks.survey, Vec::new());
+    for mut gather in survey.gathers() {
+        gather.retain(|&pick| tomogram.used[pick]);
+        for curve in gather.chunk_by(|&a, &b| survey.is_reflection(a) == survey.is_reflection(b)) {
+            let residuals: Vec<f64> = curve.iter().filter_map(|&pick| normalised(tomogram, pick)).collect();
+            let runs = residuals.windows(residuals.len().clamp(1, NEIGHBOURHOOD));
+            shared.extend(runs.filter_map(|run| median(run.iter().copied())));
+        }
+    }
+    rms(shared)
 }
 
 /// The median size of a residual over the median time.
