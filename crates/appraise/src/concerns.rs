@@ -5,7 +5,7 @@ use seistomo_model::{Point, Tomogram};
 use seistomo_rays::Method;
 use seistomo_strategy::Inversion;
 
-use crate::misfit::{Misfit, Terms, is_useless, scatter};
+use crate::misfit::{BEYOND_DOUBT, Misfit, Terms, is_useless, scatter, usual_misfit};
 
 /// A velocity within this factor of a bound is at it, since that is where it is eased in.
 const NEAR_BOUND: f64 = 1.02;
@@ -67,6 +67,8 @@ pub enum Cause {
     Positions,
     /// The velocity bounds.
     Bounds,
+    /// Most picks are fitted, and some stretches of them are not.
+    SomePicks,
     /// Nothing shows.
     Unknown,
 }
@@ -156,6 +158,7 @@ fn cause(inversion: &Inversion) -> Cause {
         (inversion.rays_at_bottom.is_some(), Cause::ShallowGrid),
         (is_useless(tomogram), Cause::Positions),
         (is_at_bounds(inversion), Cause::Bounds),
+        (usual_misfit(tomogram) <= BEYOND_DOUBT, Cause::SomePicks),
     ];
     causes.into_iter().find(|cause| cause.0).map_or(Cause::Unknown, |cause| cause.1)
 }

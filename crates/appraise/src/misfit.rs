@@ -4,7 +4,7 @@ use seistomo_model::Tomogram;
 use seistomo_model::statistics::{CAUCHY_WIDTH, median, rms, robust_spread};
 
 /// Residuals of this many times their errors are beyond any doubt about the errors.
-const BEYOND_DOUBT: f64 = 2.0;
+pub(crate) const BEYOND_DOUBT: f64 = 2.0;
 /// Picks say little if the median residual is this fraction of the median time, whatever their errors.
 const USELESS_FIT: f64 = 0.1;
 /// Errors that are estimated from the picks are only their jitter, which smoothed or computed picks lack. A section is
@@ -45,7 +45,7 @@ impl Misfit {
         let is_loose = rms(all()) > BEYOND_DOUBT;
         let is_beyond = if terms.is_robust {
             // The median misses a part of the line that is not fitted. That tells once it is as if every pick were a mispick.
-            robust_spread(all()) > Some(allowance * BEYOND_DOUBT) || coherent(tomogram) > allowance * CAUCHY_WIDTH
+            usual_misfit(tomogram) > allowance * BEYOND_DOUBT || coherent(tomogram) > allowance * CAUCHY_WIDTH
         } else {
             rms(all()) > allowance * BEYOND_DOUBT
         };
@@ -57,6 +57,11 @@ impl Misfit {
 /// The residual of a pick over its error.
 pub(crate) fn normalised(tomogram: &Tomogram, pick: usize) -> Option<f64> {
     Some(tomogram.residual(pick)? / tomogram.picks.errors.as_ref()?[pick])
+}
+
+/// The robust spread of those.
+pub(crate) fn usual_misfit(tomogram: &Tomogram) -> f64 {
+    robust_spread(tomogram.used_picks().into_iter().filter_map(|pick| normalised(tomogram, pick))).unwrap_or(0.0)
 }
 
 /// The RMS of what neighbours on a shot's curve share of their [`normalised`] residuals. Stray mispicks add nothing to it.

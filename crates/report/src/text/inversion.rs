@@ -78,6 +78,7 @@ fn remedy(cause: Cause) -> &'static str {
         Cause::ShallowGrid => "a grid that is too shallow: raise grid.depth",
         Cause::Positions => "wrong station positions: see what `seistomo check` says",
         Cause::Bounds => "the velocity bounds: widen inversion.min_velocity and max_velocity",
+        Cause::SomePicks => "a wrong position or phase in a part of the picks: see the suspect shots in the report",
         Cause::Unknown => {
             "pick errors larger than assumed (picks.error), too much inversion.damping, or structure off the line"
         }
