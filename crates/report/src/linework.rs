@@ -1,7 +1,6 @@
 //! The lines of a section, in metres: what a figure and a drawing for CAD both show.
 
 use seistomo_appraise::{DepthInterval, DepthTo, depth_to};
-use seistomo_model::statistics::rounded;
 use seistomo_model::{Coverage, Grid, Model, Point, Tomogram};
 
 use crate::field::{Doubt, Lattice, Smooth, evenly, pieces};
@@ -103,9 +102,11 @@ impl Rock {
     }
 }
 
-/// A depth and its limits, with as many digits as they can have.
+/// A depth and its limits, to two or three digits.
 pub(crate) fn depth_words(DepthTo { depth, rays_reach, interval }: DepthTo, Unit(_, size): Unit) -> [String; 3] {
-    let number = |depth: Option<f64>| depth.map_or("–".into(), |depth| rounded(depth / size, 2).to_string());
+    let decimals = |depth: f64| if depth < 1.0 { 2 } else { usize::from(depth < 100.0) };
+    let number =
+        |depth: Option<f64>| depth.map_or("–".into(), |depth| format!("{:.*}", decimals(depth / size), depth / size));
     let (low, high) = interval.map_or((None, None), |DepthInterval { low, high }| (Some(low), high));
     [
         if rays_reach || depth.is_none() { number(depth) } else { format!("({})", number(depth)) },

@@ -97,12 +97,13 @@ impl ResultPage<'_> {
             if inverted { verdict } else { Block::Lead("Nothing was inverted.".into()) },
             Block::Explorer(drawings.take("section").unwrap_or_default()),
             Block::Text(reach(tomogram, style)),
-            Block::Warnings(summary.warnings.clone()),
         ];
         if inverted {
             blocks.extend(depths(section));
             blocks.extend(suspects(&summary.suspect_shots, self.has_gathers, style));
         }
+        blocks.extend((!summary.warnings.is_empty()).then(|| Block::Heading("Warnings".into())));
+        blocks.push(Block::Warnings(summary.warnings.clone()));
         blocks.extend([Block::Heading("In numbers".into()), Block::Facts(facts(tomogram, summary, style))]);
         for (heading, names) in CHAPTERS {
             let figures = drawings.blocks(names);
