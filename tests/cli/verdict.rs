@@ -79,10 +79,13 @@ fn a_poor_section_says_so_on_all_that_can_leave_its_report_and_a_good_one_does_n
 
         let (_, _, log) = scratch.call(&format!("export {run} --to dxf"));
         scratch.ok(&format!("forward {run} line.csv --out {run}-rays --set forward.figure=true"));
+        scratch.ok(&format!("coverage {run} line.csv --out {run}-rays/again"));
         let figures = std::fs::read_dir(scratch.path(run).join("figures")).unwrap().map(|entry| entry.unwrap().path());
         let mut drawings: Vec<_> = figures.filter(|path| path.extension().unwrap() == "svg").collect();
-        drawings
-            .extend(["/export/section.dxf", "-rays/figures/rays.svg"].map(|file| scratch.path(format!("{run}{file}"))));
+        drawings.extend(
+            ["/export/section.dxf", "-rays/figures/rays.svg", "-rays/again/figures/section.svg"]
+                .map(|file| scratch.path(format!("{run}{file}"))),
+        );
         assert!(drawings.len() > 10 && log.contains("is poor") == is_poor);
         for drawing in drawings {
             assert_eq!(std::fs::read_to_string(&drawing).unwrap().contains("POOR: do not"), is_poor, "{drawing:?}");

@@ -29,6 +29,7 @@ struct CoverageSummary {
     total_ray_length: f64,
     pick_error: f64,
     warnings: Vec<String>,
+    poor_model: bool,
 }
 
 /// Traces the survey in `picks` through `model`, as [`forward`](crate::forward()) takes them, and stores its coverage.
@@ -56,12 +57,12 @@ impl Finished {
 fn cover(scene: Scene, observer: Observer<'_>) -> Result<(Finished, String), Error> {
     let output = scene.job.output()?;
     let (tomogram, at_bottom) = trace(&scene)?;
-    let summary = CoverageSummary::of(&tomogram, warn_all(observer, scene.warnings(at_bottom)));
+    let summary = CoverageSummary::of(&tomogram, warn_all(observer, scene.warnings(at_bottom)), scene.is_poor);
     let job = scene.lent_sea.as_ref().map_or_else(|| scene.job.clone(), |sea| scene.job.under(sea));
     let stored = Stored { tomogram, job: job.text(), summary: write::json(&summary), checksums: listed(&scene.inputs) };
     let (area, depth) = (format_area(summary.covered_area), format_length(summary.depth_of_investigation));
     let text = format!("{} rays cover {area}, with a depth of investigation of {depth}\n", summary.rays);
-    let summary = Summary { warnings: summary.warnings, ..Summary::default() };
+    let summary = Summary { warnings: summary.warnings, poor_model: scene.is_poor, ..Summary::default() };
     Ok((Finished { stored, summary, job, output, inputs: scene.inputs, picking: None }, text))
 }
 
@@ -107,7 +108,7 @@ fn trace(scene: &Scene) -> Result<(Tomogram, Option<usize>), Error> {
 }
 
 impl CoverageSummary {
-    fn of(tomogram: &Tomogram, warnings: Vec<String>) -> Self {
+    fn of(tomogram: &Tomogram, warnings: Vec<String>, poor_model: bool) -> Self {
         let (grid, coverage) = (tomogram.model.grid(), &tomogram.coverage);
         Self {
             rays: tomogram.used_picks().len(),
@@ -118,6 +119,7 @@ impl CoverageSummary {
             total_ray_length: coverage.ray_length.iter().sum(),
             pick_error: tomogram.usual_error(),
             warnings,
+            poor_model,
         }
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use seistomo_appraise::{DepthTo, depth_to};
 use seistomo_formats::export::{Raster, vtk_cells, vtk_rays, vtk_reflector, xyz_cells, xyz_reflector};
-use seistomo_formats::{InputError, Summary, write};
+use seistomo_formats::{InputError, write};
 use seistomo_job::Job;
 use seistomo_matrix::PathMatrix;
 use seistomo_model::statistics::rounded;
@@ -60,15 +60,13 @@ pub fn export(
             observer(Event::Warning(&format!("{} has no intervals, so what rests on them is left out", run.display())));
         }
     }
-    let poor = opened.summary().ok().filter(Summary::is_poor);
-    if let Some(summary) = &poor {
-        observer(Event::Warning(&format!("{} is {}", run.display(), text::verdict::line(summary))));
+    let is_poor = opened.summary().is_ok_and(|summary| summary.is_poor());
+    if is_poor {
+        observer(Event::Warning(&text::verdict::poor(&run.display().to_string())));
     }
     let Opened { stored, job, home, .. } = opened;
-    let files: Vec<Files> = exports
-        .iter()
-        .map(|&export| files(export, &stored.tomogram, &job, poor.is_some()))
-        .collect::<Result<_, _>>()?;
+    let files: Vec<Files> =
+        exports.iter().map(|&export| files(export, &stored.tomogram, &job, is_poor)).collect::<Result<_, _>>()?;
     let mut folder = Folder::new(out.unwrap_or(&home.join("export")), &[])?;
     folder.add_all(files.into_iter().flatten())?;
     commit(folder, observer)

@@ -6,6 +6,7 @@ use seistomo_formats::{Checksum, InputError, ModelFile, Summary};
 use seistomo_input::{Input, Top, Waters, read_reflector_file};
 use seistomo_job::Job;
 use seistomo_model::{Ground, Model, Point, Polyline, Sea, Survey, Tomogram, Water};
+use seistomo_report::text;
 use seistomo_strategy::{Cells, ErrorRule, planned_errors, simulated_model};
 
 use crate::error::Error;
@@ -103,8 +104,8 @@ impl Scene {
     /// What the user should know of the picks, and of so many rays `at_bottom`.
     pub fn warnings(&self, at_bottom: Option<usize>) -> impl Iterator<Item = String> {
         let of_input = self.input.iter().flat_map(|input| &input.provenance.warnings).map(ToString::to_string);
-        let poor = self.is_poor.then(|| "the verdict on the model is poor; its report says why".to_owned());
-        of_input.chain(poor).chain(at_bottom.map(seistomo_report::text::inversion::rays_at_bottom))
+        let poor = self.is_poor.then(|| text::verdict::poor("the model"));
+        of_input.chain(poor).chain(at_bottom.map(text::inversion::rays_at_bottom))
     }
 }
 

@@ -58,12 +58,15 @@ pub struct Summary {
     pub verdict_reasons: Vec<String>,
     /// The shots that stand out from the others.
     pub suspect_shots: Vec<SuspectShot>,
+    /// Whether it is a coverage of a section whose verdict is poor.
+    #[serde(skip_serializing)]
+    pub poor_model: bool,
 }
 
 impl Summary {
     /// Whether its section should not be relied on.
     pub fn is_poor(&self) -> bool {
-        self.verdict == Verdict::Poor.name()
+        self.verdict == Verdict::Poor.name() || self.poor_model
     }
 }
 

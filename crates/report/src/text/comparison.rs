@@ -70,7 +70,7 @@ pub fn warnings(Comparison { runs, pairs, concerns, .. }: &Comparison) -> Vec<St
         ComparisonConcern::TooMany { drawn, runs } => {
             format!("only the first {drawn} of {runs} runs are drawn, and each is compared with the first alone")
         }
-        ComparisonConcern::Poor(run) => format!("the verdict on {} is poor; its report says why", runs[run].facts.name),
+        ComparisonConcern::Poor(run) => super::verdict::poor(&runs[run].facts.name),
         ComparisonConcern::NoOverlap(pair) => {
             format!("the rays of {} and of {} share no ground", pairs[pair].first, pairs[pair].second)
         }

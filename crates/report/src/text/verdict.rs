@@ -9,6 +9,11 @@ use crate::format_time;
 /// What a poor section says on every figure and drawing.
 pub const POOR: &str = "POOR: do not rely on this section. Its report says why.";
 
+/// The warning for whatever is made from the poor section of this `name`.
+pub fn poor(name: &str) -> String {
+    format!("the verdict on {name} is poor; its report says why")
+}
+
 /// The verdict in `summary` with its reasons, as one line.
 pub fn line(summary: &Summary) -> String {
     format!("{}: {}", summary.verdict, summary.verdict_reasons.join("; "))
