@@ -143,7 +143,10 @@ impl Picking {
 
     /// A checksum of the picks, which a person's change although no input file does.
     pub(crate) fn checksum(&self) -> Checksum {
-        Checksum::of(&self.table, picks_csv(&self.rows).as_bytes())
+        // Checkpoints store it. It leaves out the stamps, so that those of releases without them still match.
+        let table = picks_csv(&self.rows);
+        let rows = table.lines().flat_map(|row| [row.rsplit_once(',').map_or(row, |(unstamped, _)| unstamped), "\n"]);
+        Checksum::of(&self.table, rows.collect::<String>().as_bytes())
     }
 
     /// `job`, naming the table that has all the picks of a person's, so that it can be run into another folder.
