@@ -114,6 +114,8 @@ fn corrections_go_with_their_samples_and_not_with_a_name() {
     scratch.refuses("pick other --out lent --set records.picks=out/picks.csv", &["line 8", "another record"]);
     scratch.write("bare/picks.csv", edited(&table, ROW, &[("stamp", "")]));
     scratch.refuses("pick other --out bare", &["line 8", "another record"]);
+    scratch.write("shifted/picks.csv", edited(&table, ROW, &[("stamp", &scratch.rows("out/picks.csv")[0]["stamp"])]));
+    scratch.refuses("pick shots --out shifted", &["line 8", "that of another trace"]);
 
     std::fs::rename(scratch.path("shots/1.sg2"), scratch.path("shots/=7.sg2")).unwrap();
     for _ in 0..2 {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use seistomo_formats::InputError;
 use seistomo_formats::records::{CorrectedRow, CorrectedTable, Stamp, TraceDigest};
-use seistomo_input::Records;
+use seistomo_input::{Channel, Records};
 
 /// The traces of a job, each known by the position of its channel among all.
 pub(super) struct Traces<'a> {
@@ -12,8 +12,8 @@ pub(super) struct Traces<'a> {
     /// `None` for samples that several traces have, as dead ones do.
     by_digest: HashMap<TraceDigest, Option<usize>>,
     digests: &'a [TraceDigest],
-    /// The file and the start time of each.
-    each: Vec<(&'a str, f64)>,
+    /// The file and the channel of each.
+    each: Vec<(&'a str, &'a Channel)>,
 }
 
 /// The trace of a row.
@@ -31,14 +31,14 @@ impl<'a> Traces<'a> {
         for (trace, &digest) in digests.iter().enumerate() {
             by_digest.entry(digest).and_modify(|only| *only = None).or_insert(Some(trace));
         }
-        let each = records.channels().map(|(gather, channel)| (gather.name.as_str(), channel.start_time)).collect();
+        let each = records.channels().map(|(gather, channel)| (gather.name.as_str(), channel)).collect();
         Self { by_name: names.zip(0..).collect(), by_digest, digests, each }
     }
 
     /// The trace that has the samples of the `stamp` of `row`, even if its file has been renamed.
     pub fn of_stamp(&self, row: &CorrectedRow, stamp: &Stamp) -> Option<usize> {
         let named = self.named(&row.file, row.trace).filter(|&trace| self.digests[trace] == stamp.digest);
-        named.or_else(|| *self.by_digest.get(&stamp.digest)?)
+        named.or_else(|| (*self.by_digest.get(&stamp.digest)?).filter(|&trace| self.each[trace].1.trace == row.trace))
     }
 
     fn named(&self, file: &str, trace: usize) -> Option<usize> {
@@ -57,14 +57,19 @@ impl<'a> Traces<'a> {
             return Ok(Match { trace: self.named(&row.file, row.trace).ok_or_else(absent)?, start_time: None });
         };
         let is_named = self.named(&row.file, row.trace).is_some();
+        if self.of_stamp(witness, stamp).is_none() && self.by_digest.get(&stamp.digest).is_some_and(Option::is_some) {
+            let help = "sort or copy whole rows only; undo that, or delete the column `stamp`";
+            let error = InputError::new(&table.table.checksum.path, "the stamp is that of another trace", help);
+            return Err(error.on_line(witness.line));
+        }
         let other = || if is_named { fault("but the job's file of that name is another record") } else { absent() };
         let seen = self.of_stamp(witness, stamp).ok_or_else(other)?;
         if row.stamp.is_some() {
             return Ok(Match { trace: seen, start_time: Some(stamp.start_time) });
         }
-        let (file, start_time) = self.each[seen];
+        let (file, &Channel { start_time, .. }) = self.each[seen];
         let trace = self.named(file, row.trace).ok_or_else(absent)?;
-        Ok(Match { trace, start_time: Some(stamp.start_time + (self.each[trace].1 - start_time)) })
+        Ok(Match { trace, start_time: Some(stamp.start_time + (self.each[trace].1.start_time - start_time)) })
     }
 }
 
