@@ -19,12 +19,18 @@ fn the_example_returns_its_moho() {
     let scratch = examples();
     scratch.ok("forward configs/crust-survey.toml --out out/crust-survey --set forward.figure=false");
     let summary = scratch.json("run configs/crust.toml --out out/crust");
+    // Neither fitted to its noise nor short of it: chance moves the χ² of 600 picks by 0.06.
     assert!(
-        number(&summary["reflections"]["chi2"]) < 1.2 && number(&summary["first_arrivals"]["chi2"]) < 1.2,
+        ["reflections", "first_arrivals"].iter().all(|phase| (0.8..1.1).contains(&number(&summary[phase]["chi2"]))),
         "{summary}"
     );
+    // The error of one pick is worth 160 m of depth, and the Moho's relief is 2,300 m RMS.
     let (error, columns) = reflector_error(&scratch, "out/crust-survey", "out/crust");
-    assert!(error < 1000.0 && columns > 50, "{error} m in {columns} columns");
+    assert!(error < 250.0 && columns > 65, "{error} m in {columns} columns");
+    let (truth, model) = (scratch.table("out/crust-survey/model.csv"), scratch.table("out/crust/model.csv"));
+    let ratio = |cell: usize| model["velocity"][cell] / velocity_at(&truth, model["x"][cell], model["z"][cell]);
+    let error = mean(sampled(&model).into_iter().step_by(7).map(|cell| (ratio(cell) - 1.0).abs()));
+    assert!(error < 0.02, "{error}");
     assert!(scratch.read("out/crust/job.toml").contains("jump = true"));
     assert!(scratch.read("out/crust/figures/section.svg").contains("Distance (km)"));
     assert!(scratch.read("out/crust/figures/picks.svg").contains("Time − offset /"));
@@ -33,7 +39,7 @@ fn the_example_returns_its_moho() {
     scratch.invert("out/crust/job.toml --threads 1", "again");
     assert!(scratch.read("again/reflector.csv") == scratch.read("out/crust/reflector.csv"));
     scratch.invert("out/crust/job.toml --set reflector.depth=28000 --set reflector.jump=false", "floating");
-    assert!(reflector_error(&scratch, "out/crust-survey", "floating").0 < 1000.0);
+    assert!(reflector_error(&scratch, "out/crust-survey", "floating").0 < 550.0);
     scratch.invert("out/crust/job.toml --set reflector.depth=28000 --set reflector.damping=1e5", "held");
     assert!(scratch.table("held/reflector.csv")["z"].iter().all(|z| (z + 28_000.0).abs() < 100.0));
     scratch.ok("export out/crust");
@@ -74,10 +80,10 @@ fn tomo2d_files_predict_and_invert_through_water() {
         ("topography", "picks.topography=mesh"),
         ("given", "start.model=mesh --set reflector.depth=5000"),
     ] {
-        assert!(number(&scratch.invert(&format!("times.dat --set {start}"), out)["chi2"]) < 0.5);
-        assert_near(velocity_at(&scratch.table(&format!("{out}/model.csv")), 30e3, -4000.0), 4000.0, 0.03);
+        assert!(number(&scratch.invert(&format!("times.dat --set {start}"), out)["chi2"]) < 0.05, "{out}");
+        assert_near(velocity_at(&scratch.table(&format!("{out}/model.csv")), 30e3, -4000.0), 4000.0, 0.005);
         let reflector = scratch.table(&format!("{out}/reflector.csv"));
-        assert_near(reflector["z"][reflector["z"].len() / 2], -8000.0, 0.03);
+        assert_near(reflector["z"][reflector["z"].len() / 2], -8000.0, 0.005);
     }
     let mut job = seistomo::Job::load(scratch.path("own/job.toml")).unwrap();
     job.set("output.report=false").unwrap();

@@ -28,10 +28,14 @@ fn every_style_gets_an_interval_that_holds_a_jump_and_its_depth() {
                 && model["velocity"][cell] <= model["velocity_high"][cell]
         };
         assert!((0..model["x"].len()).all(holds_itself), "{style}");
-        assert!(held(&model, |depth| if depth < 6.0 { 600.0 } else { 2400.0 }) > 0.85, "{style}");
+        assert!(held(&model, |depth| if depth < 6.0 { 600.0 } else { 2400.0 }) > 0.9, "{style}");
         let depths = depths_to(&scratch, style, 1200);
-        let (low, high) = (depths["depth_low"][20], depths["depth_high"][20]);
-        assert!((4.0..6.0).contains(&low) && (6.0..8.5).contains(&high), "{style}: {low} to {high}");
+        // An interval that is wide enough holds anything.
+        for (name, range) in [("depth_low", 4.8..6.0), ("depth", 5.7..6.6), ("depth_high", 6.0..7.3)] {
+            assert!(depths[name].iter().all(|depth| range.contains(depth)), "{style}: {name} is {:?}", depths[name]);
+        }
+        let in_soil = sampled(&model).into_iter().filter(|&cell| model["z"][cell] > -3.0);
+        assert!(mean(in_soil.map(|cell| width(&model, cell))) < 0.25, "{style}");
     }
 }
 
@@ -43,12 +47,18 @@ fn an_interval_holds_a_gradient_and_widens_with_noise_and_without_rays() {
         scratch.table("out/model.csv")
     });
     let usual = |model: &Columns| mean(sampled(&clean).into_iter().map(|cell| width(model, cell)));
-    assert!([&clean, &noisy].iter().all(|model| held(model, |depth| 500.0 + 60.0 * depth) > 0.85));
+    for (model, most_error, widest) in [(&clean, 0.0075, 0.22), (&noisy, 0.02, 0.3)] {
+        let truth = |depth: f64| 500.0 + 60.0 * depth;
+        let error = mean(
+            sampled(model).into_iter().map(|cell| (model["velocity"][cell] / truth(-model["z"][cell]) - 1.0).abs()),
+        );
+        assert!(held(model, truth) > 0.9 && error < most_error && usual(model) < widest, "{error}, {}", usual(model));
+    }
     assert!(usual(&noisy) > 1.2 * usual(&clean));
     let at_depth = |depths: std::ops::Range<f64>| {
         mean((0..clean["z"].len()).filter(|&cell| depths.contains(&-clean["z"][cell])).map(|cell| width(&clean, cell)))
     };
-    assert!(at_depth(38.0..45.0) > at_depth(2.0..8.0));
+    assert!(at_depth(38.0..45.0) > 1.4 * at_depth(2.0..8.0));
 }
 
 #[test]

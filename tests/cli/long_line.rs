@@ -23,13 +23,18 @@ fn roll_along() -> Scratch {
 fn its_refractor_is_found_within_its_interval_on_any_number_of_threads() {
     let scratch = roll_along();
     let summary = scratch.invert("line.csv --threads 3", "out");
-    assert_near(number(&summary["rms"]), NOISE, 0.1);
+    assert_near(number(&summary["rms"]), NOISE, 0.03);
     let found = depths_to(&scratch, "out", 1200);
     let inner = || (0..found["x"].len()).filter(|&at| (0.0..950.0).contains(&found["x"][at]));
-    let error = mean(inner().map(|at| (found["depth"][at] / depth(found["x"][at]) - 1.0).abs()));
+    let error = |at: usize| found["depth"][at] / depth(found["x"][at]) - 1.0;
+    // A jump is drawn as a ramp, which moves the whole refractor. Its relief of ±25 % must be followed closely.
+    let shift = mean(inner().map(error));
+    let stray = inner().map(|at| (error(at) - shift).abs()).fold(0.0, f64::max);
+    assert!(shift.abs() < 0.06 && stray < 0.025, "{shift}, {stray}");
     let holds = |at: usize| (found["depth_low"][at]..found["depth_high"][at]).contains(&depth(found["x"][at]));
     let held = mean(inner().map(|at| f64::from(holds(at))));
-    assert!(error < 0.1 && held > 0.85, "{error}, {held}");
+    let width = mean(inner().map(|at| (found["depth_high"][at] - found["depth_low"][at]) / found["depth"][at]));
+    assert!(held > 0.9 && width < 0.3, "{held}, {width}");
 
     scratch.invert("line.csv --threads 1", "one");
     assert!(scratch.read("one/model.csv") == scratch.read("out/model.csv"));

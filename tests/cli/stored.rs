@@ -17,16 +17,16 @@ fn a_version_1_result_still_predicts_exports_and_reports() {
     for (now, then) in
         scratch.table("again/picks.csv")["predicted"].iter().zip(&scratch.table("v1/picks.csv")["predicted"])
     {
-        assert_near(*now, *then, 1e-3);
+        assert_near(*now, *then, 2e-4);
     }
     scratch.ok("export v1");
     scratch.ok("report v1");
     assert!(scratch.read("v1/report.html").contains("48 used of 48"));
     // What version 1 did not store is worked out on opening it.
     scratch.ok("coverage v1 v1/picks.csv --out rays");
-    assert!(number(&scratch.json("compare v1 rays")["pairs"][0]["overlap"]) > 0.95);
+    assert!(number(&scratch.json("compare v1 rays")["pairs"][0]["overlap"]) > 0.98);
     assert!(scratch.read("v1/figures/directions.svg").contains("Angular spread"));
-    assert!(number(&scratch.json("appraise v1 --members 0")["resolved_parameters"]) > 1.0);
+    assert!((12.0..24.0).contains(&number(&scratch.json("appraise v1 --members 0")["resolved_parameters"])));
 }
 
 #[test]
@@ -39,6 +39,8 @@ fn an_old_result_has_its_intervals_worked_out() {
             let (low, high) = (profile["velocity_low"][row], profile["velocity_high"][row]);
             assert!(low < high && (low..=high).contains(velocity), "{version}, row {row}");
         }
+        // Both have even ground at the top, which their picks know to better than an eighth.
+        assert!((1.05..1.25).contains(&(profile["velocity_high"][0] / profile["velocity_low"][0])), "{version}");
         scratch.ok(&format!("report {version}"));
         assert!(scratch.read(&format!("{version}/report.html")).contains("90 % interval"));
     }
@@ -64,20 +66,58 @@ fn a_version_2_result_keeps_its_water_its_reflector_and_its_appraisal() {
     scratch.ok("forward v2 v2/picks.csv --out again");
     let (now, then) = (scratch.table("again/picks.csv"), scratch.table("v2/picks.csv"));
     assert!(then["reflection"].contains(&1.0));
-    now["predicted"].iter().zip(&then["predicted"]).for_each(|(now, then)| assert_near(*now, *then, 1e-3));
+    now["predicted"].iter().zip(&then["predicted"]).for_each(|(now, then)| assert_near(*now, *then, 2e-4));
     scratch.ok("report v2");
     assert!(scratch.read("v2/report.html").contains("<h2>Appraisal</h2>"));
 }
 
-#[test]
-fn a_stored_checkpoint_is_still_resumed() {
-    let (code, _, errors) = fixture("v2").call("run v2/job.toml --out v2 --set picks.file=v2/input.csv");
-    assert!(code == 0 && errors.contains("going on from the checkpoint"), "{errors}");
+/// Asserts that the times of the table `now` are those of the stored one `then`, to this `share` of their errors.
+#[track_caller]
+fn assert_predicts_alike(now: &Columns, then: &Columns, share: f64) {
+    assert_eq!(now["time"], then["time"]);
+    for (pick, error) in then["error"].iter().enumerate() {
+        assert!((now["predicted"][pick] - then["predicted"][pick]).abs() < share * error, "pick {pick}");
+    }
 }
 
 #[test]
-fn a_version_1_job_still_runs() {
-    assert!(number(&fixture("v1").invert("v1/job.toml --set picks.file=v1/picks.csv", "out")["chi2"]) < 1.5);
+fn a_stored_checkpoint_is_resumed_to_the_stored_result() {
+    let scratch = fixture("v2");
+    let then = scratch.table("v2/picks.csv");
+    let (code, _, errors) = scratch.call("run v2/job.toml --out v2 --set picks.file=v2/input.csv");
+    assert!(code == 0 && errors.contains("going on from the checkpoint"), "{errors}");
+    assert_predicts_alike(&scratch.table("v2/picks.csv"), &then, 0.1);
+}
+
+#[test]
+fn a_version_1_job_still_gives_its_result() {
+    let scratch = fixture("v1");
+    scratch.invert("v1/job.toml --set picks.file=v1/picks.csv", "out");
+    assert_predicts_alike(&scratch.table("out/picks.csv"), &scratch.table("v1/picks.csv"), 0.3);
+}
+
+#[test]
+fn every_version_opens_with_exactly_the_numbers_that_its_file_holds() {
+    for file in ["v1/result.h5", "v2/result.h5", "v3/result.h5", "v3/coverage.h5"] {
+        let path = repository(&format!("tests/fixtures/{file}"));
+        let (section, raw) = (seistomo::Section::open(&path).unwrap(), hdf5::File::open(&path).unwrap());
+        let (model, picks) = (section.model(), section.picks());
+        let opened: [(&str, Vec<f64>); 8] = [
+            ("velocity", model.velocities()),
+            ("x_edge", model.x_edges().to_vec()),
+            ("depth_edge", model.depth_edges().to_vec()),
+            ("surface", model.surface().to_vec()),
+            ("hits", section.cells().map(|cell| cell.hits.into()).collect()),
+            ("source_x", picks.rows().iter().map(|pick| pick.source[0]).collect()),
+            ("receiver_z", picks.rows().iter().map(|pick| pick.receiver[1]).collect()),
+            ("predicted", section.predicted().iter().flatten().copied().collect()),
+        ];
+        for (name, values) in opened {
+            let stored = raw.dataset(name).unwrap().read_raw::<f64>().unwrap();
+            assert_eq!(values.len(), stored.len(), "{name} of {file}");
+            values.iter().zip(stored).for_each(|(value, stored)| assert_near(*value, stored, 1e-15));
+        }
+    }
 }
 
 #[test]
