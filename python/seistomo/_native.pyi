@@ -19,6 +19,7 @@ __all__ = [
     "open_model",
     "pick",
     "picks",
+    "summary",
     "write",
 ]
 

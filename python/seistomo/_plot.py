@@ -53,7 +53,8 @@ def section(section: Section, ax: Axes | None, style: dict[str, Any]) -> Axes:
         ax.plot(*np.unique(ends[section.used], axis=0).T, marker, color=colour, markersize=4, clip_on=False)
     if section.verdict == "poor":
         box = {"facecolor": "#b3261e", "edgecolor": "none"}
-        ax.text(0.5, 0.04, "POOR: do not rely on this section", color="white", ha="center", bbox=box, transform=ax.transAxes)
+        words = "POOR: do not rely on this section"
+        ax.text(0.5, 0.04, words, color="white", ha="center", bbox=box, transform=ax.transAxes)
     return ax
 
 

@@ -80,7 +80,7 @@ def test_workers_give_the_same_after_their_parent_has_used_its_threads(method):
 
 
 def outcome(program):
-    """The exit code and all the output of `program` in a process of its own. The limit only turns a hang into a failure."""
+    """The exit code and all the output of `program` in a process of its own."""
     start = f"""
 import os, resource, signal, sys, threading, time
 sys.path.insert(0, {str(Path(__file__).parent)!r})
@@ -91,7 +91,9 @@ def forever(call):
     threading.Thread(target=lambda: [(call(), begun.set()) for _ in iter(int, 1)], daemon=True).start()
     begun.wait()
 """
-    ended = subprocess.run([sys.executable, "-B", "-c", start + program], capture_output=True, text=True, timeout=600, check=False)
+    command = [sys.executable, "-B", "-c", start + program]
+    # The limit only turns a hang into a failure.
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=600, check=False)
     return ended.returncode, ended.stdout + ended.stderr
 
 
