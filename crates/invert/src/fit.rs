@@ -186,6 +186,7 @@ impl<'a> Fit<'a> {
             section: &self.state.section,
             weights: &objective.weights,
             first_delay: (self.settings.delay_error > 0.0).then(|| self.parameters.delays().start),
+            shared: self.parameters.shared().len(),
             prior: &objective.prior,
         }
     }

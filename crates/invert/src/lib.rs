@@ -4,6 +4,7 @@
 //! model to start from and the interval of each cell.
 
 mod appraise;
+mod band;
 mod fit;
 mod group;
 mod guess;

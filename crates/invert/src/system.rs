@@ -11,7 +11,7 @@ use crate::Lanes;
 use crate::group::Group;
 use crate::lsqr::{self, Operator, Options};
 use crate::parameters::Section;
-use crate::preconditioner::{Band, Preconditioner};
+use crate::preconditioner::{Bordered, Preconditioner};
 use crate::prior::Prior;
 use crate::sparse::Blocked;
 
@@ -27,6 +27,8 @@ pub(crate) struct System<'a> {
     pub weights: &'a [f64],
     /// The unknown that is the first shot's delay, if delays are solved for.
     pub first_delay: Option<usize>,
+    /// How many unknowns, the last, are shared by the whole line.
+    pub shared: usize,
     pub prior: &'a Prior,
 }
 
@@ -63,17 +65,17 @@ impl System<'_> {
     /// `cells` is the diagonal of the rays' own.
     ///
     /// The prior alone would leave a condition number that grows with the number of picks.
-    fn surrogate(&self, cells: &[f64]) -> Band {
+    fn surrogate(&self, cells: &[f64]) -> Bordered {
         let Section { values, derivative, .. } = self.section;
-        let mut band = Band::zeros(&[&self.prior.matrix, derivative]);
-        band.add_squares(&self.prior.matrix, |_| 1.0);
-        band.add_squares(derivative, |cell| cells[cell] * values[cell] * values[cell]);
+        let mut normal = Bordered::zeros(&[&self.prior.matrix, derivative], self.shared);
+        normal.add_squares(&self.prior.matrix, |_| 1.0);
+        normal.add_squares(derivative, |cell| cells[cell] * values[cell] * values[cell]);
         if let Some(first) = self.first_delay {
             for (pick, weight) in self.weights.iter().enumerate() {
-                band.add_to_diagonal(first + self.survey.shot_of(pick), DELAY_SHARE * weight * weight);
+                normal.add_to_diagonal(first + self.survey.shot_of(pick), DELAY_SHARE * weight * weight);
             }
         }
-        band
+        normal
     }
 
     /// The weighted change of a pick's time, if that `along_ray` adds to its shot's delay among the `unknowns`.
