@@ -5,7 +5,7 @@
 //! the shot delays of the inversion.
 
 use seistomo_model::Point;
-use seistomo_model::statistics::{median, robust_spread};
+use seistomo_model::statistics::{extent, median, robust_spread};
 
 use crate::gather::Personal;
 use crate::shot::{Pick, Shot};
@@ -38,8 +38,15 @@ pub(crate) fn suspect(shots: &mut [Shot], width: f64) {
     let picks: Vec<Vec<Option<Pick>>> = shots.iter().map(|shot| shot.picks(width)).collect();
     let spacings: Vec<f64> = shots.iter().map(|shot| shot.gather.spacing()).collect();
     let time = |from: usize, to: usize| time_at(&shots[from], &picks[from], spacings[from], shots[to].gather.source()?);
+    let mut sources: Vec<(f64, usize)> =
+        shots.iter().zip(0..).filter_map(|(shot, index)| Some((shot.gather.source()?.x, index))).collect();
+    sources.sort_by(|a, b| a.0.total_cmp(&b.0));
     let lateness = |shot: usize| {
-        let others = (0..shots.len()).filter(|&other| other != shot && shots[other].is_trusted);
+        // Only a shot that stands on this one's spread has a reciprocal in it.
+        let (left, right) = extent(shots[shot].gather.traces.iter().map(|trace| trace.receiver.x));
+        let on_spread = sources[sources.partition_point(|source| source.0 < left - spacings[shot])..].iter();
+        let others = on_spread.take_while(|source| source.0 <= right + spacings[shot]).map(|source| source.1);
+        let others = others.filter(|&other| other != shot && shots[other].is_trusted);
         let differences: Vec<f64> = others.filter_map(|other| Some(time(shot, other)? - time(other, shot)?)).collect();
         // One pair cannot tell which of its shots is wrong, and the median of two is no better.
         median(differences.iter().copied()).filter(|_| differences.len() > 2)
