@@ -43,6 +43,11 @@ impl Band {
         }
     }
 
+    #[cfg(test)]
+    pub fn entries(&self) -> usize {
+        self.values.len()
+    }
+
     pub fn add_to_diagonal(&mut self, column: usize, value: f64) {
         self.values[self.starts[column]] += value;
     }

@@ -2,8 +2,6 @@
 
 use seistomo_model::{Grid, Point};
 
-use crate::pilot::position;
-
 /// The unknowns of an earlier fit from the same start.
 #[derive(Clone, Debug)]
 pub struct Guess {
@@ -12,6 +10,18 @@ pub struct Guess {
     pub(crate) columns: Vec<f64>,
     /// Shots, in their order, and the delay of each.
     pub(crate) delays: Vec<(Point, f64)>,
+}
+
+/// Where `value` lies among the centres between `edges`, counted in cells from the first centre.
+pub(crate) fn position(edges: &[f64], value: f64) -> f64 {
+    let centre = |cell: usize| 0.5 * (edges[cell] + edges[cell + 1]);
+    let cells = edges.len() - 1;
+    if cells < 2 {
+        return 0.0;
+    }
+    let holder = edges[1..cells].partition_point(|&edge| edge <= value);
+    let before = if value < centre(holder) { holder.saturating_sub(1) } else { holder.min(cells - 2) };
+    before as f64 + ((value - centre(before)) / (centre(before + 1) - centre(before))).clamp(0.0, 1.0)
 }
 
 /// Linear between the values at the whole numbers around `position`.

@@ -5,6 +5,7 @@
 
 mod appraise;
 mod band;
+mod candidate;
 mod fit;
 mod group;
 mod guess;
@@ -27,12 +28,13 @@ mod steps;
 mod system;
 
 pub use appraise::{Linearised, Resolution};
+pub use candidate::{Candidate, Start};
 pub use guess::Guess;
 pub use known::{Knowledge, KnownDepth, first_crossing};
 pub use lanes::Lanes;
 pub use noise::Noise;
 pub use pilot::Pilot;
-pub use problem::{Candidate, Problem, Settings, Start};
+pub use problem::{Problem, Settings};
 pub use reflector::Reflector;
 pub use run::{Outcome, Progress, StopReason, invert};
 pub use shape::Shape;

@@ -143,6 +143,13 @@ mod tests {
     }
 
     #[test]
+    fn a_shared_unknown_does_not_widen_the_band() {
+        let mut rows = crate::sparse::Rows::new();
+        (0..999).for_each(|column| rows.push([(column, 1.0), (column + 1, -1.0), (1000, 1.0)]));
+        assert_eq!(Bordered::zeros(&[&rows.finish(1001)], 1).band.entries(), 1000 + 999);
+    }
+
+    #[test]
     fn a_column_that_nothing_measures_leaves_no_factor() {
         assert!(Preconditioner::new(&scattered(4, 30, 2)).is_none());
     }

@@ -10,9 +10,9 @@ use seistomo_matrix::Sparse;
 use seistomo_model::statistics::rms;
 
 use crate::group::{ByGroup, Group};
+use crate::guess::position;
 use crate::layering::Layering;
 use crate::parameters::{Parameters, Section};
-use crate::pilot::position;
 use crate::shape::{Modes, Term};
 use crate::sparse::{Rows, row};
 use crate::{Problem, Settings, reflector};

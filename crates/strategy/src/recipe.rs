@@ -3,11 +3,10 @@
 use seistomo_invert::{Candidate, Problem, Reflector, Shape, Start};
 use seistomo_layered::Layers;
 use seistomo_model::statistics::{extent, median};
-use seistomo_model::{Grid, Model, Polyline, Profile, ProfileLayer};
+use seistomo_model::{Grid, Model, Point, Polyline, Profile, ProfileLayer};
 
 use crate::chosen::ChosenStart;
 use crate::options::Style;
-use crate::reflector::usual_depth;
 
 /// A layer whose top is below this fraction of the reflector's depth lies under the reflector: a
 /// refractor's depth from intercept times is seldom wrong by more than a quarter.
@@ -55,6 +54,10 @@ impl FirstReflector {
     pub fn greatest_depth(&self, grid: &Grid) -> f64 {
         extent(grid.edges().iter().map(|&x| grid.surface_at(x) - self.line.at(x))).1
     }
+}
+
+pub(crate) fn usual_depth(grid: &Grid, line: &Polyline) -> f64 {
+    median(grid.edges().iter().map(|&x| grid.depth_of(Point::new(x, line.at(x))))).unwrap_or(0.0)
 }
 
 impl Recipe {

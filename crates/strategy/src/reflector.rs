@@ -1,12 +1,12 @@
 //! The reflector that an inversion starts from.
 
 use seistomo_layered::{Hyperbola, fit_reflector_depth};
-use seistomo_model::statistics::{extent, median, rounded};
+use seistomo_model::statistics::{extent, rounded};
 use seistomo_model::{Grid, Picks, Point, Polyline};
 
 use crate::error::Error;
 use crate::options::{ReflectorStart, Style};
-use crate::recipe::{FirstReflector, Recipe};
+use crate::recipe::{FirstReflector, Recipe, usual_depth};
 
 /// A deep reflector does not follow small hills, so the surface is smoothed over this many depths to each
 /// side, with this many samples.
@@ -28,10 +28,6 @@ impl ReflectorStart {
             Self::Line(_) => Err(Error::ReflectorInTheAir),
         }
     }
-}
-
-pub(crate) fn usual_depth(grid: &Grid, line: &Polyline) -> f64 {
-    median(grid.edges().iter().map(|&x| grid.depth_of(Point::new(x, line.at(x))))).unwrap_or(0.0)
 }
 
 /// The line `depth` under the surface, once that is smoothed with a triangular window.

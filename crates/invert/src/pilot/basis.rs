@@ -8,6 +8,7 @@ use std::ops::Range;
 use seistomo_model::{Grid, Point};
 
 use crate::group::Group;
+use crate::guess::position;
 use crate::parameters::Parameters;
 
 /// Nodes of the fields in the longest offset. A head wave's two legs average the cover over about twice that
@@ -44,17 +45,8 @@ impl Nodes {
     }
 }
 
-/// Where `value` lies among the centres between `edges`, counted in cells from the first centre.
-pub(crate) fn position(edges: &[f64], value: f64) -> f64 {
-    let centre = |cell: usize| 0.5 * (edges[cell] + edges[cell + 1]);
-    let cells = edges.len() - 1;
-    if cells < 2 {
-        return 0.0;
-    }
-    let holder = edges[1..cells].partition_point(|&edge| edge <= value);
-    let before = if value < centre(holder) { holder.saturating_sub(1) } else { holder.min(cells - 2) };
-    before as f64 + ((value - centre(before)) / (centre(before + 1) - centre(before))).clamp(0.0, 1.0)
-}
+/// For each unknown of the cells, those of the pilot that make it up.
+pub(super) type Expansion = [[(usize, f64); 4]];
 
 /// The unknowns of a pilot.
 #[derive(Clone, Debug)]

@@ -5,6 +5,8 @@
 //! marginal, and each draw is turned into velocities exactly. What the pilot's unknowns cannot show is added,
 //! in amounts that make the interval hold nine times in ten on synthetic sites (`docs/benchmarks.md`).
 
+use std::borrow::Cow;
+
 use nalgebra::DMatrix;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -12,8 +14,10 @@ use rand_distr::StandardNormal;
 use rayon::prelude::*;
 use seistomo_model::{Grid, Interval, Model};
 
+use super::Pilot;
 use super::envelope::Envelope;
-use super::{Pilot, position};
+use super::posterior::Posterior;
+use crate::guess::position;
 use crate::parameters::Parameters;
 use crate::shape::Variant;
 use crate::{KnownDepth, Problem, Start};
@@ -77,6 +81,25 @@ struct Sampler<'a> {
 }
 
 impl Pilot {
+    /// Keeps only what the [interval](Self::interval) needs, if the errors of `problem` are final. On a long line
+    /// that is a small part of the memory.
+    pub fn condense(&mut self, problem: &Problem) {
+        self.posterior = self.covariance(problem).map(|covariance| Posterior::Columns(covariance.into_owned()));
+    }
+
+    /// The covariance among the unknowns of each column; `None` if it is singular.
+    fn covariance(&self, problem: &Problem) -> Option<Cow<'_, Envelope>> {
+        Some(match self.posterior.as_ref()? {
+            Posterior::Columns(covariance) => Cow::Borrowed(covariance),
+            Posterior::Normal(normal) => {
+                let (basis, trust) = (&self.basis, self.noise.inflation() / self.noise.cautious_inflation(problem));
+                let mut columns = Envelope::zeros(basis.band, basis.len() - basis.band, basis.neighbourhoods());
+                columns.copy_from(&normal.factor(trust)?.inverse());
+                Cow::Owned(columns)
+            }
+        })
+    }
+
     /// The interval of each cell of `problem`, which is the pilot's own on any grid. It holds `model`.
     ///
     /// It lies about `unknowns`, those of an inversion from [`Self::candidate`], or else about the pilot's own.

@@ -20,9 +20,8 @@ mod weights;
 use seistomo_model::statistics::{quantile, rms};
 use seistomo_model::{Grid, Model, Outside, Polyline};
 
-use self::basis::Basis;
-pub(crate) use self::basis::position;
-use self::normal::{Expansion, Normal};
+use self::basis::{Basis, Expansion};
+use self::normal::Normal;
 use self::posterior::Posterior;
 use self::schedule::{FIRST_AVERAGED, Schedule};
 use self::sensitivity::Sensitivities;

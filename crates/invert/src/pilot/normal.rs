@@ -1,6 +1,6 @@
 //! The normal equations of a Gauss-Newton step, in the unknowns of a pilot.
 
-use super::basis::Basis;
+use super::basis::{Basis, Expansion};
 use super::envelope::Envelope;
 use super::factor::Factor;
 use super::sensitivity::Sensitivities;
@@ -13,9 +13,6 @@ use crate::group::{ByGroup, Group};
 /// leave the range in which they are linear, so each further spread damps them by this much, which leaves the minimum
 /// where it is. From 5 to 25 gave equally true sections; with less, the fit wandered.
 const PROFILE_DAMPING: f64 = 12.0;
-
-/// For each unknown of the cells, those of the pilot that make it up.
-pub(super) type Expansion = [[(usize, f64); 4]];
 
 /// The two sides of (`picks` + the squares of the `prior`'s terms) · step = `side`.
 #[derive(Clone, Debug)]

@@ -6,9 +6,8 @@ use fearless_simd::{f32x8, prelude::*};
 use rayon::prelude::*;
 use seistomo_matrix::Sparse;
 
-use super::normal::Expansion;
-use super::sensitivity::Strip;
-use super::tile::SIDE;
+use super::basis::Expansion;
+use super::tile::{SIDE, Strip};
 use crate::parameters::Section;
 use crate::sparse::row;
 

@@ -8,18 +8,13 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
-use super::basis::Basis;
-use super::normal::Expansion;
+use super::basis::{Basis, Expansion};
 use super::rays::Rays;
-use super::tile::SIDE;
+use super::tile::{SIDE, Strip};
 use crate::fit::Fit;
 
 /// The picks of one task: about a tenth of a millisecond.
 const PICKS_PER_TASK: usize = 128;
-
-/// The derivatives by the unknowns of one column of tiles. Single precision halves the memory, and the rays are no
-/// truer than that.
-pub(super) type Strip = [f32; SIDE];
 
 /// The derivative of each pick's time by a run of the band's unknowns, and by the border's.
 ///

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use seistomo_matrix::Sparse;
 
-use super::normal::Expansion;
+use super::basis::Expansion;
 use crate::sparse::row;
 
 /// The terms of one task: about a tenth of a millisecond.

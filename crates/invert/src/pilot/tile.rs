@@ -76,3 +76,7 @@ pub(super) fn inverse_factor(tile: &Tile) -> Option<Tile> {
     }
     Some(inverse)
 }
+
+/// The derivatives by the unknowns of one column of tiles. Single precision halves the memory, and the rays are no
+/// truer than that.
+pub(super) type Strip = [f32; SIDE];

@@ -6,12 +6,14 @@
 mod beds;
 mod column;
 mod levels;
+mod penalty;
 
 use seistomo_model::{Grid, Point, Polyline, Profile};
 
 use self::beds::Beds;
 pub(crate) use self::column::Variant;
 use self::levels::Levels;
+pub(crate) use self::penalty::{Modes, Term};
 use crate::group::Group;
 use crate::layering::ReferenceRow;
 
@@ -38,15 +40,6 @@ enum Form {
     Levels(Levels),
     Beds(Beds),
 }
-
-/// One row of a penalty: (Σ factor · unknown − target)².
-pub(crate) struct Term {
-    pub entries: Vec<(usize, f64)>,
-    pub target: f64,
-}
-
-/// Combinations of a column's fields that are independent, each of unit variance.
-pub(crate) type Modes = Vec<Vec<(usize, f64)>>;
 
 impl Shape {
     /// Velocity that rises with depth, in jumps or ramps, starting as `profile`. Rays reach the end of its last
