@@ -6,10 +6,10 @@ use hdf5::Result;
 use seistomo_model::Grid;
 
 use crate::InputError;
+use crate::disk::read_bytes;
 use crate::fork::NoFork;
 use crate::image::{read_text, write_text};
 use crate::result::{CELL, new_file, open_file, write_grid};
-use crate::text::read_bytes;
 
 /// A value in each cell.
 #[derive(Clone, Debug, PartialEq)]

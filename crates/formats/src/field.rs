@@ -4,6 +4,9 @@
 const MISSING: [&str; 16] =
     ["", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "-nan", "null", "none", "-", "--", "–", "—", "?"];
 
+/// No coordinate, time or velocity is larger than this.
+pub(crate) const LARGEST_NUMBER: f64 = 1e12;
+
 /// Also takes a decimal comma, a typographic minus and Fortran's `D` exponent.
 pub(crate) fn parse_number(field: &str) -> Option<f64> {
     let other_spelling =

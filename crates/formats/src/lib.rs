@@ -2,8 +2,10 @@
 
 mod appraisal;
 pub mod cells;
+mod checksum;
 mod columns;
 mod crust;
+mod disk;
 mod error;
 pub mod export;
 mod field;
@@ -25,13 +27,14 @@ mod units;
 pub mod write;
 
 pub use appraisal::{CellField, StoredAppraisal};
+pub use checksum::Checksum;
 pub use columns::{Column, Role};
 pub use error::{InputError, PICKS_IN_MEMORY, line_word};
 pub use picks::{ColumnUse, Format, PickFile, RawPick, ReadOptions, Vertical};
 pub use result::{ModelFile, Stored};
 pub use section::{GroundPoint, read_reflector, read_topography};
 pub use summary::{Downweighted, PhaseFit, SetAside, ShotDelay, Summary, SuspectShot};
-pub use text::{Checksum, Text};
+pub use text::Text;
 pub use units::{LengthUnit, TimeUnit};
 
 /// A failure inside the HDF5 library.

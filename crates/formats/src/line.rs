@@ -90,3 +90,21 @@ impl<'a> Line<'a> {
         self.error(format!("{declared} {what} are declared here, but {found} follow"), help)
     }
 }
+
+impl Text {
+    /// Every line that has data or a comment.
+    pub(crate) fn all_lines(&self) -> impl Iterator<Item = Line<'_>> + Clone {
+        let lines = self.content().lines().enumerate().map(|(index, line)| Line::new(self, index + 1, line));
+        lines.filter(|line| !line.data.is_empty() || !line.comment.is_empty())
+    }
+
+    /// Every line that has data.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = Line<'_>> + Clone {
+        self.all_lines().filter(|line| !line.data.is_empty())
+    }
+
+    /// The lines from the first that is all numbers: whatever is above it is a title.
+    pub(crate) fn body(&self) -> impl Iterator<Item = Line<'_>> + Clone {
+        self.lines().skip_while(Line::is_title)
+    }
+}

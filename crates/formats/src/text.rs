@@ -2,81 +2,16 @@
 
 use std::borrow::Cow;
 use std::cell::Cell;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use sha2::{Digest, Sha256};
 
-use crate::InputError;
+use crate::disk::read_bytes;
 use crate::error::quoted;
-use crate::field::{is_missing, parse_number};
-use crate::line::Line;
-use crate::records::{Listing, foreign};
+use crate::field::{LARGEST_NUMBER, is_missing, parse_number};
+use crate::records::foreign;
 use crate::spreadsheet::Sheet;
-
-/// The largest input file, in bytes.
-const LARGEST_FILE: u64 = 1 << 30;
-/// No coordinate, time or velocity is larger than this.
-pub(crate) const LARGEST_NUMBER: f64 = 1e12;
-/// A checksum reads this many bytes at a time: enough that the calls cost nothing beside the digest.
-const CHUNK: u64 = 1 << 16;
-
-/// A file that was read, and the SHA-256 of its bytes in hexadecimal.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Checksum {
-    /// Where it was.
-    pub path: PathBuf,
-    /// Its digest.
-    pub sha256: String,
-}
-
-impl Checksum {
-    /// The checksum of the file at `path`, of any size. That of a folder is of the names of the records in it.
-    pub fn read(path: &Path) -> Result<Self, InputError> {
-        if path.is_dir() {
-            return Ok(Listing::read(path)?.checksum(path));
-        }
-        if !path.is_file() {
-            // A pipe or a device may never end.
-            return Ok(Self::of(path, &read_bytes(path)?));
-        }
-        let file = std::fs::File::open(path).map_err(|cause| unreadable(path, &cause))?;
-        let (mut digest, mut chunk) = (Sha256::new(), Vec::new());
-        while (&file).take(CHUNK).read_to_end(&mut chunk).map_err(|cause| unreadable(path, &cause))? > 0 {
-            digest.update(&chunk);
-            chunk.clear();
-        }
-        Ok(Self::finished(path, digest))
-    }
-
-    /// The checksum of `bytes`, which are those of `path`.
-    pub fn of(path: &Path, bytes: &[u8]) -> Self {
-        Self::finished(path, Sha256::new_with_prefix(bytes))
-    }
-
-    fn finished(path: &Path, digest: Sha256) -> Self {
-        Self { path: path.to_owned(), sha256: digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect() }
-    }
-}
-
-pub(crate) fn unreadable(path: &Path, cause: &std::io::Error) -> InputError {
-    InputError::new(path, format!("cannot be read: {cause}"), "check the path and its permissions")
-}
-
-/// The bytes of an input file.
-pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
-    let unreadable = |cause| unreadable(path, &cause);
-    let file = std::fs::File::open(path).map_err(unreadable)?;
-    let mut bytes = Vec::new();
-    let declared = file.metadata().map_err(unreadable)?.len();
-    if declared > LARGEST_FILE
-        || file.take(LARGEST_FILE + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > LARGEST_FILE
-    {
-        return Err(InputError::new(path, "is larger than 1 GiB", "check that it is the right file, or split it"));
-    }
-    Ok(bytes)
-}
+use crate::{Checksum, InputError};
 
 /// A decoded file with `\n` line ends, or the sheet of a workbook.
 #[derive(Debug)]
@@ -131,22 +66,6 @@ impl Text {
 
     pub(crate) fn error(&self, message: impl Into<String>, help: impl Into<String>) -> InputError {
         InputError::new(&self.checksum.path, message, help)
-    }
-
-    /// Every line that has data or a comment.
-    pub(crate) fn all_lines(&self) -> impl Iterator<Item = Line<'_>> + Clone {
-        let lines = self.content.lines().enumerate().map(|(index, line)| Line::new(self, index + 1, line));
-        lines.filter(|line| !line.data.is_empty() || !line.comment.is_empty())
-    }
-
-    /// Every line that has data.
-    pub(crate) fn lines(&self) -> impl Iterator<Item = Line<'_>> + Clone {
-        self.all_lines().filter(|line| !line.data.is_empty())
-    }
-
-    /// The lines from the first that is all numbers: whatever is above it is a title.
-    pub(crate) fn body(&self) -> impl Iterator<Item = Line<'_>> + Clone {
-        self.lines().skip_while(Line::is_title)
     }
 
     /// As [`Self::number`], for a time or an error: `None` if it is marked as missing.

@@ -5,7 +5,7 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use crate::InputError;
-use crate::text::unreadable;
+use crate::disk::unreadable;
 
 /// The remedy for a record that is cut or damaged.
 pub(super) const COPY_AGAIN: &str = "copy the record again from the instrument, or leave the file out";

@@ -6,8 +6,8 @@ use std::path::Path;
 use seistomo_model::statistics::median;
 
 use super::geometry::{file_name, seconds, trace_number};
-use super::picks::{INVERTED_HEADER, Origin};
-use super::stamp::Stamp;
+use super::picks::INVERTED_HEADER;
+use super::stamp::{Origin, Stamp};
 use crate::error::quoted;
 use crate::field::{is_number, parse_number};
 use crate::heading::Heading;

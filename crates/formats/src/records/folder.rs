@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
 
 use super::is_record;
-use crate::text::unreadable;
-use crate::{Checksum, InputError};
+use crate::InputError;
+use crate::disk::unreadable;
 
 /// What a folder holds, in natural order. The folders in it are not entered.
 #[derive(Clone, Debug, Default)]
@@ -28,13 +28,6 @@ impl Listing {
             if is_record(&path)? { listing.records.push(path) } else { listing.others.push(path) }
         }
         Ok(listing)
-    }
-
-    /// A checksum for the `folder` that changes when a record comes or goes: that of their names.
-    pub fn checksum(&self, folder: &Path) -> Checksum {
-        let names = self.records.iter().filter_map(|path| path.file_name());
-        let bytes: Vec<u8> = names.flat_map(|name| name.as_encoded_bytes().iter().copied().chain([b'\n'])).collect();
-        Checksum::of(folder, &bytes)
     }
 }
 

@@ -3,7 +3,7 @@
 use seistomo_model::{Point, Tomogram};
 
 use super::samples::TraceDigest;
-use super::stamp::Stamp;
+use super::stamp::{Origin, Stamp};
 use crate::cells::name_field;
 use crate::write::push_row;
 
@@ -11,29 +11,6 @@ const HEADER: &str = "file,trace,source_x,source_z,receiver_x,receiver_z,time,er
 /// It has all the columns of the other.
 pub(super) const INVERTED_HEADER: &str =
     "source_x,source_z,receiver_x,receiver_z,time,error,predicted,residual,used,weight,file,trace,valid,origin,stamp\n";
-
-/// Who made a pick.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
-    /// The picker.
-    Automatic,
-    /// A person, whose pick is kept when the records are picked again.
-    Person,
-    /// A person, in a file that the job names. Only the stamp tells it from a correction in the table itself.
-    Imported,
-}
-
-impl Origin {
-    /// Its word in the table.
-    pub fn name(self) -> &'static str {
-        if self.is_personal() { "person" } else { "automatic" }
-    }
-
-    /// Whether it is not the picker.
-    pub fn is_personal(self) -> bool {
-        self != Self::Automatic
-    }
-}
 
 /// One row of the table.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,6 +1,7 @@
 //! Telling a record from other files, by signs that outlast a cut or some damage.
 
 use std::cmp::Reverse;
+use std::path::Path;
 
 use super::bytes::{ByteOrder, Header, RecordFile};
 use super::seg2;
@@ -58,6 +59,12 @@ pub(super) fn recognise(file: &RecordFile<'_>) -> Result<Option<Kind>, InputErro
         return Ok(Some(Kind::Su(order)));
     }
     Ok(is_segy(&start).then_some(Kind::Segy))
+}
+
+/// Whether `path` is a file that starts as a record does, even if it is cut or damaged further on.
+pub fn is_record(path: &Path) -> Result<bool, InputError> {
+    // Looking into a pipe would use up what it holds.
+    Ok(path.is_file() && recognise(&RecordFile::open(path)?)?.is_some())
 }
 
 /// A BMP picture starts with two letters, and then its own length.

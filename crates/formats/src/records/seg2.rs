@@ -13,8 +13,7 @@ use super::bytes::{ByteOrder, COPY_AGAIN, Field, Header, RecordFile};
 use super::samples::{Encoding, SampleBlock};
 use super::{Record, Trace, TraceKind, strings};
 use crate::error::quoted;
-use crate::field::parse_number;
-use crate::text::LARGEST_NUMBER;
+use crate::field::{LARGEST_NUMBER, parse_number};
 use crate::{InputError, LengthUnit};
 
 pub(super) const FILE_MARK: u16 = 0x3a55;

@@ -5,7 +5,6 @@
 
 use std::fmt;
 
-use super::picks::Origin;
 use super::samples::TraceDigest;
 
 /// The version of the table's layout. As a first part, it also keeps the stamp text in a spreadsheet.
@@ -13,6 +12,29 @@ const VERSION: &str = "v2";
 /// No program takes this for the end of a cell.
 const SEPARATOR: char = '_';
 const LETTERS: [(Origin, &str); 3] = [(Origin::Automatic, "a"), (Origin::Person, "p"), (Origin::Imported, "i")];
+
+/// Who made a pick.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// The picker.
+    Automatic,
+    /// A person, whose pick is kept when the records are picked again.
+    Person,
+    /// A person, in a file that the job names. Only the stamp tells it from a correction in the table itself.
+    Imported,
+}
+
+impl Origin {
+    /// Its word in the table.
+    pub fn name(self) -> &'static str {
+        if self.is_personal() { "person" } else { "automatic" }
+    }
+
+    /// Whether it is not the picker.
+    pub fn is_personal(self) -> bool {
+        self != Self::Automatic
+    }
+}
 
 /// A row as it was written. Times are in seconds after the shot.
 #[derive(Clone, Copy, Debug, PartialEq)]

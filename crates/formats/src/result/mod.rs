@@ -1,5 +1,6 @@
 //! `result.h5`. `docs/output.md` gives its layout, which later versions must go on reading.
 
+mod layout;
 mod read;
 mod write;
 
@@ -8,21 +9,19 @@ use std::path::Path;
 use hdf5::Result;
 use seistomo_model::{Model, Tomogram};
 
+pub(crate) use self::layout::CELL;
 use self::read::Reader;
 pub(crate) use self::write::write_grid;
 use self::write::{write_cells, write_history, write_picks, write_reflector};
+use crate::disk::read_bytes;
 use crate::fork::NoFork;
 use crate::image::{self, read_text, write_text};
 use crate::netcdf::Writer;
 use crate::section::read_model_table;
-use crate::text::read_bytes;
 use crate::{Checksum, InputError, Text, crust, integrity};
 
-pub(crate) const CELL: &[&str] = &["x", "depth"];
 /// The version of the layout, and the newest that is read.
 const FORMAT_VERSION: i32 = 3;
-/// The predicted time of a pick that has a station outside the model.
-const NO_PREDICTION: f64 = -9999.0;
 const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
 /// Everything in a result file.

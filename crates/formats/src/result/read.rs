@@ -5,7 +5,7 @@ use seistomo_model::{
     Coverage, Grid, Interval, Iteration, Model, Picks, Point, Polyline, Survey, Tomogram, TradeOff, Water,
 };
 
-use super::NO_PREDICTION;
+use super::layout::NO_PREDICTION;
 use crate::integrity::check_chunks;
 
 pub(crate) struct Reader<'a> {

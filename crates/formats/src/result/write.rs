@@ -3,7 +3,7 @@
 use hdf5::Result;
 use seistomo_model::{Grid, Interval, Iteration, Point, Tomogram, TradeOff};
 
-use super::{CELL, NO_PREDICTION};
+use super::layout::{CELL, NO_PREDICTION};
 use crate::image::write_text;
 use crate::netcdf::{Writer, set_fill};
 

@@ -3,10 +3,10 @@
 use super::fields::{extension, trace};
 use super::layout::Layout;
 use crate::TimeUnit;
+use crate::field::LARGEST_NUMBER;
 use crate::records::bytes::{Field, Header};
 use crate::records::samples::SampleBlock;
 use crate::records::{Trace, TraceKind};
-use crate::text::LARGEST_NUMBER;
 
 /// The codes of the coordinates' unit, for angles. Decimal degrees have the one between these.
 const ARC_SECONDS: i64 = 2;

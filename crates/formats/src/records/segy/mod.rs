@@ -15,7 +15,7 @@ pub(super) use self::layout::sample_format;
 use super::bytes::{ByteOrder, Header, RecordFile};
 use super::samples::SampleBlock;
 use super::{Record, Trace};
-use crate::text::LARGEST_NUMBER;
+use crate::field::LARGEST_NUMBER;
 use crate::{InputError, TimeUnit};
 
 /// How a stanza of a trailer opens, in ASCII and in EBCDIC.

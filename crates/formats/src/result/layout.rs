@@ -1,0 +1,5 @@
+//! What the reader and the writer of a result agree on.
+
+pub(crate) const CELL: &[&str] = &["x", "depth"];
+/// The predicted time of a pick that has a station outside the model.
+pub(super) const NO_PREDICTION: f64 = -9999.0;
