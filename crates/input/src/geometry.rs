@@ -5,10 +5,8 @@ use std::path::Path;
 use seistomo_formats::{Checksum, Format, GroundPoint, InputError, LengthUnit, PickFile, Text, read_topography};
 use seistomo_job::{Distance, PickOptions};
 use seistomo_model::statistics::extent;
-use seistomo_model::{Ground, MapLine, Point, Polyline, Survey};
+use seistomo_model::{Ground, MapLine, Point, Polyline, Survey, Water};
 use seistomo_report::format_length;
-
-use crate::water::Top;
 
 /// A station this far from the line, as a fraction of its length, earns a warning.
 const CROOKED: f64 = 0.02;
@@ -24,6 +22,21 @@ pub(crate) struct Placed {
     pub surface: Option<Polyline>,
     /// The line that they were projected onto.
     pub line: Option<MapLine>,
+}
+
+/// The top of a model: its ground, or the water over that.
+#[derive(Clone, Debug)]
+pub struct Top {
+    /// The ground.
+    pub ground: Polyline,
+    /// Any water.
+    pub water: Option<Water>,
+}
+
+impl Top {
+    pub(crate) fn at(&self, x: f64) -> f64 {
+        self.ground.at(x).max(self.water.map_or(f64::NEG_INFINITY, |water| water.level))
+    }
 }
 
 /// A file of the surface.

@@ -20,10 +20,11 @@ mod warning;
 mod water;
 
 pub use error::Error;
+pub use geometry::Top;
 pub use input::{Checked, Input};
 pub use provenance::{Provenance, Reading};
 pub use reasons::Reason;
 pub use records::{Archive, Channel, Gather, Records};
 pub use start::{read_model, read_reflector_file};
 pub use warning::Warning;
-pub use water::{Top, Waters};
+pub use water::Waters;

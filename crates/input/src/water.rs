@@ -6,7 +6,7 @@ use seistomo_model::statistics::median;
 use seistomo_model::{Grid, Point, Polyline, Sea, StationKinds, Survey, Water};
 
 use crate::error::Error;
-use crate::geometry::Topography;
+use crate::geometry::{Top, Topography};
 
 /// A towed source or streamer is at most this many metres deep.
 const TOWED: f64 = 50.0;
@@ -22,21 +22,6 @@ pub struct Waters {
     pub checksum: Option<Checksum>,
     /// The top of any model that the picks are for.
     pub top: Option<Top>,
-}
-
-/// The top of a model: its ground, or the water over that.
-#[derive(Clone, Debug)]
-pub struct Top {
-    /// The ground.
-    pub ground: Polyline,
-    /// Any water.
-    pub water: Option<Water>,
-}
-
-impl Top {
-    pub(crate) fn at(&self, x: f64) -> f64 {
-        self.ground.at(x).max(self.water.map_or(f64::NEG_INFINITY, |water| water.level))
-    }
 }
 
 impl From<Sea> for Waters {

@@ -7,23 +7,23 @@ mod archive;
 mod degrees;
 mod elevations;
 mod files;
+mod gather;
+mod grouping;
 mod picks;
 mod positions;
 mod shots;
 mod stated;
 mod unplaced;
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use seistomo_formats::records::{
-    GeometryTable, SampleBlock, TraceDigest, TraceGeometry, geometry_csv, read_digests, read_samples,
-};
+use seistomo_formats::records::{GeometryTable, TraceGeometry, geometry_csv};
 use seistomo_formats::{Checksum, InputError, LengthUnit, Vertical};
 use seistomo_job::{PickOptions, RecordOptions};
 
 pub use self::archive::Archive;
 use self::files::Found;
+pub use self::gather::{Channel, Gather};
 use self::shots::ShotFile;
 use self::stated::Rows;
 use crate::error::Error;
@@ -48,44 +48,6 @@ pub struct Records {
     delay: f64,
 }
 
-/// The traces of one shot.
-#[derive(Clone, Debug)]
-pub struct Gather {
-    /// Its file.
-    pub path: PathBuf,
-    /// The file's name, with as many folders as make the names of the job's files differ.
-    pub name: String,
-    /// Its traces, without auxiliary ones; at least one.
-    pub channels: Vec<Channel>,
-    /// Whether the user gave the start time.
-    pub is_start_stated: bool,
-    /// Whether the user placed the shot. Its geophones may still be where the headers put them.
-    pub are_positions_stated: bool,
-    /// The samples of each trace, by its number.
-    blocks: BTreeMap<usize, SampleBlock>,
-}
-
-/// One trace, in metres and seconds.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Channel {
-    /// Its number in its file, from 1.
-    pub trace: usize,
-    /// The source's x, y and elevation.
-    pub source: [f64; 3],
-    /// The receiver's.
-    pub receiver: [f64; 3],
-    /// How far the source and the receiver are below those elevations.
-    pub depths: [f64; 2],
-    /// The time of the first sample after the shot.
-    pub start_time: f64,
-    /// The time between samples.
-    pub interval: f64,
-    /// The number of samples.
-    pub samples: usize,
-    /// Whether its header marks it as dead.
-    pub is_dead: bool,
-}
-
 impl Records {
     /// Reads the headers of the records, and places their traces.
     pub fn open(options: &RecordOptions, picks: &PickOptions) -> Result<Self, Error> {
@@ -108,7 +70,7 @@ impl Records {
         doubts.extend(degrees::to_local_metres(&mut files));
         doubts.extend(shots::unit_doubt(&files, picks));
 
-        let mut gathers = positions::gathers(&files, length_unit, &mut doubts)?;
+        let mut gathers = grouping::gathers(&files, length_unit, &mut doubts)?;
         for channel in gathers.iter_mut().flat_map(|gather| &mut gather.channels) {
             channel.source[2] *= upward;
             channel.receiver[2] *= upward;
@@ -142,31 +104,6 @@ impl Records {
     /// Every channel with its gather, in order.
     pub fn channels(&self) -> impl Iterator<Item = (&Gather, &Channel)> {
         self.gathers.iter().flat_map(|gather| gather.channels.iter().map(move |channel| (gather, channel)))
-    }
-}
-
-impl Gather {
-    fn block(&self, channel: &Channel) -> Result<SampleBlock, InputError> {
-        let message = || format!("trace {} is not one of this shot", channel.trace);
-        let absent = || InputError::new(&self.path, message(), "keep each channel in the gather that it came in");
-        self.blocks.get(&channel.trace).copied().ok_or_else(absent)
-    }
-
-    /// Reads the digest of each channel.
-    pub fn digests(&self) -> Result<Vec<TraceDigest>, InputError> {
-        let blocks = self.channels.iter().map(|channel| self.block(channel)).collect::<Result<Vec<_>, _>>()?;
-        read_digests(&self.path, &blocks)
-    }
-
-    /// Reads the samples of each channel. Those of a dead one are zeros, whatever the file has there.
-    pub fn samples(&self) -> Result<Vec<Vec<f32>>, InputError> {
-        let live = self.channels.iter().filter(|channel| !channel.is_dead);
-        let live = live.map(|channel| self.block(channel)).collect::<Result<Vec<_>, _>>()?;
-        let mut read = read_samples(&self.path, &live)?.into_iter();
-        let samples = |channel: &Channel| {
-            if channel.is_dead { vec![0.0; channel.samples] } else { read.next().unwrap_or_default() }
-        };
-        Ok(self.channels.iter().map(samples).collect())
     }
 }
 

@@ -4,12 +4,11 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::path::Path;
 
-use seistomo_formats::records::{Record, Trace, TraceKind};
+use seistomo_formats::records::{Record, StatedPosition, Trace, TraceKind};
 use seistomo_formats::{InputError, LengthUnit};
 use seistomo_job::{ElevationColumn, PickOptions};
 
 use super::files::{Found, listed};
-use super::stated::Stated;
 
 /// A record, as its headers divide it.
 pub(super) struct ShotFile<'a> {
@@ -27,6 +26,23 @@ pub(super) struct Shot {
     pub entries: Vec<Entry>,
     /// Where the headers put its first geophone, even if that trace is left out.
     pub first_geophone: Option<[f64; 3]>,
+}
+
+/// As much as the user gives of one trace, in metres and seconds.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Stated {
+    pub source: StatedPosition,
+    pub receiver: StatedPosition,
+    pub first_geophone: Option<f64>,
+    pub spacing: Option<f64>,
+    pub start_time: Option<f64>,
+}
+
+impl Stated {
+    /// Whether the receiver's x is not simply that of the header.
+    pub fn places_receiver(&self) -> bool {
+        self.receiver.x.or(self.first_geophone).or(self.spacing).is_some()
+    }
 }
 
 /// What the headers and the user say of one trace.

@@ -8,26 +8,11 @@ use seistomo_formats::records::{GeometryRow, GeometryTable, StatedPosition};
 use seistomo_job::{ElevationColumn, PickOptions, RecordOptions, ShotPositions};
 
 use super::files::{Found, listed};
-use super::shots::{Shot, ShotFile};
+use super::shots::{Shot, ShotFile, Stated};
 
 const SHOTS_KEY: &str = "records.shots";
 
-/// As much as the user gives of one trace, in metres and seconds.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Stated {
-    pub source: StatedPosition,
-    pub receiver: StatedPosition,
-    pub first_geophone: Option<f64>,
-    pub spacing: Option<f64>,
-    pub start_time: Option<f64>,
-}
-
 impl Stated {
-    /// Whether the receiver's x is not simply that of the header.
-    pub fn places_receiver(&self) -> bool {
-        self.receiver.x.or(self.first_geophone).or(self.spacing).is_some()
-    }
-
     fn override_with(&mut self, row: &GeometryRow, options: &PickOptions) {
         let upright = |position: StatedPosition| match options.elevation_column {
             Some(ElevationColumn::Y) => StatedPosition { y: None, z: position.y.or(position.z), ..position },

@@ -5,25 +5,13 @@ use std::path::Path;
 use seistomo_formats::cells::name_field;
 use seistomo_formats::{InputError, LengthUnit};
 
-use super::positions::{is_on_map, place};
+use super::positions::{Fault, is_on_map, place};
 use super::shots::{Shot, ShotFile};
 use crate::error::Error;
 
 const SHOTS: &str = "give the x of each shot, as in --set 'records.shots=[-2, 23, 48]'";
 const BOTH: &str = "give the spread, as in --set records.first_geophone=0 --set records.spacing=2, and the x of \
                     each shot, as in --set 'records.shots=[-2, 23, 48]'";
-
-/// Why positions cannot be used.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fault {
-    NoSource,
-    /// The trace with this number has no receiver.
-    NoGeophone(usize),
-    GeophonesTogether,
-    SourceFarAtZero,
-    SourcesAtZero,
-    MapAndLine,
-}
 
 /// The error for a `fault` in the record at `path`, with a table of all `files` that would be read in `unit`.
 pub(super) fn error(fault: Fault, path: &Path, files: &[ShotFile<'_>], unit: LengthUnit) -> Error {
