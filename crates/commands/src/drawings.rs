@@ -7,7 +7,6 @@ use seistomo_model::statistics::rounded;
 use seistomo_report::{Paper, Section, Sheet, SheetError};
 
 use crate::error::Error;
-use crate::report::sources;
 
 /// A title block names this many files, and counts the rest.
 const MOST_NAMED: usize = 3;
@@ -80,7 +79,7 @@ pub(crate) fn dxf(
 
 /// The names of the files that the picks came from.
 fn source(job: &Job) -> String {
-    let files = sources(job);
+    let files = job.sources();
     let names: Vec<_> =
         files.iter().take(MOST_NAMED).filter_map(|file| Some(file.file_name()?.to_string_lossy())).collect();
     match files.len().saturating_sub(MOST_NAMED) {

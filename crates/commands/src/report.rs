@@ -31,11 +31,6 @@ pub fn report(
     commit(folder, observer)
 }
 
-/// The files that the picks of `job` came from.
-pub(crate) fn sources(job: &Job) -> &[PathBuf] {
-    if job.record_files().is_empty() { job.pick_files() } else { job.record_files() }
-}
-
 /// Adds the report of a result, which holds `job` and `summary`.
 pub(crate) fn add_report(
     folder: &mut Folder,
@@ -53,7 +48,7 @@ pub(crate) fn add_report(
         summary,
         has_gathers: folder.will_have(PAGE),
         rays: &rays,
-        pick_files: sources(job),
+        pick_files: job.sources(),
         job: &stored.job,
         appraised,
         style,

@@ -10,16 +10,7 @@ use seistomo_report::text;
 use seistomo_store::Opened;
 use seistomo_strategy::Errors;
 
-use crate::records::Picking;
-use crate::report::sources;
-
-/// A shot, as the input knows it.
-pub(crate) struct Shot {
-    /// Its rows among all the picks; at least one.
-    pub picks: Vec<usize>,
-    /// Its name, and what was found wrong before the inversion. Its position is still to be filled in.
-    pub named: SuspectShot,
-}
+use crate::records::{Picking, Shot};
 
 /// The shots of a new result: the gathers of its records, or else the places of its sources.
 pub(crate) fn shots(tomogram: &Tomogram, provenance: &Provenance, picking: Option<&Picking>) -> Vec<Shot> {
@@ -71,7 +62,7 @@ pub(crate) fn complete_verdict(opened: &mut Opened) {
     }
     let doubts: Vec<String> =
         summary.warnings.iter().filter(|warning| !warning.contains(" set aside, ")).cloned().collect();
-    let file = sources(job).iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ");
+    let file = job.sources().iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ");
     let shot = |picks| Shot { picks, named: SuspectShot { file: file.clone(), ..SuspectShot::default() } };
     let shots = tomogram.picks.survey.gathers().into_iter().map(shot).collect();
     let has_stated_errors = [Errors::Stated, Errors::Given(0.0)].map(Errors::name).contains(&&*summary.pick_error_from);

@@ -4,13 +4,22 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use seistomo_formats::records::{foreign_waveform, is_record};
-use seistomo_formats::{Checksum, InputError, Text};
+use seistomo_formats::{Checksum, InputError, PickFile, Text};
+use seistomo_model::Polyline;
 use toml::{Table, Value};
 
 use crate::keys::{Files, Keys, PicksKeys};
 use crate::manual::render;
-use crate::memory::HeldPicks;
 use crate::parse::{interpret, line_at, line_of};
+
+/// Picks in memory.
+#[derive(Debug)]
+pub struct HeldPicks {
+    /// Their rows.
+    pub file: PickFile,
+    /// The surface, if more is known of it than their stations show.
+    pub surface: Option<Polyline>,
+}
 
 /// What to read and how to invert it.
 #[derive(Clone, Debug)]

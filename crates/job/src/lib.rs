@@ -12,9 +12,8 @@ mod parse;
 mod record;
 mod resolve;
 
-pub use job::Job;
+pub use job::{HeldPicks, Job};
 pub use manual::RESOLVED_HEADER;
-pub use memory::HeldPicks;
 pub use parse::{line_at, line_of};
 pub use record::Recognised;
 pub use resolve::{

@@ -3,21 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use seistomo_formats::{PICKS_IN_MEMORY, PickFile};
+use seistomo_formats::PICKS_IN_MEMORY;
 use seistomo_model::Polyline;
 
-use crate::job::Job;
+use crate::job::{HeldPicks, Job};
 use crate::keys::{Files, Keys, PickError, PicksKeys, StatedError};
 use crate::number::Finite;
-
-/// Picks in memory.
-#[derive(Debug)]
-pub struct HeldPicks {
-    /// Their rows.
-    pub file: PickFile,
-    /// The surface, if more is known of it than their stations show.
-    pub surface: Option<Polyline>,
-}
 
 impl Job {
     /// The job that takes these `picks` with the defaults.

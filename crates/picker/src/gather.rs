@@ -3,6 +3,9 @@
 use seistomo_model::Point;
 use seistomo_model::statistics::{extent, median};
 
+/// Reads the samples of each trace of the gather with this index.
+pub type Reader<'a, E> = &'a (dyn Fn(usize) -> Result<Vec<Vec<f32>>, E> + Sync);
+
 /// The traces of one shot.
 #[derive(Clone, Debug)]
 pub struct Gather {

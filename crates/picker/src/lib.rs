@@ -17,8 +17,8 @@ mod track;
 mod trigger;
 mod wavelet;
 
-pub use gather::{Gather, Personal, Trace};
-pub use line::{Picked, PickedGather, Reader, Stage, pick};
+pub use gather::{Gather, Personal, Reader, Trace};
+pub use line::{Picked, PickedGather, Stage, pick};
 pub use shot::Pick;
 pub use simulate::Recording;
 pub use source::Misplaced;

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::candidates::{candidates, with_first_motions};
-use crate::gather::{Gather, Personal};
+use crate::gather::{Gather, Personal, Reader};
 use crate::shot::{Pick, Shot};
 use crate::source::Misplaced;
 use crate::track::Scales;
@@ -12,9 +12,6 @@ use crate::{polarity, predict, source, trigger};
 
 /// How often the picks are inverted and made again. A third time changes hardly any.
 const ROUNDS: usize = 2;
-
-/// Reads the samples of each trace of the gather with this index.
-pub type Reader<'a, E> = &'a (dyn Fn(usize) -> Result<Vec<Vec<f32>>, E> + Sync);
 
 /// A part of the work that is about to begin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,8 +8,7 @@ use std::f64::consts::SQRT_2;
 use rayon::prelude::*;
 use seistomo_model::statistics::{median, rms};
 
-use crate::gather::{Gather, Trace};
-use crate::line::Reader;
+use crate::gather::{Gather, Reader, Trace};
 use crate::lobes::{Lobe, VISIBLE, lobes_of};
 use crate::signal::PER_WIDTH;
 use crate::track::{Scales, is_at_sound, stops, track};

@@ -14,7 +14,9 @@ use crate::claim;
 use crate::disk::{Call, Disk, Writer};
 use crate::error::Error;
 use crate::ledger::{Claimed, LEDGER, Ledger};
-use crate::result::PICKS;
+
+/// The table of picks.
+pub const PICKS: &str = "picks.csv";
 
 /// The folder that takes the files which may not just be replaced, in a numbered folder for each occasion.
 pub const KEPT: &str = "kept";

@@ -14,5 +14,5 @@ pub use appraisal::stored_appraisal;
 pub use batch::{BATCH_COLUMNS, BATCH_SUMMARY, JobState, finished_jobs, has_other_summary};
 pub use checkpoint::Checkpoints;
 pub use error::Error;
-pub use folder::{Carried, Folder, KEPT};
-pub use result::{COVERAGE, Opened, PICKS, RESULT, keep_out, listed, unlisted};
+pub use folder::{Carried, Folder, KEPT, PICKS};
+pub use result::{COVERAGE, Opened, RESULT, keep_out, listed, unlisted};

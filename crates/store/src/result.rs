@@ -8,15 +8,12 @@ use seistomo_matrix::PathMatrix;
 use seistomo_model::Tomogram;
 
 use crate::error::Error;
-use crate::folder::Folder;
+use crate::folder::{Folder, PICKS};
 
 /// The file of an inversion.
 pub const RESULT: &str = "result.h5";
 /// The file of a coverage.
 pub const COVERAGE: &str = "coverage.h5";
-
-/// The table of picks.
-pub const PICKS: &str = "picks.csv";
 
 /// A result, brought up to the present version.
 pub struct Opened {

@@ -22,7 +22,6 @@ use self::personal::{Correction, Corrections, LAST_WRITTEN, Target};
 use crate::error::Error;
 use crate::explain::{Blame, Explain};
 use crate::progress::{Event, Observer, commit, stop_requested};
-use crate::verdict::Shot;
 
 /// The page on which picks are corrected.
 pub(crate) const PAGE: &str = "picks.html";
@@ -44,6 +43,14 @@ pub struct Picking {
     title: String,
     /// The `picks.csv` that they are to be written to.
     table: PathBuf,
+}
+
+/// A shot, as the input knows it.
+pub(crate) struct Shot {
+    /// Its rows among all the picks; at least one.
+    pub picks: Vec<usize>,
+    /// Its name, and what was found wrong before the inversion. Its position is still to be filled in.
+    pub named: SuspectShot,
 }
 
 /// The options of a job that must have records.

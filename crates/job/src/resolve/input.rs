@@ -8,9 +8,8 @@ use seistomo_formats::{InputError, LengthUnit, ReadOptions, TimeUnit, Vertical};
 use seistomo_model::{MapLine, Polyline, StationKinds, Water};
 use seistomo_strategy::ErrorRule;
 
-use crate::job::Job;
+use crate::job::{HeldPicks, Job};
 use crate::keys::{Distance, ElevationColumn, Line, PickError, StartModel, StatedError, VerticalAxis, points};
-use crate::memory::HeldPicks;
 
 /// What to read.
 #[derive(Clone, Debug)]
@@ -104,6 +103,11 @@ impl Job {
     pub fn input(&self) -> Result<InputOptions, InputError> {
         let reflector = self.reflector_file().map(Path::to_owned);
         Ok(InputOptions { picks: self.picks()?, water: self.water()?, model: self.model_path(), reflector })
+    }
+
+    /// The files that its picks come from: its records, or else its pick files.
+    pub fn sources(&self) -> &[PathBuf] {
+        if self.record_files().is_empty() { self.pick_files() } else { self.record_files() }
     }
 
     /// The pick files.

@@ -1,10 +1,10 @@
 //! The symbols and the sentences under a map.
 
-use super::veil::HATCHING;
 use super::{LEFT, LINE};
 use crate::Figure;
 use crate::lettering::text_width;
 
+pub(super) const HATCHING: &str = r##"fill="none" stroke="#555" stroke-opacity="0.55" stroke-width="0.6""##;
 /// The width of a symbol, and half the height of one that is an area.
 const SYMBOL: (f64, f64) = (22.0, 6.0);
 /// The gap after a symbol, and after an entry.

@@ -3,10 +3,10 @@
 use seistomo_model::Point;
 
 use super::Plot;
+use super::key::HATCHING;
 use crate::colour::hex;
 use crate::field::{Doubt, pieces};
 
-pub(super) const HATCHING: &str = r##"fill="none" stroke="#555" stroke-opacity="0.55" stroke-width="0.6""##;
 /// The distance between the strokes of hatching, along the frame.
 const HATCH_SPACING: usize = 10;
 const VEIL: [u8; 3] = [236; 3];
