@@ -94,14 +94,29 @@ fn in_the_table_of_a_run_a_pick_is_dropped_by_its_used_and_handed_back_by_its_or
 }
 
 #[test]
-fn an_older_table_does_not_wipe_newer_picks() {
+fn an_older_or_shorter_table_does_not_wipe_picks_but_deleting_it_does() {
     let scratch = picked();
     let older = edited(&scratch.read("out/picks.csv"), 20, &[("time", ""), ("valid", "0"), ("origin", "person")]);
     scratch.write("out/picks.csv", corrected(&scratch));
     scratch.ok("pick shots --out out");
     scratch.write("out/picks.csv", older);
-    assert_warns(&scratch.json("pick shots --out out"), &["line 8", "older than 1 of a person's picks"]);
-    assert_eq!(personal(&scratch, "out"), [format!("{ROW} {TIME} 1"), "20  0".into()]);
+    assert_warns(&scratch.json("pick shots --out out"), &["lacks 1 of a person's picks"]);
+    let both = [format!("{ROW} {TIME} 1"), "20  0".into()];
+    assert_eq!(personal(&scratch, "out"), both);
+
+    // A save that failed, one of a filtered sheet, and one from a page that has no stamps.
+    let table = scratch.read("out/picks.csv");
+    let filtered: String = table.lines().take(5).map(|line| format!("{line}\n")).collect();
+    for table in ["", &filtered, "file,trace,time,origin\n1.sg2,7,0.02,automatic\n"] {
+        scratch.write("out/picks.csv", table);
+        assert_warns(&scratch.json("pick shots --out out"), &["lacks 2 of a person's picks"]);
+        assert_eq!(personal(&scratch, "out"), both);
+    }
+    std::fs::remove_file(scratch.path("out/picks.csv")).unwrap();
+    for _ in 0..2 {
+        scratch.ok("pick shots --out out");
+        assert!(personal(&scratch, "out").is_empty());
+    }
 }
 
 #[test]

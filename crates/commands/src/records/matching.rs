@@ -41,7 +41,7 @@ impl<'a> Traces<'a> {
         named.or_else(|| (*self.by_digest.get(&stamp.digest)?).filter(|&trace| self.each[trace].1.trace == row.trace))
     }
 
-    fn named(&self, file: &str, trace: usize) -> Option<usize> {
+    pub fn named(&self, file: &str, trace: usize) -> Option<usize> {
         self.by_name.get(&(file, trace)).copied()
     }
 

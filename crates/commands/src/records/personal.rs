@@ -86,11 +86,13 @@ impl Corrections {
     pub fn read(target: &Target<'_>, named: Option<&Path>, output: Option<&Path>) -> Result<Self, InputError> {
         let traces = Traces::new(target.records, target.digests);
         let mut corrections = Self::default();
-        // One that is empty has nothing to lose.
-        let output = output.filter(|table| table.metadata().is_ok_and(|file| file.is_file() && file.len() > 0));
-        if let Some(table) = output.map(CorrectedTable::read).transpose()?.flatten() {
-            corrections.add_own(&table, &traces, target.survey)?;
-        }
+        let output = output.filter(|table| table.is_file());
+        // One that is empty has nothing to read.
+        let filled = output.filter(|table| table.metadata().is_ok_and(|file| file.len() > 0));
+        let own = filled.map(CorrectedTable::read).transpose()?.flatten();
+        own.iter().try_for_each(|table| corrections.add_own(table, &traces, target.survey))?;
+        output.inspect(|path| corrections.restore_newer(path, own.as_ref().map_or(&[], |table| &table.rows), &traces));
+        corrections.has_own = !corrections.of_row.is_empty();
         let is_output =
             |named: &Path| output.is_some_and(|table| table.canonicalize().ok() == named.canonicalize().ok());
         let Some(named) = named.filter(|named| !is_output(named)) else { return Ok(corrections) };
@@ -116,7 +118,6 @@ impl Corrections {
         };
         self.of_row.extend(by_trace(table, traces, origin)?);
         self.doubts.extend(typed(table));
-        self.restore_newer(table, traces);
 
         let is_whole = |row: &CorrectedRow| {
             let trace = row.stamp.and_then(|stamp| traces.of_stamp(row, &stamp));
@@ -129,37 +130,30 @@ impl Corrections {
         };
         let is_all = !table.has_additions && table.rows.iter().all(is_whole);
         self.output = Some((table.checksum.clone(), if is_all { Carried::Everything } else { Carried::Picks }));
-        self.has_own = !self.of_row.is_empty();
         Ok(())
     }
 
-    /// Brings back the picks that were written later than the untouched rows of `table` were.
-    fn restore_newer(&mut self, table: &CorrectedTable, traces: &Traces<'_>) {
-        let path = &table.checksum.path;
+    /// Brings back the picks that were last written to the table at `path`, unless its `rows` have decided them anew.
+    fn restore_newer(&mut self, path: &Path, rows: &[CorrectedRow], traces: &Traces<'_>) {
         let Ok(Some(last)) = CorrectedTable::read(&path.with_file_name(LAST_WRITTEN)) else { return };
         let newer = |row: &CorrectedRow| {
             let stamp = row.stamp?;
             let found = Match { trace: traces.of_stamp(row, &stamp)?, start_time: Some(stamp.start_time) };
             Some((found.trace, Correction::of_row(row, found, stamp.origin)))
         };
-        let newer: BTreeMap<usize, Correction> = last.rows.iter().filter_map(newer).collect();
-        let mut lines = Vec::new();
-        for row in table.rows.iter().filter(|row| matches!(row.standing, Standing::AsWritten(_))) {
-            let trace = row.stamp.and_then(|stamp| traces.of_stamp(row, &stamp));
-            let Some((trace, pick)) = trace.and_then(|trace| newer.get_key_value(&trace)) else { continue };
-            if self
-                .of_row
-                .insert(*trace, Correction { line: row.line, ..*pick })
-                .is_none_or(|old| !old.agrees_with(pick))
-            {
-                lines.push(row.line);
-            }
+        let mut newer: BTreeMap<usize, Correction> = last.rows.iter().filter_map(newer).collect();
+        for row in rows.iter().filter(|row| !matches!(row.standing, Standing::AsWritten(_))) {
+            let stamped = row.stamp.and_then(|stamp| traces.of_stamp(row, &stamp));
+            let trace = stamped.or_else(|| traces.named(&row.file, row.trace).filter(|_| row.is_personal()));
+            trace.map(|trace| newer.remove(&trace));
         }
-        if let Some(&line) = lines.first() {
-            let message = format!("this table is older than {} of a person's picks, which are kept", lines.len());
-            let help = "to undo one, hand it back in the picks.html that is written now";
-            self.doubts.push(InputError::new(path, message, help).on_line(line));
+        newer.retain(|trace, pick| self.of_row.get(trace).is_none_or(|old| !old.agrees_with(pick)));
+        if !newer.is_empty() {
+            let message = format!("this table lacks {} of a person's picks that it had, which are kept", newer.len());
+            let help = "to undo one, hand it back in the table or the page that is written now";
+            self.doubts.push(InputError::new(path, message, help));
         }
+        self.of_row.extend(newer);
     }
 
     /// Takes in a table of ours that the job names. It holds, also against corrections in the output folder.
