@@ -191,9 +191,17 @@ fn any_pick_file_is_matched_by_position_and_can_be_corrected() {
     scratch.refuses("pick shots --out out --set records.picks=old.csv", &["old.csv, line 2", "time_unit=ms"]);
     scratch.write("old.csv", "shot_x,geophone_x,time\n99,114,0.0235\n");
     scratch.refuses("pick shots --out out --set records.picks=old.csv", &["old.csv", "position of a trace"]);
-    scratch.write("old.csv", "file,trace,time\n5.sg2,1,0.031\n");
-    scratch.ok("pick shots --out named --set records.picks=old.csv");
-    assert_eq!(personal(&scratch, "named"), ["36 0.031 1"]);
+    let tables = [
+        "file,trace,time\n5.sg2,1,0.031\n5.sg2,2,\n",
+        "file,trace,sx,rx,time\nE.dat,1,31,0,0.031\n",
+        "file,trace,sx,rx,first_break\nE.dat,1,31,0,0.031\n",
+    ];
+    for (index, table) in tables.into_iter().enumerate() {
+        scratch.write("old/picks.csv", table);
+        scratch.ok(&format!("pick shots --out {index} --set records.picks=old/picks.csv"));
+        assert_eq!(personal(&scratch, &index.to_string()), ["36 0.031 1"]);
+        scratch.refuses("pick shots --out old --set records.picks=old/picks.csv", &["file of yours"]);
+    }
 }
 
 #[test]

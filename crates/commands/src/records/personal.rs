@@ -93,15 +93,16 @@ impl Corrections {
         own.iter().try_for_each(|table| corrections.add_own(table, &traces, target.survey))?;
         output.inspect(|path| corrections.restore_newer(path, own.as_ref().map_or(&[], |table| &table.rows), &traces));
         corrections.has_own = !corrections.of_row.is_empty();
+        let is_marked = |table: &CorrectedTable| table.rows.iter().all(|row| row.standing != Standing::Unmarked);
         let is_output =
             |named: &Path| output.is_some_and(|table| table.canonicalize().ok() == named.canonicalize().ok());
-        let Some(named) = named.filter(|named| !is_output(named)) else { return Ok(corrections) };
+        let has_been_read = |named: &Path| is_output(named) && own.as_ref().is_some_and(is_marked);
+        let Some(named) = named.filter(|named| !has_been_read(named)) else { return Ok(corrections) };
 
-        let is_marked = |table: &CorrectedTable| table.rows.iter().all(|row| row.standing != Standing::Unmarked);
         match CorrectedTable::read(named)? {
             Some(table) if is_marked(&table) => corrections.add_named(&table, &traces)?,
             // It may name files and traces in its own way, and still have positions.
-            Some(table) => match by_trace(&table, &traces, |_| Some(Origin::Imported)) {
+            Some(table) => match by_trace(&table, &traces, |row| row.time.map(|_| Origin::Imported)) {
                 Ok(picks) => corrections.add_imported(picks, vec![table.checksum], Vec::new()),
                 Err(error) => corrections.add_archive(named, target).or(Err(error))?,
             },

@@ -77,10 +77,13 @@ pub struct CorrectedTable {
 }
 
 impl CorrectedTable {
-    /// Reads the file at `path`. `None` if no line of it is a header with the columns `file` and `trace`.
+    /// Reads the file at `path`. `None` unless a line of it is a header with `file`, `trace` and more of our columns.
     pub fn read(path: &Path) -> Result<Option<Self>, InputError> {
         let text = Text::read(path)?;
         let Some(table) = Table::with_header_anywhere(&text, &["file", "trace"]) else { return Ok(None) };
+        if table.column(&["time", "origin", "stamp"]).is_none() {
+            return Ok(None);
+        }
         let all = table.rows_with_hashed().collect::<Result<Vec<_>, _>>()?;
         let columns = Columns::of(&table, &all)?;
         let (rows, remarks): (Vec<&Row<'_>>, Vec<_>) = all.iter().partition(|row| columns.is_pick(row));
