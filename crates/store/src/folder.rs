@@ -1,11 +1,9 @@
 //! Writing an output folder so that nothing is lost: not by a failure, and not what someone has changed in it.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use seistomo_formats::records::{CorrectedRow, CorrectedTable};
 use seistomo_formats::{Checksum, InputError};
 use seistomo_job::RESOLVED_HEADER;
 use tempfile::TempPath;
@@ -13,13 +11,9 @@ use tempfile::TempPath;
 use crate::claim;
 use crate::disk::{Call, Disk, Writer};
 use crate::error::Error;
-use crate::ledger::{Claimed, LEDGER, Ledger};
-
-/// The table of picks.
-pub const PICKS: &str = "picks.csv";
-
-/// The folder that takes the files which may not just be replaced, in a numbered folder for each occasion.
-pub const KEPT: &str = "kept";
+use crate::kept::{Claimed, Keeper};
+use crate::ledger::{LEDGER, Ledger};
+use crate::picks::{Carried, PICKS, spare_picks};
 
 /// Files written under temporary names, and renamed into place together. Dropping it removes them.
 pub struct Folder {
@@ -33,17 +27,6 @@ pub struct Folder {
     /// The folders whose lists of files change.
     changed: BTreeSet<PathBuf>,
     disk: Disk,
-}
-
-/// How much of an old table of picks the new one has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Carried {
-    /// All that is in it.
-    Everything,
-    /// A person's picks, but perhaps not all else that they have changed.
-    Picks,
-    /// Not all of a person's picks, so it is kept even if it is as it was written.
-    Part,
 }
 
 /// A complete file, and the name that it is to have.
@@ -136,25 +119,10 @@ impl Folder {
             let message = "this file of yours would be overwritten by the results";
             return Err(InputError::new(&target, message, "choose another folder with --out"));
         }
-        if name == PICKS && self.has_other_picks(&target)? {
-            let message = "this has picks of a person's, which would be overwritten";
-            return Err(InputError::new(
-                &target,
-                message,
-                "run its records again, or choose another folder with --out",
-            ));
+        if name == PICKS {
+            spare_picks(&target, self.carried_over.as_ref().map(|(sha256, _)| sha256.as_str()))?;
         }
         Ok(target)
-    }
-
-    /// Whether the `table` has picks of a person's that were not read, as when they save it while a run is under way.
-    fn has_other_picks(&self, table: &Path) -> Result<bool, InputError> {
-        // A table that cannot be read is an error too, since a person may have been editing it.
-        let Some(table) = has_origins(table).then(|| CorrectedTable::read(table)).transpose()?.flatten() else {
-            return Ok(false);
-        };
-        let was_read = self.carried_over.as_ref().is_some_and(|(sha256, _)| *sha256 == table.checksum.sha256);
-        Ok(!was_read && table.rows.iter().any(CorrectedRow::is_personal))
     }
 
     fn stage(&mut self, target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<TempPath> {
@@ -173,7 +141,7 @@ impl Folder {
 
     /// Renames the files into place in the order added, and returns their paths.
     ///
-    /// A file that someone has changed, and that has not been read, is first moved into [`KEPT`]. `mention` is told.
+    /// A file that someone has changed, and that has not been read, is first moved into [`KEPT`](crate::KEPT). `mention` is told.
     pub fn commit(mut self, mention: &dyn Fn(&str)) -> Result<Vec<PathBuf>, Error> {
         let digests = self.staged.iter().map(|staged| Checksum::read(&staged.file)).collect::<Result<Vec<_>, _>>()?;
         let _claim = self.claim()?;
@@ -185,7 +153,7 @@ impl Folder {
         if matches!(self.carried_over, Some((_, Carried::Part))) {
             claimed.insert(PICKS.into(), Claimed::Overruled);
         }
-        let keeper = self.keeper(claimed);
+        let keeper = Keeper::new(&self.path, claimed);
         self.add(LEDGER, ledger.text())?;
         self.staged.pop().map(|ledger| self.rename(ledger)).transpose()?;
         self.replace(&keeper, mention)
@@ -199,11 +167,6 @@ impl Folder {
 
     fn claim(&self) -> Result<TempPath, Error> {
         claim::claim(&self.path).map_err(|cause| Error::write(&self.path, plain(cause)))
-    }
-
-    fn keeper(&self, claimed: BTreeMap<String, Claimed>) -> Keeper {
-        let mut folders = (1_u64..).map(|number| self.path.join(KEPT).join(number.to_string()));
-        Keeper { folder: folders.find(|folder| !folder.exists()).unwrap_or_default(), claimed }
     }
 
     /// The last of several files vouches for the others. Its earlier version goes first and it comes last, with a sync
@@ -234,16 +197,10 @@ impl Folder {
 
     /// Moves the file `name` out of the way, if it is one of the `keeper`'s.
     fn keep(&mut self, name: &str, keeper: &Keeper, mention: &dyn Fn(&str)) -> Result<(), Error> {
-        let Some(claimed) = keeper.claimed.get(name) else { return Ok(()) };
-        let (from, to) = (self.path.join(name), keeper.folder.join(name));
-        let home = to.parent().unwrap_or(&keeper.folder);
+        let Some((to, why)) = keeper.place(name) else { return Ok(()) };
+        let (from, home) = (self.path.join(name), to.parent().unwrap_or(&to));
         self.make(home).map_err(|cause| Error::write(home, cause))?;
         self.call(Call::Rename(&from, &to), &to)?;
-        let why = match claimed {
-            Claimed::Changed => "was changed after it was written",
-            Claimed::Overruled => "has picks of a person's that are not used",
-            Claimed::Unknown => "may hold someone's work",
-        };
         mention(&format!("{} {why}, and is kept as {}", from.display(), to.display()));
         Ok(())
     }
@@ -258,20 +215,6 @@ impl Folder {
         file.disable_cleanup(true);
         Ok(target)
     }
-}
-
-/// The files that may not just be replaced, and where they go.
-#[derive(Default)]
-struct Keeper {
-    claimed: BTreeMap<String, Claimed>,
-    folder: PathBuf,
-}
-
-/// Whether the table at `path` says who made its picks. Its first line tells, so a long table is not read for nothing.
-fn has_origins(path: &Path) -> bool {
-    let header = File::open(path).ok().and_then(|file| BufReader::new(file).split(b'\n').next()?.ok());
-    // A spreadsheet may have saved it as UTF-16.
-    header.is_some_and(|header| String::from_utf8_lossy(&header).replace('\0', "").to_lowercase().contains("origin"))
 }
 
 /// The error without the temporary file's name, which means nothing to the user.

@@ -6,6 +6,8 @@ use std::path::Path;
 use seistomo_formats::Checksum;
 use serde::{Deserialize, Serialize};
 
+use crate::kept::Claimed;
+
 /// Its file.
 pub(crate) const LEDGER: &str = ".written.json";
 const FORMAT_VERSION: u32 = 1;
@@ -21,17 +23,6 @@ const UNEDITED_KINDS: [&str; 5] = ["h5", "json", "html", "png", "svg"];
 pub(crate) struct Ledger {
     format_version: u32,
     files: BTreeMap<String, Vec<String>>,
-}
-
-/// Why a file may not just be replaced.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Claimed {
-    /// It is not as it was written.
-    Changed,
-    /// Nothing says who wrote it.
-    Unknown,
-    /// It has work of someone's that the new one lacks.
-    Overruled,
 }
 
 impl Ledger {

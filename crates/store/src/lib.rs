@@ -7,12 +7,16 @@ mod claim;
 mod disk;
 mod error;
 mod folder;
+mod kept;
 mod ledger;
+mod picks;
 mod result;
 
 pub use appraisal::stored_appraisal;
 pub use batch::{BATCH_COLUMNS, BATCH_SUMMARY, JobState, finished_jobs, has_other_summary};
 pub use checkpoint::Checkpoints;
 pub use error::Error;
-pub use folder::{Carried, Folder, KEPT, PICKS};
+pub use folder::Folder;
+pub use kept::KEPT;
+pub use picks::{Carried, PICKS};
 pub use result::{COVERAGE, Opened, RESULT, keep_out, listed, unlisted};

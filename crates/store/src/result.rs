@@ -8,7 +8,8 @@ use seistomo_matrix::PathMatrix;
 use seistomo_model::Tomogram;
 
 use crate::error::Error;
-use crate::folder::{Folder, PICKS};
+use crate::folder::Folder;
+use crate::picks::PICKS;
 
 /// The file of an inversion.
 pub const RESULT: &str = "result.h5";
