@@ -74,6 +74,9 @@ impl Figure {
             r#"<text x="{middle}" y="{baseline:.1}" text-anchor="middle" fill="white">{text}</text>"#
         ));
         marked.insert(&self, [0.0, POOR_BAND]);
+        // Among several figures, the frame shows which of them the band belongs to.
+        let corners = [[1.0, 1.0], [1.0, marked.height - 1.0], [width - 1.0, marked.height - 1.0], [width - 1.0, 1.0]];
+        marked.lines([corners], r##"fill="none" stroke="#b3261e" stroke-width="2""##);
         marked
     }
 
