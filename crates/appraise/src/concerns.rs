@@ -5,7 +5,7 @@ use seistomo_model::{Point, Tomogram};
 use seistomo_rays::Method;
 use seistomo_strategy::Inversion;
 
-use crate::misfit::{BEYOND_DOUBT, Misfit, Terms, is_useless, scatter, usual_misfit};
+use crate::misfit::{BEYOND_DOUBT, Misfit, is_useless, scatter, usual_misfit};
 
 /// A velocity within this factor of a bound is at it, since that is where it is eased in.
 const NEAR_BOUND: f64 = 1.02;
@@ -84,14 +84,14 @@ impl Concern {
     }
 }
 
-/// All that is worth a warning.
-pub fn concerns(inversion: &Inversion, terms: Terms) -> Vec<Concern> {
+/// All that is worth a warning in an inversion that has this `misfit`.
+pub fn concerns(inversion: &Inversion, misfit: Misfit) -> Vec<Concern> {
     let Inversion { tomogram, chosen, .. } = inversion;
     let used = tomogram.used_picks().len();
     let iterations = tomogram.history.len() - 1;
     let error = tomogram.usual_error();
     let mut concerns = Vec::new();
-    let (misfit, fit) = (Misfit::of(tomogram, terms), tomogram.history[iterations]);
+    let fit = tomogram.history[iterations];
     match misfit {
         Misfit::Within => {}
         Misfit::Loose => concerns.push(Concern::Loose(fit.chi2)),

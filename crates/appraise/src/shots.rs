@@ -1,10 +1,10 @@
 //! The shots that stand out from the rest of their line.
 
 use seistomo_model::Tomogram;
-use seistomo_model::statistics::{CAUCHY_WIDTH, median, robust_spread};
+use seistomo_model::statistics::{CAUCHY_WIDTH, median};
 
 use crate::concerns::{LARGE_DELAY, ORDINARY_SHARE};
-use crate::misfit::normalised;
+use crate::misfit::{normalised, usual_misfit};
 
 /// A count stands out if it is this many of its standard deviations over its mean, and is at least this large itself.
 const SIGNIFICANT: f64 = 3.0;
@@ -27,7 +27,7 @@ pub fn oddities(tomogram: &Tomogram, shots: &[Vec<usize>], is_lost: &[bool]) -> 
         picks.iter().filter(|&&pick| tomogram.used[pick]).filter_map(|&pick| normalised(tomogram, pick)).collect()
     };
     // On a line that fits badly all over, no shot is to blame.
-    let far = CAUCHY_WIDTH * robust_spread(residuals(&tomogram.used_picks())).unwrap_or(0.0).max(1.0);
+    let far = CAUCHY_WIDTH * usual_misfit(tomogram).max(1.0);
     let count_far = |picks: &Vec<usize>| {
         let residuals = residuals(picks);
         (residuals.iter().filter(|residual| residual.abs() > far).count(), residuals.len())

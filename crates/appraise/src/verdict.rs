@@ -3,7 +3,7 @@
 use seistomo_model::{Tomogram, Verdict};
 
 use crate::concerns::ORDINARY_SHARE;
-use crate::misfit::{Misfit, Terms};
+use crate::misfit::Misfit;
 
 /// The intervals may miss one time in ten. A section that has had to pass over a larger share of its picks cannot
 /// promise that, and one that lacks such a share is not the survey that was planned.
@@ -43,14 +43,14 @@ impl Reason {
     }
 }
 
-/// The verdict on an inversion that has `lost` so many picks and has so many `doubts`, with its reasons.
+/// The verdict on an inversion with this `misfit`, so many picks `lost` and so many `doubts`, with its reasons.
 ///
 /// Those are all that speak against it, the worst first; or else its fit.
-pub fn judge(tomogram: &Tomogram, terms: Terms, lost: usize, doubts: usize) -> (Verdict, Vec<Reason>) {
+pub fn judge(tomogram: &Tomogram, misfit: Misfit, lost: usize, doubts: usize) -> (Verdict, Vec<Reason>) {
     let used = tomogram.used_picks();
     let downweighted = used.iter().filter(|&&pick| tomogram.is_downweighted(pick)).count();
     let mut reasons = vec![
-        Reason::Fit(Misfit::of(tomogram, terms)),
+        Reason::Fit(misfit),
         Reason::Downweighted { count: downweighted, used: used.len() },
         Reason::Lost { count: lost, all: lost + used.len() },
         Reason::Doubts(doubts),

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use seistomo_appraise::{Terms, concerns};
+use seistomo_appraise::{Misfit, Terms, concerns};
 use seistomo_formats::{Checksum, Stored, write};
 use seistomo_input::Warning;
 use seistomo_job::Job;
@@ -133,12 +133,13 @@ impl Finished {
         let mut summary = summary(&prepared.checked, &inversion, of_input.iter().map(Warning::to_string).collect());
         let has_stated_errors = prepared.checked.observations.has_stated_errors();
         let terms = Terms { is_robust: inversion.chosen.settings.robust, has_stated_errors };
-        let concerns = concerns(&inversion, terms);
+        let misfit = Misfit::of(&inversion.tomogram, terms);
+        let concerns = concerns(&inversion, misfit);
         summary.warnings.extend(warn_all(observer, concerns.iter().map(text::inversion::warning)));
         let of_fit = concerns.iter().filter(|concern| concern.is_doubt()).map(text::inversion::warning);
         let doubts: Vec<String> = of_input.iter().filter_map(Warning::doubt).chain(of_fit).collect();
         let shots = shots(&inversion.tomogram, provenance, prepared.picking);
-        add_verdict(&mut summary, &inversion.tomogram, terms, &doubts, shots);
+        add_verdict(&mut summary, &inversion.tomogram, misfit, &doubts, shots);
         let mut job = prepared.job.settled(&provenance.recognised, &inversion.chosen);
         if let Some(picking) = prepared.picking {
             job = picking.repeatable(job);

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use seistomo_appraise::{Terms, judge, oddities};
+use seistomo_appraise::{Misfit, Terms, judge, oddities};
 use seistomo_formats::{InputError, Summary, SuspectShot, write};
 use seistomo_input::{Provenance, Reason};
 use seistomo_model::Tomogram;
@@ -23,18 +23,18 @@ pub(crate) fn shots(tomogram: &Tomogram, provenance: &Provenance, picking: Optio
     picking.map_or_else(|| tomogram.picks.survey.gathers().into_iter().map(in_file).collect(), Picking::shots)
 }
 
-/// Completes the `summary` of a fit on these `terms`. `doubts` are the warnings that count against it.
+/// Completes the `summary` of a fit with this `misfit`. `doubts` are the warnings that count against it.
 pub(crate) fn add_verdict(
     summary: &mut Summary,
     tomogram: &Tomogram,
-    terms: Terms,
+    misfit: Misfit,
     doubts: &[String],
     shots: Vec<Shot>,
 ) {
     let mut set_aside = summary.set_aside.iter();
     let is_lost = |used: &bool| !used && set_aside.next().is_some_and(|pick| Reason::is_loss(&pick.reason));
     let is_lost: Vec<bool> = tomogram.used.iter().map(is_lost).collect();
-    let (verdict, reasons) = judge(tomogram, terms, is_lost.iter().filter(|&&lost| lost).count(), doubts.len());
+    let (verdict, reasons) = judge(tomogram, misfit, is_lost.iter().filter(|&&lost| lost).count(), doubts.len());
     // What follows a semicolon is the remedy.
     let doubt = doubts.first().and_then(|doubt| doubt.split(';').next()).unwrap_or_default();
     summary.verdict = verdict.name().into();
@@ -67,7 +67,7 @@ pub(crate) fn complete_verdict(opened: &mut Opened) {
     let shots = tomogram.picks.survey.gathers().into_iter().map(shot).collect();
     let has_stated_errors = [Errors::Stated, Errors::Given(0.0)].map(Errors::name).contains(&&*summary.pick_error_from);
     let terms = Terms { is_robust: job.is_robust(), has_stated_errors };
-    add_verdict(&mut summary, tomogram, terms, &doubts, shots);
+    add_verdict(&mut summary, tomogram, Misfit::of(tomogram, terms), &doubts, shots);
     opened.stored.summary = write::json(&summary);
 }
 
