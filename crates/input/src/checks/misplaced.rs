@@ -13,18 +13,30 @@ const MIRRORED_SHOTS: f64 = 0.75;
 /// The time at a place is the median of this many picks around it, so that one mispick does not count.
 const AROUND: usize = 3;
 
+/// The picks of a `gather`, the nearest to its shot first.
+fn by_offset(picks: &Picks, gather: &[usize]) -> Vec<usize> {
+    let mut order = gather.to_vec();
+    order.sort_by(|&a, &b| picks.survey.offset(a).total_cmp(&picks.survey.offset(b)));
+    order
+}
+
+fn usual_time(picks: &Picks, some: &[usize]) -> Option<f64> {
+    median(some.iter().map(|&pick| picks.times[pick]))
+}
+
+fn earliest_of(picks: &Picks, some: &[usize]) -> Option<usize> {
+    some.iter().copied().min_by(|&a, &b| picks.times[a].total_cmp(&picks.times[b]))
+}
+
 /// Shots whose near receivers are no earlier than their far ones.
 pub(super) fn shots(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
     let survey = &picks.survey;
     let misplaced = |gather: &&Vec<usize>| {
-        let mut by_offset = gather.to_vec();
-        by_offset.sort_by(|&a, &b| survey.offset(a).total_cmp(&survey.offset(b)));
+        let by_offset = by_offset(picks, gather);
         let (near, far) = (&by_offset[..gather.len() / 4], &by_offset[gather.len() - gather.len() / 4..]);
-        let time = |part: &[usize]| median(part.iter().map(|&pick| picks.times[pick]));
-        gather.len() >= FULL_GATHER && time(near) >= time(far)
+        gather.len() >= FULL_GATHER && usual_time(picks, near) >= usual_time(picks, far)
     };
-    let earliest =
-        |gather: &Vec<usize>| gather.iter().copied().min_by(|&a, &b| picks.times[a].total_cmp(&picks.times[b]));
+    let earliest = |gather: &Vec<usize>| earliest_of(picks, gather);
     let wrong: Vec<usize> = gathers.iter().filter(misplaced).filter_map(earliest).collect();
     let &pick = wrong.first()?;
 
@@ -59,12 +71,8 @@ pub(super) fn shots(picks: &Picks, gathers: &[Vec<usize>]) -> Option<Finding> {
 /// The earliest pick of each shot whose times show it to be elsewhere on the spread. Picks have about this `error`.
 pub(super) fn mislabelled(picks: &Picks, gathers: &[Vec<usize>], error: f64) -> Vec<usize> {
     let survey = &picks.survey;
-    let time = |some: &[usize]| median(some.iter().map(|&pick| picks.times[pick])).unwrap_or(f64::NAN);
-    let beside_shot = |gather: &Vec<usize>| {
-        let mut by_offset = gather.clone();
-        by_offset.sort_by(|&a, &b| survey.offset(a).total_cmp(&survey.offset(b)));
-        time(&by_offset[..AROUND])
-    };
+    let time = |some: &[usize]| usual_time(picks, some).unwrap_or(f64::NAN);
+    let beside_shot = |gather: &Vec<usize>| time(&by_offset(picks, gather)[..AROUND]);
     let full = || gathers.iter().filter(|gather| gather.len() >= FULL_GATHER);
     let Some(usual) = median(full().map(beside_shot)) else { return Vec::new() };
     let elsewhere = |gather: &Vec<usize>| {
@@ -73,7 +81,7 @@ pub(super) fn mislabelled(picks: &Picks, gathers: &[Vec<usize>], error: f64) -> 
         let tip = along.windows(AROUND).min_by(|a, b| time(a).total_cmp(&time(b)))?;
         // Times can fall away from a shot, as up a refractor's dip, but not to what they are right beside one.
         let (margin, stated) = (CAUCHY_WIDTH * error, beside_shot(gather));
-        let earliest = tip.iter().copied().min_by(|&a, &b| picks.times[a].total_cmp(&picks.times[b]))?;
+        let earliest = earliest_of(picks, tip)?;
         (picks.times[earliest] < usual + margin && stated > time(tip).max(usual) + margin).then_some(earliest)
     };
     full().filter_map(elsewhere).collect()
