@@ -11,7 +11,7 @@ const NEIGHBOURS: usize = 2;
 /// and with all within this fraction of it. Between the samples that most picks snap to, a few may be anywhere.
 const NEARBY: f64 = 0.1;
 /// Rounding gives neighbouring times about as many picks each. For counts of [`FULL_GATHER`] and more, chance makes
-/// one this many times the largest of four others very seldom.
+/// one this many times the largest of them very seldom.
 const EXCESS: usize = 3;
 
 /// The commonest time, if it stands out from its neighbours, and is shared at offsets that should differ in time.
@@ -26,7 +26,7 @@ pub(super) fn time(picks: &Picks) -> Option<Finding> {
             .map(|factor| groups.partition_point(|other| picks.times[other[0]] < factor * time));
         let around = from.min(index.saturating_sub(NEIGHBOURS))..to.max(groups.len().min(index + NEIGHBOURS + 1));
         let others = || around.clone().filter(|&other| other != index).map(|other| groups[other]);
-        let is_common = group.len() >= FULL_GATHER && others().all(|other| group.len() > EXCESS * other.len());
+        let is_common = others().all(|other| group.len() > EXCESS * other.len());
         // Over level layers, or between boreholes, exact times are shared at one offset.
         is_common && {
             let ((near, far), step) =
@@ -34,7 +34,8 @@ pub(super) fn time(picks: &Picks) -> Option<Finding> {
             time * (far - near) / far > NEIGHBOURS as f64 * step
         }
     };
-    let group = groups[(0..groups.len()).filter(stands_out).max_by_key(|&index| groups[index].len())?];
+    let large = (0..groups.len()).filter(|&index| groups[index].len() >= FULL_GATHER);
+    let group = groups[large.filter(stands_out).max_by_key(|&index| groups[index].len())?];
     let (time, (near, far)) = (format_time(picks.times[group[0]]), offsets(group));
     let (count, near, far) = (group.len(), format_length(near), format_length(far));
     let message = format!("{count} picks have exactly the same time, {time}, at offsets from {near} to {far}");
