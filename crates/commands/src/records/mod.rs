@@ -121,7 +121,7 @@ impl Picking {
     pub fn warnings(&self) -> Vec<Warning> {
         let of_line = findings::of_line(&self.records, &self.picked);
         let doubts = self.findings.iter().flatten().cloned().chain(of_line).map(Warning::Doubt);
-        let notes = self.corrections.doubts.iter().cloned().chain(findings::of_geophones(&self.records, &self.picked));
+        let notes = self.corrections.notes.iter().cloned().chain(findings::of_geophones(&self.records, &self.picked));
         self.records.warnings.iter().cloned().chain(doubts).chain(notes.map(Warning::Note)).collect()
     }
 

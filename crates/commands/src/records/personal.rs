@@ -78,7 +78,7 @@ pub(super) struct Corrections {
     /// Of the file that the job names, unless that is the table in the output folder.
     pub checksums: Vec<Checksum>,
     /// What the user should know.
-    pub doubts: Vec<InputError>,
+    pub notes: Vec<InputError>,
 }
 
 impl Corrections {
@@ -90,8 +90,12 @@ impl Corrections {
         // One that is empty has nothing to read.
         let filled = output.filter(|table| table.metadata().is_ok_and(|file| file.len() > 0));
         let own = filled.map(CorrectedTable::read).transpose()?.flatten();
-        own.iter().try_for_each(|table| corrections.add_own(table, &traces, target.survey))?;
-        output.inspect(|path| corrections.restore_newer(path, own.as_ref().map_or(&[], |table| &table.rows), &traces));
+        if let Some(table) = &own {
+            corrections.add_own(table, &traces, target.survey)?;
+        }
+        if let Some(path) = output {
+            corrections.restore_newer(path, own.as_ref().map_or(&[], |table| &table.rows), &traces);
+        }
         corrections.has_own = !corrections.of_row.is_empty();
         let is_marked = |table: &CorrectedTable| table.rows.iter().all(|row| row.standing != Standing::Unmarked);
         let is_output =
@@ -118,7 +122,7 @@ impl Corrections {
             _ => row.is_personal().then_some(Origin::Person),
         };
         self.of_row.extend(by_trace(table, traces, origin)?);
-        self.doubts.extend(typed(table));
+        self.notes.extend(typed(table));
 
         let is_whole = |row: &CorrectedRow| {
             let trace = row.stamp.and_then(|stamp| traces.of_stamp(row, &stamp));
@@ -145,14 +149,15 @@ impl Corrections {
         let mut newer: BTreeMap<usize, Correction> = last.rows.iter().filter_map(newer).collect();
         for row in rows.iter().filter(|row| !matches!(row.standing, Standing::AsWritten(_))) {
             let stamped = row.stamp.and_then(|stamp| traces.of_stamp(row, &stamp));
-            let trace = stamped.or_else(|| traces.named(&row.file, row.trace).filter(|_| row.is_personal()));
-            trace.map(|trace| newer.remove(&trace));
+            if let Some(trace) = stamped.or_else(|| traces.named(&row.file, row.trace).filter(|_| row.is_personal())) {
+                newer.remove(&trace);
+            }
         }
         newer.retain(|trace, pick| self.of_row.get(trace).is_none_or(|old| !old.agrees_with(pick)));
         if !newer.is_empty() {
             let message = format!("this table lacks {} of a person's picks that it had, which are kept", newer.len());
             let help = "to undo one, hand it back in the table or the page that is written now";
-            self.doubts.push(InputError::new(path, message, help));
+            self.notes.push(InputError::new(path, message, help));
         }
         self.of_row.extend(newer);
     }
@@ -168,10 +173,10 @@ impl Corrections {
             let named = table.checksum.path.display();
             let message = format!("{} picks of a person's differ from those in {named}, which hold", overruled.len());
             let help = "make corrections in that table, or remove records.picks";
-            self.doubts.push(InputError::new(&output.path, message, help).on_line(first.line));
+            self.notes.push(InputError::new(&output.path, message, help).on_line(first.line));
             *carried = Carried::Part;
         }
-        self.doubts.extend(typed(table));
+        self.notes.extend(typed(table));
         self.checksums = vec![table.checksum.clone()];
         Ok(())
     }
@@ -191,7 +196,7 @@ impl Corrections {
             }
         }
         self.checksums = checksums;
-        self.doubts.extend(doubts);
+        self.notes.extend(doubts);
     }
 }
 
