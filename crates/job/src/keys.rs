@@ -62,6 +62,7 @@ tables! {
         topography: Option<PathBuf>,
         shot_depth: Option<NonNegative>,
         delay: Option<Finite>,
+        wave: Option<Wave>,
         line: Option<[Position; 2]>,
         phases: Option<Vec<i64>>,
         reflections: Option<Vec<i64>>,
@@ -79,6 +80,7 @@ tables! {
         spacing: Option<Finite>,
         shots: Option<Shots>,
         start_time: Option<Finite>,
+        interval: Option<Positive>,
         picks: Option<PathBuf>,
     }
 
@@ -270,6 +272,18 @@ pub enum ElevationColumn {
     Y,
     /// z; x and y are then map coordinates.
     Z,
+}
+
+/// The kind of wave whose first arrivals are picked.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+pub enum Wave {
+    /// Compressional.
+    #[default]
+    #[serde(alias = "p")]
+    P,
+    /// Shear.
+    #[serde(alias = "s")]
+    S,
 }
 
 /// How distances along the line were measured.

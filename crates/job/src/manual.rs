@@ -28,6 +28,7 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
     ("picks.topography", r#""topography.txt""#, "A file of distance and elevation, a tomo2d mesh or a v.in."),
     ("picks.shot_depth", "0.5", "Depth of every shot below its elevation, in m."),
     ("picks.delay", "0.01", "A delay common to all shots, in s, which is taken off every time."),
+    ("picks.wave", r#""P""#, "P or S. Of records, S takes horizontal components and subtracts opposite blows."),
     (
         "picks.line",
         "[[569124.0, 4842382.0], [569397.0, 4842356.0]]",
@@ -53,6 +54,7 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
         "The x of each shot in m, in the order of the files' names, or by name as in { \"1.dat\" = -2.0 }.",
     ),
     ("records.start_time", "-0.01", "The time of every trace's first sample, in s after the shot."),
+    ("records.interval", "0.000125", "The time between samples, in s, in place of the headers'."),
     ("records.picks", r#""corrected.csv""#, "A corrected picks.csv, whose picks by a person are kept."),
     ("grid.cell_size", "1.0", "Column width, in m."),
     ("grid.top_thickness", "0.3", "Thickness of the top row, in m."),

@@ -9,7 +9,7 @@ use seistomo_model::{MapLine, Polyline, StationKinds, Water};
 use seistomo_strategy::ErrorRule;
 
 use crate::job::{HeldPicks, Job};
-use crate::keys::{Distance, ElevationColumn, Line, PickError, StartModel, StatedError, VerticalAxis, points};
+use crate::keys::{Distance, ElevationColumn, Line, PickError, StartModel, StatedError, VerticalAxis, Wave, points};
 
 /// What to read.
 #[derive(Clone, Debug)]
@@ -49,6 +49,8 @@ pub struct PickOptions {
     pub shot_depth: f64,
     /// What is taken off every time, in seconds.
     pub delay: f64,
+    /// The kind of wave.
+    pub wave: Wave,
     /// The line that map coordinates are projected onto.
     pub line: Option<MapLine>,
     /// The phases that are first arrivals.
@@ -164,6 +166,7 @@ impl Job {
             topography: keys.topography.clone(),
             shot_depth: keys.shot_depth.map_or(0.0, |depth| depth.0),
             delay: keys.delay.map_or(0.0, |delay| delay.0),
+            wave: keys.wave.unwrap_or_default(),
             line: self.map_line()?,
             phases: keys.phases.clone(),
             reflections: keys.reflections.clone(),

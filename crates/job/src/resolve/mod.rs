@@ -15,7 +15,7 @@ pub use self::output::OutputOptions;
 pub use self::records::{RecordOptions, ShotPositions};
 pub use self::simulation::{ForwardOptions, PlaneLayer};
 use crate::keys::Holds;
-pub use crate::keys::{Distance, ElevationColumn};
+pub use crate::keys::{Distance, ElevationColumn, Wave};
 
 impl From<Holds> for StationKinds {
     fn from(holds: Holds) -> Self {

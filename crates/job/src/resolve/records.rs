@@ -23,6 +23,8 @@ pub struct RecordOptions {
     pub shots: Option<ShotPositions>,
     /// The time of every trace's first sample after the shot.
     pub start_time: Option<f64>,
+    /// The time between samples.
+    pub interval: Option<f64>,
     /// A table of picks, of which those by a person are kept.
     pub picks: Option<PathBuf>,
 }
@@ -53,6 +55,7 @@ impl Job {
                 ("records.spacing", keys.spacing.is_some()),
                 ("records.shots", keys.shots.is_some()),
                 ("records.start_time", keys.start_time.is_some()),
+                ("records.interval", keys.interval.is_some()),
                 ("records.picks", keys.picks.is_some()),
             ]);
             let help = "name shot records or their folder as records.file, or remove the key";
@@ -75,6 +78,7 @@ impl Job {
                 }
             }),
             start_time: keys.start_time.map(f64::from),
+            interval: keys.interval.map(|interval| interval.0),
             picks: keys.picks.clone(),
         }))
     }
