@@ -99,6 +99,12 @@ impl<'a> RecordFile<'a> {
         self.error(format!("trace {number} {fault}"), COPY_AGAIN)
     }
 
+    /// The error for the trace with this `number`, if its header lacks the time between its samples.
+    pub fn no_interval(&self, number: usize) -> InputError {
+        let help = format!("set records.interval to it, in seconds; or {COPY_AGAIN}");
+        self.error(format!("trace {number} has no sample interval"), help)
+    }
+
     /// The error for a trace that would reach to the byte `end`, where there is no room for it.
     pub fn cut_short(&self, number: usize, end: u64) -> InputError {
         self.damaged(number, &format!("is cut short: it runs to byte {end}, and the file has {}", self.length))

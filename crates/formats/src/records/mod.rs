@@ -28,20 +28,20 @@ pub use self::geometry::{GeometryRow, GeometryTable, StatedPosition, TraceGeomet
 pub use self::picks::{TracePick, inverted_picks_csv, picks_csv};
 pub use self::recognise::is_record;
 use self::recognise::{Kind, recognise};
-pub use self::record::{Record, Trace, TraceKind};
+pub use self::record::{Component, Query, Record, Subject, Trace, TraceKind};
 pub use self::samples::{SampleBlock, TraceDigest, read_digests, read_samples};
 pub use self::stamp::{Origin, Stamp};
 pub use self::write::{TraceToWrite, write_seg2};
 use crate::InputError;
 
 impl Record {
-    /// Reads the headers of the record at `path`.
-    pub fn open(path: &Path) -> Result<Self, InputError> {
+    /// Reads the headers of the record at `path`. Any `interval`, in seconds, stands in place of theirs.
+    pub fn open(path: &Path, interval: Option<f64>) -> Result<Self, InputError> {
         let file = RecordFile::open(path)?;
         match recognise(&file)? {
-            Some(Kind::Seg2(order)) => seg2::read(&file, order),
-            Some(Kind::Segy) => segy::read(&file),
-            Some(Kind::Su(order)) => segy::read_su(&file, order),
+            Some(Kind::Seg2(order)) => seg2::read(&file, order, interval),
+            Some(Kind::Segy) => segy::read(&file, interval),
+            Some(Kind::Su(order)) => segy::read_su(&file, order, interval),
             None => Err(foreign_waveform(path).unwrap_or_else(|| {
                 let help = "check that it is the right file and was copied whole, or export it in one of those formats";
                 file.error("is not a SEG-2, SEG-Y or SU record", help)

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::bytes::{ByteOrder, Header, RecordFile};
 use super::seg2;
-use super::segy::fields::{FILE_HEADERS, TEXT_BLOCK, TRACE_HEADER, file as file_field, trace};
-use super::segy::sample_format;
+use super::segy::fields::{FILE_HEADERS, SCALARS, TAPE_LABEL, TEXT_BLOCK, TRACE_HEADER, file as file_field, trace};
+use super::segy::{label_length, sample_format, su_interval};
 use crate::InputError;
 
 /// How other binary files start: HDF5, netCDF, PDF, zip and xlsx, old Office, gzip, SQLite, programs and pictures.
@@ -38,7 +38,6 @@ const ZERO_RUN: usize = 8;
 /// The last code of a kind of trace in SEG-Y revision 2.
 const LAST_IDENTIFICATION: i64 = 41;
 const LAST_COORDINATE_UNIT: u64 = 4;
-const SCALARS: [u64; 6] = [0, 1, 10, 100, 1000, 10_000];
 
 /// A format of record, and its byte order where that takes more than its header to tell.
 pub(super) enum Kind {
@@ -48,7 +47,7 @@ pub(super) enum Kind {
 }
 
 pub(super) fn recognise(file: &RecordFile<'_>) -> Result<Option<Kind>, InputError> {
-    let start = file.read(0, FILE_HEADERS + TRACE_HEADER)?;
+    let start = file.read(0, TAPE_LABEL as u64 + FILE_HEADERS + TRACE_HEADER)?;
     if OTHER_FILES.iter().any(|mark| start.starts_with(mark)) || is_bitmap(&start, file.length) {
         return Ok(None);
     }
@@ -58,7 +57,7 @@ pub(super) fn recognise(file: &RecordFile<'_>) -> Result<Option<Kind>, InputErro
     if let Some(order) = su_order(file, &start)? {
         return Ok(Some(Kind::Su(order)));
     }
-    Ok(is_segy(&start).then_some(Kind::Segy))
+    Ok(is_segy(&start[label_length(&start)..]).then_some(Kind::Segy))
 }
 
 /// Whether `path` is a file that starts as a record does, even if it is cut or damaged further on.
@@ -94,6 +93,7 @@ fn seg2_order(file: &RecordFile<'_>, start: &[u8]) -> Result<Option<ByteOrder>, 
 /// SEG-Y has no mark. It shows in its text header, or in two of: a header that may be text, a known sample format,
 /// and a first trace that agrees with the binary header.
 fn is_segy(start: &[u8]) -> bool {
+    let start = &start[..start.len().min((FILE_HEADERS + TRACE_HEADER) as usize)];
     let (text, rest) = start.split_at(start.len().min(TEXT_BLOCK as usize));
     if is_card_images(text) {
         return true;
@@ -117,6 +117,11 @@ fn is_card_images(text: &[u8]) -> bool {
     let is_ascii_text = [&b"C 1"[..], b"C01", b"C1 "].iter().any(|first| text.starts_with(first))
         && !text.iter().any(|byte| b"\r\n".contains(byte));
     (all_start_with(EBCDIC_C) && is_ebcdic_text) || (all_start_with(b'C') && is_ascii_text)
+}
+
+/// Whether `bytes` are letters and blanks, in ASCII or in EBCDIC.
+pub(super) fn is_text(bytes: &[u8]) -> bool {
+    is_mostly(bytes, |byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) || is_mostly(bytes, is_ebcdic)
 }
 
 fn is_mostly(bytes: &[u8], is_wanted: impl Fn(u8) -> bool) -> bool {
@@ -147,7 +152,10 @@ fn su_order(file: &RecordFile<'_>, start: &[u8]) -> Result<Option<ByteOrder>, In
         let is_whole = leads_on && file.length.is_multiple_of(trace_length);
         let has_codes = has_known_codes(first);
         let numbers = [trace::IDENTIFICATION, trace::NUMBER_IN_LINE, trace::CHANNEL].map(|field| first.unsigned(field));
-        if count > 0 && interval > 0 && (is_whole || (has_codes && (leads_on || numbers.contains(&1)))) {
+        if count > 0
+            && (interval > 0 || su_interval(first).is_some())
+            && (is_whole || (has_codes && (leads_on || numbers.contains(&1))))
+        {
             // Where both orders would do, the wrong one makes small numbers large.
             candidates.push(((has_codes, leads_on, Reverse((numbers, interval))), order));
         }

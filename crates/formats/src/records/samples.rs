@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
+use seistomo_model::statistics::rms;
 use sha2::{Digest, Sha256};
 
 use super::bytes::{ByteOrder, RecordFile};
@@ -61,6 +62,27 @@ fn ibm(word: u32) -> f32 {
     let fraction = f64::from(word & 0x00ff_ffff) / f64::from(1 << FRACTION_BITS);
     let magnitude = (fraction * 16_f64.powi(exponent)) as f32;
     if first & 0x80 == 0 { magnitude } else { -magnitude }
+}
+
+/// Whether `blocks` that are said to hold IBM's floats hold IEEE's, as some seismographs write them.
+///
+/// The fraction of an IBM float does not begin with a zero digit, as one IEEE float in sixteen seems to. Some programs
+/// do write such fractions, so the samples must also be smoother as IEEE's.
+pub(super) fn are_ieee(file: &RecordFile<'_>, blocks: impl Iterator<Item = SampleBlock>) -> Result<bool, InputError> {
+    const FIRST_DIGIT: u64 = 0x00f0_0000;
+    const FRACTION: u64 = 0x00ff_ffff;
+    let (mut is_unnormalised, mut roughness) = (false, [0.0; 2]);
+    for block in blocks {
+        let bytes = block.bytes(file)?;
+        let mut words = bytes.chunks_exact(size_of::<f32>()).map(|word| block.order.unsigned(word));
+        is_unnormalised |= words.any(|word| word & FRACTION != 0 && word & FIRST_DIGIT == 0);
+        for (sum, encoding) in roughness.iter_mut().zip([Encoding::Ibm, Encoding::Single]) {
+            let values: Vec<f64> = encoding.decode(&bytes, block.order).into_iter().map(f64::from).collect();
+            let bends = rms(values.windows(3).map(|three| three[0] - 2.0 * three[1] + three[2]));
+            *sum += bends / rms(values).max(f64::MIN_POSITIVE);
+        }
+    }
+    Ok(is_unnormalised && roughness[1].is_finite() && (roughness[0].is_nan() || roughness[1] < roughness[0]))
 }
 
 /// SEG-Y's obsolete code 4: ±i · 2^(−g), from a zero byte, a byte of gain g, a sign bit and 15 bits of i.

@@ -11,7 +11,7 @@ use seistomo_model::statistics::extent;
 
 use super::bytes::{ByteOrder, COPY_AGAIN, Field, Header, RecordFile};
 use super::samples::{Encoding, SampleBlock};
-use super::{Record, Trace, TraceKind, strings};
+use super::{Component, Record, Trace, TraceKind, strings};
 use crate::error::quoted;
 use crate::field::{LARGEST_NUMBER, parse_number};
 use crate::{InputError, LengthUnit};
@@ -49,7 +49,7 @@ struct Extent {
     block: SampleBlock,
 }
 
-pub(super) fn read(file: &RecordFile<'_>, order: ByteOrder) -> Result<Record, InputError> {
+pub(super) fn read(file: &RecordFile<'_>, order: ByteOrder, interval: Option<f64>) -> Result<Record, InputError> {
     let damaged = |fault: &str| file.error(format!("the SEG-2 header before trace 1 {fault}"), COPY_AGAIN);
     let header = Header { bytes: &file.read(0, DESCRIPTOR as u64)?, order };
     let strings_start = DESCRIPTOR as u64 + header.unsigned(POINTER_BYTES);
@@ -79,13 +79,13 @@ pub(super) fn read(file: &RecordFile<'_>, order: ByteOrder) -> Result<Record, In
     let mut traces = Vec::new();
     for Extent { descriptor, block } in extents {
         let own = strings_in(descriptor.start + DESCRIPTOR as u64..descriptor.end)?;
-        traces.push(trace(file, block, &own, &common)?);
+        traces.push(trace(file, block, &own, &common, interval)?);
     }
     let metres_per_unit = common.get("UNITS").and_then(|word| metres_in(word));
     if (metres_per_unit.is_none() || instrument(&common).contains("DAQLINK")) && are_degrees(&traces) {
         traces.iter_mut().for_each(|trace| trace.is_geographic = true);
     }
-    Ok(Record { traces, metres_per_unit, warnings: Vec::new() })
+    Ok(Record { traces, metres_per_unit, queries: Vec::new() })
 }
 
 /// The parts of the trace whose descriptor is at `start`.
@@ -129,16 +129,22 @@ fn check_apart(file: &RecordFile<'_>, extents: &[Extent], header_end: u64) -> Re
     }
 }
 
-/// A trace, from its `own` strings and those `common` to the file.
-fn trace(file: &RecordFile<'_>, block: SampleBlock, own: &Strings, common: &Strings) -> Result<Trace, InputError> {
+/// A trace, from its `own` strings and those `common` to the file, unless its `interval` is given.
+fn trace(
+    file: &RecordFile<'_>,
+    block: SampleBlock,
+    own: &Strings,
+    common: &Strings,
+    interval: Option<f64>,
+) -> Result<Trace, InputError> {
     let value = |keyword: &str| own.get(keyword).or_else(|| common.get(keyword)).map(String::as_str);
     let seconds = |keyword: &str| {
         let Some(text) = value(keyword) else { return Ok(None) };
         let unreadable = || file.damaged(block.number, &format!("has {} for its {keyword}", quoted(text)));
         text.split_whitespace().next().and_then(number).map(Some).ok_or_else(unreadable)
     };
-    let interval = seconds("SAMPLE_INTERVAL")?.filter(|interval| *interval > 0.0);
-    let interval = interval.ok_or_else(|| file.damaged(block.number, "has no positive SAMPLE_INTERVAL"))?;
+    let interval = if interval.is_some() { interval } else { seconds("SAMPLE_INTERVAL")? };
+    let interval = interval.filter(|interval| *interval > 0.0).ok_or_else(|| file.no_interval(block.number))?;
     let delay = seconds("DELAY")?.unwrap_or(0.0);
     // The standard's delay is the time of the first sample. The Summit X One writes the length of its pre-trigger.
     let start_time = if delay > 0.0 && instrument(common).contains("SUMMITX") { -delay } else { delay };
@@ -149,12 +155,26 @@ fn trace(file: &RecordFile<'_>, block: SampleBlock, own: &Strings, common: &Stri
         _ if block.count == 0 => TraceKind::Dead,
         _ => TraceKind::Seismic,
     };
+    let component = match value("RECEIVER").and_then(|text| text.split_whitespace().next()).unwrap_or_default() {
+        "VERTICAL_GEOPHONE" => Component::Vertical,
+        "SH_HORIZONTAL_GEOPHONE" | "HORIZONTAL_GEOPHONE" => Component::Transverse,
+        "SV_HORIZONTAL_GEOPHONE" => Component::Radial,
+        "HYDROPHONE" => Component::Pressure,
+        _ => Component::Unstated,
+    };
+    let count = |keyword: &str| value(keyword).and_then(|text| text.parse().ok()).unwrap_or(0);
+    let datum = value("DATUM").and_then(number).unwrap_or(0.0);
     Ok(Trace {
         kind,
-        field_record: value("SHOT_SEQUENCE_NUMBER").and_then(|text| text.parse().ok()).unwrap_or(0),
-        source: value("SOURCE_LOCATION").and_then(location),
-        receiver: value("RECEIVER_LOCATION").and_then(location),
+        component,
+        is_inverted: value("POLARITY").and_then(number).is_some_and(|polarity| polarity < 0.0),
+        field_record: count("SHOT_SEQUENCE_NUMBER"),
+        channel: count("CHANNEL_NUMBER"),
+        source: value("SOURCE_LOCATION").and_then(|text| location(text, datum)),
+        receiver: value("RECEIVER_LOCATION").and_then(|text| location(text, datum)),
         depths: [0.0; 2],
+        offset: 0.0,
+        water_depths: [0.0; 2],
         is_geographic: false,
         start_time,
         interval,
@@ -166,11 +186,11 @@ fn number(text: &str) -> Option<f64> {
     parse_number(text.trim_end_matches(',')).filter(|value| value.abs() <= LARGEST_NUMBER)
 }
 
-/// A distance along the line, or x, y and z.
-fn location(text: &str) -> Option<[f64; 3]> {
+/// A distance along the line, or x, y and a z that is counted from the elevation of the `datum`.
+fn location(text: &str, datum: f64) -> Option<[f64; 3]> {
     let mut position = [0.0; 3];
-    for (coordinate, word) in position.iter_mut().zip(text.split_whitespace()) {
-        *coordinate = number(word)?;
+    for ((coordinate, word), origin) in position.iter_mut().zip(text.split_whitespace()).zip([0.0, 0.0, datum]) {
+        *coordinate = origin + number(word)?;
     }
     Some(position)
 }
@@ -192,10 +212,16 @@ fn metres_in(unit: &str) -> Option<f64> {
 
 /// Whether the receivers are placed by longitude and latitude, for which SEG-2 has no unit.
 fn are_degrees(traces: &[Trace]) -> bool {
-    let placed = || traces.iter().filter_map(|trace| trace.receiver).filter(|&[x, y, _]| [x, y] != [0.0; 2]);
+    let is_placed = |&[x, y, _]: &[f64; 3]| [x, y] != [0.0; 2];
+    let placed = || traces.iter().filter_map(|trace| trace.receiver).filter(is_placed);
+    let is_over_next = |(one, next): ([f64; 3], [f64; 3])| one[..2] == next[..2] && one[2] != next[2];
+    let is_borehole = 2 * placed().zip(placed().skip(1)).filter(|&pair| is_over_next(pair)).count() >= placed().count();
     let is_within = |axis: usize, largest: f64| {
         let (least, most) = extent(placed().map(|position| position[axis]));
         most - least < WIDEST_SPREAD_IN_DEGREES && least.abs().max(most.abs()) <= largest
     };
-    placed().any(|[_, y, _]| y.fract() != 0.0) && is_within(0, LARGEST_LONGITUDE) && is_within(1, LARGEST_LATITUDE)
+    !is_borehole
+        && placed().any(|[_, y, _]| y.fract() != 0.0)
+        && is_within(0, LARGEST_LONGITUDE)
+        && is_within(1, LARGEST_LATITUDE)
 }

@@ -83,7 +83,7 @@ pub fn saved(bytes: impl AsRef<[u8]>) -> NamedTempFile {
 /// The headers and all samples.
 pub fn read(bytes: &[u8]) -> Result<(Record, Vec<Vec<f32>>), InputError> {
     let file = saved(bytes);
-    let record = Record::open(file.path())?;
+    let record = Record::open(file.path(), None)?;
     let blocks: Vec<_> = record.traces.iter().map(|trace| trace.block).collect();
     Ok((record, read_samples(file.path(), &blocks)?))
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use seistomo_formats::records::Listing;
+use seistomo_formats::records::{Listing, Subject};
 
 use crate::build::read;
 
@@ -21,8 +21,12 @@ fn every_instrument_gives_what_obspy_reads() {
         assert_eq!(samples.len() as f64, value("traces"), "{name}");
         assert!(samples.iter().all(|trace| trace.len() as f64 == value("samples")), "{name}");
         assert!(record.traces.iter().all(|trace| trace.interval == value("interval")), "{name}");
+        // ObsPy takes the IEEE samples of this one for IBM's, as its header says.
+        let is_mislabelled = name.starts_with("obspy_00001034");
+        let is_named = record.queries.iter().any(|query| query.subject == Subject::Encoding);
+        assert_eq!(is_named, is_mislabelled, "{name}");
         let sum: f64 = samples.iter().flatten().map(|&sample| f64::from(sample.abs())).sum();
         // Integers over 2²⁴ are rounded to single precision.
-        assert!((sum / value("sum_of_absolute_samples") - 1.0).abs() < 1e-7, "{name}: {sum}");
+        assert_eq!((sum / value("sum_of_absolute_samples") - 1.0).abs() < 1e-7, !is_mislabelled, "{name}: {sum}");
     }
 }

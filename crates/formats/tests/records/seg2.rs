@@ -1,4 +1,4 @@
-use seistomo_formats::records::{Record, TraceKind, TraceToWrite, write_seg2};
+use seistomo_formats::records::{Component, Record, TraceKind, TraceToWrite, write_seg2};
 
 use crate::build::*;
 
@@ -46,6 +46,27 @@ fn strings_give_positions_units_and_kinds() {
     assert_eq!((record.metres_per_unit, trace.kind, trace.is_geographic), (Some(0.3048), TraceKind::Dead, false));
     assert_eq!(with_strings(&[], &["TRACE_TYPE UPHOLE"]).traces[0].kind, TraceKind::Auxiliary);
     assert!(with_strings(&["UNITS NONE"], &["RECEIVER_LOCATION 11.25 46.125 900"]).traces[0].is_geographic);
+}
+
+#[test]
+fn the_datum_the_polarity_and_the_kind_of_receiver_are_read() {
+    let strings = [
+        "DATUM 100",
+        "SOURCE_LOCATION 7",
+        "RECEIVER_LOCATION 1 0 -2",
+        "POLARITY -1",
+        "RECEIVER SH_HORIZONTAL_GEOPHONE 1",
+    ];
+    let trace = with_strings(&[], &strings).traces[0];
+    assert_eq!((trace.source, trace.receiver), (Some([7.0, 0.0, 0.0]), Some([1.0, 0.0, 98.0])));
+    assert!(trace.is_inverted && trace.component == Component::Transverse);
+}
+
+#[test]
+fn receivers_down_a_borehole_are_not_in_degrees() {
+    let trace = |depth: u8| Order::Little.seg2_trace(&[&format!("RECEIVER_LOCATION 10 2.5 -{depth}")], 1, 1, &[0, 0]);
+    let (record, _) = read(&Order::Little.seg2(&["UNITS NONE"], &[trace(1), trace(2), trace(3)])).unwrap();
+    assert!(!record.traces[0].is_geographic);
 }
 
 #[test]

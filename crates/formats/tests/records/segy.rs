@@ -1,4 +1,4 @@
-use seistomo_formats::records::{Trace, TraceKind};
+use seistomo_formats::records::{Component, Subject, Trace, TraceKind};
 
 use crate::build::*;
 
@@ -66,8 +66,6 @@ fn scalars_and_units_are_applied() {
         let trace = with_fields(&[], &[(89, 2, units), (71, 2, scalar), (81, 4, stored)]);
         assert_eq!((trace.is_geographic, trace.receiver), (true, Some([-10.5, 0.0, 0.0])));
     }
-    let delay = [(109, 2, -125), (215, 2, -10)];
-    assert_eq!([&[][..], &[REVISION_1]].map(|file| with_fields(file, &delay).start_time), [-0.125, -0.0125]);
     assert_eq!([2, 4].map(|code| with_fields(&[], &[(29, 2, code)]).kind), [TraceKind::Dead, TraceKind::Auxiliary]);
     let in_feet = Order::Big.segy(&[(3255, 2, 2)], &[plain(Order::Big, &[0.0])]);
     assert_eq!(read(&in_feet).unwrap().0.metres_per_unit, Some(0.3048));
@@ -124,5 +122,78 @@ fn the_count_of_samples_that_fits_the_file_is_believed() {
         assert_eq!(read(&file).unwrap().1, [[1.0, 2.0, 3.0]; 2]);
     }
     let (record, _) = read(&order.segy(&[(3217, 2, 250)], &[plain(order, &[1.0])])).unwrap();
-    assert_eq!((record.traces[0].interval, record.warnings.len()), (0.001, 1));
+    assert_eq!((record.traces[0].interval, record.queries.len()), (0.001, 1));
+}
+
+#[test]
+fn the_start_time_follows_the_scalar_the_lags_and_the_statics_and_any_doubt_is_named() {
+    let cases: [(&[Field], &[Field], f64, &str); 10] = [
+        (&[REVISION_1], &[(109, 2, -125), (215, 2, -10)], -0.0125, ""),
+        (&[], &[(109, 2, -125), (215, 2, -10)], -0.0125, "revision 0"),
+        (&[REVISION_1], &[(109, 2, -10), (215, 2, 20)], -0.01, "scalar"),
+        (&[], &[(109, 2, -10), (215, 2, 20)], -0.01, ""),
+        (&[], &[(105, 2, 8), (107, 2, 2)], -0.01, "lag"),
+        (&[], &[(105, 2, 10), (109, 2, -10)], -0.01, ""),
+        (&[], &[(105, 2, 5), (109, 2, -10)], -0.01, "lag"),
+        (&[], &[(103, 2, 4), (109, 2, -10)], -0.014, "static"),
+        (&[], &[(103, 2, -4)], 0.004, "static"),
+        (&[], &[(103, 2, -24_954), (107, 2, -22_950)], 0.0, ""),
+    ];
+    for (file, fields, start, named) in cases {
+        let (record, _) = read(&Order::Big.segy(file, &[Order::Big.trace(fields, 50, &[0; 200])])).unwrap();
+        assert_eq!((record.traces[0].start_time, record.queries.len()), (start, named.len().min(1)), "{fields:?}");
+        for query in record.queries {
+            assert!(query.subject == Subject::StartTime && query.notice.message.contains(named), "{query:?}");
+        }
+    }
+}
+
+#[test]
+fn an_illegal_scalar_and_a_rounded_interval_are_named() {
+    let subjects = |fields: &[Field]| {
+        let (record, _) = read(&Order::Big.trace(fields, 1, &[0; 4])).unwrap();
+        record.queries.iter().map(|query| query.subject).collect::<Vec<_>>()
+    };
+    assert_eq!(subjects(&[(71, 2, -3), (81, 4, 2000)]), [Subject::Positions]);
+    assert_eq!(subjects(&[(117, 2, 31)]), [Subject::Interval]);
+    assert_eq!(subjects(&[(71, 2, 82), (117, 2, 125)]), []);
+}
+
+#[test]
+fn components_source_points_and_water_depths_are_read() {
+    let trace = with_fields(&[], &[(29, 2, 13), (17, 4, 7), (69, 2, -10), (61, 4, 105), (65, 4, 98)]);
+    assert_eq!((trace.component, trace.field_record, trace.water_depths), (Component::Transverse, 7, [10.5, 9.8]));
+}
+
+#[test]
+fn the_layouts_of_other_programs_are_read() {
+    let samples: Vec<f32> = (0..100_u8).map(|index| 1e-4 * (f32::from(index) / 5.0).sin()).collect();
+    for order in ORDERS {
+        let trace = order.trace(&[(1, 4, 1)], 100, &order.floats(&samples));
+        let uncounted = order.trace(&[(117, 2, 0)], 0, &order.floats(&samples));
+        let extended = order.trace(&[], 100, &[vec![0; 240], order.floats(&samples)].concat());
+        let label = format!("{:128}", "   1SY1.0RECORDB1").into_bytes();
+        let files = [
+            order.segy(&[(3225, 2, 1)], std::slice::from_ref(&trace)),
+            order.segy(&[], &[trace.clone(), vec![0; 112]]),
+            order.segy(&[], &[trace.clone(), vec![0; 368]]),
+            [label, order.segy(&[], &[trace])].concat(),
+            order.segy(&[(3221, 2, 100), (3505, 2, 1)], &[text("((OWN: notes))"), uncounted]),
+            order.segy(&[REVISION_2, (3507, 2, 1)], &[extended]),
+        ];
+        for (index, file) in files.iter().enumerate() {
+            assert_eq!(read(file).unwrap().1, std::slice::from_ref(&samples), "{index} {order:?}");
+        }
+        let fine = order.trace(&[(117, 2, 0), (181, 4, 5e-7_f32.to_bits().into())], 100, &order.floats(&samples));
+        assert!((read(&fine).unwrap().0.traces[0].interval / 5e-7 - 1.0).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn ibm_floats_that_are_not_normalised_stay_ibm_floats() {
+    // Integers, as a fraction of 16⁶, in sign and magnitude.
+    let counts: Vec<i64> = (0..100).map(|index| (9000.0 * (f64::from(index) / 5.0).sin()) as i64).collect();
+    let words: Vec<i64> = counts.iter().map(|&count| i64::from(count < 0) << 31 | 0x46 << 24 | count.abs()).collect();
+    let file = Order::Big.segy(&[(3225, 2, 1)], &[Order::Big.trace(&[], 100, &Order::Big.numbers(4, &words))]);
+    assert_eq!(read(&file).unwrap().1[0], counts.iter().map(|&count| count as f32).collect::<Vec<_>>());
 }

@@ -8,6 +8,34 @@ use super::{Channel, Gather};
 
 const HELP: &str = "to place them yourself, give source_z and receiver_z in records.geometry";
 
+/// A shot's depth is its elevation if it is within this share of that of the geophone beside it.
+const SAME_LEVEL: f64 = 0.1;
+
+/// Takes the shots' depths for their elevations if they plainly are, and returns a notice then.
+///
+/// Seismic Unix's seg2segy writes them so, and leaves the elevation at zero.
+pub(super) fn from_depths(gathers: &mut [Gather]) -> Option<InputError> {
+    let is_at_surface = |gather: &Gather| {
+        let apart = |channel: &&Channel| {
+            (channel.source[0] - channel.receiver[0]).hypot(channel.source[1] - channel.receiver[1])
+        };
+        gather.channels.iter().min_by(|a, b| apart(a).total_cmp(&apart(b))).is_some_and(|nearest| {
+            let (depth, level) = (nearest.depths[0], nearest.receiver[2]);
+            nearest.source[2] == 0.0 && depth > 0.0 && (depth - level).abs() <= SAME_LEVEL * (level + apart(&nearest))
+        })
+    };
+    let path = gathers.first().filter(|_| gathers.iter().all(is_at_surface))?.path.clone();
+    for channel in gathers.iter_mut().flat_map(|gather| &mut gather.channels) {
+        channel.source[2] = std::mem::take(&mut channel.depths[0]);
+    }
+    let message = "the shots' depths (bytes 49-52) are the geophones' elevations, and were taken for the shots' own";
+    Some(InputError::new(
+        path,
+        message,
+        "to confirm or change that, give source_z and source_depth in records.geometry",
+    ))
+}
+
 /// Puts the stations with no elevation on the ground that the others show, and returns a notice if there were any.
 ///
 /// A zero that the user `stated`, for the sources or for the receivers, is an elevation. So is one above all other

@@ -34,12 +34,16 @@ pub struct Channel {
     pub receiver: [f64; 3],
     /// How far the source and the receiver are below those elevations.
     pub depths: [f64; 2],
+    /// The depth of the water at each of them, or zero.
+    pub water_depths: [f64; 2],
     /// The time of the first sample after the shot.
     pub start_time: f64,
     /// The time between samples.
     pub interval: f64,
     /// The number of samples.
     pub samples: usize,
+    /// Whether its header gives it the opposite sign to the standard's.
+    pub is_inverted: bool,
     /// Whether its header marks it as dead.
     pub is_dead: bool,
 }
@@ -57,13 +61,16 @@ impl Gather {
         read_digests(&self.path, &blocks)
     }
 
-    /// Reads the samples of each channel. Those of a dead one are zeros, whatever the file has there.
+    /// Reads the samples of each channel, with the standard's sign. Those of a dead one are zeros, whatever the file has there.
     pub fn samples(&self) -> Result<Vec<Vec<f32>>, InputError> {
         let live = self.channels.iter().filter(|channel| !channel.is_dead);
         let live = live.map(|channel| self.block(channel)).collect::<Result<Vec<_>, _>>()?;
         let mut read = read_samples(&self.path, &live)?.into_iter();
         let samples = |channel: &Channel| {
-            if channel.is_dead { vec![0.0; channel.samples] } else { read.next().unwrap_or_default() }
+            let mut samples =
+                if channel.is_dead { vec![0.0; channel.samples] } else { read.next().unwrap_or_default() };
+            samples.iter_mut().filter(|_| channel.is_inverted).for_each(|sample| *sample = -*sample);
+            samples
         };
         Ok(self.channels.iter().map(samples).collect())
     }

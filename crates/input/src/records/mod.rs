@@ -4,6 +4,7 @@
 //! headers. Only headers are held; [`Gather::samples`] reads the samples of one shot when they are wanted.
 
 mod archive;
+mod components;
 mod degrees;
 mod elevations;
 mod files;
@@ -11,14 +12,17 @@ mod gather;
 mod grouping;
 mod picks;
 mod positions;
+mod queries;
 mod shots;
+mod spread;
 mod stated;
 mod unplaced;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use seistomo_formats::records::{GeometryTable, TraceGeometry, geometry_csv};
-use seistomo_formats::{Checksum, InputError, LengthUnit, Vertical};
+use seistomo_formats::{Checksum, LengthUnit, Vertical};
 use seistomo_job::{PickOptions, RecordOptions};
 
 pub use self::archive::Archive;
@@ -36,6 +40,8 @@ pub struct Records {
     pub gathers: Vec<Gather>,
     /// What the folders hold besides records.
     pub skipped: Vec<PathBuf>,
+    /// The file and the number of each trace that is of another component than the one that is picked.
+    pub passed_over: BTreeSet<(String, usize)>,
     /// What the user should know.
     pub warnings: Vec<Warning>,
     /// Of the records that were read, the folders and the geometry table.
@@ -61,12 +67,16 @@ impl Records {
 
         let wanted = (0..found.files.len()).filter(|&file| rows.as_ref().is_none_or(|rows| rows.names(file)));
         let mut files =
-            wanted.map(|file| ShotFile::open(&found, file, picks, &mut doubts)).collect::<Result<Vec<_>, _>>()?;
+            wanted.map(|file| ShotFile::open(&found, file, options, picks)).collect::<Result<Vec<_>, _>>()?;
+        let passed_over = files.iter().flat_map(ShotFile::passed_over).collect();
+        notes.extend(components::note(&files, picks.wave).into_iter().chain(spread::fix_note(&files)));
+        doubts.extend(components::doubt(&files, picks.wave));
         stated::apply_job(options, &found, &mut files)?;
         if let Some(rows) = &rows {
             files.iter_mut().try_for_each(|file| rows.apply(file, picks))?;
         }
-        shots::leave_out_auxiliary(&mut files, &mut notes);
+        notes.extend(spread::gap_note(&files));
+        shots::leave_out_others(&mut files, &mut notes);
         doubts.extend(degrees::to_local_metres(&mut files));
         doubts.extend(shots::unit_doubt(&files, picks));
 
@@ -76,8 +86,9 @@ impl Records {
             channel.receiver[2] *= upward;
         }
         let stated_elevations = stated::elevations(&files);
+        doubts.extend(elevations::from_depths(&mut gathers));
         doubts.extend(elevations::complete(&mut gathers, stated_elevations, picks.topography.is_some()));
-        doubts.extend(late_start(&gathers));
+        doubts.extend(queries::late_start(&files));
         gathers
             .iter_mut()
             .flat_map(|gather| &mut gather.channels)
@@ -85,8 +96,18 @@ impl Records {
 
         let mut checksums = files.iter().map(|file| Checksum::read(file.path)).collect::<Result<Vec<_>, _>>()?;
         checksums.extend(found.folders.iter().cloned().chain(table.iter().map(|table| table.checksum.clone())));
-        let warnings = notes.into_iter().map(Warning::Note).chain(doubts.into_iter().map(Warning::Doubt)).collect();
-        Ok(Self { gathers, skipped: found.skipped, warnings, checksums, length_unit, upward, delay: picks.delay })
+        let warnings = notes.into_iter().map(Warning::Note).chain(doubts.into_iter().map(Warning::Doubt));
+        let warnings = warnings.chain(queries::open(&files, options)).collect();
+        Ok(Self {
+            gathers,
+            skipped: found.skipped,
+            passed_over,
+            warnings,
+            checksums,
+            length_unit,
+            upward,
+            delay: picks.delay,
+        })
     }
 
     /// The table for `records.geometry` that gives every trace as it now is.
@@ -105,14 +126,4 @@ impl Records {
     pub fn channels(&self) -> impl Iterator<Item = (&Gather, &Channel)> {
         self.gathers.iter().flat_map(|gather| gather.channels.iter().map(move |channel| (gather, channel)))
     }
-}
-
-/// The doubt about headers by which recording began after the shot, since some instruments write a pre-trigger so.
-fn late_start(gathers: &[Gather]) -> Option<InputError> {
-    gathers.iter().filter(|gather| !gather.is_start_stated).find_map(|gather| {
-        let delay = gather.channels.iter().map(|channel| channel.start_time).find(|&time| time > 0.0)?;
-        let message = format!("by its delay, recording began {delay} s after the shot");
-        let help = format!("set records.start_time to {delay} to confirm that, or to -{delay} if it began before");
-        Some(InputError::new(&gather.path, message, help))
-    })
 }

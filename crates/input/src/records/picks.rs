@@ -4,6 +4,7 @@ use std::path::Path;
 
 use seistomo_formats::{Checksum, Format, InputError, LengthUnit, PickFile, RawPick, TimeUnit, Vertical};
 use seistomo_job::InputOptions;
+use seistomo_model::{Point, Polyline, Survey};
 
 use super::Records;
 use crate::error::Error;
@@ -38,11 +39,25 @@ impl Input {
         units::check_elevations(&file).map_err(at_trace)?;
         // Whatever unit the headers had, the job's own must stay as it is for the next run to read them alike.
         let units = (options.picks.time_unit, options.picks.length_unit);
-        let placed = Self::of_files(options, &[file], units, records.checksums.clone(), waters, Vec::new());
-        let mut input = placed.map_err(|error| match error {
-            Error::File(error) => Error::File(at_trace(error)),
-            error => error,
-        })?;
+        let files = [file];
+        let placed = |waters: Waters| {
+            let input = Self::of_files(options, &files, units, records.checksums.clone(), waters, Vec::new());
+            input.map_err(|error| if let Error::File(error) = error { Error::File(at_trace(error)) } else { error })
+        };
+        let under_water = records.channels().find(|(_, channel)| channel.water_depths.iter().any(|&depth| depth > 0.0));
+        let mut waters = waters;
+        let is_floor_open = under_water.is_some() && waters.floor.is_none() && options.picks.topography.is_none();
+        if let Some(water) = waters.water.filter(|_| is_floor_open) {
+            waters.floor = floor(records, &placed(Waters::default())?.picks.survey, water.level);
+        }
+        let doubt = under_water.filter(|_| waters.water.is_none()).map(|(gather, channel)| {
+            let depth = channel.water_depths[0].max(channel.water_depths[1]);
+            let message = format!("the headers give {depth} m of water (bytes 61-68), which is imaged as ground");
+            let help = "set water.velocity, and water.level if that is not zero; the floor then comes from the headers";
+            Warning::Doubt(InputError::new(&gather.path, message, help))
+        });
+        let mut input = placed(waters)?;
+        input.provenance.warnings.extend(doubt);
         for warning in &mut input.provenance.warnings {
             if let Warning::Doubt(doubt) | Warning::Note(doubt) = warning {
                 *doubt = at_trace(doubt.clone());
@@ -51,6 +66,15 @@ impl Input {
         input.provenance.unpicked_traces = (0..count).filter(|&row| picks[row].is_none()).collect();
         Ok(input)
     }
+}
+
+/// The floor that the headers of `records` give, under water at this `level`. Their traces are placed as in `survey`.
+fn floor(records: &Records, survey: &Survey, level: f64) -> Option<Polyline> {
+    let ends = records
+        .channels()
+        .enumerate()
+        .flat_map(|(row, (_, channel))| <[Point; 2]>::from(survey.ends(row)).into_iter().zip(channel.water_depths));
+    Polyline::new(ends.filter(|&(_, depth)| depth > 0.0).map(|(end, depth)| Point::new(end.x, level - depth)).collect())
 }
 
 fn as_table(records: &Records, picks: &[Option<(f64, f64)>], table: &Path) -> PickFile {

@@ -17,6 +17,8 @@ pub(super) enum Fault {
     /// The trace with this number has no receiver.
     NoGeophone(usize),
     GeophonesTogether,
+    RecordersFixes,
+    OnlyOffsets,
     SourceFarAtZero,
     SourcesAtZero,
     MapAndLine,
@@ -33,6 +35,7 @@ pub(super) fn place(shot: &Shot) -> Result<Vec<Placed<'_>>, Fault> {
         match channel(shot, entry, on_map) {
             Ok(channel) => placed.push((entry, channel)),
             Err(_) if entry.header.kind == TraceKind::Dead => {}
+            Err(Fault::NoGeophone(_)) if shot.had_recorders_fixes => return Err(Fault::RecordersFixes),
             Err(fault) => return Err(fault),
         }
     }
@@ -43,7 +46,7 @@ pub(super) fn place(shot: &Shot) -> Result<Vec<Placed<'_>>, Fault> {
         is_same && entry.stated.receiver == StatedPosition::default() && entry.stated.spacing.is_none()
     });
     if are_together && (placed.len() > 1 || first.receiver == first.source) {
-        return Err(Fault::GeophonesTogether);
+        return Err(if shot.has_only_offsets { Fault::OnlyOffsets } else { Fault::GeophonesTogether });
     }
     let from = |origin: [f64; 3]| placed.iter().map(move |(_, channel)| map_distance(origin, channel.receiver));
     let spread = from(first.receiver).fold(0.0, f64::max);
@@ -81,9 +84,11 @@ fn channel(shot: &Shot, entry: &Entry, on_map: bool) -> Result<Channel, Fault> {
         source: source_position,
         receiver: receiver_position,
         depths: [stated.source.depth.unwrap_or(header.depths[0]), stated.receiver.depth.unwrap_or(header.depths[1])],
+        water_depths: header.water_depths,
         start_time: stated.start_time.unwrap_or(header.start_time),
         interval: header.interval,
         samples: header.block.samples(),
+        is_inverted: header.is_inverted,
         is_dead: header.kind == TraceKind::Dead,
     })
 }
@@ -92,7 +97,8 @@ fn channel(shot: &Shot, entry: &Entry, on_map: bool) -> Result<Channel, Fault> {
 fn receiver_x(shot: &Shot, entry: &Entry) -> Result<Option<f64>, Fault> {
     let stated = &entry.stated;
     if stated.receiver.x.is_some() || !stated.places_receiver() {
-        return Ok(stated.receiver.x);
+        let by_offset = stated.source.x.filter(|_| shot.has_only_offsets).map(|source| source + entry.header.offset);
+        return Ok(stated.receiver.x.or(by_offset));
     }
     let missing = Fault::NoGeophone(entry.header.block.trace());
     let first = stated.first_geophone.or(shot.first_geophone.map(|first| first[0])).ok_or(missing)?;

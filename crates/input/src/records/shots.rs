@@ -4,11 +4,12 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::path::Path;
 
-use seistomo_formats::records::{Record, StatedPosition, Trace, TraceKind};
+use seistomo_formats::records::{Query, Record, StatedPosition, Trace, TraceKind};
 use seistomo_formats::{InputError, LengthUnit};
-use seistomo_job::{ElevationColumn, PickOptions};
+use seistomo_job::{ElevationColumn, PickOptions, RecordOptions, Wave};
 
 use super::files::{Found, listed};
+use super::{components, spread};
 
 /// A record, as its headers divide it.
 pub(super) struct ShotFile<'a> {
@@ -17,6 +18,7 @@ pub(super) struct ShotFile<'a> {
     pub path: &'a Path,
     pub name: &'a str,
     pub shots: Vec<Shot>,
+    pub queries: Vec<Query>,
     /// Metres in the unit that its lengths were read in.
     metres_per_unit: f64,
 }
@@ -26,6 +28,10 @@ pub(super) struct Shot {
     pub entries: Vec<Entry>,
     /// Where the headers put its first geophone, even if that trace is left out.
     pub first_geophone: Option<[f64; 3]>,
+    /// Whether its headers had the recorder's position for the geophones'.
+    pub had_recorders_fixes: bool,
+    /// Whether they place the geophones by their offsets alone.
+    pub has_only_offsets: bool,
 }
 
 /// As much as the user gives of one trace, in metres and seconds.
@@ -48,31 +54,47 @@ impl Stated {
 /// What the headers and the user say of one trace.
 pub(super) struct Entry {
     pub header: Trace,
-    /// The geophones of its shot that come before it.
+    /// The places in the spread that come before it,
     pub place: usize,
+    /// of which so many, just before it, have no trace.
+    pub gap: usize,
+    /// Whether another component of its station is picked.
+    pub is_passed_over: bool,
     pub stated: Stated,
+}
+
+impl Entry {
+    /// Whether it has a place of its own in the spread.
+    pub fn is_geophone(&self) -> bool {
+        self.header.kind != TraceKind::Auxiliary && !self.is_passed_over
+    }
 }
 
 impl<'a> ShotFile<'a> {
     pub fn open(
         found: &'a Found,
         index: usize,
+        records: &RecordOptions,
         options: &PickOptions,
-        doubts: &mut Vec<InputError>,
     ) -> Result<Self, InputError> {
         let file = &found.files[index];
-        let Record { mut traces, metres_per_unit, warnings } = Record::open(&file.path)?;
-        doubts.extend(warnings);
+        let Record { mut traces, metres_per_unit, queries } = Record::open(&file.path, records.interval)?;
         let metres_per_unit = options.length_unit.map(LengthUnit::metres).or(metres_per_unit).unwrap_or(1.0);
         for trace in &mut traces {
             convert(trace, metres_per_unit, options.elevation_column);
         }
-        let shots = divide(traces).into_iter().map(Shot::new).collect();
-        Ok(Self { index, path: &file.path, name: &file.name, shots, metres_per_unit })
+        let shots = divide(traces).into_iter().map(|traces| Shot::new(traces, options.wave)).collect();
+        Ok(Self { index, path: &file.path, name: &file.name, shots, queries, metres_per_unit })
     }
 
     pub fn entries(&self) -> impl Iterator<Item = &Entry> {
         self.shots.iter().flat_map(|shot| &shot.entries)
+    }
+
+    /// Its name, with the number of each trace that is of another component.
+    pub fn passed_over(&self) -> impl Iterator<Item = (String, usize)> {
+        let others = self.entries().filter(|entry| entry.is_passed_over);
+        others.map(|entry| (self.name.to_owned(), entry.header.block.trace()))
     }
 
     pub fn entries_mut(&mut self) -> impl Iterator<Item = &mut Entry> {
@@ -81,20 +103,19 @@ impl<'a> ShotFile<'a> {
 }
 
 impl Shot {
-    fn new(traces: Vec<Trace>) -> Self {
-        let first_geophone = traces.iter().find(|trace| is_geophone(trace)).and_then(|trace| trace.receiver);
-        let mut entries = Vec::new();
-        let mut place = 0;
-        for header in traces {
-            entries.push(Entry { header, place, stated: Stated::default() });
-            place += usize::from(is_geophone(&header));
-        }
-        Self { entries, first_geophone }
+    fn new(traces: Vec<Trace>, wave: Wave) -> Self {
+        let passed_over = components::passed_over(&traces, wave);
+        let entry =
+            |(header, is_passed_over)| Entry { header, place: 0, gap: 0, is_passed_over, stated: Stated::default() };
+        let mut entries: Vec<Entry> = traces.into_iter().zip(passed_over).map(entry).collect();
+        spread::number_places(&mut entries);
+        let had_recorders_fixes = spread::forget_recorders_fixes(&mut entries);
+        let geophones = || entries.iter().filter(|entry| entry.is_geophone()).map(|entry| &entry.header);
+        let first_geophone = geophones().next().and_then(|trace| trace.receiver);
+        let has_only_offsets = geophones().all(|trace| trace.receiver == first_geophone)
+            && geophones().zip(geophones().skip(1)).any(|(one, next)| one.offset != next.offset);
+        Self { entries, first_geophone, had_recorders_fixes, has_only_offsets }
     }
-}
-
-fn is_geophone(trace: &Trace) -> bool {
-    trace.kind != TraceKind::Auxiliary
 }
 
 /// Brings the lengths of a trace to metres, with the vertical one last. Degrees stay as they are.
@@ -107,7 +128,9 @@ fn convert(trace: &mut Trace, metres_per_unit: f64, elevation_column: Option<Ele
             _ => [x, y, z],
         };
     }
-    trace.depths = trace.depths.map(|depth| depth * metres_per_unit);
+    for length in trace.depths.iter_mut().chain(&mut trace.water_depths).chain([&mut trace.offset]) {
+        *length *= metres_per_unit;
+    }
 }
 
 /// The traces of each shot: those with one field record and one source.
@@ -117,7 +140,24 @@ fn divide(mut traces: Vec<Trace>) -> Vec<Vec<Trace>> {
     let key = |trace: &Trace| (trace.field_record, trace.source.map(|source| identity(source, trace.depths[0])));
     let shots = grouped(traces, key);
     // Headers that differ in every trace mark no shots.
-    if shots.iter().all(|shot| shot.len() == 1) { vec![shots.concat()] } else { shots }
+    if shots.iter().all(|shot| shot.len() == 1) {
+        vec![shots.concat()]
+    } else {
+        shots.into_iter().flat_map(blows).collect()
+    }
+}
+
+/// The `traces` of each blow at one place: those from where the channels begin again.
+fn blows(traces: Vec<Trace>) -> Vec<Vec<Trace>> {
+    let sensor =
+        |trace: &Trace| (trace.channel, trace.component, trace.receiver.map(|at| identity(at, trace.depths[1])));
+    let length = traces.iter().skip(1).position(|trace| sensor(trace) == sensor(&traces[0])).map_or(0, |last| last + 1);
+    let repeats = |(one, later): (&Trace, &Trace)| sensor(one) == sensor(later);
+    let is_spread = length > 1 && traces[0].channel != traces[length - 1].channel;
+    if is_spread && traces.iter().zip(&traces[length..]).all(repeats) {
+        return traces.chunks(length).map(<[Trace]>::to_vec).collect();
+    }
+    vec![traces]
 }
 
 /// Gives dead and auxiliary traces the shot of the live trace before them, since their headers are often blank.
@@ -157,9 +197,9 @@ pub(super) fn grouped<T, K: Hash + Eq>(items: Vec<T>, key: impl Fn(&T) -> K) -> 
     groups
 }
 
-/// Removes the auxiliary traces, unless the user placed them as receivers.
-pub(super) fn leave_out_auxiliary(files: &mut [ShotFile<'_>], notes: &mut Vec<InputError>) {
-    let is_kept = |entry: &Entry| is_geophone(&entry.header) || entry.stated.receiver.x.is_some();
+/// Removes the other components, and the auxiliary traces unless the user placed them as receivers.
+pub(super) fn leave_out_others(files: &mut [ShotFile<'_>], notes: &mut Vec<InputError>) {
+    let is_kept = |entry: &Entry| entry.header.kind != TraceKind::Auxiliary || entry.stated.receiver.x.is_some();
     let mut affected = files.iter().filter(|file| !file.entries().all(is_kept));
     if let Some(file) = affected.next() {
         let numbers =
@@ -172,7 +212,7 @@ pub(super) fn leave_out_auxiliary(files: &mut [ShotFile<'_>], notes: &mut Vec<In
         notes.push(InputError::new(file.path, message, "to use one, give its receiver_x in records.geometry"));
     }
     for shot in files.iter_mut().flat_map(|file| &mut file.shots) {
-        shot.entries.retain(is_kept);
+        shot.entries.retain(|entry| is_kept(entry) && !entry.is_passed_over);
     }
 }
 

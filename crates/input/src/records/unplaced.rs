@@ -20,11 +20,13 @@ pub(super) fn error(fault: Fault, path: &Path, files: &[ShotFile<'_>], unit: Len
         Fault::NoSource => "the headers give no position for the shot".into(),
         Fault::NoGeophone(trace) => format!("the headers give no position for the geophone of trace {trace}"),
         Fault::GeophonesTogether => "the headers put all geophones at one place".into(),
+        Fault::RecordersFixes => "the headers give the recorder's own GPS fix, and not the geophones' positions".into(),
+        Fault::OnlyOffsets => "the headers give only each geophone's offset from its shot".into(),
         Fault::SourceFarAtZero => "the headers put the shot at zero, far from its geophones".into(),
         Fault::SourcesAtZero => "the headers put every shot at zero".into(),
         Fault::MapAndLine => "the headers have map coordinates, which do not go with a distance along the line".into(),
     };
-    let is_of_source = matches!(fault, Fault::NoSource | Fault::SourcesAtZero);
+    let is_of_source = matches!(fault, Fault::NoSource | Fault::SourcesAtZero | Fault::OnlyOffsets);
     let keys = if is_of_source && !on_map { SHOTS } else { BOTH };
     let help = format!("{keys}; or give a table of positions as records.geometry");
     Error::NoPositions { error: InputError::new(path, message, help), table: table(fault, files, unit) }

@@ -6,6 +6,10 @@ use crate::records::bytes::Field;
 pub const TEXT_BLOCK: u64 = 3200;
 pub const FILE_HEADERS: u64 = 3600;
 pub const TRACE_HEADER: u64 = 240;
+/// The bytes of the label that a file may have kept from its tape.
+pub const TAPE_LABEL: usize = 128;
+/// The sizes that a scalar may have.
+pub const SCALARS: [u64; 6] = [0, 1, 10, 100, 1000, 10_000];
 
 /// The binary file header.
 pub mod file {
@@ -40,10 +44,14 @@ pub mod trace {
     pub const NUMBER_IN_LINE: Field = Field(1, 4);
     pub const FIELD_RECORD: Field = Field(9, 4);
     pub const CHANNEL: Field = Field(13, 4);
+    pub const SOURCE_POINT: Field = Field(17, 4);
     pub const IDENTIFICATION: Field = Field(29, 2);
+    pub const OFFSET: Field = Field(37, 4);
     pub const RECEIVER_ELEVATION: Field = Field(41, 4);
     pub const SOURCE_ELEVATION: Field = Field(45, 4);
     pub const SOURCE_DEPTH: Field = Field(49, 4);
+    pub const WATER_AT_SOURCE: Field = Field(61, 4);
+    pub const WATER_AT_RECEIVER: Field = Field(65, 4);
     pub const ELEVATION_SCALAR: Field = Field(69, 2);
     pub const COORDINATE_SCALAR: Field = Field(71, 2);
     pub const SOURCE_X: Field = Field(73, 4);
@@ -51,9 +59,14 @@ pub mod trace {
     pub const RECEIVER_X: Field = Field(81, 4);
     pub const RECEIVER_Y: Field = Field(85, 4);
     pub const COORDINATE_UNITS: Field = Field(89, 2);
+    pub const STATIC_APPLIED: Field = Field(103, 2);
+    pub const LAG_A: Field = Field(105, 2);
+    pub const LAG_B: Field = Field(107, 2);
     pub const DELAY: Field = Field(109, 2);
     pub const SAMPLE_COUNT: Field = Field(115, 2);
     pub const INTERVAL: Field = Field(117, 2);
+    /// In SU alone: the interval in seconds, as a float, where the integer cannot hold it.
+    pub const SU_INTERVAL: Field = Field(181, 4);
     /// From revision 1.
     pub const TIME_SCALAR: Field = Field(215, 2);
 }

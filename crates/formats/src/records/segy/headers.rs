@@ -1,18 +1,23 @@
 //! What the headers of one SEG-Y or SU trace say.
 
+use seistomo_model::statistics::rounded;
+
 use super::fields::{extension, trace};
 use super::layout::Layout;
+use super::times::Start;
 use crate::TimeUnit;
 use crate::field::LARGEST_NUMBER;
 use crate::records::bytes::{Field, Header};
 use crate::records::samples::SampleBlock;
-use crate::records::{Trace, TraceKind};
+use crate::records::{Component, Trace, TraceKind};
 
 /// The codes of the coordinates' unit, for angles. Decimal degrees have the one between these.
 const ARC_SECONDS: i64 = 2;
 const DEGREES_MINUTES_SECONDS: i64 = 4;
 const MINUTES_PER_DEGREE: f64 = 60.0;
 const SECONDS_PER_DEGREE: f64 = 3600.0;
+/// Not even radar is sampled faster, in seconds.
+const SHORTEST_INTERVAL: f64 = 1e-12;
 
 /// The standard header of a trace, and its extension 1, which is empty if it has none.
 pub(super) struct TraceHeaders<'a> {
@@ -34,15 +39,24 @@ impl TraceHeaders<'_> {
     /// The interval in µs: the trace's own, unless that is missing or is the file's, rounded to fit.
     pub fn interval(&self, layout: &Layout) -> f64 {
         let whole = self.standard.unsigned(trace::INTERVAL) as f64;
+        if let Some(stated) = layout.stated_interval.or(su_interval(self.standard).filter(|_| layout.start == 0)) {
+            return stated * TimeUnit::Us.per_second();
+        }
         let is_files = whole == 0.0 || (whole - layout.interval).abs() < 1.0 || layout.interval > u16::MAX.into();
         self.extension.double(extension::INTERVAL).unwrap_or(if is_files { layout.interval } else { whole })
+    }
+
+    pub fn start(&self, layout: &Layout, block: SampleBlock) -> Start {
+        let duration = block.samples() as f64 * self.interval(layout) / TimeUnit::Us.per_second();
+        Start::of(self.standard, layout.revision, duration)
     }
 
     pub fn trace(&self, layout: &Layout, block: SampleBlock) -> Trace {
         let units = self.standard.signed(trace::COORDINATE_UNITS);
         let coordinate = |field, extended| in_degrees(self.length(field, trace::COORDINATE_SCALAR, extended), units);
         let vertical = |field, extended| self.length(field, trace::ELEVATION_SCALAR, extended);
-        let time_scalar = if layout.revision >= 1 { self.standard.signed(trace::TIME_SCALAR) } else { 0 };
+        let water = |field| scaled(self.standard.signed(field), self.standard.signed(trace::ELEVATION_SCALAR));
+        let shots = [trace::FIELD_RECORD, trace::SOURCE_POINT].map(|field| self.standard.signed(field));
         Trace {
             kind: match self.standard.signed(trace::IDENTIFICATION) {
                 // Dead, and dummy.
@@ -51,7 +65,17 @@ impl TraceHeaders<'_> {
                 4..=10 | 18..=21 => TraceKind::Auxiliary,
                 _ => TraceKind::Seismic,
             },
-            field_record: self.standard.signed(trace::FIELD_RECORD),
+            // Of each pair of codes, the second is that of a sensor whose axes have been rotated.
+            component: match self.standard.signed(trace::IDENTIFICATION) {
+                11 => Component::Pressure,
+                12 | 15 => Component::Vertical,
+                13 | 16 => Component::Transverse,
+                14 | 17 => Component::Radial,
+                _ => Component::Unstated,
+            },
+            is_inverted: false,
+            field_record: shots.into_iter().find(|&number| number != 0).unwrap_or(0),
+            channel: self.standard.signed(trace::CHANNEL),
             source: usable([
                 coordinate(trace::SOURCE_X, extension::SOURCE_X),
                 coordinate(trace::SOURCE_Y, extension::SOURCE_Y),
@@ -66,9 +90,11 @@ impl TraceHeaders<'_> {
                 vertical(trace::SOURCE_DEPTH, extension::SOURCE_DEPTH),
                 self.extension.double(extension::RECEIVER_DEPTH).unwrap_or(0.0),
             ],
+            offset: self.standard.signed(trace::OFFSET) as f64,
+            water_depths: [trace::WATER_AT_SOURCE, trace::WATER_AT_RECEIVER].map(water),
             is_geographic: (ARC_SECONDS..=DEGREES_MINUTES_SECONDS).contains(&units),
-            start_time: scaled(self.standard.signed(trace::DELAY), time_scalar) / TimeUnit::Ms.per_second(),
-            interval: self.interval(layout) / TimeUnit::Us.per_second(),
+            start_time: self.start(layout, block).time,
+            interval: layout.stated_interval.unwrap_or(self.interval(layout) / TimeUnit::Us.per_second()),
             block,
         }
     }
@@ -79,8 +105,15 @@ impl TraceHeaders<'_> {
     }
 }
 
+/// The interval in seconds that SU keeps apart, if it is too short for the usual field.
+pub(in crate::records) fn su_interval(header: Header<'_>) -> Option<f64> {
+    let seconds = f64::from(f32::from_bits(header.unsigned(trace::SU_INTERVAL) as u32));
+    let is_short = seconds.is_normal() && (SHORTEST_INTERVAL..1.0 / TimeUnit::Us.per_second()).contains(&seconds);
+    (header.unsigned(trace::INTERVAL) == 0 && is_short).then(|| rounded(seconds, f32::DIGITS as usize))
+}
+
 /// A positive `scalar` multiplies, a negative one divides, and zero stands for one.
-fn scaled(value: i64, scalar: i64) -> f64 {
+pub(super) fn scaled(value: i64, scalar: i64) -> f64 {
     if scalar < 0 { value as f64 / -scalar as f64 } else { (value * scalar.max(1)) as f64 }
 }
 

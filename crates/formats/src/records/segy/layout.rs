@@ -1,7 +1,8 @@
 //! What the headers at the start of a SEG-Y file say of all its traces.
 
-use super::fields::{FILE_HEADERS, TEXT_BLOCK, TRACE_HEADER, file as field, trace};
+use super::fields::{FILE_HEADERS, TAPE_LABEL, TEXT_BLOCK, TRACE_HEADER, file as field, trace};
 use crate::records::bytes::{ByteOrder, COPY_AGAIN, Header, RecordFile};
+use crate::records::recognise::is_text;
 use crate::records::samples::Encoding;
 use crate::{InputError, LengthUnit};
 
@@ -34,7 +35,15 @@ pub(super) struct Layout {
     pub is_fixed_length: bool,
     /// The usual interval in µs, or zero.
     pub interval: f64,
+    /// The one that the user gives, in seconds.
+    pub stated_interval: Option<f64>,
     pub metres_per_unit: Option<f64>,
+}
+
+/// The length of any label of a tape at the `start` of a file. It names the format, and then how records are kept.
+pub(in crate::records) fn label_length(start: &[u8]) -> usize {
+    let has = |word: &[u8], at: usize| start.get(at..).is_some_and(|rest| rest.starts_with(word));
+    if has(b"SY", 4) && has(b"RECORD", 9) && start.len() >= TAPE_LABEL { TAPE_LABEL } else { 0 }
 }
 
 /// The byte order and the encoding that the format code in the file's `headers` shows. No code is one in both orders.
@@ -81,15 +90,18 @@ impl Layout {
             sample_count: 0,
             is_fixed_length: false,
             interval: 0.0,
+            stated_interval: None,
             metres_per_unit: None,
         }
     }
 
     pub fn read(file: &RecordFile<'_>) -> Result<Self, InputError> {
-        if file.length < FILE_HEADERS {
+        let label = label_length(&file.read(0, TAPE_LABEL as u64)?) as u64;
+        let headers_end = label + FILE_HEADERS;
+        if file.length < headers_end {
             return Err(damaged(file, "is cut short"));
         }
-        let bytes = &file.read(0, FILE_HEADERS)?;
+        let bytes = &file.read(label, FILE_HEADERS)?;
         let (order, encoding) = sample_format(bytes).ok_or_else(|| damaged(file, "names no known sample format"))?;
         let header = Header { bytes, order };
         let (revision, minor_revision) = revision(header);
@@ -111,9 +123,9 @@ impl Layout {
             layout.add_revision_2(file, header, minor_revision)?;
         }
         if layout.start == 0 {
-            layout.start = after_text_headers(file, header, revision)?;
+            layout.start = after_text_headers(file, header, headers_end, revision)?;
         }
-        if !(FILE_HEADERS..layout.end).contains(&layout.start) {
+        if !(headers_end..layout.end).contains(&layout.start) {
             return Err(file.damaged(1, "is missing: the file has no room for it beside its headers"));
         }
         Ok(layout)
@@ -126,8 +138,10 @@ impl Layout {
         let stated = |field| Some(header.unsigned(field)).filter(|&value| value > 0);
         self.sample_count = stated(field::EXTENDED_SAMPLE_COUNT).map_or(self.sample_count, |count| count as u32);
         self.interval = header.double(field::EXTENDED_INTERVAL).unwrap_or(self.interval);
+        // segyio writes the short count under either revision.
+        let long = Some(header.unsigned(field::ADDITIONAL_HEADERS)).filter(|&count| count <= u16::MAX.into());
         self.additional_headers =
-            header.unsigned(if minor == 0 { field::ADDITIONAL_HEADERS } else { field::ADDITIONAL_HEADERS_SHORT });
+            long.filter(|_| minor == 0).unwrap_or_else(|| header.unsigned(field::ADDITIONAL_HEADERS_SHORT));
         self.trace_count = stated(field::TRACE_COUNT);
         self.start = header.unsigned(field::FIRST_TRACE);
         let trailers = header.signed(field::TRAILERS);
@@ -147,21 +161,21 @@ fn revision(header: Header<'_>) -> (u64, u64) {
     }
 }
 
-/// The offset of the byte after any extended text headers.
-fn after_text_headers(file: &RecordFile<'_>, header: Header<'_>, revision: u64) -> Result<u64, InputError> {
+/// The offset of the byte after any extended text headers, which would begin at `start`.
+fn after_text_headers(file: &RecordFile<'_>, header: Header<'_>, start: u64, revision: u64) -> Result<u64, InputError> {
     let count = header.signed(field::EXTENDED_TEXT_HEADERS);
-    let counted = FILE_HEADERS + count.max(0).unsigned_abs() * TEXT_BLOCK;
+    let counted = start + count.max(0).unsigned_abs() * TEXT_BLOCK;
     if revision == 0 {
         // Some programs write these headers but no revision, and others leave anything in the count.
         let there = Header { bytes: &file.read(counted, TRACE_HEADER)?, order: header.order };
-        let here = Header { bytes: &file.read(FILE_HEADERS, TRACE_HEADER)?, order: header.order };
+        let here = Header { bytes: &file.read(start, TRACE_HEADER)?, order: header.order };
         let is_trace = |at: Header<'_>| at.unsigned(trace::SAMPLE_COUNT) == header.unsigned(field::SAMPLE_COUNT);
-        return Ok(if is_trace(there) && !is_trace(here) { counted } else { FILE_HEADERS });
+        return Ok(if (is_trace(there) || is_text(here.bytes)) && !is_trace(here) { counted } else { start });
     }
     if count != UNCOUNTED {
         return Ok(counted);
     }
-    for offset in (FILE_HEADERS..file.length).step_by(TEXT_BLOCK as usize) {
+    for offset in (start..file.length).step_by(TEXT_BLOCK as usize) {
         let block = file.read(offset, TEXT_BLOCK)?;
         if END_TEXT.iter().any(|name| block.windows(name.len()).any(|word| word.eq_ignore_ascii_case(name))) {
             return Ok(offset + TEXT_BLOCK);

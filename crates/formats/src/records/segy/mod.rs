@@ -7,19 +7,24 @@
 pub(super) mod fields;
 mod headers;
 mod layout;
+mod queries;
+mod times;
 
 use self::fields::{TEXT_BLOCK, TRACE_HEADER, extension};
 use self::headers::TraceHeaders;
+pub(super) use self::headers::su_interval;
 use self::layout::Layout;
-pub(super) use self::layout::sample_format;
+pub(super) use self::layout::{label_length, sample_format};
 use super::bytes::{ByteOrder, Header, RecordFile};
-use super::samples::SampleBlock;
-use super::{Record, Trace};
+use super::samples::{Encoding, SampleBlock, are_ieee};
+use super::{Query, Record, Subject, Trace};
+use crate::InputError;
 use crate::field::LARGEST_NUMBER;
-use crate::{InputError, TimeUnit};
 
 /// How a stanza of a trailer opens, in ASCII and in EBCDIC.
 const STANZA: [&[u8]; 2] = [b"((", b"\x4d\x4d"];
+/// So many traces show how the samples are stored, even if some are dead.
+const TRACES_TRIED: usize = 8;
 
 /// Whose count of samples is believed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,32 +33,43 @@ enum Lengths {
     OfTheFile,
 }
 
-pub(super) fn read(file: &RecordFile<'_>) -> Result<Record, InputError> {
-    let layout = Layout::read(file)?;
+pub(super) fn read(file: &RecordFile<'_>, stated_interval: Option<f64>) -> Result<Record, InputError> {
+    let layout = Layout { stated_interval, ..Layout::read(file)? };
     // The two counts can disagree. The right one leads from header to header, and to the end of the file.
     let (likely, other) = if layout.is_fixed_length {
         (Lengths::OfTheFile, Lengths::OfEachTrace)
     } else {
         (Lengths::OfEachTrace, Lengths::OfTheFile)
     };
-    let traces = walk(file, &layout, likely).or_else(|error| walk(file, &layout, other).map_err(|_| error))?;
-    Ok(Record { warnings: doubts(file, &layout, &traces), traces, metres_per_unit: layout.metres_per_unit })
+    let mut record = walk(file, &layout, likely).or_else(|error| walk(file, &layout, other).map_err(|_| error))?;
+    record.queries.extend(queries::of_file(file, &layout, &record.traces));
+    record.queries.extend(settle_encoding(file, &mut record.traces)?);
+    Ok(record)
 }
 
-pub(super) fn read_su(file: &RecordFile<'_>, order: ByteOrder) -> Result<Record, InputError> {
-    let traces = walk(file, &Layout::bare(file, order), Lengths::OfEachTrace)?;
-    Ok(Record { traces, metres_per_unit: None, warnings: Vec::new() })
+pub(super) fn read_su(
+    file: &RecordFile<'_>,
+    order: ByteOrder,
+    stated_interval: Option<f64>,
+) -> Result<Record, InputError> {
+    walk(file, &Layout { stated_interval, ..Layout::bare(file, order) }, Lengths::OfEachTrace)
 }
 
 /// Reads the headers of every trace.
-fn walk(file: &RecordFile<'_>, layout: &Layout, lengths: Lengths) -> Result<Vec<Trace>, InputError> {
-    let mut traces: Vec<Trace> = Vec::new();
+fn walk(file: &RecordFile<'_>, layout: &Layout, lengths: Lengths) -> Result<Record, InputError> {
+    let (mut traces, mut queries): (Vec<Trace>, Vec<Query>) = Default::default();
+    let (mut last_header, mut last_length) = (Vec::new(), 0);
     let mut offset = layout.start;
     let mut has_headers = false;
     while layout.trace_count.map_or(offset < layout.end, |count| (traces.len() as u64) < count) {
         let number = traces.len() + 1;
         let bytes = file.read(offset, TRACE_HEADER * (1 + layout.additional_headers.min(1)))?;
         if !traces.is_empty() && is_trailer(layout, offset, &bytes) {
+            break;
+        }
+        let left = file.length.saturating_sub(offset);
+        if layout.trace_count.is_none() && left < last_length && is_padding(&file.read(offset, left)?, &last_header) {
+            offset = layout.end;
             break;
         }
         let Some((standard, extension)) = bytes.split_at_checked(TRACE_HEADER as usize) else {
@@ -71,20 +87,26 @@ fn walk(file: &RecordFile<'_>, layout: &Layout, lengths: Lengths) -> Result<Vec<
             TraceHeaders { standard: Header { bytes: standard, order }, extension: Header { bytes: extension, order } };
         let trace = headers.trace(layout, locate(file, layout, &headers, lengths, offset, number)?);
         if !(f64::MIN_POSITIVE..LARGEST_NUMBER).contains(&trace.interval) {
-            return Err(file.damaged(number, "has no sample interval"));
+            return Err(file.no_interval(number));
         }
         // With the wrong length, samples are taken for a header, which shows in an interval of its own.
         let is_guess = lengths == Lengths::OfTheFile && headers.sample_count(layout) != Some(layout.sample_count);
         if is_guess && traces.first().is_some_and(|first| first.interval != trace.interval) {
             return Err(file.damaged(number, "is damaged: its header is not where the file's header puts it"));
         }
-        offset = trace.block.end();
+        for query in queries::of_trace(file, layout, &headers, &trace) {
+            if queries.iter().all(|earlier| earlier.subject != query.subject) {
+                queries.push(query);
+            }
+        }
+        (last_length, offset) = (trace.block.end() - offset, trace.block.end());
+        last_header = bytes;
         traces.push(trace);
     }
     if offset < layout.end && !layout.has_uncounted_trailers {
         return Err(file.damaged(traces.len(), "should be the last by the file's header, but more bytes follow"));
     }
-    Ok(traces)
+    Ok(Record { traces, metres_per_unit: layout.metres_per_unit, queries })
 }
 
 /// Whether `bytes`, which are at `offset`, start the trailers of a file that counts neither those nor its traces.
@@ -123,20 +145,19 @@ fn locate(
     Ok(block)
 }
 
-/// Where the file's header and its traces disagree, in ways that leave it readable.
-fn doubts(file: &RecordFile<'_>, layout: &Layout, traces: &[Trace]) -> Vec<InputError> {
-    let mut doubts = Vec::new();
-    let usual = layout.interval / TimeUnit::Us.per_second();
-    if let Some(trace) = traces.iter().find(|trace| usual > 0.0 && trace.interval != usual) {
-        let (number, own) = (trace.block.number, trace.interval);
-        let message =
-            format!("trace {number} has a sample interval of {own} s, and the file's header one of {usual} s");
-        doubts.push(file.error(message, "the trace's was used; if it is wrong, so are the times"));
+/// Whether `bytes` are all that is left of a file, and zeros that fill its last block. The header of the trace before,
+/// the `last`, shows what the start of a further one would have.
+fn is_padding(bytes: &[u8], last: &[u8]) -> bool {
+    bytes.iter().all(|&byte| byte == 0) && last.iter().take(bytes.len()).any(|&byte| byte != 0)
+}
+
+/// Has the `traces` read as IEEE floats if they are that under the code of IBM's, and says so.
+fn settle_encoding(file: &RecordFile<'_>, traces: &mut [Trace]) -> Result<Option<Query>, InputError> {
+    let some = traces.iter().step_by(traces.len().div_ceil(TRACES_TRIED).max(1)).map(|trace| trace.block);
+    if !are_ieee(file, some.filter(|block| block.encoding == Encoding::Ibm))? {
+        return Ok(None);
     }
-    if (traces.len() as u64) < layout.traces_per_ensemble {
-        let message =
-            format!("ends after trace {}, but its header gives a shot {}", traces.len(), layout.traces_per_ensemble);
-        doubts.push(file.error(message, "check that the file was copied whole"));
-    }
-    doubts
+    traces.iter_mut().for_each(|trace| trace.block.encoding = Encoding::Single);
+    let message = "the samples are IEEE floats, and were read so, though the header gives the code of IBM's";
+    Ok(Some(Query { subject: Subject::Encoding, notice: file.error(message, "other programs may misread them") }))
 }
