@@ -1,5 +1,6 @@
 //! A list of parts, which together make a model and its prior.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use seistomo_model::{Grid, Model};
@@ -75,7 +76,7 @@ impl Gridded<'_> {
     }
 
     /// The unknowns of one `column`, and the shared ones, among all the `unknowns`.
-    pub fn of_column<'u>(&self, unknowns: &'u [f64], column: usize) -> [&'u [f64]; 2] {
+    fn of_column<'u>(&self, unknowns: &'u [f64], column: usize) -> [&'u [f64]; 2] {
         let block = self.numbering.block();
         [&unknowns[column * block..][..block], &unknowns[self.numbering.shared()]]
     }
@@ -103,14 +104,22 @@ impl Gridded<'_> {
         Section { values, derivative: derivative.finish(numbering.free()), cells }
     }
 
-    /// Fills an empty `column` with the draw that has this `number`. Its own and the shared unknowns have moved from
-    /// `fitted` to `drawn`.
-    pub fn draw<'c>(&'c self, number: usize, fitted: [&[f64]; 2], drawn: [&[f64]; 2], column: &mut Column<'c>) {
-        for (part, slots) in self.parts.iter().zip(&self.numbering.slots) {
-            let [fitted, drawn] = [fitted, drawn].map(|[own, shared]| Own::new(&self.numbering, slots, own, shared));
-            column.slots = slots;
-            part.add_draw(number, fitted, drawn, column);
+    /// The log slowness of the cells of these `columns` in the draw that has this `number`, whose unknowns have moved
+    /// from `fitted` to `drawn`.
+    pub fn draw(&self, number: usize, fitted: &[f64], drawn: &[f64], columns: Range<usize>) -> Vec<f64> {
+        let mut column = Column::new(self.grid, &self.numbering, false);
+        let mut log_slowness = Vec::with_capacity(columns.len() * self.grid.rows());
+        for index in columns {
+            column.restart(index);
+            let both = [fitted, drawn].map(|unknowns| self.of_column(unknowns, index));
+            for (part, slots) in self.parts.iter().zip(&self.numbering.slots) {
+                let [fitted, drawn] = both.map(|[own, shared]| Own::new(&self.numbering, slots, own, shared));
+                column.slots = slots;
+                part.add_draw(number, fitted, drawn, &mut column);
+            }
+            log_slowness.extend(column.cells.iter().map(|cell| cell.log_slowness));
         }
+        log_slowness
     }
 
     /// The prior with these `weights`, linearised about `unknowns`, whose model is `section`.

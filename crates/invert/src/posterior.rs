@@ -10,11 +10,9 @@ use rand_distr::StandardNormal;
 use rayon::prelude::*;
 use seistomo_model::{Coverage, Draws, Model};
 
-use crate::algebra::Factor;
 use crate::algebra::tile::{SIDE, Tile};
-use crate::column::Column;
 use crate::ground::Gridded;
-use crate::nodes::{Basis, expanded};
+use crate::nodes::{Basis, Normal, expanded};
 use crate::parts::KnownDepth;
 use crate::tie::Ties;
 use crate::{Estimate, Ground, Problem, Weights};
@@ -116,14 +114,7 @@ impl Posterior {
             [2 * pair, 2 * pair + 1].map(|number| {
                 let mut drawn = moved(number, &change);
                 ties.hold(number, &mut drawn);
-                let mut column = Column::new(&problem.grid, &ground.numbering, false);
-                let mut log_slowness = Vec::with_capacity(problem.grid.cells());
-                for index in 0..problem.grid.columns() {
-                    column.restart(index);
-                    ground.draw(number, ground.of_column(&fitted, index), ground.of_column(&drawn, index), &mut column);
-                    log_slowness.extend(column.cells.iter().map(|cell| cell.log_slowness));
-                }
-                log_slowness
+                ground.draw(number, &fitted, &drawn, 0..problem.grid.columns())
             })
         };
         let reported: Vec<f64> = model.slowness().iter().map(|slowness| slowness.ln()).collect();

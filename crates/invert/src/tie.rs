@@ -7,7 +7,6 @@ use rayon::prelude::*;
 use seistomo_model::Model;
 use seistomo_model::statistics::rms;
 
-use crate::column::Column;
 use crate::estimate::position;
 use crate::first_crossing;
 use crate::ground::Gridded;
@@ -45,32 +44,31 @@ impl<'a> Ties<'a> {
     ) -> Self {
         let (grid, velocities) = (section.grid(), section.velocities());
         let mut all = Self { ground, fitted, ties: Vec::new() };
-        for &known in known {
+        let tie = |&known: &KnownDepth| {
             let column = position(grid.edges(), known.x).round() as usize;
             let own = &velocities[grid.cell(column, 0)..grid.cell(column + 1, 0)];
-            let Some(own) = first_crossing(grid, own, known.velocity).filter(|&depth| depth > 0.0) else { continue };
-            let mut tie = Tie { known, column, targets: Vec::new() };
-            let depths: Vec<_> =
-                (0..draws).into_par_iter().map(|number| all.depth(&tie, number, &unknowns(number))).collect();
-            let kept = (known.error / rms(depths.iter().flatten().map(|depth| depth - own))).min(1.0);
-            tie.targets = depths.into_iter().map(|depth| Some(own + kept * (depth? - own))).collect();
-            all.ties.push(tie);
+            let own = first_crossing(grid, own, known.velocity).filter(|&depth| depth > 0.0)?;
+            Some((Tie { known, column, targets: Vec::new() }, own))
+        };
+        let ties: Vec<(Tie, f64)> = known.iter().filter_map(tie).collect();
+        let of_draw = |number: usize| {
+            let drawn = unknowns(number);
+            ties.iter().map(|(tie, _)| all.depth(tie, number, &drawn)).collect()
+        };
+        let depths: Vec<Vec<_>> = (0..if ties.is_empty() { 0 } else { draws }).into_par_iter().map(of_draw).collect();
+        for (index, (tie, own)) in ties.into_iter().enumerate() {
+            let misses = || depths.iter().map(|depths| Some(depths[index]? - own));
+            let kept = (tie.known.error / rms(misses().flatten())).min(1.0);
+            all.ties.push(Tie { targets: misses().map(|miss| Some(own + kept * miss?)).collect(), ..tie });
         }
         all
     }
 
     /// The depth at `tie` of the draw that has this `number` and these unknowns.
     fn depth(&self, tie: &Tie, number: usize, drawn: &[f64]) -> Option<f64> {
-        let (ground, mut column) = (self.ground, Column::new(self.ground.grid, &self.ground.numbering, false));
-        column.restart(tie.column);
-        ground.draw(
-            number,
-            ground.of_column(self.fitted, tie.column),
-            ground.of_column(drawn, tie.column),
-            &mut column,
-        );
-        let velocities: Vec<f64> = column.cells.iter().map(|cell| (-cell.log_slowness).exp()).collect();
-        first_crossing(ground.grid, &velocities, tie.known.velocity).filter(|&depth| depth > 0.0)
+        let log_slowness = self.ground.draw(number, self.fitted, drawn, tie.column..tie.column + 1);
+        let velocities: Vec<f64> = log_slowness.iter().map(|log_slowness| (-log_slowness).exp()).collect();
+        first_crossing(self.ground.grid, &velocities, tie.known.velocity).filter(|&depth| depth > 0.0)
     }
 
     /// Thickens or thins the layers of the draw that has this `number` around each tie, until it has its depth there.

@@ -99,10 +99,9 @@ fn a_draw_that_moves_no_unknown_is_the_model() {
     for ground in examples() {
         let gridded = ground.on(&problem, true);
         let unknowns = gridded.start(None);
-        let mut column = crate::column::Column::new(&problem.grid, &gridded.numbering, false);
-        gridded.draw(0, gridded.of_column(&unknowns, 0), gridded.of_column(&unknowns, 0), &mut column);
-        for (drawn, fitted) in column.cells.iter().zip(gridded.section(&unknowns).cells) {
-            assert!((drawn.log_slowness - fitted.log_slowness).abs() < 1e-12, "{ground:?}");
+        for (drawn, fitted) in gridded.draw(0, &unknowns, &unknowns, 0..1).iter().zip(gridded.section(&unknowns).cells)
+        {
+            assert!((drawn - fitted.log_slowness).abs() < 1e-12, "{ground:?}");
         }
     }
 }
