@@ -4,7 +4,6 @@ use seistomo_model::{Outside, Polyline};
 
 use crate::fit::Fit;
 use crate::nodes::{Basis, NodeSolver, Normal};
-use crate::posterior::ROUGHER;
 use crate::{Estimate, Ground, Noise, Posterior, Problem, Stage, Steps, Weights, driver};
 
 /// One pick, as a pilot has fitted it.
@@ -80,7 +79,7 @@ impl Pilot {
     /// equations, so it can be had once. `None` if they are singular.
     pub fn take_posterior(&mut self, problem: &Problem) -> Option<Posterior> {
         let trust = self.noise.inflation() / self.noise.settled(problem).cautious_inflation();
-        let factor = self.normal.take()?.factor(ROUGHER * trust)?;
-        Some(Posterior::new(self.ground.clone(), self.weights.clone(), self.estimate.clone(), &self.basis, &factor))
+        let equations = (&self.basis, self.normal.take()?);
+        Posterior::new(self.ground.clone(), self.weights.clone(), self.estimate.clone(), equations, trust)
     }
 }

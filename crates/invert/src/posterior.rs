@@ -21,7 +21,7 @@ use crate::{Estimate, Ground, Problem, Weights};
 pub const DRAWS: usize = 200;
 /// The draws' prior has this many times the variance of the fit's. The weights of the fit are those of the plainest
 /// ground that explains the picks, and what the picks cannot see is rougher. Where they can see, this changes nothing.
-pub(crate) const ROUGHER: f64 = 2.0;
+const ROUGHER: f64 = 2.0;
 
 /// Draws of every unknown of a ground, correlated along the whole line.
 #[derive(Clone, Debug)]
@@ -44,9 +44,17 @@ fn random(stream: usize) -> ChaCha8Rng {
 }
 
 impl Posterior {
-    /// The posterior about `fitted` whose inverse covariance, in the unknowns of `basis` and times [`ROUGHER`], has
-    /// this `factor`.
-    pub(crate) fn new(ground: Ground, weights: Weights, fitted: Estimate, basis: &Basis, factor: &Factor) -> Self {
+    /// The posterior about `fitted` with these `normal` equations in the unknowns of `basis`, whose picks are given this
+    /// `trust`. `None` if they are singular.
+    pub(crate) fn new(
+        ground: Ground,
+        weights: Weights,
+        fitted: Estimate,
+        (basis, normal): (&Basis, Normal),
+        trust: f64,
+    ) -> Option<Self> {
+        // A looser prior is the same as surer picks, with the whole covariance raised by as much.
+        let factor = normal.factor(ROUGHER * trust)?;
         let some = |stream: usize| {
             let mut random = random(stream);
             let tile = |_| std::array::from_fn(|_| std::array::from_fn(|_| random.sample(StandardNormal)));
@@ -56,7 +64,7 @@ impl Posterior {
                 .map(move |side| x.as_flattened()[..basis.len()].iter().map(|row| ROUGHER.sqrt() * row[side]).collect())
         };
         let changes = (0..(DRAWS / 2).div_ceil(SIDE)).into_par_iter().flat_map_iter(some).collect();
-        Self { ground, weights: Some(weights), fitted, expansion: basis.expansion(), changes }
+        Some(Self { ground, weights: Some(weights), fitted, expansion: basis.expansion(), changes })
     }
 
     /// The same posterior, for a change since an earlier survey. What is too fine for the rays is the same in both.
