@@ -66,7 +66,7 @@ class Depths:
     depth : (columns,)
         Below the surface, in m. NaN where the section does not reach the velocity.
     depth_low, depth_high : (columns,)
-        The true depth is between these nine times in ten. Where the velocity may never be reached, ``depth_high`` is
+        These hold 90 % of the draws' depths. Where the velocity may never be reached, ``depth_high`` is
         NaN; where it surely is not, ``depth_low`` is the depth of the grid. Both are NaN in a coverage.
     """
 
@@ -89,7 +89,7 @@ class Section:
     velocity : (columns, rows)
         In m/s.
     velocity_low, velocity_high : (columns, rows)
-        The true velocity is between these nine times in ten. NaN in a coverage.
+        These hold 90 % of the draws, and the true velocity a little less often. NaN in a coverage.
     x, z : (columns, rows)
         The centre of each cell, in m.
     hits, ray_density : (columns, rows)

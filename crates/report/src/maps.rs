@@ -126,7 +126,11 @@ impl<'a> Maps<'a> {
         plot.rock_band(rock);
         plot.rock(rock, &self.rock_name(rock));
         plot.boreholes(&self.section.scale);
-        Some(self.finish(plot, &self.rock_name(rock), "The band holds the true depth nine times in ten."))
+        Some(self.finish(
+            plot,
+            &self.rock_name(rock),
+            "The band holds 90 % of the draws, and the true depth a little less often.",
+        ))
     }
 
     /// The half-width of each cell's interval, if there is one.
