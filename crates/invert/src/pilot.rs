@@ -13,6 +13,8 @@ pub struct FittedPick {
     pub time: f64,
     /// The picked time less that and the shot's delay.
     pub residual: f64,
+    /// The standard deviation of the noise in such residuals.
+    pub noise: f64,
     /// The inverse of the standard deviation that the fit allows that residual. It is small for a mispick.
     pub weight: f64,
 }
@@ -58,8 +60,13 @@ impl Pilot {
         })?;
         (0..left).for_each(|_| steps.advance());
         let (residuals, weights) = (fit.residuals(&fit.state), fit.objective().weights);
-        let pick =
-            |pick: usize| FittedPick { time: fit.state.times[pick], residual: residuals[pick], weight: weights[pick] };
+        let noise = fit.noise.of_picks(problem);
+        let pick = |pick: usize| FittedPick {
+            time: fit.state.times[pick],
+            noise: noise[pick],
+            residual: residuals[pick],
+            weight: weights[pick],
+        };
         let picks = (0..residuals.len()).map(pick).collect();
         Ok(Self {
             ground: stage.ground.clone(),

@@ -4,7 +4,7 @@
 //! those changes out of the picks leaves the sounding of one level ground, to which layers are fitted in closed form.
 
 use seistomo_invert::parts::{Levels, Profiles, Strata};
-use seistomo_invert::{DRAWS, Estimate, FittedPick, Ground, Pilot, Problem, Rays, Stage, Steps};
+use seistomo_invert::{DRAWS, Estimate, FittedPick, Ground, Pilot, Rays, Stage, Steps};
 use seistomo_layered::likely::{Arrival, Likely, Sounding};
 use seistomo_layered::strip_water_from_some;
 use seistomo_model::{Picks, Sea, Terrain};
@@ -29,8 +29,7 @@ impl Trial {
         steps: &Steps<'_>,
     ) -> Result<Pilot, Error> {
         let context = Context { knowledge, settings: self.settings, pilot: &self.problem };
-        let found =
-            recipe.plain_levels(context).and_then(|levels| strata(&levels, &first, &self.problem, terrain, knowledge));
+        let found = recipe.plain_levels(context).and_then(|levels| strata(&levels, &first, self, terrain, knowledge));
         let Some((strata, estimate)) = found else { return Ok(first) };
         let stage = Stage {
             ground: recipe.completed(Ground::default().with(strata), context),
@@ -46,17 +45,18 @@ impl Trial {
     }
 }
 
-/// The strata that the picks of `problem` show, over the `levels` that `pilot` has fitted to them, and their unknowns.
+/// The strata that the picks of `trial` show, over the `levels` that `pilot` has fitted to them, and their unknowns.
 fn strata(
     levels: &Levels,
     pilot: &Pilot,
-    problem: &Problem,
+    trial: &Trial,
     terrain: &Terrain,
     knowledge: &Knowledge,
 ) -> Option<(Strata, Estimate)> {
+    let problem = &trial.problem;
     let (grid, mut estimate) = (&problem.grid, pilot.estimate.clone());
     let (usual, profile) = levels.usual(problem, &mut estimate);
-    let mut sounding = Sounding::new(&profile, grid.depths(), &arrivals(pilot, problem, terrain));
+    let mut sounding = Sounding::new(&profile, grid.depths(), &arrivals(pilot, trial, terrain));
     let Likely { mut central, draws: anywhere } = Likely::of(&sounding, DRAWS)?;
     for logged in &knowledge.logged {
         let found = [grid.depth_of(logged.at), logged.velocity];
@@ -82,7 +82,12 @@ fn strata(
 }
 
 /// The first arrivals that have an end at the surface, as they would be without any water.
-fn arrivals(pilot: &Pilot, problem: &Problem, terrain: &Terrain) -> Vec<Arrival> {
+fn arrivals(pilot: &Pilot, Trial { problem, own_errors, .. }: &Trial, terrain: &Terrain) -> Vec<Arrival> {
+    // What a pick's error has beyond the noise that the fit leaves is too smooth to show in residuals.
+    let shared_error = |pick: usize| {
+        let noise = pilot.picks[pick].noise;
+        own_errors.as_ref().map_or(0.0, |errors| (errors[pick].powi(2) - noise * noise).max(0.0).sqrt())
+    };
     let times = pilot.picks.iter().map(|pick| pick.time).collect();
     let predicted = Picks { survey: problem.picks.survey.clone(), times, errors: None };
     let (dry, kept) = strip_water_from_some(&predicted, Sea::above(&problem.grid).as_ref());
@@ -96,6 +101,7 @@ fn arrivals(pilot: &Pilot, problem: &Problem, terrain: &Terrain) -> Vec<Arrival>
             predicted: dry.times[pair],
             residual,
             weight: weight * weight,
+            shared_error: shared_error(pick),
         };
         (!dry.survey.is_reflection(pair) && (depth.is_none() || lower > 2.0 * upper)).then_some(arrival)
     };

@@ -1,6 +1,6 @@
 //! The smaller problem that a pilot solves.
 //!
-//! It reads nothing that a run chooses and records: not the cell size, the weights or the size of the errors. So a
+//! It reads nothing that a run chooses and records: not the cell size, the weights or one error for all. So a
 //! stored job has the same pilot as the run that wrote it, and the settings do not depend on the user's cells.
 
 use seistomo_invert::{Noise, Pilot, Problem, Rays, Stage, Steps, Weights};
@@ -28,6 +28,8 @@ pub(crate) struct Trial {
     pub settings: Settings,
     /// The error that the picks' own scatter shows, in seconds.
     scatter: f64,
+    /// The error that each pick has been given, in seconds, if those differ. One for all may be our own estimate.
+    pub own_errors: Option<Vec<f64>>,
 }
 
 impl Trial {
@@ -38,9 +40,11 @@ impl Trial {
         let kept = thinned(&problem.picks);
         let usual = median(problem.errors.iter().copied()).unwrap_or(1.0);
         let errors = kept.iter().map(|&pick| problem.errors[pick] / usual).collect();
+        let differ = problem.errors.iter().any(|&error| error != usual);
+        let own_errors = differ.then(|| kept.iter().map(|&pick| problem.errors[pick]).collect());
         let (scatter, picks) = (estimate_error(&problem.picks).error, problem.picks.select(&kept));
         let problem = Problem { grid, picks, errors, counts: Vec::new(), tracer: problem.tracer };
-        Ok(Self { problem, settings: settings.expecting_delays(scatter), scatter })
+        Ok(Self { problem, settings: settings.expecting_delays(scatter), scatter, own_errors })
     }
 
     /// The stage that fits `recipe`. A repeat of the same picks leaves no residual, so the noise of one that

@@ -9,6 +9,7 @@ mod fitted;
 mod log_profile;
 mod prior;
 mod sequence;
+mod shared;
 mod slow_layer;
 mod sounding;
 #[cfg(test)]

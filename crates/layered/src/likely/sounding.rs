@@ -1,9 +1,11 @@
 //! What a survey shows of velocity against depth, once the changes along the line are taken out.
 
 use seistomo_model::statistics::{extent, median, rms};
+use seistomo_model::{Point, Polyline};
 
 use super::log_profile::{LogProfile, earliest};
 use super::prior::OFFSET_PER_HALF_SPACE;
+use super::shared::Shared;
 
 /// The points of a curve, evenly spaced in the logarithm of distance. A branch that is worth a layer spans several.
 const POINTS: usize = 32;
@@ -27,6 +29,8 @@ pub struct Arrival {
     pub residual: f64,
     /// The inverse of the variance of that residual.
     pub weight: f64,
+    /// The standard deviation of any further error, which it shares with the arrivals at about its distance.
+    pub shared_error: f64,
 }
 
 /// One measurement of a level ground.
@@ -48,9 +52,8 @@ pub struct Sounding {
     curve: Vec<Datum>,
     /// Vertical times against depth, rising.
     vertical: Vec<Datum>,
-    /// The standard deviation of an error that all the times share, in seconds. A picker or a trigger can make
-    /// them all early or late by about the error of one.
-    shared_error: f64,
+    /// The errors that those times share.
+    shared: Shared,
     /// Log velocities against depth.
     logged: Vec<Datum>,
     /// The depths at which log velocities, which are the values, are first reached. The errors are of log depth.
@@ -93,10 +96,10 @@ impl Sounding {
         let reach = arrivals.iter().map(|arrival| arrival.offset).fold(0.0, f64::max);
         let curve = gathered(&along, |offset| earliest(&waves, offset).time(offset));
         let vertical = gathered(&down, |depth| usual.vertical_time(depth));
-        let shared_error = median(arrivals.iter().map(|arrival| arrival.weight.sqrt().recip())).unwrap_or(0.0);
+        let shared = shared_errors(arrivals, &curve, &vertical);
         let half_space = vertical.last().map_or(0.0, |deepest| deepest.place).max(reach / OFFSET_PER_HALF_SPACE);
         let (levelling, logged, reached) = (rms(changes), Vec::new(), Vec::new());
-        Self { shared_error, half_space, usual, curve, vertical, logged, reached, levelling, reach }
+        Self { shared, half_space, usual, curve, vertical, logged, reached, levelling, reach }
     }
 
     /// Adds a `velocity` that was measured at a `depth` of the usual ground, with its `error` as a fraction.
@@ -123,12 +126,7 @@ impl Sounding {
         add(&self.curve, &|offset| waves.iter().map(|wave| wave.time(offset)).fold(f64::INFINITY, f64::min));
         add(&self.vertical, &|depth| profile.vertical_time(depth));
         add(&self.logged, &|depth| profile.at(depth));
-        // A shared error c adds c w to the misfits of the times. This makes them independent again, each of unit variance.
-        let weights = || self.curve.iter().chain(&self.vertical).map(|datum| datum.weight);
-        let (squares, along): (f64, f64) =
-            (weights().map(|w| w * w).sum(), weights().zip(&misfits).map(|(w, misfit)| w * misfit).sum());
-        let shift = along / squares * (1.0 - (1.0 + self.shared_error.powi(2) * squares).sqrt().recip());
-        misfits.iter_mut().zip(weights()).for_each(|(misfit, weight)| *misfit -= shift * weight);
+        self.shared.whiten(&mut misfits);
         // A profile that is at the velocity from its top, or never, is drawn to it as if it rose with depth.
         misfits.extend(self.reached.iter().map(|&Datum { place, value, weight }| {
             let found = profile.depth_of(value).filter(|&depth| depth > 0.0);
@@ -144,6 +142,25 @@ impl Sounding {
         let holes = self.curve.first().into_iter().chain(&self.vertical).chain(&self.logged).chain(&self.reached);
         holes.map(|datum| datum.place).fold(turning, f64::max)
     }
+}
+
+/// The errors that the points of the `curve` and the `vertical` times share, which were made of these `arrivals`.
+fn shared_errors(arrivals: &[Arrival], curve: &[Datum], vertical: &[Datum]) -> Shared {
+    let mut shared = Shared::default();
+    // A picker or a trigger can make all the times early or late by about the error of one.
+    let usual = median(arrivals.iter().map(|arrival| arrival.weight.sqrt().recip())).unwrap_or(0.0);
+    shared.add(curve.iter().chain(vertical).map(|datum| usual * datum.weight).collect());
+
+    let of_arrival = |arrival: &Arrival| Datum { place: arrival.offset, value: arrival.shared_error, weight: 1.0 };
+    let each: Vec<Datum> = arrivals.iter().filter(|arrival| arrival.offset > 0.0).map(of_arrival).collect();
+    let sizes = gathered(&each, |_| 0.0).into_iter().map(|datum| Point::new(datum.place, datum.value));
+    if let Some(sizes) = Polyline::new(sizes.collect()) {
+        let (points, (_, furthest)) = (|| curve.iter().chain(vertical), extent(each.iter().map(|datum| datum.place)));
+        let effect: Vec<f64> = points().map(|datum| datum.weight * sizes.at(datum.place)).collect();
+        // Branches grow longer with offset, about as its root does.
+        shared.add_smooth(&effect, &points().map(|datum| (datum.place / furthest).min(1.0).sqrt()).collect::<Vec<_>>());
+    }
+    shared
 }
 
 /// The `usual` time at each of up to [`POINTS`] places, plus the mean of the `residuals` that it is the middle of. Their

@@ -13,7 +13,14 @@ fn likely(rough: &[[f64; 2]], time: impl Fn(f64) -> f64) -> (Sounding, Likely) {
     let arrival = |pick: u32| {
         let offset = f64::from(1 + pick % 80);
         let predicted = log_profile::earliest(&waves, offset).time(offset);
-        Arrival { offset, depth: None, predicted, residual: time(offset) - predicted, weight: 1.0 / 3e-4_f64.powi(2) }
+        Arrival {
+            offset,
+            depth: None,
+            predicted,
+            residual: time(offset) - predicted,
+            weight: 1.0 / 3e-4_f64.powi(2),
+            shared_error: 0.0,
+        }
     };
     let sounding = Sounding::new(&usual, &rows, &(0..320).map(arrival).collect::<Vec<_>>());
     let likely = Likely::of(&sounding, 200).unwrap();
