@@ -111,10 +111,9 @@ impl Picks {
             let &Pick { time, error, is_reflection: reflection, .. } = pick;
             RawPick { source, receiver, time, error, reflection, line, ..RawPick::default() }
         };
-        HeldPicks {
-            file: PickFile::in_memory(self.rows.iter().enumerate().map(raw).collect()),
-            surface: self.surface.clone(),
-        }
+        let mut file = PickFile::in_memory(self.rows.iter().enumerate().map(raw).collect());
+        file.is_of_records = self.rows.iter().all(|pick| pick.trace.is_some());
+        HeldPicks { file, surface: self.surface.clone() }
     }
 }
 

@@ -19,6 +19,8 @@ pub struct PickArrays<'py> {
     error: Option<PyReadonlyArray1<'py, f64>>,
     reflection: PyReadonlyArray1<'py, bool>,
     surface: Option<PyReadonlyArray2<'py, f64>>,
+    file: Option<Vec<String>>,
+    trace: Option<Vec<i64>>,
 }
 
 /// The attributes of a `seistomo.Model`.
@@ -60,10 +62,13 @@ impl PickArrays<'_> {
                 "the arrays of the picks differ in length\n  help: make new Picks of them",
             ));
         }
+        let trace = |row: usize| {
+            Some((self.file.as_ref()?.get(row)?.clone(), usize::try_from(*self.trace.as_ref()?.get(row)?).ok()?))
+        };
         let pick = |row: usize| {
             let mut pick = Pick::new(sources[row], receivers[row]);
             (pick.time, pick.error) = (times.map(|times| times[row]), errors.map(|errors| errors[row]));
-            pick.is_reflection = reflections[row];
+            (pick.is_reflection, pick.trace) = (reflections[row], trace(row));
             pick
         };
         let picks = Picks::new((0..sources.len()).map(pick).collect()).map_err(exception)?;

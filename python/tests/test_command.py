@@ -66,6 +66,12 @@ def test_records_are_read_and_picked_alike(command):
     assert np.array_equal(seistomo.invert(picks).velocity, seistomo.open("theirs").velocity)
 
 
+def test_the_errors_of_picks_on_records_are_used_however_large():
+    picks = seistomo.pick("shots")
+    picks.error[:] = 0.01
+    assert np.all(seistomo.invert(picks).picks.error == 0.01)
+
+
 def test_every_stored_version_opens(repository):
     results = sorted((repository / "tests" / "fixtures").rglob("result*.h5"))
     assert len(results) >= 3

@@ -4,7 +4,7 @@ use seistomo_formats::{Checksum, Format, InputError, LengthUnit, PickFile, TimeU
 use seistomo_job::{InputOptions, PickOptions, Recognised};
 use seistomo_model::{Picks, Polyline, Sea};
 use seistomo_report::format_time;
-use seistomo_strategy::{ErrorDoubt, Observations};
+use seistomo_strategy::{ErrorDoubt, ErrorRule, Observations};
 
 use crate::error::Error;
 use crate::provenance::{Provenance, Reading};
@@ -23,6 +23,8 @@ pub struct Input {
     pub sea: Option<Sea>,
     /// Where the picks came from.
     pub provenance: Provenance,
+    /// Whether they were all made on records here.
+    is_of_records: bool,
 }
 
 /// Input that has passed the checks for an inversion.
@@ -85,12 +87,18 @@ impl Input {
         };
         let surface = sea.as_ref().map(|sea| sea.floor.clone()).or(surface);
         let surface = surface.or_else(|| options.picks.held.as_ref()?.surface.clone());
-        Ok(Self { picks: Picks { survey, times, errors }, surface, sea, provenance })
+        Ok(Self {
+            picks: Picks { survey, times, errors },
+            surface,
+            sea,
+            provenance,
+            is_of_records: files.iter().all(|file| file.is_of_records),
+        })
     }
 
     /// Checks that the picks, which were read with these `options`, can be inverted.
     pub fn check(self, options: &InputOptions) -> Result<Checked, Error> {
-        let Self { picks, surface, sea, mut provenance } = self;
+        let Self { picks, surface, sea, mut provenance, is_of_records } = self;
         let is_surface_known = surface.is_some() || options.water.surface.is_some();
         let options = &options.picks;
         let used: Vec<usize> = (0..picks.len()).filter(|&pick| provenance.reasons[pick].is_none()).collect();
@@ -112,13 +120,14 @@ impl Input {
         }
         provenance.warnings.extend(set_aside);
 
-        let observations =
-            Observations::of_some(picks, used, options.error, surface, sea).map_err(|error| match error {
-                seistomo_strategy::Error::PickWithoutError(pick) => {
-                    provenance.blame(pick, error.to_string(), "give every pick one, or remove picks.error").into()
-                }
-                error => Error::Strategy(error),
-            })?;
+        let rule =
+            if options.error == ErrorRule::Automatic && is_of_records { ErrorRule::Trusted } else { options.error };
+        let observations = Observations::of_some(picks, used, rule, surface, sea).map_err(|error| match error {
+            seistomo_strategy::Error::PickWithoutError(pick) => {
+                provenance.blame(pick, error.to_string(), "give every pick one, or remove picks.error").into()
+            }
+            error => Error::Strategy(error),
+        })?;
         let doubt = observations.doubt.map(|doubt| doubted_errors(doubt, observations.used[0], &provenance));
         let inverted = crate::surface::upside_down(&observations, &provenance).filter(|_| options.vertical.is_none());
         let unclear = crate::surface::unclear(&observations, &provenance).filter(|_| !is_surface_known);

@@ -41,6 +41,8 @@ pub enum ErrorRule {
     /// Their own if those are plausible, and otherwise an estimate.
     #[default]
     Automatic,
+    /// Their own, however large or small, and the median for a pick that has none.
+    Trusted,
     /// Their own.
     Stated,
     /// This one, in seconds.
@@ -148,7 +150,7 @@ fn settle_errors(picks: &mut Picks, used: &[usize], rule: ErrorRule) -> Result<(
         ErrorRule::Stated => {
             return missing.map_or(Ok((Errors::Stated, None)), |pick| Err(Error::PickWithoutError(pick)));
         }
-        ErrorRule::Automatic => {}
+        ErrorRule::Automatic | ErrorRule::Trusted => {}
     }
 
     let estimate = estimate_error(picks);
@@ -156,7 +158,7 @@ fn settle_errors(picks: &mut Picks, used: &[usize], rule: ErrorRule) -> Result<(
     let usual = median(stated.iter().copied().filter(|&error| error > 0.0)).unwrap_or(0.0);
     let too_large = usual > LARGE_ERROR * time && usual > NEAR_SCATTER * estimate.error;
     let too_small = usual * SMALL_ERROR < estimate.error && estimate.source == ErrorSource::Reciprocals;
-    if usual == 0.0 || too_large || too_small {
+    if usual == 0.0 || (rule == ErrorRule::Automatic && (too_large || too_small)) {
         return Ok((Errors::Estimated(estimate), Some(ErrorDoubt::Implausible { error: usual, time })));
     }
     let count = stated.iter().filter(|&&error| error <= 0.0).count();
@@ -191,5 +193,6 @@ mod tests {
             (found.picks.errors, found.doubt),
             (None, Some(ErrorDoubt::Implausible { error: 0.03, time: 0.02 }))
         );
+        assert_eq!(Observations::new(picks([0.03; 3]), ErrorRule::Trusted).unwrap().picks.errors, Some(vec![0.03; 3]));
     }
 }

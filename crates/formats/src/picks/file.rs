@@ -96,6 +96,8 @@ pub struct RawPick {
     pub error_is_fraction: bool,
     /// Whether its trace has an earlier pick.
     pub is_later: bool,
+    /// Whether it is of a blow whose stack has its pick in another row.
+    pub is_stacked: bool,
     /// Whether the file flags it as not to be used.
     pub invalid: bool,
     /// Its phase code.
@@ -138,6 +140,8 @@ pub struct PickFile {
     pub vertical: Vertical,
     /// Whether it has a vertical coordinate at all.
     pub has_elevations: bool,
+    /// Whether its picks were made on records here, so that their errors are in the unit of their times.
+    pub is_of_records: bool,
     /// What each column of its picks became.
     pub columns: Vec<ColumnUse>,
     /// Things to tell the user.
@@ -163,6 +167,7 @@ impl PickFile {
             length_unit,
             vertical,
             has_elevations: !matches!(format, Format::Seisimager | Format::Rayinvr | Format::Gather),
+            is_of_records: false,
             columns: Vec::new(),
             warnings: Vec::new(),
             checksums: vec![text.checksum().clone()],

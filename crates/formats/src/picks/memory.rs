@@ -19,6 +19,7 @@ impl PickFile {
             length_unit: LengthUnit::M,
             vertical: Vertical::Elevation,
             has_elevations: true,
+            is_of_records: false,
             columns: Vec::new(),
             warnings: Vec::new(),
             checksums: vec![Checksum::of(PICKS_IN_MEMORY.as_ref(), &bytes)],
