@@ -24,7 +24,7 @@ pub use geometry::Top;
 pub use input::{Checked, Input};
 pub use provenance::{Provenance, Reading};
 pub use reasons::Reason;
-pub use records::{Archive, Channel, Gather, Records};
+pub use records::{Archive, Channel, Gather, Outcome, Records, listed};
 pub use start::{read_model, read_reflector_file};
 pub use warning::Warning;
 pub use water::Waters;

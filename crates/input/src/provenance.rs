@@ -84,7 +84,8 @@ impl Provenance {
     pub(crate) fn set_aside_warnings(&self) -> Vec<Warning> {
         let mut groups: BTreeMap<(usize, Reason), Vec<usize>> = BTreeMap::new();
         for (row, &(file, line)) in self.origins.iter().enumerate() {
-            if let Some(reason) = self.reasons[row].filter(|_| !self.unpicked_traces.contains(&row)) {
+            let is_news = |reason: &Reason| *reason != Reason::Stacked && !self.unpicked_traces.contains(&row);
+            if let Some(reason) = self.reasons[row].filter(is_news) {
                 groups.entry((file, reason)).or_default().push(line);
             }
         }

@@ -27,6 +27,8 @@ pub enum Reason {
     NotPositive,
     /// The job leaves out its offset or its shot.
     Filtered,
+    /// It is of a blow whose stack has its pick in another row.
+    Stacked,
 }
 
 impl Reason {
@@ -45,6 +47,7 @@ impl Reason {
             Self::ZeroOffset => "zero offset",
             Self::NotPositive => "zero or negative time",
             Self::Filtered => "filtered by the job",
+            Self::Stacked => "stacked with another blow",
         }
     }
 }
@@ -115,6 +118,7 @@ pub(crate) fn judge(
     let reason = |pick: usize| {
         let (row, offset) = (rows[pick], survey.offset(pick));
         let faults = [
+            (row.is_stacked, Reason::Stacked),
             (row.invalid, Reason::Invalid),
             (row.is_later || matches!(waves[pick], Wave::Other | Wave::OtherReflection), Reason::OtherPhase),
             (offset <= zero && !survey.is_reflection(pick), Reason::ZeroOffset),

@@ -8,6 +8,7 @@ use crate::InputError;
 use crate::columns::{ENDS, Role};
 use crate::error::quoted;
 use crate::heading::{Heading, Unit};
+use crate::records::STACK;
 use crate::table::{Row, Table};
 
 pub(super) struct RowReader {
@@ -16,6 +17,8 @@ pub(super) struct RowReader {
     factors: Vec<f64>,
     errors_in_percent: bool,
     stations: Option<Stations>,
+    /// In a table of the picks of records, the column that names another blow.
+    stack: Option<usize>,
 }
 
 impl RowReader {
@@ -51,7 +54,9 @@ impl RowReader {
         let written = |column: usize| table.headings.get(column).map_or("", |heading| &heading.written);
         file.columns =
             (0..table.width()).map(|column| ColumnUse::new(column, written(column), role_of(column))).collect();
-        Ok(Self { columns, factors, errors_in_percent, stations })
+        file.is_of_records = table.column(&["origin"]).and(table.column(&["stamp"])).is_some();
+        let stack = table.column(&[STACK]).filter(|_| file.is_of_records);
+        Ok(Self { columns, factors, errors_in_percent, stations, stack })
     }
 
     /// Whether the first column holds numbers that are used.
@@ -106,6 +111,7 @@ impl RowReader {
             error_is_fraction,
             invalid,
             is_later: false,
+            is_stacked: invalid && self.stack.is_some_and(|column| !row.field(column).is_empty()),
             reflection: self.value(row, Role::Reflection, "reflection flag")?.is_some_and(|flag| flag != 0.0),
             phase: self.value(row, Role::Phase, "phase number")?.map(|phase| phase as i64),
             line: row.line,

@@ -6,11 +6,10 @@ use std::path::Path;
 use seistomo_model::statistics::median;
 
 use super::geometry::{file_name, seconds, trace_number};
-use super::picks::INVERTED_HEADER;
+use super::picks::is_ours;
 use super::stamp::{Origin, Stamp};
 use crate::error::quoted;
 use crate::field::{is_number, parse_number};
-use crate::heading::Heading;
 use crate::table::{Row, Table};
 use crate::{Checksum, InputError, Text, TimeUnit};
 
@@ -96,9 +95,9 @@ impl CorrectedTable {
                 return Err(text.error(message, "remove one of the two rows").on_line(row.line));
             }
         }
-        let is_ours = |heading: &Heading| INVERTED_HEADER.trim_end().split(',').any(|name| name == heading.written);
         let has_comments = text.all_lines().any(|line| !line.comment.is_empty());
-        let has_additions = has_comments || !remarks.is_empty() || !table.headings.iter().all(is_ours);
+        let has_additions =
+            has_comments || !remarks.is_empty() || !table.headings.iter().all(|heading| is_ours(&heading.written));
         Ok(Some(Self { rows, has_additions, checksum: text.checksum().clone() }))
     }
 }

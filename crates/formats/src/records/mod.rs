@@ -25,6 +25,7 @@ pub use self::corrected::{CorrectedRow, CorrectedTable, Standing};
 pub use self::folder::{Listing, natural_order};
 pub use self::foreign::foreign_waveform;
 pub use self::geometry::{GeometryRow, GeometryTable, StatedPosition, TraceGeometry, geometry_csv};
+pub(crate) use self::picks::STACK;
 pub use self::picks::{TracePick, inverted_picks_csv, picks_csv};
 pub use self::recognise::is_record;
 use self::recognise::{Kind, recognise};

@@ -7,10 +7,17 @@ use super::stamp::{Origin, Stamp};
 use crate::cells::name_field;
 use crate::write::push_row;
 
-const HEADER: &str = "file,trace,source_x,source_z,receiver_x,receiver_z,time,error,valid,origin,stamp\n";
+const HEADER: &str = "file,trace,source_x,source_z,receiver_x,receiver_z,time,error,valid,origin,stamp";
 /// It has all the columns of the other.
-pub(super) const INVERTED_HEADER: &str =
-    "source_x,source_z,receiver_x,receiver_z,time,error,predicted,residual,used,weight,file,trace,valid,origin,stamp\n";
+const INVERTED_HEADER: &str =
+    "source_x,source_z,receiver_x,receiver_z,time,error,predicted,residual,used,weight,file,trace,valid,origin,stamp";
+/// The column that follows those where blows were stacked.
+pub(crate) const STACK: &str = "stack";
+
+/// Whether a column of this `name` is one that is written.
+pub(super) fn is_ours(name: &str) -> bool {
+    INVERTED_HEADER.split(',').chain([STACK]).any(|own| own == name)
+}
 
 /// One row of the table.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +42,8 @@ pub struct TracePick {
     pub valid: bool,
     /// Who made it.
     pub origin: Origin,
+    /// The record whose row holds the pick, if this is one of several blows and holds none.
+    pub stack: Option<String>,
 }
 
 impl TracePick {
@@ -47,24 +56,32 @@ impl TracePick {
     fn positions(&self) -> [Option<f64>; 4] {
         [self.source.x, self.source.z, self.receiver.x, self.receiver.z].map(Some)
     }
+
+    /// The columns that end both tables.
+    fn ending(&self, stamp: Stamp, has_stacks: bool) -> String {
+        let stack = has_stacks.then(|| format!(",{}", self.stack.as_deref().map(name_field).unwrap_or_default()));
+        format!(",{},{},{stamp}{}\n", u8::from(stamp.valid), stamp.origin.name(), stack.unwrap_or_default())
+    }
 }
 
 /// The text of `picks.csv`.
-pub fn picks_csv<'a>(picks: impl IntoIterator<Item = &'a TracePick>) -> String {
-    let mut text = HEADER.to_owned();
+pub fn picks_csv<'a>(picks: impl IntoIterator<Item = &'a TracePick> + Clone) -> String {
+    let has_stacks = picks.clone().into_iter().any(|pick| pick.stack.is_some());
+    let mut text = header(HEADER, has_stacks);
     for pick in picks {
         text += &format!("{},{},", name_field(&pick.file), pick.trace);
         push_row(&mut text, ',', pick.positions().into_iter().chain([pick.time, pick.error]));
         // The row goes on where `push_row` ended it.
         text.pop();
-        text += &ending(pick.stamp());
+        text += &pick.ending(pick.stamp(), has_stacks);
     }
     text
 }
 
 /// The `picks.csv` of a run on records: the columns of any run's, and then those that only `picks` have.
 pub fn inverted_picks_csv(picks: &[TracePick], tomogram: &Tomogram) -> String {
-    let mut text = INVERTED_HEADER.to_owned();
+    let has_stacks = picks.iter().any(|pick| pick.stack.is_some());
+    let mut text = header(INVERTED_HEADER, has_stacks);
     for (row, pick) in picks.iter().enumerate() {
         let (predicted, used) = (tomogram.predicted[row], tomogram.used[row]);
         // A person's error is theirs to keep, even if the job gives all picks another.
@@ -74,12 +91,16 @@ pub fn inverted_picks_csv(picks: &[TracePick], tomogram: &Tomogram) -> String {
         let outcome = [pick.time, error, predicted, residual, Some(f64::from(used)), Some(tomogram.weights[row])];
         push_row(&mut text, ',', pick.positions().into_iter().chain(outcome));
         text.pop();
-        text += &format!(",{},{}{}", name_field(&pick.file), pick.trace, ending(Stamp { error, used, ..pick.stamp() }));
+        text += &format!(
+            ",{},{}{}",
+            name_field(&pick.file),
+            pick.trace,
+            pick.ending(Stamp { error, used, ..pick.stamp() }, has_stacks)
+        );
     }
     text
 }
 
-/// The columns that end both tables.
-fn ending(stamp: Stamp) -> String {
-    format!(",{},{},{stamp}\n", u8::from(stamp.valid), stamp.origin.name())
+fn header(columns: &str, has_stacks: bool) -> String {
+    if has_stacks { format!("{columns},{STACK}\n") } else { format!("{columns}\n") }
 }

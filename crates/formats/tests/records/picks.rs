@@ -22,6 +22,7 @@ fn written() -> String {
         error: time.map(|_| 0.00041),
         valid: time.is_some(),
         origin,
+        stack: None,
     };
     picks_csv(&[
         pick("1.dat", 1, None, Origin::Automatic),

@@ -127,7 +127,7 @@ fn canonical(path: &Path) -> Result<PathBuf, InputError> {
 }
 
 /// The first few of `names`, and how many more there are.
-pub(super) fn listed(names: impl Iterator<Item = String>) -> String {
+pub fn listed(names: impl Iterator<Item = String>) -> String {
     let names: Vec<String> = names.collect();
     match names.split_at_checked(NAMES_SHOWN) {
         Some((shown, rest)) if !rest.is_empty() => format!("{} and {} more", shown.join(", "), rest.len()),

@@ -27,7 +27,9 @@ use seistomo_job::{PickOptions, RecordOptions};
 
 pub use self::archive::Archive;
 use self::files::Found;
+pub use self::files::listed;
 pub use self::gather::{Channel, Gather};
+pub use self::picks::Outcome;
 use self::shots::ShotFile;
 use self::stated::Rows;
 use crate::error::Error;

@@ -16,16 +16,32 @@ use crate::water::Waters;
 /// The line of the first row in the table of picks, under its header.
 const FIRST_LINE: usize = 2;
 
+/// What the picking of a trace has come to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Outcome {
+    /// A first break, in seconds.
+    Picked {
+        /// Its time.
+        time: f64,
+        /// The standard error of that.
+        error: f64,
+    },
+    /// None.
+    Unpicked,
+    /// The trace of another blow holds that of their stack.
+    Stacked,
+}
+
 impl Input {
     /// As [`Self::read`], with a row for each channel of `records`.
     ///
-    /// `picks` has the time and the error of each, in seconds. Messages about a pick name its line in `table`, which
+    /// `picks` has the outcome of each. Messages about a pick name its line in `table`, which
     /// is to have the same rows; those about a position name the record and the trace. The checksums include those
     /// of the `records`, but their warnings are left to the caller.
     pub fn of_records(
         options: &InputOptions,
         records: &Records,
-        picks: &[Option<(f64, f64)>],
+        picks: &[Outcome],
         table: &Path,
         waters: Waters,
     ) -> Result<Self, Error> {
@@ -63,7 +79,7 @@ impl Input {
                 *doubt = at_trace(doubt.clone());
             }
         }
-        input.provenance.unpicked_traces = (0..count).filter(|&row| picks[row].is_none()).collect();
+        input.provenance.unpicked_traces = (0..count).filter(|&row| picks[row] == Outcome::Unpicked).collect();
         Ok(input)
     }
 }
@@ -77,13 +93,14 @@ fn floor(records: &Records, survey: &Survey, level: f64) -> Option<Polyline> {
     Polyline::new(ends.filter(|&(_, depth)| depth > 0.0).map(|(end, depth)| Point::new(end.x, level - depth)).collect())
 }
 
-fn as_table(records: &Records, picks: &[Option<(f64, f64)>], table: &Path) -> PickFile {
+fn as_table(records: &Records, picks: &[Outcome], table: &Path) -> PickFile {
     let rows = records.channels().zip(picks).zip(FIRST_LINE..).map(|(((_, channel), pick), line)| RawPick {
         source: channel.source,
         receiver: channel.receiver,
         depths: channel.depths,
-        time: pick.map(|(time, _)| time),
-        error: pick.map(|(_, error)| error),
+        time: if let Outcome::Picked { time, .. } = *pick { Some(time) } else { None },
+        error: if let Outcome::Picked { error, .. } = *pick { Some(error) } else { None },
+        is_stacked: *pick == Outcome::Stacked,
         line,
         ..RawPick::default()
     });
@@ -94,6 +111,7 @@ fn as_table(records: &Records, picks: &[Option<(f64, f64)>], table: &Path) -> Pi
         length_unit: LengthUnit::M,
         vertical: Vertical::Elevation,
         has_elevations: records.channels().any(|(_, channel)| channel.source[2] != 0.0 || channel.receiver[2] != 0.0),
+        is_of_records: true,
         columns: Vec::new(),
         warnings: Vec::new(),
         // This only names the table, which need not exist yet.

@@ -1,6 +1,6 @@
 //! Headers that mean more than a position for each trace.
 
-use seistomo_input::{Error, Input, Records, Waters};
+use seistomo_input::{Error, Input, Outcome, Records, Waters};
 
 use crate::support::*;
 
@@ -98,8 +98,14 @@ fn water_depths_are_asked_about_and_then_give_the_floor() {
     let input = |keys: &[&str]| {
         let (job, records) = (line.job(keys, ""), line.open(keys, "").unwrap());
         let options = job.input().unwrap();
-        Input::of_records(&options, &records, &[None; 2], "picks.csv".as_ref(), Waters::read(&options.water).unwrap())
-            .unwrap()
+        Input::of_records(
+            &options,
+            &records,
+            &[Outcome::Unpicked; 2],
+            "picks.csv".as_ref(),
+            Waters::read(&options.water).unwrap(),
+        )
+        .unwrap()
     };
     assert!(input(&[]).provenance.warnings[0].to_string().contains("water.velocity"));
     let wet = input(&["water.velocity=1480"]);

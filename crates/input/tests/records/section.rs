@@ -1,11 +1,19 @@
-use seistomo_input::{Error, Input, Warning, Waters};
+use seistomo_input::{Error, Input, Outcome, Warning, Waters};
 use seistomo_model::Point;
 
 use crate::support::*;
 
 fn input(line: &Line, keys: &[&str], picks: &[Option<(f64, f64)>]) -> Result<Input, Error> {
     let job = line.job(keys, "");
-    Input::of_records(&job.input()?, &open(&job)?, picks, "picks.csv".as_ref(), Waters::default())
+    let outcome =
+        |pick: &Option<(f64, f64)>| pick.map_or(Outcome::Unpicked, |(time, error)| Outcome::Picked { time, error });
+    Input::of_records(
+        &job.input()?,
+        &open(&job)?,
+        &picks.iter().map(outcome).collect::<Vec<_>>(),
+        "picks.csv".as_ref(),
+        Waters::default(),
+    )
 }
 
 #[test]
