@@ -6,14 +6,14 @@ use seistomo_model::statistics::{extent, median};
 /// Reads the samples of each trace of the gather with this index.
 pub type Reader<'a, E> = &'a (dyn Fn(usize) -> Result<Vec<Vec<f32>>, E> + Sync);
 
-/// The traces of one shot.
+/// The traces of one blow.
 #[derive(Clone, Debug)]
 pub struct Gather {
     /// In any order.
     pub traces: Vec<Trace>,
     /// Whether the user vouches for their start times, so that a faulty trigger is not corrected.
     pub is_start_stated: bool,
-    /// Whether the user vouches for the shot's position, so that it is picked as if it were there.
+    /// Whether the user vouches for its positions, so that it is picked as if they were right.
     pub is_position_stated: bool,
 }
 
@@ -59,8 +59,9 @@ impl Gather {
         self.traces.iter().all(|trace| trace.source == source).then_some(source)
     }
 
-    pub(crate) fn shot_from(&self, source: Point) -> Self {
-        Self { traces: self.traces.iter().map(|&trace| Trace { source, ..trace }).collect(), ..*self }
+    /// Whether a person has deleted every pick of it.
+    pub(crate) fn is_rejected(&self) -> bool {
+        self.traces.iter().all(|trace| trace.personal == Some(Personal::Rejected))
     }
 
     /// Adds `delay` to a person's picks, as far as they are on the clock of the traces.
@@ -75,12 +76,11 @@ impl Gather {
     }
 
     /// The positions of its traces, in order along the spread or down the hole.
-    pub(crate) fn in_line(&self) -> Vec<usize> {
-        let receivers = || self.traces.iter().map(|trace| trace.receiver);
-        let ((left, right), (low, high)) = (extent(receivers().map(|at| at.x)), extent(receivers().map(|at| at.z)));
+    pub fn in_line(&self) -> Vec<usize> {
+        let is_along_ground = self.is_along_ground();
         let key = |trace: usize| {
             let at = self.traces[trace].receiver;
-            if right - left >= high - low { [at.x, -at.z] } else { [-at.z, at.x] }
+            if is_along_ground { [at.x, -at.z] } else { [-at.z, at.x] }
         };
         let mut order: Vec<usize> = (0..self.traces.len()).collect();
         order.sort_by(|&a, &b| key(a)[0].total_cmp(&key(b)[0]).then(key(a)[1].total_cmp(&key(b)[1])));
@@ -92,6 +92,13 @@ impl Gather {
         let mut order: Vec<usize> = (0..self.traces.len()).collect();
         order.sort_by(|&a, &b| self.traces[a].offset().total_cmp(&self.traces[b].offset()));
         order
+    }
+
+    /// Whether its receivers lie along the ground, and not down a hole.
+    pub(crate) fn is_along_ground(&self) -> bool {
+        let receivers = || self.traces.iter().map(|trace| trace.receiver);
+        let ((left, right), (low, high)) = (extent(receivers().map(|at| at.x)), extent(receivers().map(|at| at.z)));
+        right - left >= high - low
     }
 
     /// The usual distance between neighbouring receivers; zero if they are all at one place.

@@ -1,24 +1,35 @@
-//! First breaks from traces. `docs/records.md` describes the method.
+//! First breaks from traces. `docs/picking.md` describes the method.
 //!
-//! Each trace is reduced to the few lobes that could be its first. A path through those of a gather gives the first
-//! picks. These are inverted, and the path is found again near the predicted times. So every pick is a lobe's onset.
+//! Blows at one point are stacked. A network gives each trace the few onsets that could be its first, without any
+//! position, and those are asked whether the positions are right. A path through the onsets of a gather gives the first
+//! picks. These are inverted, and the path is found again near the predicted times. So every pick is an onset.
 
-mod candidates;
+mod cycles;
 mod gather;
+mod likeness;
 mod line;
-mod lobes;
+mod listen;
+mod network;
+mod onset;
+mod passes;
+mod period;
+mod picked;
+mod placing;
 mod polarity;
 mod predict;
 mod shot;
-mod signal;
 mod simulate;
-mod source;
+mod stack;
 mod track;
 mod trigger;
-mod wavelet;
+mod window;
 
+pub use cycles::Slip;
 pub use gather::{Gather, Personal, Reader, Trace};
-pub use line::{Picked, PickedGather, Stage, pick};
+pub use line::pick;
+pub use passes::{Stage, Teller};
+pub use picked::{Picked, PickedShot};
+pub use placing::{Fault, Misplacement};
 pub use shot::Pick;
 pub use simulate::Recording;
-pub use source::Misplaced;
+pub use stack::{Blow, Stack};

@@ -1,36 +1,28 @@
-//! Geophones that were wired the wrong way round, and shots that were recorded so.
+//! Geophones that were wired the wrong way round.
 
 use std::collections::BTreeMap;
 
-use crate::gather::{Place, place};
-use crate::lobes::CERTAIN;
-use crate::shot::Shot;
+use crate::gather::{Gather, Place, place};
+use crate::onset::Onset;
 
-/// A reversal needs this many more such lobes for it than against it, so that one wrong lobe makes none.
-const MAJORITY: i32 = 2;
+/// A reversal needs this many more first lobes for it than against it, so that one wrong lobe makes none.
+const MAJORITY: f64 = 2.0;
 
-/// For each trace with a certain first lobe: its receiver, and 1 if that lobe is against its expected sign, or else −1.
-fn votes(shot: &Shot) -> impl Iterator<Item = (Place, i32)> {
-    shot.gather.traces.iter().zip(&shot.chosen).zip(&shot.are_peaks).filter_map(|((trace, lobe), &is_peak)| {
-        let lobe = lobe.filter(|lobe| lobe.clarity() >= CERTAIN)?;
-        Some((place(trace.receiver), if lobe.is_peak == is_peak { -1 } else { 1 }))
-    })
-}
-
-/// Expects the other sign of the shots, and then of the receivers, whose clear first lobes mostly have it.
-pub(crate) fn learn(shots: &mut [Shot]) {
-    let mut tallies: BTreeMap<Place, i32> = BTreeMap::new();
-    for shot in shots.iter_mut() {
-        if votes(shot).map(|(_, vote)| vote).sum::<i32>() >= MAJORITY {
-            shot.are_peaks.iter_mut().for_each(|is_peak| *is_peak = !*is_peak);
-        }
-        for (receiver, vote) in votes(shot) {
-            *tallies.entry(receiver).or_default() += vote;
+/// For each trace of `gathers`, whether the first lobes at its receiver have the other sign than most of their shots'.
+pub(crate) fn reversed(gathers: &[Gather], onsets: &[&[Vec<Onset>]]) -> Vec<Vec<bool>> {
+    let sign =
+        |onsets: &Vec<Onset>| onsets.first().map_or(0.0, |onset| onset.credit() * (2.0 * f64::from(onset.peak) - 1.0));
+    // The votes against each receiver, and how many shots it has heard.
+    let mut tallies: BTreeMap<Place, (f64, f64)> = BTreeMap::new();
+    for (gather, onsets) in gathers.iter().zip(onsets) {
+        let usual = onsets.iter().map(sign).sum::<f64>().signum();
+        for (trace, onsets) in gather.traces.iter().zip(*onsets) {
+            let tally = tallies.entry(place(trace.receiver)).or_default();
+            *tally = (tally.0 - usual * sign(onsets), tally.1 + sign(onsets).abs());
         }
     }
-    for shot in shots {
-        for (trace, is_peak) in shot.gather.traces.iter().zip(&mut shot.are_peaks) {
-            *is_peak ^= tallies.get(&place(trace.receiver)).is_some_and(|&tally| tally >= MAJORITY);
-        }
-    }
+    let is_reversed = |&(against, all): &(f64, f64)| against >= MAJORITY.max(all / 2.0);
+    let of_gather =
+        |gather: &Gather| gather.traces.iter().map(|trace| is_reversed(&tallies[&place(trace.receiver)])).collect();
+    gathers.iter().map(of_gather).collect()
 }

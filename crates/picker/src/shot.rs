@@ -1,21 +1,20 @@
 //! A gather while it is being picked.
 
+use seistomo_model::Point;
 use seistomo_model::statistics::{median, rounded};
 
 use crate::gather::{Gather, Personal};
-use crate::lobes::{CERTAIN, Lobe, VISIBLE};
+use crate::onset::Onset;
 use crate::track::{Scales, stops, track};
 
-/// The least clarity of a lobe that begins within half a width of where the rest of the line expects one.
-const VISIBLE_IF_EXPECTED: f64 = 1.5;
-/// A lobe rises as those of this many traces on either side do, unless it is clear enough to tell for itself.
-const NEIGHBOURS: usize = 4;
-/// At this clarity its own rise and theirs count alike.
-const OWN_RISE_CLARITY: f64 = 8.0;
-/// The error of a pick in widths is √(a² + (b / clarity)²). The first part is that of judging a gentle onset. The
-/// second is the noise over the slope of a half sine, which is near 1 / π.
-const JUDGING_ERROR: f64 = 0.06;
-const NOISE_ERROR: f64 = 0.4;
+/// An onset is a pick if the trace is likelier to show it than not,
+pub(crate) const SEEN: f32 = 0.5;
+/// or at these odds if it comes within a quarter of a period of where the rest of the line expects it.
+const SEEN_IF_EXPECTED: f32 = 0.2;
+/// Noise hardly ever has onsets as credible as this on two traces side by side.
+const CERTAIN: f64 = 0.8;
+/// The error of a person's pick, in periods, where the gather has no other.
+const PERSONAL_ERROR: f64 = 0.03;
 
 /// A first break, in seconds after the shot.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,80 +36,93 @@ impl Pick {
 /// A gather and what has been found of it. Its vectors follow the gather's traces.
 #[derive(Clone)]
 pub(crate) struct Shot {
-    /// With its source where the traces show it to be.
+    /// With its stations where the traces show them to be, unless they were stated.
     pub gather: Gather,
+    /// Whether the traces agree with those. If not, its times would pass for a faulty trigger or a later cycle.
+    pub is_placed: bool,
     /// The positions of its traces along the spread.
     pub order: Vec<usize>,
-    /// Whether its source and its time zero are sure enough for its picks to guide other shots.
+    /// Whether its time zero is sure enough for its picks to guide other shots.
     pub is_trusted: bool,
     /// What has been added to its times, to mend its trigger.
     pub correction: f64,
-    pub lobes: Vec<Vec<Lobe>>,
-    /// Whether the first lobe of each trace is a peak.
-    pub are_peaks: Vec<bool>,
-    /// The lobe that is taken for the first.
-    pub chosen: Vec<Option<Lobe>>,
+    /// The likeliest first.
+    pub onsets: Vec<Vec<Onset>>,
+    /// The one that is taken for the first break.
+    pub chosen: Vec<Option<Onset>>,
     /// The time that the rest of the line predicts.
     pub expected: Vec<Option<f64>>,
 }
 
 impl Shot {
-    pub fn new(gather: Gather, lobes: Vec<Vec<Lobe>>, is_peak: bool) -> Self {
+    /// With these `onsets`. Its positions are those of `given` if they were stated, and else those of `mended`.
+    pub fn new(given: Gather, mended: &Gather, onsets: Vec<Vec<Onset>>) -> Self {
+        let gather = if given.is_position_stated { given } else { mended.clone() };
         let (count, order) = (gather.traces.len(), gather.in_line());
-        let (are_peaks, chosen, expected) = (vec![is_peak; count], vec![None; count], vec![None; count]);
-        Self { gather, order, is_trusted: true, correction: 0.0, lobes, are_peaks, chosen, expected }
+        Self {
+            is_placed: gather.traces.iter().zip(&mended.traces).all(|(used, found)| used.offset() == found.offset()),
+            gather,
+            order,
+            is_trusted: true,
+            correction: 0.0,
+            onsets,
+            chosen: vec![None; count],
+            expected: vec![None; count],
+        }
     }
 
-    /// Chooses the lobes afresh, and returns the score of their path.
+    /// Chooses the onsets afresh, and returns the score of their path.
     pub fn follow(&mut self, scales: Scales) -> f64 {
-        let mut stops = stops(&self.gather, &self.order, &self.lobes, true);
-        for (stop, &trace) in stops.iter_mut().zip(&self.order) {
-            (stop.is_peak, stop.expected) = (self.are_peaks[trace], self.expected[trace]);
-        }
-        let path = track(&stops, scales);
-        for (lobe, &trace) in path.lobes.into_iter().zip(&self.order) {
-            self.chosen[trace] = lobe;
+        let path = track(&stops(&self.gather, &self.order, &self.onsets, &self.expected), scales);
+        for (onset, &trace) in path.onsets.into_iter().zip(&self.order) {
+            self.chosen[trace] = onset;
         }
         path.score
     }
 
-    /// The same with `delay` added to the times of its traces. No lobe is chosen yet.
+    /// The same with `delay` added to the times of its traces. No onset is chosen yet.
     pub fn delayed(&self, delay: f64) -> Self {
-        let delayed = |lobes: &Vec<Lobe>| lobes.iter().map(|lobe| lobe.delayed(delay)).collect();
-        let (lobes, chosen) = (self.lobes.iter().map(delayed).collect(), vec![None; self.chosen.len()]);
-        Self { lobes, chosen, correction: self.correction + delay, ..self.clone() }
+        let delayed = |onsets: &Vec<Onset>| onsets.iter().map(|onset| onset.delayed(delay)).collect();
+        let (onsets, chosen) = (self.onsets.iter().map(delayed).collect(), vec![None; self.chosen.len()]);
+        Self { onsets, chosen, correction: self.correction + delay, ..self.clone() }
     }
 
     /// Whether a person has picked it, or two traces side by side are certain. A path can be found through mere noise.
     fn is_heard(&self) -> bool {
-        let is_certain = |&trace: &usize| self.chosen[trace].is_some_and(|lobe| lobe.clarity() >= CERTAIN);
+        let is_certain = |&trace: &usize| self.onsets[trace].iter().map(Onset::credit).sum::<f64>() >= CERTAIN;
         self.order.windows(self.order.len().clamp(1, 2)).any(|pair| pair.iter().all(is_certain))
             || self.gather.traces.iter().any(|trace| matches!(trace.personal, Some(Personal::Picked { .. })))
     }
 
-    /// The pick of each trace, for lobes of this `width`.
-    pub fn picks(&self, width: f64) -> Vec<Option<Pick>> {
-        let (mut picks, is_heard) = (vec![None; self.order.len()], self.is_heard());
-        for (place, &trace) in self.order.iter().enumerate() {
-            picks[trace] = match self.gather.traces[trace].personal {
-                Some(Personal::Picked { time, .. }) => Some(Pick { time, error: JUDGING_ERROR * width }),
-                Some(Personal::Rejected) => None,
-                None => self.chosen[trace].filter(|_| is_heard).and_then(|lobe| self.pick(place, lobe, width)),
-            };
-        }
-        picks
+    /// The pick of each trace, for waves of this `period`.
+    pub fn picks(&self, period: f64) -> Vec<Option<Pick>> {
+        let is_heard = self.is_heard();
+        let usual_error = median(self.chosen.iter().flatten().map(Onset::error)).unwrap_or(PERSONAL_ERROR * period);
+        let pick = |trace: usize| match self.gather.traces[trace].personal {
+            Some(Personal::Picked { time, .. }) => Some(Pick { time, error: usual_error }),
+            Some(Personal::Rejected) => None,
+            None => {
+                let onset = self.chosen[trace].filter(|_| is_heard)?;
+                let is_expected = self.expected[trace].is_some_and(|time| (onset.time() - time).abs() < period / 4.0);
+                let is_seen = onset.seen >= if is_expected { SEEN_IF_EXPECTED } else { SEEN };
+                is_seen.then_some(Pick { time: onset.time(), error: onset.error() })
+            }
+        };
+        (0..self.chosen.len()).map(pick).collect()
     }
 
-    /// The onset of `lobe`, at this `place` in the order: its crest less its rise. `None` if it cannot be seen.
-    fn pick(&self, place: usize, lobe: Lobe, width: f64) -> Option<Pick> {
-        let is_expected = self.expected[self.order[place]].is_some_and(|time| (lobe.time() - time).abs() < width / 2.0);
-        if lobe.clarity() < if is_expected { VISIBLE_IF_EXPECTED } else { VISIBLE } {
-            return None;
+    /// Its time at `point`, from its `picks`: between those on either side, or that of one within half a `spacing`.
+    pub fn time_at(&self, picks: &[Option<Pick>], spacing: f64, point: Point) -> Option<f64> {
+        let picked =
+            self.gather.traces.iter().zip(picks).filter_map(|(trace, pick)| Some((trace.receiver, (*pick)?.time)));
+        let mut near: Vec<(Point, f64)> = picked.filter(|(receiver, _)| receiver.distance(point) <= spacing).collect();
+        near.sort_by(|a, b| a.0.distance(point).total_cmp(&b.0.distance(point)));
+        match near[..] {
+            [(first, early), (second, late), ..] if first.distance(second) > second.distance(point) => {
+                Some(early + (late - early) * first.distance(point) / first.distance(second))
+            }
+            [(receiver, time), ..] if receiver.distance(point) <= spacing / 2.0 => Some(time),
+            _ => None,
         }
-        let around = &self.order[place.saturating_sub(NEIGHBOURS)..self.order.len().min(place + NEIGHBOURS + 1)];
-        let usual = median(around.iter().filter_map(|&trace| Some(self.chosen[trace]?.rise())))?;
-        let own_share = 1.0 / (1.0 + (OWN_RISE_CLARITY / lobe.clarity()).powi(2));
-        let rise = usual + own_share * (lobe.rise() - usual);
-        Some(Pick { time: lobe.crest() - rise, error: width * JUDGING_ERROR.hypot(NOISE_ERROR / lobe.clarity()) })
     }
 }

@@ -1,43 +1,28 @@
 //! Triggers that fired early or late, which shift all the times of a shot alike.
 //!
 //! The time from A to B is that from B to A, so such a shot disagrees with every other by the same amount. It is left
-//! out of the section, which then says when its first breaks should come. A shift of less than half a lobe is left to
+//! out of the section, which then says when its first breaks should come. A shift of less than a quarter of a period is left to
 //! the shot delays of the inversion.
 
-use seistomo_model::Point;
 use seistomo_model::statistics::{extent, median, robust_spread};
 
 use crate::gather::Personal;
 use crate::shot::{Pick, Shot};
 use crate::track::Scales;
 
-/// A shift is looked for from the clearest lobes of this many traces next to the shot.
+/// A shift is looked for from the likeliest onsets of this many traces next to the shot.
 const NEAREST: usize = 6;
 /// A shifted path must be better by this much for each trace. A path that only moves on to the next lobe is not,
-/// since the lobes that it leaves before it count against it.
+/// since its onsets are less likely.
 const ADVANTAGE: f64 = 0.5;
 /// A shift is significant from this many times the scatter of the picks about it.
 const SIGNIFICANT: f64 = 2.0;
 
-/// The time of a shot at `point`: between its picks on either side, or that of one within half a spacing.
-fn time_at(shot: &Shot, picks: &[Option<Pick>], spacing: f64, point: Point) -> Option<f64> {
-    let picked = shot.gather.traces.iter().zip(picks).filter_map(|(trace, pick)| Some((trace.receiver, (*pick)?.time)));
-    let mut near: Vec<(Point, f64)> = picked.filter(|(receiver, _)| receiver.distance(point) <= spacing).collect();
-    near.sort_by(|a, b| a.0.distance(point).total_cmp(&b.0.distance(point)));
-    match near[..] {
-        [(first, early), (second, late), ..] if first.distance(second) > second.distance(point) => {
-            Some(early + (late - early) * first.distance(point) / first.distance(second))
-        }
-        [(receiver, time), ..] if receiver.distance(point) <= spacing / 2.0 => Some(time),
-        _ => None,
-    }
-}
-
-/// Stops trusting the shots whose reciprocal times are mostly off by over half a `width`.
-pub(crate) fn suspect(shots: &mut [Shot], width: f64) {
-    let picks: Vec<Vec<Option<Pick>>> = shots.iter().map(|shot| shot.picks(width)).collect();
+/// Stops trusting the shots whose reciprocal times are mostly off by over a quarter of a `period`.
+pub(crate) fn suspect(shots: &mut [Shot], period: f64) {
+    let picks: Vec<Vec<Option<Pick>>> = shots.iter().map(|shot| shot.picks(period)).collect();
     let spacings: Vec<f64> = shots.iter().map(|shot| shot.gather.spacing()).collect();
-    let time = |from: usize, to: usize| time_at(&shots[from], &picks[from], spacings[from], shots[to].gather.source()?);
+    let time = |from: usize, to: usize| shots[from].time_at(&picks[from], spacings[from], shots[to].gather.source()?);
     let mut sources: Vec<(f64, usize)> =
         shots.iter().zip(0..).filter_map(|(shot, index)| Some((shot.gather.source()?.x, index))).collect();
     sources.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -51,7 +36,7 @@ pub(crate) fn suspect(shots: &mut [Shot], width: f64) {
         // One pair cannot tell which of its shots is wrong, and the median of two is no better.
         median(differences.iter().copied()).filter(|_| differences.len() > 2)
     };
-    let is_suspect = |shot: &usize| lateness(*shot).is_some_and(|lateness| lateness.abs() > width / 2.0);
+    let is_suspect = |shot: &usize| lateness(*shot).is_some_and(|lateness| lateness.abs() > period / 4.0);
     let suspects: Vec<usize> = (0..shots.len()).filter(is_suspect).collect();
     // If most are, the fault is not in a few triggers.
     if 2 * suspects.len() < shots.len() {
@@ -60,8 +45,8 @@ pub(crate) fn suspect(shots: &mut [Shot], width: f64) {
 }
 
 /// The residuals of the picks of `shot`.
-fn residuals(shot: &Shot, width: f64) -> Vec<f64> {
-    let pairs = shot.picks(width).into_iter().zip(&shot.expected);
+fn residuals(shot: &Shot, period: f64) -> Vec<f64> {
+    let pairs = shot.picks(period).into_iter().zip(&shot.expected);
     pairs.filter_map(|(pick, expected)| Some(pick?.time - (*expected)?)).collect()
 }
 
@@ -72,19 +57,19 @@ pub(crate) fn mended(shot: &Shot, scales: Scales) -> Option<Shot> {
     for trace in &mut unguided.gather.traces {
         trace.personal.take_if(|personal| matches!(personal, Personal::Picked { .. }));
     }
-    let lateness = |&trace: &usize| Some(shot.lobes[trace].first()?.time() - shot.expected[trace]?);
+    let lateness = |&trace: &usize| Some(shot.onsets[trace].first()?.time() - shot.expected[trace]?);
     let of_nearest = shot.gather.by_offset().iter().take(NEAREST).filter_map(lateness).collect::<Vec<f64>>();
     let follow = |lateness: f64| {
         let mut shifted = unguided.delayed(-lateness);
         (shifted.follow(scales), shifted)
     };
     let (own_score, own) = follow(0.0);
-    let tried = of_nearest.into_iter().chain(median(residuals(&own, scales.width)));
-    let is_shift = |lateness: &f64| lateness.abs() > scales.width / 2.0;
+    let tried = of_nearest.into_iter().chain(median(residuals(&own, scales.period)));
+    let is_shift = |lateness: &f64| lateness.abs() > scales.period / 4.0;
     let (_, best) = tried.filter(is_shift).map(follow).max_by(|a, b| a.0.total_cmp(&b.0))?;
 
-    let (score, best) = follow(median(residuals(&best, scales.width))? - best.correction);
-    let scatter = robust_spread(residuals(&best, scales.width))?;
+    let (score, best) = follow(median(residuals(&best, scales.period))? - best.correction);
+    let scatter = robust_spread(residuals(&best, scales.period))?;
     let is_clear = is_shift(&best.correction) && best.correction.abs() > SIGNIFICANT * scatter;
     (is_clear && score > own_score + ADVANTAGE * shot.order.len() as f64).then(|| shot.delayed(best.correction))
 }
