@@ -130,5 +130,5 @@ fn the_report_gives_the_depth_at_any_place_and_leads_to_the_gather_of_a_suspect_
 
     let mut browser = crate::devtools::Browser::start(&scratch.path(""));
     browser.open(&scratch.path("out/picks.html#shot-3"));
-    assert_eq!(browser.value("editor.view.gather.file"), "3.sg2");
+    assert_eq!(browser.value("editor.view.gather.name"), "3.sg2");
 }

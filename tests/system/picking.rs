@@ -123,11 +123,11 @@ fn corrections_made_with_mouse_and_keys_survive_a_new_pick_and_a_run() {
 
     let mut browser = Browser::start(&scratch.path(""));
     browser.open(&scratch.path("doubted/picks.html"));
-    assert_eq!(browser.value("[editor.view.gather.file, document.images.length]"), json!(["4.sg2", 0]));
+    assert_eq!(browser.value("[editor.view.gather.name, document.images.length]"), json!(["4.sg2", 0]));
     browser.open(&scratch.path("out/picks.html"));
     browser.press("o", false);
     (0..10).for_each(|_| browser.press("PageUp", false));
-    assert_eq!(browser.value("editor.view.gather.file"), "1.sg2");
+    assert_eq!(browser.value("editor.view.gather.name"), "1.sg2");
 
     // Each way of showing the traces draws another picture.
     let mut pictures = std::collections::HashSet::new();
@@ -191,4 +191,27 @@ fn corrections_made_with_mouse_and_keys_survive_a_new_pick_and_a_run() {
             "{event}"
         );
     }
+}
+
+#[test]
+fn a_stack_is_shown_once_with_its_blows_and_a_pick_on_it_counts_once() {
+    let scratch = examples();
+    scratch.copy(scratch.path("configs/shots/1.sg2").to_str().unwrap(), "configs/shots/1b.sg2");
+    scratch.ok("pick configs/shots --out out");
+    let mut browser = Browser::start(&scratch.path(""));
+    reload(&mut browser, &scratch);
+    let shown = "[gathers.length, editor.view.amplitudes[0].length, byId('blows').checkVisibility()]";
+    assert_eq!(browser.value(shown), json!([10, 3, true]));
+    let blue = "byId('traces').getContext('2d').getImageData(0, 0, byId('traces').width, byId('traces').height).data \
+                .some((red, at, all) => at % 4 == 0 && all[at + 2] - red > 40)";
+    // Equal blows lie under their stack, so one is turned over to be seen.
+    browser.value("editor.view.amplitudes.forEach((all) => (all[1] = all[1].map((value) => -value))), editor.drawn = '', editor.draw()");
+    assert_eq!(browser.value(blue), true);
+    browser.press("k", false);
+    assert_eq!(browser.value(&format!("editor.draw(), {blue}")), false);
+
+    click(&mut browser, 10, 0.03);
+    download(&mut browser, &scratch);
+    assert_eq!(number(&scratch.json("pick configs/shots --out out")["picks"]), 360.0);
+    assert_eq!((personal(&scratch), scratch.rows("out/picks.csv").len()), (vec![(10, 30)], 396));
 }

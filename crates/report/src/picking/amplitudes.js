@@ -51,23 +51,25 @@ function centreOnBreak(trace, samples, onset, period) {
 }
 
 /**
- * The amplitudes of each station, where 1 fills a trace's room at no gain. They depend on the picks as
- * loaded, so that a trace does not change its size while it is being picked.
+ * The amplitudes of each station and then of its blows, where 1 fills a trace's room at no gain. They depend on the
+ * picks as loaded, so that a trace does not change its size while it is being picked.
  * @param {Gather} gather
  * @param {Station[]} stations
  * @param {{balance: string, isLowPassed: boolean}} settings
- * @returns {Float32Array[]}
+ * @returns {Float32Array[][]}
  */
 function amplitudesOf(gather, stations, { balance, isLowPassed }) {
   const decoded = decodeSamples(gather);
   const traces = stations.map(({ trace }, index) => {
-    const raw = decoded.get(trace) ?? new Float32Array();
-    const samples = isLowPassed ? lowPass(raw, gather.period / (2 * LOW_PASS_MULTIPLE * trace.interval)) : raw;
-    return centreOnBreak(trace, samples, expectedTime(stations, index, ({ loaded }) => loaded.time), gather.period);
+    const onset = expectedTime(stations, index, ({ loaded }) => loaded.time);
+    return (decoded.get(trace) ?? [new Float32Array()]).map((raw) => {
+      const samples = isLowPassed ? lowPass(raw, gather.period / (2 * LOW_PASS_MULTIPLE * trace.interval)) : raw;
+      return centreOnBreak(trace, samples, onset, gather.period);
+    });
   });
-  const shared = median(traces.map(({ breakPeak }) => breakPeak).filter((peak) => peak > 0));
-  return traces.map(({ centred, breakPeak }) => {
-    const unit = balance === "break" ? breakPeak : balance === "trace" ? peakOf(centred) : shared;
-    return unit ? centred.map((sample) => sample / unit) : centred;
+  const shared = median(traces.map(([{ breakPeak }]) => breakPeak).filter((peak) => peak > 0));
+  return traces.map((all) => {
+    const unit = balance === "break" ? all[0].breakPeak : balance === "trace" ? peakOf(all[0].centred) : shared;
+    return all.map(({ centred }) => (unit ? centred.map((sample) => sample / unit) : centred));
   });
 }

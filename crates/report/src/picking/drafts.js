@@ -16,7 +16,7 @@ const PAGE_WRITTEN = Date.parse(document.lastModified);
 const draftPlaces = new Map(
   gathers.flatMap((gather) =>
     gather.traces.map((trace) => {
-      const key = ["seistomo", location.pathname, gather.file, trace.number, readStamp(trace.stamp).digest].join(" ");
+      const key = ["seistomo", location.pathname, trace.file, trace.number, readStamp(trace.stamp).digest].join(" ");
       return /** @type {const} */ ([key, { gather, trace }]);
     }),
   ),

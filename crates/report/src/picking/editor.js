@@ -50,6 +50,9 @@ class Editor {
     byId("previous").disabled = place === 0;
     byId("next").disabled = place === gathers.length - 1;
     byId("readout").hidden = true;
+    const { blows } = gather.traces[0];
+    byId("blows").parentElement.hidden = blows.length === 0;
+    byId("opposite").hidden = !blows.some(({ isOpposite }) => isOpposite);
     this.balance();
   }
 
@@ -89,7 +92,7 @@ class Editor {
     const { view } = this;
     view.fit();
     const gain = (byId("flip").checked ? -1 : 1) * 10 ** (byId("gain").valueAsNumber / DECIBELS_PER_DECADE);
-    const settings = { isImage: byId("image").checked, gain };
+    const settings = { isImage: byId("image").checked, hasBlows: byId("blows").checked, gain };
     const wanted = JSON.stringify([view.frame, view.across, view.down, settings, devicePixelRatio]);
     if (wanted !== this.drawn) drawTraces(view, settings);
     this.drawn = wanted;

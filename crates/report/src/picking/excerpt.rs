@@ -64,22 +64,22 @@ impl Framing {
         Self { window, period, kept, longest_interval: for_length.max(period / SAMPLES_PER_PERIOD) }
     }
 
-    /// Has no codes if `trace` has no samples near the window, or no times for them.
-    pub fn excerpt(&self, trace: &TraceView) -> Excerpt {
+    /// Of `samples` at the times of `trace`. Has no codes if there are none near the window, or no times for them.
+    pub fn excerpt(&self, trace: &TraceView, samples: &[f32]) -> Excerpt {
         if !(is_positive(trace.interval) && trace.start_time.is_finite()) {
             return Excerpt::default();
         }
         // The cast takes times before the first sample to zero.
-        let index = |time: f64| (((time - trace.start_time) / trace.interval).ceil() as usize).min(trace.samples.len());
+        let index = |time: f64| (((time - trace.start_time) / trace.interval).ceil() as usize).min(samples.len());
         let [first, end] = self.kept.map(index);
         let factor = ((self.longest_interval / trace.interval) as usize).min(end.saturating_sub(first)).max(1);
         let weights = anti_alias_weights(factor);
         let values: Vec<f64> =
-            (first..end).step_by(factor).map(|centre| weighted_mean(&trace.samples, centre, &weights)).collect();
+            (first..end).step_by(factor).map(|centre| weighted_mean(samples, centre, &weights)).collect();
         // An instrument's offset would otherwise take the codes that the first break needs.
         let median = quantile(values.iter().copied(), 0.5).unwrap_or(0.0);
         let peak = values.iter().map(|value| (value - median).abs()).fold(0.0, f64::max);
-        let is_dead = trace.samples.iter().skip(first).take(end.saturating_sub(first)).is_sorted_by(|a, b| a == b);
+        let is_dead = samples.iter().skip(first).take(end.saturating_sub(first)).is_sorted_by(|a, b| a == b);
         let peak = if is_dead { 0.0 } else { peak };
         Excerpt {
             start_time: trace.start_time + first as f64 * trace.interval,

@@ -7,13 +7,17 @@
  *   A first-break pick, or the lack of one.
  *
  * @typedef {object} Trace
+ * @property {string} file The record whose row holds its pick.
+ * @property {string} field That, as a field of the table.
  * @property {number} number Its number in the file.
  * @property {number[]} source x and z.
  * @property {number[]} receiver x and z.
+ * @property {boolean} standsAtSource Whether it is in the gather of one receiver.
  * @property {number} start The time of the first sample that the page holds.
  * @property {number} interval
  * @property {number} count How many samples the page holds.
  * @property {number} peak Their largest magnitude; zero for a dead trace.
+ * @property {{peak: number, isOpposite: boolean}[]} blows Those that it is the stack of.
  * @property {number | null} predicted
  * @property {string} stamp The last field of its row.
  * @property {Break} loaded The pick when the page was written.
@@ -21,8 +25,6 @@
  * @property {Break} pick The pick now.
  *
  * @typedef {object} Gather
- * @property {string} file
- * @property {string} field The file, as a field of the table.
  * @property {string} name The file, with the traces if the file gives other gathers too.
  * @property {number} doubt
  * @property {string[]} notes
@@ -63,20 +65,22 @@ function readGathers() {
   }));
   /** @type {Map<string, number>} */
   const counts = new Map();
-  for (const { file } of all) counts.set(file, (counts.get(file) ?? 0) + 1);
-  for (const gather of all) {
-    const { file, traces } = gather;
+  const filled = all.filter((gather) => gather.traces.length > 0);
+  for (const { traces: [{ file }] } of filled) counts.set(file, (counts.get(file) ?? 0) + 1);
+  for (const gather of filled) {
+    const { traces } = gather;
     for (const trace of traces) trace.pick = trace.saved = trace.loaded;
-    const isPart = counts.get(file) !== 1 && traces.length > 0;
-    gather.name = isPart ? `${file}, traces ${traces[0].number}–${traces[traces.length - 1].number}` : file;
+    const [first, last] = [traces[0], traces[traces.length - 1]];
+    const part = counts.get(first.file) === 1 ? first.file : `${first.file}, traces ${first.number}–${last.number}`;
+    gather.name = first.file === last.file || first.blows.length > 0 ? part : `Shot at x = ${first.source[0]} m`;
   }
-  return all.filter((gather) => gather.traces.length > 0);
+  return filled;
 }
 
 /**
- * The samples of each trace. A sample is peak × (code / 32767)³, with codes of 16 bits, low byte first.
+ * The samples of each trace, and then of its blows. A sample is peak × (code / 32767)³, with codes of 16 bits, low byte first.
  * @param {Gather} gather
- * @returns {Map<Trace, Float32Array>}
+ * @returns {Map<Trace, Float32Array[]>}
  */
 function decodeSamples(gather) {
   const text = atob(String(gather.packed.textContent));
@@ -85,11 +89,14 @@ function decodeSamples(gather) {
   const decoded = new Map();
   let offset = 0;
   for (const trace of gather.traces) {
-    const samples = new Float32Array(trace.count);
-    for (let index = 0; index < trace.count; index++, offset += Int16Array.BYTES_PER_ELEMENT) {
-      samples[index] = trace.peak * (codes.getInt16(offset, true) / LARGEST_CODE) ** 3;
-    }
-    decoded.set(trace, samples);
+    const decode = (/** @type {{peak: number}} */ { peak }) => {
+      const samples = new Float32Array(trace.count);
+      for (let index = 0; index < trace.count; index++, offset += Int16Array.BYTES_PER_ELEMENT) {
+        samples[index] = peak * (codes.getInt16(offset, true) / LARGEST_CODE) ** 3;
+      }
+      return samples;
+    };
+    decoded.set(trace, [trace, ...trace.blows].map(decode));
   }
   return decoded;
 }
@@ -114,14 +121,17 @@ function arrange(traces, positionOf) {
  * @returns {Spread}
  */
 function spreadOf({ traces }) {
+  const [{ standsAtSource, source, receiver }] = traces;
+  const [kind, shared] = standsAtSource ? ["Shot", receiver] : ["Receiver", source];
+  const placeOf = (/** @type {Trace} */ trace) => (standsAtSource ? trace.source : trace.receiver);
   const length = (/** @type {number} */ axis) => {
-    const values = traces.map((trace) => trace.receiver[axis]);
+    const values = traces.map((trace) => placeOf(trace)[axis]);
     return values.reduce((most, value) => Math.max(most, value)) - values.reduce((least, value) => Math.min(least, value));
   };
   const axis = length(1) > length(0) ? 1 : 0;
-  const byPosition = arrange(traces, (trace) => trace.receiver[axis]);
+  const byPosition = arrange(traces, (trace) => placeOf(trace)[axis]);
   if (!byPosition.isDistinct) return { ...arrange(traces, (_, index) => index + 1), label: "Traces in order", shot: null };
-  return { ...byPosition, label: ["Receiver x (m)", "Receiver elevation (m)"][axis], shot: traces[0].source[axis] };
+  return { ...byPosition, label: `${kind} ${["x", "elevation"][axis]} (m)`, shot: shared[axis] };
 }
 
 /**

@@ -77,6 +77,7 @@ function plainKeys(editor, isShifted) {
     i: () => byId("image").click(),
     l: () => byId("low-pass").click(),
     f: () => byId("flip").click(),
+    k: () => byId("blows").click(),
     o: () => byId("file-order").click(),
     b: () => chooseNext(byId("balance")),
   };

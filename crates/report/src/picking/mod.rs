@@ -38,13 +38,9 @@ const SCRIPTS: &[&str] = &[
     include_str!("start.js"),
 ];
 
-/// The traces of one shot, with their picks.
+/// The traces of one shot or stack, with their picks.
 #[derive(Clone, Debug)]
 pub struct GatherView {
-    /// The record's name in `picks.csv`. One file may give several gathers.
-    pub file: String,
-    /// That name as a field of the table.
-    pub field: String,
     /// How much its picks need a person's eye, from 0 to 1. The page lists the highest first.
     pub doubt: f64,
     /// Why it is doubtful.
@@ -60,18 +56,26 @@ pub struct GatherView {
 /// A trace and its pick.
 #[derive(Clone, Debug)]
 pub struct TraceView {
+    /// The name in `picks.csv` of the record whose row holds its pick. One file may give several gathers.
+    pub file: String,
+    /// That name as a field of the table.
+    pub field: String,
     /// Its number in the file, as `picks.csv` gives it.
     pub trace: usize,
     /// Where the shot was.
     pub source: Point,
     /// Where it was recorded.
     pub receiver: Point,
+    /// Whether it is drawn at its source, as in the gather of one receiver.
+    pub stands_at_source: bool,
     /// The time of the first sample, in seconds after the shot.
     pub start_time: f64,
     /// The time between samples, in seconds.
     pub interval: f64,
     /// The whole raw trace. The page holds only the part round the window.
     pub samples: Vec<f32>,
+    /// If that is a stack: the samples of each blow at the same times, and whether it was subtracted.
+    pub blows: Vec<(Vec<f32>, bool)>,
     /// The pick, in seconds after the shot.
     pub time: Option<f64>,
     /// The pick's error, in seconds.
@@ -96,24 +100,27 @@ struct Head<'a> {
 /// A gather as `gathers.js` reads it.
 #[derive(Serialize)]
 struct StoredGather<'a> {
-    file: &'a str,
-    field: &'a str,
     doubt: f64,
     notes: &'a [String],
     window: [f64; 2],
     period: f64,
-    traces: Vec<StoredTrace>,
+    traces: Vec<StoredTrace<'a>>,
 }
 
 #[derive(Serialize)]
-struct StoredTrace {
+#[serde(rename_all = "camelCase")]
+struct StoredTrace<'a> {
+    file: &'a str,
+    field: &'a str,
     number: usize,
     source: [f64; 2],
     receiver: [f64; 2],
+    stands_at_source: bool,
     start: f64,
     interval: f64,
     count: usize,
     peak: f32,
+    blows: Vec<StoredBlow>,
     predicted: Option<f64>,
     stamp: String,
     loaded: StoredPick,
@@ -128,9 +135,22 @@ struct StoredPick {
     is_personal: bool,
 }
 
-impl StoredTrace {
-    fn new(trace: &TraceView, excerpt: &Excerpt) -> Self {
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct StoredBlow {
+    peak: f32,
+    is_opposite: bool,
+}
+
+impl<'a> StoredTrace<'a> {
+    /// With the `excerpts` of its samples, and then of each of its blows.
+    fn new(trace: &'a TraceView, excerpts: &[Excerpt]) -> Self {
+        let (excerpt, blows) = (&excerpts[0], excerpts[1..].iter().zip(&trace.blows));
         Self {
+            file: &trace.file,
+            field: &trace.field,
+            stands_at_source: trace.stands_at_source,
+            blows: blows.map(|(blow, &(_, is_opposite))| StoredBlow { peak: blow.peak, is_opposite }).collect(),
             number: trace.trace,
             source: [trace.source.x, trace.source.z],
             receiver: [trace.receiver.x, trace.receiver.z],
@@ -161,10 +181,12 @@ pub fn write_head(out: &mut dyn io::Write, title: &str, warnings: &[String]) -> 
 /// Adds a gather: its picks as JSON, and then its samples, which the page decodes only to show them.
 pub fn write_gather(out: &mut dyn io::Write, gather: &GatherView) -> io::Result<()> {
     let framing = Framing::of(gather);
-    let excerpts: Vec<Excerpt> = gather.traces.iter().map(|trace| framing.excerpt(trace)).collect();
+    let of_trace = |trace: &TraceView| {
+        let all = std::iter::once(&trace.samples).chain(trace.blows.iter().map(|blow| &blow.0));
+        all.map(|samples| framing.excerpt(trace, samples)).collect()
+    };
+    let excerpts: Vec<Vec<Excerpt>> = gather.traces.iter().map(of_trace).collect();
     let stored = StoredGather {
-        file: &gather.file,
-        field: &gather.field,
         doubt: if gather.doubt.is_nan() { 1.0 } else { gather.doubt.clamp(0.0, 1.0) },
         notes: &gather.notes,
         window: framing.window,
@@ -175,7 +197,7 @@ pub fn write_gather(out: &mut dyn io::Write, gather: &GatherView) -> io::Result<
     let json = serde_json::to_string(&stored)?.replace('<', "\\u003c");
     writeln!(out, r#"<script type="application/json" class="gather">{json}</script>"#)?;
     let bytes: Vec<u8> =
-        excerpts.iter().flat_map(|excerpt| &excerpt.codes).flat_map(|code| code.to_le_bytes()).collect();
+        excerpts.iter().flatten().flat_map(|excerpt| &excerpt.codes).flat_map(|code| code.to_le_bytes()).collect();
     writeln!(out, r#"<script type="text/plain">{}</script>"#, STANDARD.encode(bytes))
 }
 

@@ -14,7 +14,7 @@ function enableControls(editor) {
     "first-view": () => editor.show(editor.view.gather),
   };
   for (const [id, action] of Object.entries(buttons)) byId(id).addEventListener("click", action);
-  for (const id of ["gain", "image", "flip"]) byId(id).addEventListener("input", () => editor.refresh());
+  for (const id of ["gain", "image", "flip", "blows"]) byId(id).addEventListener("input", () => editor.refresh());
   for (const id of ["balance", "low-pass"]) byId(id).addEventListener("input", () => editor.balance());
   byId("file-order").addEventListener("input", () => {
     editor.list();

@@ -47,10 +47,10 @@ const pickFields = ({ time, error, valid, isPersonal }) =>
 /** @type {(rows: (string | number)[][]) => string} */
 const tableText = (rows) => rows.map((row) => `${row.join(",")}\n`).join("");
 
-/** A row for every trace, in file order. */
+/** A row for every trace that the page shows, in file order. The other blows of a stack need none. */
 function wholeTable() {
-  const rows = gathers.flatMap(({ field, traces }) =>
-    traces.map(({ number, source, receiver, pick, stamp }) => [field, number, ...source, ...receiver, ...pickFields(pick), stamp]),
+  const rows = gathers.flatMap(({ traces }) =>
+    traces.map(({ field, number, source, receiver, pick, stamp }) => [field, number, ...source, ...receiver, ...pickFields(pick), stamp]),
   );
   return tableText([HEADINGS, ...rows]);
 }
@@ -98,9 +98,9 @@ function mergedTable(text) {
   const byKey = new Map(rows.map((row) => [keyOf(row[file], Number(unquoted(row[number])), unquoted(row[stamp])), row]));
 
   let [conflicts, others] = [0, 0];
-  for (const { field, traces } of gathers) {
+  for (const { traces } of gathers) {
     for (const trace of traces) {
-      const row = byKey.get(keyOf(field, trace.number, trace.stamp));
+      const row = byKey.get(keyOf(trace.field, trace.number, trace.stamp));
       const isEdited = !isSamePick(trace.pick, trace.loaded) || !isSamePick(trace.pick, trace.saved);
       if (!row && isEdited) return null;
       if (!row) continue;

@@ -9,7 +9,11 @@ const PERIOD: f64 = 0.02;
 fn gather(signal: impl Fn(f64) -> f64) -> GatherView {
     let start_time = -0.2;
     let trace = TraceView {
+        file: "1.sg2".into(),
+        field: "1.sg2".into(),
         trace: 1,
+        stands_at_source: false,
+        blows: Vec::new(),
         source: Point::new(0.0, 0.0),
         receiver: Point::new(10.0, 0.0),
         start_time,
@@ -22,20 +26,12 @@ fn gather(signal: impl Fn(f64) -> f64) -> GatherView {
         predicted: None,
         stamp: String::new(),
     };
-    GatherView {
-        file: "1.sg2".into(),
-        field: "1.sg2".into(),
-        doubt: 0.0,
-        notes: vec![],
-        window: [0.0, 0.1],
-        period: PERIOD,
-        traces: vec![trace],
-    }
+    GatherView { doubt: 0.0, notes: vec![], window: [0.0, 0.1], period: PERIOD, traces: vec![trace] }
 }
 
 /// The times and the values that the page gets for the first trace.
 fn decoded(gather: &GatherView) -> Vec<(f64, f64)> {
-    let excerpt = Framing::of(gather).excerpt(&gather.traces[0]);
+    let excerpt = Framing::of(gather).excerpt(&gather.traces[0], &gather.traces[0].samples);
     let value = |code: i16| f64::from(excerpt.peak) * (f64::from(code) / f64::from(i16::MAX)).powi(3);
     let time = |index: usize| excerpt.start_time + index as f64 * excerpt.interval;
     excerpt.codes.iter().enumerate().map(|(index, &code)| (time(index), value(code))).collect()
@@ -114,8 +110,9 @@ fn senseless_numbers_still_give_a_view() {
 #[test]
 fn names_stay_text() {
     let name = "</script><!--<b>\"{{ 1 }}";
-    let gather = GatherView { file: name.into(), notes: vec![name.into()], ..gather(|_| 0.0) };
+    let mut gather = GatherView { notes: vec![name.into()], ..gather(|_| 0.0) };
+    gather.traces[0].file = name.into();
     let page = page(name, &gather);
     assert!(!page.contains("<!--<b>"));
-    assert_eq!(stored(&page)["file"], name);
+    assert_eq!(stored(&page)["traces"][0]["file"], name);
 }

@@ -5,6 +5,8 @@
 /** Lobes are lighter than the line, so that picks stand out on them. */
 const LOBE_COLOUR = "#6b7078";
 const DEAD_COLOUR = "#bbb";
+/** The blows of a stack, and those that were subtracted: blue and orange, which differ for every eye. */
+const BLOW_COLOURS = ["#0072b2", "#d55e00"];
 const WIGGLE_WIDTH = 0.8;
 /** Wiggles are clipped at this share of the trace spacing, so that neighbours do not touch. */
 const WIGGLE_ROOM = 0.47;
@@ -15,8 +17,8 @@ const OVERDRIVE = 1.5;
 /** The brightest value of a colour channel. */
 const WHITE = 255;
 
-/** @type {(pen: Pen, view: View, gain: number) => void} */
-function drawWiggles(pen, view, gain) {
+/** @type {(pen: Pen, view: View, gain: number, hasBlows: boolean) => void} */
+function drawWiggles(pen, view, gain, hasBlows) {
   const { left, top, width, height } = view.frame;
   const room = Math.min(WIGGLE_ROOM * view.pitch, WIDEST_WIGGLE);
   view.spread.stations.forEach(({ trace, position }, station) => {
@@ -27,10 +29,11 @@ function drawWiggles(pen, view, gain) {
     const first = Math.floor(indexAt(top));
     const last = Math.ceil(indexAt(top + height));
     const yAt = (/** @type {number} */ index) => view.yOf(trace.start + index * trace.interval);
-    const wiggle = new Path2D();
-    for (let index = first; index <= last; index++) {
-      wiggle.lineTo(x + room * clamp(gain * view.amplitudes[station][index], -1, 1), yAt(index));
-    }
+    const [wiggle, ...blows] = view.amplitudes[station].slice(0, hasBlows ? undefined : 1).map((amplitudes) => {
+      const path = new Path2D();
+      for (let index = first; index <= last; index++) path.lineTo(x + room * clamp(gain * amplitudes[index], -1, 1), yAt(index));
+      return path;
+    });
     const lobes = new Path2D(wiggle);
     lobes.lineTo(x, yAt(last));
     lobes.lineTo(x, yAt(first));
@@ -38,12 +41,20 @@ function drawWiggles(pen, view, gain) {
     pen.beginPath();
     pen.rect(x, top, room, height);
     pen.clip();
-    pen.fillStyle = LOBE_COLOUR;
+    pen.fillStyle = blows.length > 0 ? DEAD_COLOUR : LOBE_COLOUR;
     pen.fill(lobes);
     pen.restore();
-    pen.strokeStyle = INK;
     pen.lineWidth = WIGGLE_WIDTH;
     pen.lineJoin = "bevel";
+    // Many blows together are no darker than a pair.
+    pen.globalAlpha = Math.min(1, 2 / blows.length);
+    blows.forEach((blow, index) => {
+      pen.strokeStyle = BLOW_COLOURS[Number(trace.blows[index].isOpposite)];
+      pen.stroke(blow);
+    });
+    pen.globalAlpha = 1;
+    pen.strokeStyle = INK;
+    pen.lineWidth = blows.length > 0 ? 2 * WIGGLE_WIDTH : WIGGLE_WIDTH;
     pen.stroke(wiggle);
   });
 }
@@ -60,7 +71,7 @@ function drawImage(pen, view, gain) {
   const image = new ImageData(strips.width, strips.height);
   const channels = image.data.length / (image.width * image.height);
   stations.forEach(({ trace }, station) => {
-    const amplitudes = view.amplitudes[station];
+    const [amplitudes] = view.amplitudes[station];
     for (let row = 0; row < image.height; row++) {
       const place = (view.down.valueAt((row + 1 / 2) / image.height) - trace.start) / trace.interval;
       const index = Math.floor(place);
@@ -84,13 +95,14 @@ function drawImage(pen, view, gain) {
 
 /**
  * @param {View} view
- * @param {{isImage: boolean, gain: number}} settings The gain is negative to flip the polarity.
+ * @param {{isImage: boolean, hasBlows: boolean, gain: number}} settings The gain is negative to flip the polarity.
  */
-function drawTraces(view, { isImage, gain }) {
+function drawTraces(view, { isImage, hasBlows, gain }) {
   const pen = penFor(byId("traces"));
   pen.save();
   clipToFrame(pen, view);
-  (isImage ? drawImage : drawWiggles)(pen, view, OVERDRIVE * gain);
+  if (isImage) drawImage(pen, view, OVERDRIVE * gain);
+  else drawWiggles(pen, view, OVERDRIVE * gain, hasBlows);
   pen.restore();
   drawAxes(pen, view);
 }

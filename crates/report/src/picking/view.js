@@ -81,7 +81,7 @@ class View {
     this.down = new Span(first, held, CLOSEST_PERIODS * period);
     /** The index of the station that the keys act on. */
     this.selected = 0;
-    /** @type {Float32Array[]} */
+    /** @type {Float32Array[][]} For each station, its own and then those of its blows. */
     this.amplitudes = [];
     this.frame = { left: MARGIN.left, top: MARGIN.top, width: 1, height: 1 };
     this.fit();
