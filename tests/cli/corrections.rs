@@ -218,3 +218,13 @@ fn the_tables_of_every_release_keep_their_corrections() {
         assert_eq!(summary["warnings"], serde_json::json!([]));
     }
 }
+
+#[test]
+fn a_stored_table_of_stacks_keeps_its_correction() {
+    let (scratch, fixtures) = (Scratch::new(), repository("tests/fixtures/records"));
+    for (from, to) in [("1.sg2", "1.sg2"), ("1.sg2", "1b.sg2"), ("v2-stacks/picks.csv", "out/picks.csv")] {
+        scratch.copy(&format!("{fixtures}/{from}"), to);
+    }
+    assert_eq!(number(&scratch.json("pick 1.sg2 1b.sg2 --out out")["picks"]), 36.0);
+    assert_eq!(personal(&scratch, "out"), [format!("{} {TIME} 1", 36 + ROW)]);
+}

@@ -12,6 +12,7 @@ mod curves;
 mod draws;
 mod export;
 mod field_data;
+mod field_days;
 mod figures;
 mod forward;
 mod geometry;

@@ -164,6 +164,6 @@ fn field_records_are_picked_as_people_did_and_their_faults_are_found() {
 
     assert_warns(
         &scratch.json("pick records/tzibana/shots --out lake"),
-        &["21.dat", "near x = 92.5 m", "not at 97.5 m"],
+        &["the 8 shots from 18.dat to 25.dat", "5 m towards lower x"],
     );
 }

@@ -31,12 +31,12 @@ pub fn pick(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Reply, Erro
 
     let valid = || picking.rows.iter().filter(|row| row.valid);
     let outcome = Outcome {
-        shots: picking.records.gathers.len(),
+        shots: picking.line.picked.shots.iter().filter(|shot| !shot.is_left_out).count(),
         traces: picking.rows.len(),
         picks: valid().count(),
         picks_by_people: valid().filter(|row| row.origin.is_personal()).count(),
         pick_error: median(valid().filter_map(|row| row.error)).map(|error| rounded(error, 2)),
-        period: picking.picked.period,
+        period: picking.line.picked.period,
     };
     let Outcome { shots, traces, picks, picks_by_people, .. } = outcome;
     let mut text = format!("{picks} picks on the {traces} traces of {shots} shots");

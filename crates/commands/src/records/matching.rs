@@ -1,6 +1,6 @@
 //! Finding the trace that a row of a table of picks was made on.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use seistomo_formats::InputError;
 use seistomo_formats::records::{CorrectedRow, CorrectedTable, Stamp, TraceDigest};
@@ -14,6 +14,7 @@ pub(super) struct Traces<'a> {
     digests: &'a [TraceDigest],
     /// The file and the channel of each.
     each: Vec<(&'a str, &'a Channel)>,
+    passed_over: &'a BTreeSet<(String, usize)>,
 }
 
 /// The trace of a row.
@@ -32,7 +33,12 @@ impl<'a> Traces<'a> {
             by_digest.entry(digest).and_modify(|only| *only = None).or_insert(Some(trace));
         }
         let each = records.channels().map(|(gather, channel)| (gather.name.as_str(), channel)).collect();
-        Self { by_name: names.zip(0..).collect(), by_digest, digests, each }
+        Self { by_name: names.zip(0..).collect(), by_digest, digests, each, passed_over: &records.passed_over }
+    }
+
+    /// Whether `row` is of another component than the one that is picked.
+    pub fn is_passed_over(&self, row: &CorrectedRow) -> bool {
+        self.passed_over.contains(&(row.file.clone(), row.trace))
     }
 
     /// The trace that has the samples of the `stamp` of `row`, even if its file has been renamed.

@@ -2,13 +2,16 @@
 
 use std::io::{self, Write};
 
+use seistomo_formats::InputError;
 use seistomo_formats::cells::name_field;
 use seistomo_formats::records::TracePick;
-use seistomo_input::Channel;
+use seistomo_input::{Channel, listed};
 use seistomo_model::statistics::{CAUCHY_WIDTH, extent};
+use seistomo_picker::PickedShot;
 use seistomo_report::picking::{GatherView, TraceView, write_foot, write_gather, write_head};
 
 use super::Picking;
+use super::picked::PickedRecords;
 
 /// The first view runs from this many periods before the shot or the first pick,
 const PERIODS_BEFORE: f64 = 0.5;
@@ -16,47 +19,64 @@ const PERIODS_BEFORE: f64 = 0.5;
 const PERIODS_AFTER: f64 = 2.0;
 /// Where nothing shows the period, a record is taken to be this many long.
 const PERIODS_IN_RECORD: f64 = 20.0;
+/// The doubt of a gather with a wrong position or trigger, which lists it after any that has a wrong cycle.
+const OTHER_FAULT: f64 = 0.9;
 
 impl Picking {
     /// Writes the page, reading the samples of one gather at a time.
     pub(super) fn write_page(&self, page: &mut dyn Write) -> io::Result<()> {
         write_head(page, &self.title, &self.warnings().iter().map(ToString::to_string).collect::<Vec<_>>())?;
-        let mut rows = self.rows.iter();
-        for ((gather, picked), findings) in self.records.gathers.iter().zip(&self.picked.gathers).zip(&self.findings) {
-            let samples = gather.samples().map_err(io::Error::other)?;
-            let each = gather.channels.iter().zip(samples).zip(&picked.predicted).zip(rows.by_ref());
-            let traces: Vec<TraceView> = each
-                .map(|(((channel, samples), &predicted), row)| trace_view(channel, samples, predicted, row))
-                .collect();
-            let (window, period) = framing(&traces, self.picked.period);
-            let (doubt, mut notes) = doubt(&traces);
-            notes.extend(findings.iter().map(|finding| finding.message.clone()));
-            let doubt = if findings.is_empty() { doubt } else { 1.0 };
-            let (file, field) = (gather.name.clone(), name_field(&gather.name));
-            write_gather(page, &GatherView { file, field, doubt, notes, window, period, traces })?;
+        for (index, shot) in self.line.picked.shots.iter().enumerate() {
+            let traces = self.trace_views(shot).map_err(io::Error::other)?;
+            let (window, period) = framing(&traces, self.line.picked.period);
+            let (doubt, mut notes) =
+                if shot.is_left_out { (0.0, vec!["left out as a bad blow".into()]) } else { doubt(&traces) };
+            let reasons = self.reasons(index);
+            // A branch on the wrong cycle is the one fault that only this page can mend.
+            let doubt = match (shot.slips.is_empty(), reasons.is_empty()) {
+                (false, _) => 1.0,
+                (true, false) => OTHER_FAULT,
+                (true, true) => OTHER_FAULT * doubt,
+            };
+            notes.extend(reasons);
+            let blows = shot.stack.blows.len();
+            notes.extend((blows > 1).then(|| format!("a stack of {blows} blows: {}", listed(self.line.names(shot)))));
+            write_gather(page, &GatherView { doubt, notes, window, period, traces })?;
         }
         write_foot(page)
     }
-}
 
-fn trace_view(channel: &Channel, samples: Vec<f32>, predicted: Option<f64>, row: &TracePick) -> TraceView {
-    let &TracePick { trace, source, receiver, time, error, valid, .. } = row;
-    let &Channel { start_time, interval, .. } = channel;
-    let is_personal = row.origin.is_personal();
-    let stamp = row.stamp().to_string();
-    TraceView {
-        trace,
-        source,
-        receiver,
-        start_time,
-        interval,
-        samples,
-        time,
-        error,
-        valid,
-        is_personal,
-        predicted,
-        stamp,
+    /// The traces of `shot`, each with the row that holds its pick.
+    fn trace_views(&self, shot: &PickedShot) -> Result<Vec<TraceView>, InputError> {
+        let PickedRecords { records, assembly, .. } = &self.line;
+        let mut blows = shot.stack.lined_up(&assembly.gathers, &|index| assembly.samples(records, index))?;
+        let sums = shot.stack.sum(&blows);
+        let is_of_receiver = assembly.are_of_receivers[shot.stack.blows[0].gather];
+        let view = |(index, samples): (usize, Vec<f32>)| {
+            let row = &self.rows[self.line.holder(shot, index, &self.corrections)];
+            let &TracePick { trace, source, receiver, time, error, valid, .. } = row;
+            let &Channel { start_time, interval, .. } = assembly.channel(records, self.line.rows_of(shot)[index]);
+            let each = blows.iter_mut().zip(&shot.stack.blows).filter(|_| shot.stack.blows.len() > 1);
+            TraceView {
+                file: row.file.clone(),
+                field: name_field(&row.file),
+                trace,
+                source,
+                receiver,
+                stands_at_source: is_of_receiver,
+                start_time,
+                interval,
+                samples,
+                blows: each.map(|(traces, blow)| (std::mem::take(&mut traces[index]), blow.is_opposite)).collect(),
+                time,
+                error,
+                valid,
+                is_personal: row.origin.is_personal(),
+                predicted: shot.predicted[index],
+                stamp: row.stamp().to_string(),
+            }
+        };
+        Ok(sums.into_iter().enumerate().map(view).collect())
     }
 }
 

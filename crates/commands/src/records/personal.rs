@@ -134,7 +134,12 @@ impl Corrections {
             })
         };
         let is_all = !table.has_additions && table.rows.iter().all(is_whole);
-        self.output = Some((table.checksum.clone(), if is_all { Carried::Everything } else { Carried::Picks }));
+        let carried = match table.rows.iter().any(|row| row.is_personal() && traces.is_passed_over(row)) {
+            true => Carried::Part,
+            false if is_all => Carried::Everything,
+            false => Carried::Picks,
+        };
+        self.output = Some((table.checksum.clone(), carried));
         Ok(())
     }
 
@@ -207,7 +212,8 @@ fn by_trace(
     origin: impl Fn(&CorrectedRow) -> Option<Origin>,
 ) -> Result<Vec<(usize, Correction)>, InputError> {
     let stamped = Stamped::new(table);
-    let wanted = table.rows.iter().filter_map(|row| Some((row, origin(row)?)));
+    let wanted =
+        table.rows.iter().filter(|row| !traces.is_passed_over(row)).filter_map(|row| Some((row, origin(row)?)));
     let matched =
         |(row, origin)| traces.of_row(row, &stamped).map(|at| (at.trace, Correction::of_row(row, at, origin)));
     wanted.map(matched).collect()
