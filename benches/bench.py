@@ -26,6 +26,7 @@ BENCHMARKS = {
     "batch": ("costs.batch", "200 small jobs, on one thread and on two"),
     "picking": ("picking.main", "Automatic first breaks against people's (field files)"),
     "records": ("records.main", "Sections from our picks against those from people's (field files)"),
+    "from_records": ("from_records.main", "From elastic records to a depth, on 20 random sites (ttcrpy, numba)"),
     "layers": ("layers.main", "The refractor's depth by time terms, plus-minus and the GRM"),
     "crustal": ("crustal.main", "Fits to crustal and ocean-bottom lines (field files)"),
     "redraw": ("redraw.main", "Draws the stored surveys and reference times again (ttcrpy)"),
@@ -33,7 +34,7 @@ BENCHMARKS = {
 
 
 def parser() -> argparse.ArgumentParser:
-    listing = "\n".join(f"  {name:11}{measures}" for name, (_, measures) in BENCHMARKS.items())
+    listing = "\n".join(f"  {name:14}{measures}" for name, (_, measures) in BENCHMARKS.items())
     command = argparse.ArgumentParser(
         prog="scripts/bench",
         description="Repeat the figures of docs/benchmarks.md. Exits with 1 if a target is missed, and 2 on an error.",

@@ -12,7 +12,7 @@ from harness import Bench, NothingToRun, Verdict, call, over, rows, scratch
 # In s: picks this close agree, and picks this far apart are of different arrivals.
 CLOSE, BLUNDER = 0.002, 0.005
 # The targets, as shares of the picks.
-CLOSE_SHARE, BLUNDER_SHARE = 0.75, 0.10
+CLOSE_SHARE, BLUNDER_SHARE = 0.78, 0.05
 # The share that ObsPy's AIC picker, trace by trace, was recorded to get close on each line. It had the best of 12
 # settings for each, and a search window taken from the people's picks, so it is flattered.
 AIC_SCORES = {"pyrefra": 0.82, "refrapy": 0.78, "metzabok": 0.31, "tzibana": 0.38, "scp": 0.65, "graphseg2": 0.76}

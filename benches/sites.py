@@ -216,7 +216,8 @@ def pick(site: Site, time: Array, rng: Generator) -> Picks:
     return Picks(site.source, site.receiver, time, stated).select(kept)
 
 
-def write_site(site: Site, rng: Generator, stem: Path) -> None:
+def write_site(site: Site, rng: Generator, stem: Path) -> Array:
+    """Writes its picks and its truth, and returns the times of its rays."""
     stations = np.vstack([site.source, site.receiver])
     left, right = stations[:, 0].min(), stations[:, 0].max()
     cell = np.sqrt((right - left) * site.depth / CELLS)
@@ -249,6 +250,7 @@ def write_site(site: Site, rng: Generator, stem: Path) -> None:
             np.savetxt(
                 stem.with_suffix(".depth.csv"), rows, "%.2f", ",", header="x,surface,velocity,depth", comments=""
             )
+    return np.asarray(time)
 
 
 def draw(number: int, folder: Path) -> None:
