@@ -162,6 +162,11 @@ fn field_records_are_picked_as_people_did_and_their_faults_are_found() {
     // Two pickings by people agree on 86 %.
     assert!(mean(people.iter().map(|row| f64::from((ours[&key(row)] - time(row)).abs() <= 0.002))) > 0.86);
 
+    // The two far shots of this line have strong crosstalk, long before their clear first breaks.
+    scratch.ok("pick records/houghall/shots --set records.geometry=records/houghall/geometry.csv --out far");
+    let far = scratch.rows("far/picks.csv").into_iter().filter(|row| row["file"].as_str() >= "1048");
+    assert!(far.filter(|row| row["valid"] == "1" && time(row) > 0.05).count() >= 44);
+
     assert_warns(
         &scratch.json("pick records/tzibana/shots --out lake"),
         &["the 8 shots from 18.dat to 25.dat", "5 m towards lower x"],

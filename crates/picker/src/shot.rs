@@ -5,7 +5,7 @@ use seistomo_model::statistics::{median, rounded};
 
 use crate::gather::{Gather, Personal};
 use crate::onset::Onset;
-use crate::track::{Scales, stops, track};
+use crate::track::{FASTEST, Scales, stops, track};
 
 /// An onset is a pick if the trace is likelier to show it than not,
 pub(crate) const SEEN: f32 = 0.5;
@@ -89,7 +89,13 @@ impl Shot {
 
     /// Whether a person has picked it, or two traces side by side are certain. A path can be found through mere noise.
     fn is_heard(&self) -> bool {
-        let is_certain = |&trace: &usize| self.onsets[trace].iter().map(Onset::credit).sum::<f64>() >= CERTAIN;
+        let is_certain = |&trace: &usize| {
+            // Crosstalk that comes before any wave could takes a share of the chance, and says nothing against the rest.
+            let earliest = self.gather.traces[trace].offset() / FASTEST;
+            let too_early = self.onsets[trace].iter().filter(|onset| onset.time() < earliest);
+            let unseen: f64 = too_early.map(|onset| f64::from(onset.chance) - onset.credit()).sum();
+            self.onsets[trace].iter().map(Onset::credit).sum::<f64>() >= CERTAIN * (1.0 - unseen)
+        };
         self.order.windows(self.order.len().clamp(1, 2)).any(|pair| pair.iter().all(is_certain))
             || self.gather.traces.iter().any(|trace| matches!(trace.personal, Some(Personal::Picked { .. })))
     }

@@ -6,7 +6,7 @@ use crate::gather::{Gather, Personal};
 use crate::onset::Onset;
 
 /// No ground is faster, in m/s,
-const FASTEST: f64 = 8000.0;
+pub(crate) const FASTEST: f64 = 8000.0;
 /// or slower.
 const SLOWEST: f64 = 50.0;
 /// How far outside those bounds a time may be, in periods: as far as a trigger is usually off, and a blow lasts.
