@@ -4,7 +4,7 @@ use seistomo_formats::{Checksum, Format, InputError, LengthUnit, PickFile, TimeU
 use seistomo_job::{InputOptions, PickOptions, Recognised};
 use seistomo_model::{Picks, Polyline, Sea};
 use seistomo_report::format_time;
-use seistomo_strategy::{ErrorDoubt, ErrorRule, Observations};
+use seistomo_strategy::{ErrorDoubt, ErrorRule, Errors, Observations};
 
 use crate::error::Error;
 use crate::provenance::{Provenance, Reading};
@@ -122,12 +122,13 @@ impl Input {
 
         let rule =
             if options.error == ErrorRule::Automatic && is_of_records { ErrorRule::Trusted } else { options.error };
-        let observations = Observations::of_some(picks, used, rule, surface, sea).map_err(|error| match error {
+        let mut observations = Observations::of_some(picks, used, rule, surface, sea).map_err(|error| match error {
             seistomo_strategy::Error::PickWithoutError(pick) => {
                 provenance.blame(pick, error.to_string(), "give every pick one, or remove picks.error").into()
             }
             error => Error::Strategy(error),
         })?;
+        observations.are_errors_shared = is_of_records && matches!(observations.errors, Errors::Stated);
         let doubt = observations.doubt.map(|doubt| doubted_errors(doubt, observations.used[0], &provenance));
         let inverted = crate::surface::upside_down(&observations, &provenance).filter(|_| options.vertical.is_none());
         let unclear = crate::surface::unclear(&observations, &provenance).filter(|_| !is_surface_known);

@@ -108,7 +108,7 @@ impl<'a> Draft<'a> {
 
     /// Settles the start, the weights and the errors. `observations` are those that it was made from.
     pub fn choose(self, observations: &Observations, steps: &Steps<'_>) -> Result<Plan, Error> {
-        let mut plan = self.run_pilots(observations.errors, steps)?;
+        let mut plan = self.run_pilots(observations.errors, observations.are_errors_shared, steps)?;
         if matches!((observations.errors, observations.doubt), (Errors::Stated, Some(ErrorDoubt::Completed { .. }))) {
             plan.error = ChosenError::Completed;
         }
@@ -122,7 +122,7 @@ impl<'a> Draft<'a> {
     ///
     /// It is far quicker than an inversion, and a little rougher. A pick that cannot be traced has no time.
     pub fn predict(&self, observations: &Observations, steps: usize) -> Result<Vec<Option<f64>>, Error> {
-        let trial = Trial::new(&self.problem, &self.terrain, self.settings, &self.flexible)?;
+        let trial = Trial::new(&self.problem, &self.terrain, self.settings, &self.flexible, false)?;
         let stage = Stage { max_steps: steps, ..trial.stage(&self.flexible, &self.knowledge, false) };
         let Pilot { ground, estimate, .. } = trial.run(&stage, &Steps::new(&|_, _| {}))?;
         let (survey, model) = (&observations.read.survey, ground.model(&self.problem, &estimate));
@@ -132,8 +132,8 @@ impl<'a> Draft<'a> {
     }
 
     /// The plan of the recipe whose pilot fits best, for picks whose `errors` come from there.
-    fn run_pilots(mut self, errors: Errors, steps: &Steps<'_>) -> Result<Plan, Error> {
-        let trial = Trial::new(&self.problem, &self.terrain, self.settings, &self.flexible)?;
+    fn run_pilots(mut self, errors: Errors, are_errors_shared: bool, steps: &Steps<'_>) -> Result<Plan, Error> {
+        let trial = Trial::new(&self.problem, &self.terrain, self.settings, &self.flexible, are_errors_shared)?;
         let run = |recipe: &Recipe, is_repeat: bool| trial.run(&trial.stage(recipe, &self.knowledge, is_repeat), steps);
         let (first, is_repeat) = (&self.recipes[0], self.reference.is_some());
         let is_open = self.recipes.len() > 1 || settings::any_open(self.options, first);
@@ -210,8 +210,11 @@ impl Plan {
             _ => tomogram.start.reflector().cloned(),
         };
         let terrain = Terrain::under(Sea::above(grid).as_ref(), &picks.survey);
-        Draft::on_grid(options, &picks, terrain, grid.clone(), line)?
-            .run_pilots(Errors::Stated, &Steps::new(&|_, _| {}))
+        Draft::on_grid(options, &picks, terrain, grid.clone(), line)?.run_pilots(
+            Errors::Stated,
+            false,
+            &Steps::new(&|_, _| {}),
+        )
     }
 }
 

@@ -25,6 +25,8 @@ pub struct Observations {
     pub picks: Picks,
     /// Where their errors come from.
     pub errors: Errors,
+    /// Whether those count what a whole branch shares, as the picker's do, and not only the scatter.
+    pub are_errors_shared: bool,
     /// What was wrong with the errors that they stated.
     pub doubt: Option<ErrorDoubt>,
     /// What their stations show of the ground.
@@ -115,7 +117,7 @@ impl Observations {
         let (errors, doubt) = settle_errors(&mut picks, &used, rule)?;
         let terrain = Terrain::under(sea.as_ref(), &picks.survey);
         let surface = surface.unwrap_or_else(|| terrain.surface.clone());
-        Ok(Self { read, used, picks, errors, doubt, terrain, surface, sea })
+        Ok(Self { read, used, picks, errors, are_errors_shared: false, doubt, terrain, surface, sea })
     }
 
     /// Whether someone gave the errors. A resolved job gives the estimate, to three digits, and that is still one.

@@ -1,6 +1,6 @@
 //! The smaller problem that a pilot solves.
 //!
-//! It reads nothing that a run chooses and records: not the cell size, the weights or one error for all. So a
+//! It reads nothing that a run chooses and records: not the cell size, the weights or an estimate of the errors. So a
 //! stored job has the same pilot as the run that wrote it, and the settings do not depend on the user's cells.
 
 use seistomo_invert::{Noise, Pilot, Problem, Rays, Stage, Steps, Weights};
@@ -28,20 +28,25 @@ pub(crate) struct Trial {
     pub settings: Settings,
     /// The error that the picks' own scatter shows, in seconds.
     scatter: f64,
-    /// The error that each pick has been given, in seconds, if those differ. One for all may be our own estimate.
+    /// The error that each pick has been given, in seconds, if those count what a branch shares.
     pub own_errors: Option<Vec<f64>>,
 }
 
 impl Trial {
     /// For `problem`, which is to be solved with `settings`, down to any reflector of `recipe`.
-    pub fn new(problem: &Problem, terrain: &Terrain, settings: Settings, recipe: &Recipe) -> Result<Self, Error> {
+    pub fn new(
+        problem: &Problem,
+        terrain: &Terrain,
+        settings: Settings,
+        recipe: &Recipe,
+        are_errors_shared: bool,
+    ) -> Result<Self, Error> {
         let lowest = recipe.reflector.as_ref().map_or(0.0, |first| first.greatest_depth(&problem.grid));
         let grid = for_pilot(&problem.picks.survey, terrain, &problem.grid, lowest)?;
         let kept = thinned(&problem.picks);
         let usual = median(problem.errors.iter().copied()).unwrap_or(1.0);
         let errors = kept.iter().map(|&pick| problem.errors[pick] / usual).collect();
-        let differ = problem.errors.iter().any(|&error| error != usual);
-        let own_errors = differ.then(|| kept.iter().map(|&pick| problem.errors[pick]).collect());
+        let own_errors = are_errors_shared.then(|| kept.iter().map(|&pick| problem.errors[pick]).collect());
         let (scatter, picks) = (estimate_error(&problem.picks).error, problem.picks.select(&kept));
         let problem = Problem { grid, picks, errors, counts: Vec::new(), tracer: problem.tracer };
         Ok(Self { problem, settings: settings.expecting_delays(scatter), scatter, own_errors })
