@@ -5,7 +5,7 @@ use seistomo_model::statistics::{median, quantile, rms};
 use crate::gather::Gather;
 use crate::network::{PERIOD, high_passed};
 use crate::stack::Blow;
-use crate::window::Window;
+use crate::window::{Window, strong_motion};
 
 /// Blows are compared on at most so many traces,
 const TRACES: usize = 24;
@@ -28,6 +28,14 @@ const SAME_WAVE: f64 = 0.95;
 /// The median of so many ratios is safe from one that is wrong.
 const LEAST_TRACES: usize = 3;
 
+/// The traces to compare blows on: the loudest of their `samples`, which are beside the shot whatever the headers say.
+pub(crate) fn loudest(samples: &[Vec<Vec<f32>>]) -> Vec<usize> {
+    let energy = |trace: usize| samples.iter().filter_map(|blow| Some(strong_motion(&blow[trace])?.1)).sum::<f64>();
+    let mut traces: Vec<(f64, usize)> = (0..samples[0].len()).map(|trace| (energy(trace), trace)).collect();
+    traces.sort_by(|a, b| b.0.total_cmp(&a.0));
+    traces.into_iter().take(TRACES).map(|(_, trace)| trace).collect()
+}
+
 /// A blow, as it is compared with others.
 #[derive(Default)]
 pub(crate) struct Compared {
@@ -43,9 +51,9 @@ pub(crate) struct Compared {
 }
 
 impl Compared {
-    pub fn new(index: usize, gather: &Gather, samples: &[Vec<f32>], window: Window) -> Self {
+    pub fn new(index: usize, gather: &Gather, samples: &[Vec<f32>], traces: &[usize], window: Window) -> Self {
         let mut blow = Self { gather: index, ..Self::default() };
-        for trace in gather.by_offset().into_iter().take(TRACES) {
+        for &trace in traces {
             let (own, samples) = (&gather.traces[trace], &samples[trace]);
             let motion = high_passed(&window.sample(own, samples));
             let ends = [0, samples.len()].map(|at| window.index(own.start_time + at as f64 * own.interval) as usize);

@@ -3,7 +3,7 @@
 use seistomo_model::statistics::{extent, median, rms};
 
 use crate::gather::{Gather, Personal, Reader, Trace};
-use crate::likeness::Compared;
+use crate::likeness::{Compared, loudest};
 use crate::network::PERIOD;
 use crate::window::{Recorded, Window, strong_motion};
 
@@ -81,8 +81,9 @@ impl Stack {
         let (start, end) = extent(recorded.flat_map(|all| [all.start.max(all.fired() - period), all.end]));
         let step = period / PERIOD as f64;
         let window = Window { start, step, count: (((end - start) / step) as usize).clamp(1, PERIODS * PERIOD) };
+        let traces = loudest(&samples);
         let mut left: Vec<Compared> =
-            blows().map(|(&index, samples)| Compared::new(index, &gathers[index], samples, window)).collect();
+            blows().map(|(&index, samples)| Compared::new(index, &gathers[index], samples, &traces, window)).collect();
         // The clearest last.
         left.sort_by_cached_key(|blow| blow.clarity().to_bits());
         let mut stacks: Vec<(Self, Compared)> = Vec::new();
