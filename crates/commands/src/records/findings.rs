@@ -69,6 +69,10 @@ impl PickedRecords {
                  or else the shots were as far the other way",
                 towards(by)
             ),
+            Fault::ShotsScaled { factor, origin } => format!(
+                "the first breaks put {which} at {origin} m plus {factor} times their x, as if that is a count or in \
+                 another unit"
+            ),
             Fault::Reversed(ref places) => {
                 let order = self.assembly.gathers[first.stack.blows[0].gather].in_line();
                 let number =

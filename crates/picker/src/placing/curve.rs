@@ -42,11 +42,15 @@ impl Curve {
 const FAR: f64 = 100.0;
 
 impl Spread {
-    /// The distance to the receiver at this `place`, once the shot is moved by `shift` and keeps its depth.
-    pub(super) fn offset(&self, place: usize, shift: f64) -> f64 {
+    /// Its shot, once that is moved by `shift` and keeps its depth.
+    pub(super) fn moved(&self, shift: f64) -> Point {
         let ground =
             |x: f64| self.receivers[self.receivers.partition_point(|at| at.x < x).min(self.receivers.len() - 1)].z;
-        let (x, z) = (self.source.x + shift, self.source.z + ground(self.source.x + shift) - ground(self.source.x));
-        Point::new(x, z).distance(self.receivers[place])
+        Point::new(self.source.x + shift, self.source.z + ground(self.source.x + shift) - ground(self.source.x))
+    }
+
+    /// The distance from there to the receiver at this `place`.
+    pub(super) fn offset(&self, place: usize, shift: f64) -> f64 {
+        self.moved(shift).distance(self.receivers[place])
     }
 }

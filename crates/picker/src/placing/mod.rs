@@ -5,6 +5,7 @@
 
 mod cable;
 mod curve;
+mod numbers;
 mod shifts;
 
 use std::collections::BTreeMap;
@@ -18,6 +19,8 @@ use crate::onset::Onset;
 
 /// The log odds against a cable that runs the other way. It happens on one line in some hundreds.
 const REVERSAL: f64 = 6.0;
+/// Those against shots that are numbered, with a certain step and a certain origin.
+const NUMBERING: f64 = 10.0;
 /// A spread that is rolled moves by at least this share of its length. A smaller shift is a slip in counting stations.
 const LEAST_ROLL: f64 = 0.2;
 /// A gather with fewer breaks says nothing of its shot.
@@ -39,6 +42,13 @@ pub enum Fault {
     ShotsMoved(f64),
     /// The spread was.
     SpreadMoved(f64),
+    /// The shots were at `origin` plus `factor` times their x, which may be a count.
+    ShotsScaled {
+        /// The metres to one of the stated.
+        factor: f64,
+        /// Where a shot at zero was.
+        origin: f64,
+    },
     /// The geophones at these places along the spread were in the opposite order.
     Reversed(Range<usize>),
 }
@@ -51,6 +61,11 @@ impl Fault {
             Self::ShotsMoved(by) => gather.traces.iter_mut().for_each(|trace| trace.source = moved(trace.source, by)),
             Self::SpreadMoved(by) => {
                 gather.traces.iter_mut().for_each(|trace| trace.receiver = moved(trace.receiver, by))
+            }
+            Self::ShotsScaled { factor, origin } => {
+                for trace in &mut gather.traces {
+                    trace.source = moved(trace.source, origin + (factor - 1.0) * trace.source.x);
+                }
             }
             Self::Reversed(ref places) => {
                 let traces = &gather.in_line()[places.clone()];
@@ -140,11 +155,26 @@ pub(crate) fn story(gathers: &[Gather], onsets: &[&[Vec<Onset>]], period: f64) -
             best = if other.0 < best.0 && 2 * moved < spreads.len() { other } else { best };
         }
     }
-    let (_, reversals, runs) = best;
+    let (cost, reversals, runs) = best;
+    if let Some(story) = (!runs.is_empty()).then(|| numbered(&spreads, gathers.len(), period, cost)).flatten() {
+        return story;
+    }
     let shots = Vec::from_iter((0..gathers.len()).filter(|&shot| gathers[shot].traces.len() == count));
     let reversed =
         reversals.into_iter().map(|places| Misplacement { shots: shots.clone(), fault: Fault::Reversed(places) });
     reversed.chain(runs.into_iter().map(|run| shifted(run, &spreads, gathers.len()))).collect()
+}
+
+/// The story of so many `shots` that are numbered, if their `spreads` bear that out at less than this `cost`.
+fn numbered(spreads: &[Spread], shots: usize, period: f64, cost: f64) -> Option<Vec<Misplacement>> {
+    let ((factor, origin), mut spreads) = (numbers::scale(spreads)?, spreads.to_vec());
+    for spread in &mut spreads {
+        spread.source = spread.moved(origin + (factor - 1.0) * spread.source.x);
+    }
+    let (own_cost, runs) = shifts::likeliest(&spreads, period);
+    let all = Misplacement { shots: (0..shots).collect(), fault: Fault::ShotsScaled { factor, origin } };
+    let others = runs.into_iter().map(|run| shifted(run, &spreads, shots));
+    (own_cost + NUMBERING < cost).then(|| [all].into_iter().chain(others).collect())
 }
 
 /// Forgets the breaks of any geophone that is well ahead of both its neighbours in most shots. It hears the trigger, and

@@ -76,8 +76,8 @@ impl Tip {
         self.breaks.iter().any(|(_, each)| each.time > 2.0 * self.breaks[self.earliest].1.time.abs())
     }
 
-    /// The shift that brings the shot of `spread` to the tip, if that is sharp, inside the spread and not beside the shot.
-    fn shift(&self, spread: &Spread) -> f64 {
+    /// The shift that brings the shot of `spread` to the tip, if that is sharp and inside the spread.
+    fn shift(&self, spread: &Spread) -> Option<f64> {
         let ((place, tip), ends) =
             (self.breaks[self.earliest], [self.breaks[0].1, self.breaks[self.breaks.len() - 1].1]);
         let shift = spread.receivers[place].x - spread.source.x;
@@ -88,7 +88,7 @@ impl Tip {
         // The direct wave's times are in the ratio of the distances.
         let further =
             (spread.receivers[beside].x - spread.receivers[place].x) * (tip.time / (tip.time + next.time)).max(0.0);
-        if is_inside && (shift + further).abs() > spread.spacing / 2.0 { shift + further } else { 0.0 }
+        is_inside.then_some(shift + further)
     }
 
     /// The log odds against the shot of `spread` having this `shift`.
@@ -104,10 +104,16 @@ impl Tip {
     }
 }
 
+/// The x of the shot of `spread`, if its tip alone shows that.
+pub(super) fn at_tip(spread: &Spread) -> Option<f64> {
+    Some(spread.source.x + Tip::of(spread).shift(spread)?)
+}
+
 /// The cost of the likeliest shifts of `spreads`, whose first breaks have this `period`, and those that are not zero.
 pub(super) fn likeliest(spreads: &[Spread], period: f64) -> (f64, Vec<Run>) {
     let tips: Vec<Tip> = spreads.iter().map(Tip::of).collect();
-    let mut shifts: Vec<f64> = tips.iter().zip(spreads).map(|(tip, spread)| tip.shift(spread)).collect();
+    let plain = |(tip, spread): (&Tip, &Spread)| tip.shift(spread).filter(|shift| shift.abs() > spread.spacing / 2.0);
+    let mut shifts: Vec<f64> = tips.iter().zip(spreads).map(|each| plain(each).unwrap_or(0.0)).collect();
     let reach = 2 * MOST_SPREADS * spreads.iter().map(|spread| spread.breaks.len()).max().unwrap_or(0);
     let shift = |spread: &Spread, state: usize| (state as f64 - reach as f64) * spread.spacing / 2.0;
     let (mut found, has_sharp) = ((0.0, Vec::new()), tips.iter().any(Tip::is_sharp));

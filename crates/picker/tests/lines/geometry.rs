@@ -37,6 +37,12 @@ fn a_slip_in_the_count_of_stations_is_one_story_also_for_the_shots_off_the_end()
 }
 
 #[test]
+fn shots_that_are_numbered_are_one_story() {
+    let story = [(&[0, 1, 2, 3, 4, 5, 6][..], Fault::ShotsScaled { factor: 8.0, origin: -9.0 })];
+    assert_told(line(), |shot, trace| trace.source.x = 1.0 + shot as f64, &story);
+}
+
+#[test]
 fn a_spread_that_was_rolled_is_told_from_shots_that_moved() {
     let rolled = |shot: usize, trace: &mut Trace| trace.source.x += if shot >= 3 { 24.0 } else { 0.0 };
     assert_told(shots_at(&[-1.0, 21.0, 47.0, -1.0, 21.0, 47.0]), rolled, &[(&[3, 4, 5], Fault::SpreadMoved(24.0))]);
