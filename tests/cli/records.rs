@@ -162,7 +162,14 @@ fn field_records_are_picked_as_people_did_and_their_faults_are_found() {
     // Two pickings by people agree on 86 %.
     assert!(mean(people.iter().map(|row| f64::from((ours[&key(row)] - time(row)).abs() <= 0.002))) > 0.86);
 
-    // The two far shots of this line have strong crosstalk, long before their clear first breaks.
+    // Its headers count the shots, and one number comes twice.
+    scratch.ok("pick records/pyrefra/shots --out counted");
+    let [found, surveyed] = ["counted/geometry.csv", "records/pyrefra/geometry.csv"].map(|table| scratch.rows(table));
+    let x = |row: &HashMap<String, String>| row["source_x"].parse::<f64>().unwrap();
+    assert!(found.len() == surveyed.len() && found.iter().zip(&surveyed).all(|(a, b)| (x(a) - x(b)).abs() < 0.2));
+    scratch.refuses("run records/houghall/shots --out wrong", &["contradict the headers' positions"]);
+
+    // Its two far shots have strong crosstalk, long before their clear first breaks.
     scratch.ok("pick records/houghall/shots --set records.geometry=records/houghall/geometry.csv --out far");
     let far = scratch.rows("far/picks.csv").into_iter().filter(|row| row["file"].as_str() >= "1048");
     assert!(far.filter(|row| row["valid"] == "1" && time(row) > 0.05).count() >= 44);

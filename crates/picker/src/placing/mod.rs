@@ -150,9 +150,7 @@ pub(crate) fn story(gathers: &[Gather], onsets: &[&[Vec<Onset>]], period: f64) -
             others.push((cost - cable::gain(&alike, &places), reversals, runs));
         }
         for other in others {
-            // Among positions that are all over the place, one way round is better by chance.
-            let moved: usize = other.2.iter().map(|run| run.spreads.len()).sum();
-            best = if other.0 < best.0 && 2 * moved < spreads.len() { other } else { best };
+            best = if other.0 < best.0 && are_few(&other.2, &spreads) { other } else { best };
         }
     }
     let (cost, reversals, runs) = best;
@@ -165,6 +163,12 @@ pub(crate) fn story(gathers: &[Gather], onsets: &[&[Vec<Onset>]], period: f64) -
     reversed.chain(runs.into_iter().map(|run| shifted(run, &spreads, gathers.len()))).collect()
 }
 
+/// Whether `runs` move under half of the `spreads`. Among positions that are all over the place, some story of the whole
+/// line is better by chance.
+fn are_few(runs: &[shifts::Run], spreads: &[Spread]) -> bool {
+    2 * runs.iter().map(|run| run.spreads.len()).sum::<usize>() < spreads.len()
+}
+
 /// The story of so many `shots` that are numbered, if their `spreads` bear that out at less than this `cost`.
 fn numbered(spreads: &[Spread], shots: usize, period: f64, cost: f64) -> Option<Vec<Misplacement>> {
     let ((factor, origin), mut spreads) = (numbers::scale(spreads)?, spreads.to_vec());
@@ -173,8 +177,9 @@ fn numbered(spreads: &[Spread], shots: usize, period: f64, cost: f64) -> Option<
     }
     let (own_cost, runs) = shifts::likeliest(&spreads, period);
     let all = Misplacement { shots: (0..shots).collect(), fault: Fault::ShotsScaled { factor, origin } };
+    let is_borne_out = own_cost + NUMBERING < cost && are_few(&runs, &spreads);
     let others = runs.into_iter().map(|run| shifted(run, &spreads, shots));
-    (own_cost + NUMBERING < cost).then(|| [all].into_iter().chain(others).collect())
+    is_borne_out.then(|| [all].into_iter().chain(others).collect())
 }
 
 /// Forgets the breaks of any geophone that is well ahead of both its neighbours in most shots. It hears the trigger, and

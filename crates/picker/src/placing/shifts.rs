@@ -91,6 +91,14 @@ impl Tip {
         is_inside.then_some(shift + further)
     }
 
+    /// The shift of the shot of `spread`, where the tip alone contradicts its place.
+    fn first_guess(&self, spread: &Spread) -> f64 {
+        let to_tip = spread.receivers[self.breaks[self.earliest].0].x - spread.source.x;
+        // Times double only where offsets do, so a sharp tip at an end of the spread has its shot within its own length.
+        let at_end = Some(to_tip).filter(|shift| self.is_sharp() && shift.abs() > AROUND as f64 * spread.spacing);
+        self.shift(spread).or(at_end).filter(|shift| shift.abs() > spread.spacing / 2.0).unwrap_or(0.0)
+    }
+
     /// The log odds against the shot of `spread` having this `shift`.
     fn cost(&self, spread: &Spread, shift: f64, curve: &Curve, period: f64) -> f64 {
         let usual: Vec<f64> = self.breaks.iter().map(|&(place, _)| curve.time(spread.offset(place, shift))).collect();
@@ -112,8 +120,7 @@ pub(super) fn at_tip(spread: &Spread) -> Option<f64> {
 /// The cost of the likeliest shifts of `spreads`, whose first breaks have this `period`, and those that are not zero.
 pub(super) fn likeliest(spreads: &[Spread], period: f64) -> (f64, Vec<Run>) {
     let tips: Vec<Tip> = spreads.iter().map(Tip::of).collect();
-    let plain = |(tip, spread): (&Tip, &Spread)| tip.shift(spread).filter(|shift| shift.abs() > spread.spacing / 2.0);
-    let mut shifts: Vec<f64> = tips.iter().zip(spreads).map(|each| plain(each).unwrap_or(0.0)).collect();
+    let mut shifts: Vec<f64> = tips.iter().zip(spreads).map(|(tip, spread)| tip.first_guess(spread)).collect();
     let reach = 2 * MOST_SPREADS * spreads.iter().map(|spread| spread.breaks.len()).max().unwrap_or(0);
     let shift = |spread: &Spread, state: usize| (state as f64 - reach as f64) * spread.spacing / 2.0;
     let (mut found, has_sharp) = ((0.0, Vec::new()), tips.iter().any(Tip::is_sharp));
