@@ -79,6 +79,16 @@ impl Geology {
         Some(self.bottoms(surface, x)[self.reflecting?])
     }
 
+    /// The depth of the bottom of each layer but the last at `x`.
+    pub fn contacts(&self, surface: &Polyline, x: f64) -> Vec<f64> {
+        self.bottoms(surface, x)[..self.layers.len() - 1].iter().map(|bottom| surface.at(x) - bottom).collect()
+    }
+
+    /// The velocity at a `depth` under `x`.
+    pub fn velocity_at(&self, surface: &Polyline, x: f64, depth: f64) -> f64 {
+        self.velocity(surface, Point::new(x, surface.at(x) - depth), &self.bottoms(surface, x))
+    }
+
     /// The ground under `surface` in the cells of `grid`. It fails if a gradient takes a velocity below zero.
     pub fn model(&self, surface: &Polyline, grid: Grid) -> Result<Model, GridError> {
         let reflector = grid.edges().iter().filter_map(|&x| Some(Point::new(x, self.reflector_at(surface, x)?)));

@@ -292,6 +292,17 @@ impl Grid {
             water: self.water,
         }
     }
+
+    /// The same grid, with more columns of its usual width until it holds these distances. The ground goes on level.
+    pub fn widened(&self, (left, right): (f64, f64)) -> Result<Self, GridError> {
+        let (first, last, width) = (self.edges[0], self.edges[self.columns()], self.usual_width());
+        let count = |lack: f64| (lack / width).ceil().max(0.0) as u32;
+        let before = (1..=count(first - left)).rev().map(|step| first - f64::from(step) * width);
+        let after = (1..=count(right - last)).map(|step| last + f64::from(step) * width);
+        let edges: Vec<f64> = before.chain(self.edges.iter().copied()).chain(after).collect();
+        let surface = edges.iter().map(|&x| self.surface_at(x)).collect();
+        Ok(Self::new(edges, surface, self.depths.clone())?.with_water(self.water))
+    }
 }
 
 #[cfg(test)]
@@ -316,5 +327,14 @@ mod tests {
         let outside = slope().admit(Point::new(1.0, 11.5)).unwrap_err();
         assert_eq!(outside.to_string(), "the station at x = 1 m, z = 11.5 m is 0.500 m above the model");
         assert_eq!(slope().admit(Point::new(3.0, 12.0001)), Ok(Point::new(3.0, 12.0)));
+    }
+
+    #[test]
+    fn a_widened_grid_goes_on_level() {
+        let grid = Grid::new(vec![0.0, 2.0, 4.0], vec![10.0, 11.0, 13.0], vec![0.0, 5.0]).unwrap();
+        let wide = grid.widened((-3.0, 4.5)).unwrap();
+        assert_eq!(wide.edges(), [-4.0, -2.0, 0.0, 2.0, 4.0, 6.0]);
+        assert_eq!(wide.surface(), [10.0, 10.0, 10.0, 11.0, 13.0, 13.0]);
+        assert_eq!(grid.widened((1.0, 4.0)).unwrap(), grid);
     }
 }

@@ -30,7 +30,9 @@ pub use line::{Point, Polyline, polygon_contains};
 pub use map_line::MapLine;
 pub use model::Model;
 pub use profile::{Profile, ProfileLayer};
-pub use spread::{Borehole, GeophoneLine, MOST_PAIRS, MOST_STATIONS, Spread, SpreadError, StationKinds, StationRow};
+pub use spread::{
+    Borehole, GeophoneLayout, GeophoneLine, MOST_PAIRS, MOST_STATIONS, Spread, SpreadError, StationKinds, StationRow,
+};
 pub use survey::{Picks, Survey};
 pub use terrain::{Sea, Terrain};
 pub use tomogram::{Interval, Iteration, Tomogram, TradeOff, Verdict};

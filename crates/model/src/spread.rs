@@ -41,6 +41,29 @@ pub struct GeophoneLine {
     pub shot_interval: Option<f64>,
 }
 
+/// Geophones from x = 0, with even shots from half a spacing before the first to half a spacing after the last.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct GeophoneLayout {
+    /// The number of geophones.
+    pub geophones: usize,
+    /// The distance between them.
+    pub spacing: f64,
+    /// The number of shots; at least two.
+    pub shots: usize,
+}
+
+impl GeophoneLayout {
+    /// The distance from the first shot to the last.
+    pub fn length(self) -> f64 {
+        self.geophones as f64 * self.spacing
+    }
+
+    /// The distance between shots.
+    pub fn shot_interval(self) -> f64 {
+        self.length() / (self.shots - 1) as f64
+    }
+}
+
 /// Evenly spaced stations in a vertical hole.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Borehole {
