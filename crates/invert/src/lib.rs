@@ -9,7 +9,8 @@
 //! A [`Ground`] is a list of [`parts`], each with its own unknowns and its own rows of the prior. A [`Stage`] says
 //! how to fit one to the picks. One driver runs every stage, with either of two linear solvers:
 //!
-//! - [`Pilot::run`] solves for a few hundred values at nodes. It finds the weights, the noise and the [`Posterior`].
+//! - [`Pilot::run`] solves for a few hundred values at nodes. It finds the weights, the noise and the [`Posterior`], and
+//!   can [foresee](Pilot::foresee) what more shots would tell.
 //! - [`invert`] solves for every cell, with damped LSQR on the path matrix.
 
 pub mod algebra;
@@ -20,6 +21,7 @@ mod crossing;
 mod driver;
 mod estimate;
 mod fit;
+mod foresight;
 mod ground;
 mod nodes;
 mod noise;
@@ -44,6 +46,7 @@ pub use cells::{Linearised, Outcome, Resolution, invert};
 pub use crossing::first_crossing;
 pub use driver::Progress;
 pub use estimate::Estimate;
+pub use foresight::{Foresight, PossibleShot, Question};
 pub use ground::Ground;
 pub use noise::{LEAST_RELATIVE_NOISE, Noise};
 pub use part::Part;

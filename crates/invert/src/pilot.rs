@@ -82,10 +82,15 @@ impl Pilot {
         })
     }
 
+    /// The factor by which a posterior for the stated errors of `problem` weighs the squares of the picks.
+    pub fn trust(&self, problem: &Problem) -> f64 {
+        self.noise.inflation() / self.noise.settled(problem).cautious_inflation()
+    }
+
     /// The posterior for the stated errors of `problem`, which has the same picks. It takes the memory of the normal
     /// equations, so it can be had once. `None` if they are singular.
     pub fn take_posterior(&mut self, problem: &Problem) -> Option<Posterior> {
-        let trust = self.noise.inflation() / self.noise.settled(problem).cautious_inflation();
+        let trust = self.trust(problem);
         let equations = (&self.basis, self.normal.take()?);
         Posterior::new(self.ground.clone(), self.weights.clone(), self.estimate.clone(), equations, trust)
     }

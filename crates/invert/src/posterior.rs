@@ -21,7 +21,7 @@ use crate::{Estimate, Ground, Problem, Weights};
 pub const DRAWS: usize = 200;
 /// The draws' prior has this many times the variance of the fit's. The weights of the fit are those of the plainest
 /// ground that explains the picks, and what the picks cannot see is rougher. Where they can see, this changes nothing.
-const ROUGHER: f64 = 2.0;
+pub(crate) const ROUGHER: f64 = 2.0;
 
 /// Draws of every unknown of a ground, correlated along the whole line.
 #[derive(Clone, Debug)]

@@ -61,6 +61,16 @@ impl Factor {
         x.as_flattened()[..side.len()].to_vec()
     }
 
+    /// L⁻¹ times [`SIDE`] vectors, which are the columns of `x`. It has a tile for each row of tiles.
+    pub(crate) fn solve_lower(&self, x: &mut [Tile]) {
+        let first = x.iter().position(|tile| *tile != ZERO).unwrap_or(x.len());
+        dispatch!(Level::new(), simd => for row in first..x.len() {
+            let (mut rest, before) = (negated(&x[row]), self.0.before(row).start.max(first)..row);
+            add_products::<_, false>(simd, &mut rest, self.0.run(row, before.clone()).iter().zip(&x[before]));
+            x[row] = product(simd, self.0.tile(row, row), &negated(&rest));
+        });
+    }
+
     /// L⁻ᵀ times [`SIDE`] vectors, which are the columns of `x`. It has a tile for each row of tiles.
     ///
     /// If they are independent standard normal numbers, the results have the inverse of the matrix as their covariance.

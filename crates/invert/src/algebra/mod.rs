@@ -3,6 +3,7 @@
 mod band;
 mod envelope;
 mod factor;
+mod gaussian;
 pub mod lsqr;
 mod per_side;
 pub(crate) mod sparse;
@@ -11,5 +12,6 @@ pub(crate) mod tile;
 pub(crate) use band::{Band, BandFactor};
 pub use envelope::Envelope;
 pub use factor::Factor;
+pub(crate) use gaussian::{Gaussian, Group, Sum};
 pub use per_side::PerSide;
 pub use sparse::Blocked;

@@ -12,9 +12,10 @@ mod terms;
 use seistomo_matrix::RAYS_AT_BOTTOM;
 use seistomo_model::statistics::quantile;
 
-pub(crate) use self::basis::{Basis, expanded};
+pub(crate) use self::basis::{Basis, Expansion, expanded};
 pub(crate) use self::normal::Normal;
 use self::sensitivity::Sensitivities;
+pub(crate) use self::terms::{Terms, span};
 use crate::Weight;
 use crate::algebra::Factor;
 use crate::algebra::sparse::row;

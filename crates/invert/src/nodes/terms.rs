@@ -1,4 +1,4 @@
-//! The rows of the prior, in the unknowns of a pilot.
+//! The rows of a matrix, such as the prior's, in the unknowns of a pilot.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use crate::algebra::sparse::row;
 
 /// Each term is a list of (unknown, factor), with the unknowns rising.
 #[derive(Clone, Debug)]
-pub(super) struct Terms(Vec<Block>);
+pub(crate) struct Terms(Vec<Block>);
 
 #[derive(Clone, Debug)]
 struct Block {
@@ -25,17 +25,25 @@ impl Terms {
         Self((0..matrix.rows()).into_par_iter().step_by(ITEMS_PER_TASK).map(block).collect())
     }
 
+    /// That of the row with this `index`.
+    pub fn get(&self, index: usize) -> &[(usize, f64)] {
+        let (block, row) = (&self.0[index / ITEMS_PER_TASK], index % ITEMS_PER_TASK);
+        &block.entries[block.starts[row]..block.starts[row + 1]]
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &[(usize, f64)]> {
         self.0.iter().flat_map(|block| block.starts.windows(2).map(|ends| &block.entries[ends[0]..ends[1]]))
     }
 
     /// The run of the `band` that each touches.
     pub fn spans(&self, band: usize) -> impl Iterator<Item = Range<usize>> {
-        self.iter().map(move |entries| match entries.iter().rfind(|entry| entry.0 < band) {
-            Some(last) => entries[0].0..last.0 + 1,
-            None => 0..0,
-        })
+        self.iter().map(move |entries| span(entries, band))
     }
+}
+
+/// The run of the `band` that a term with these `entries` touches.
+pub(crate) fn span(entries: &[(usize, f64)], band: usize) -> Range<usize> {
+    entries.iter().rfind(|entry| entry.0 < band).map_or(0..0, |last| entries[0].0..last.0 + 1)
 }
 
 impl Block {
