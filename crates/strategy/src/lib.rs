@@ -27,6 +27,7 @@ mod chosen;
 mod curve;
 mod draft;
 mod error;
+mod foresight;
 mod grid;
 mod known;
 mod layered;
@@ -34,6 +35,7 @@ mod member;
 mod noise;
 mod observations;
 mod options;
+mod pick_noise;
 mod pilot;
 mod plan;
 mod recipe;
@@ -53,10 +55,11 @@ pub use observations::{ErrorDoubt, ErrorRule, Errors, Observations};
 pub use options::{
     GivenModel, GridOptions, Known, Log, Options, ReflectorOptions, ReflectorStart, StartOption, Style, WeightOptions,
 };
+pub use pick_noise::PickNoise;
 pub use plan::Plan;
 pub use repeat::Baseline;
-pub use seistomo_invert::Steps;
 pub use seistomo_invert::parts::KnownDepth;
+pub use seistomo_invert::{Foresight, Steps};
 pub use settings::Settings;
 pub use simulation::{Cells, planned_errors, simulated_model, with_noise};
 pub use solve::{Checkpoint, Inversion, Milestone, invert};
