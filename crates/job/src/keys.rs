@@ -46,6 +46,7 @@ tables! {
         model: ModelKeys,
         spread: SpreadKeys,
         forward: ForwardKeys,
+        plan: PlanKeys,
     }
 
     #[derive(Default)]
@@ -252,6 +253,15 @@ tables! {
         noise: Option<NonNegative>,
         seed: Option<u64>,
     }
+
+    #[derive(Default)]
+    PlanKeys {
+        rock_velocity: Option<Velocity>,
+        tolerance: Option<Positive>,
+        geophones: Option<Listed<usize>>,
+        geophone_spacing: Option<Listed<Positive>>,
+        shots: Option<Listed<usize>>,
+    }
 }
 
 words! {
@@ -301,6 +311,25 @@ pub enum Distance {
 pub(crate) enum Files {
     One(PathBuf),
     Many(Vec<PathBuf>),
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(
+    untagged,
+    expecting = "expected a list of positive numbers such as [24, 48], which are whole if they are counts"
+)]
+pub(crate) enum Listed<T> {
+    One(T),
+    Many(Vec<T>),
+}
+
+impl<T> Listed<T> {
+    pub fn values(&self) -> &[T] {
+        match self {
+            Self::One(value) => std::slice::from_ref(value),
+            Self::Many(values) => values,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]

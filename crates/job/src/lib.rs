@@ -18,5 +18,5 @@ pub use parse::{line_at, line_of};
 pub use record::Recognised;
 pub use resolve::{
     Distance, ElevationColumn, ForwardOptions, InputOptions, ModelPath, ModelRole, NamedFiles, OutputOptions,
-    PickOptions, PlaneLayer, RecordOptions, ShotPositions, WaterOptions, Wave,
+    PickOptions, PlanOptions, PlaneLayer, RecordOptions, ShotPositions, WaterOptions, Wave,
 };

@@ -151,14 +151,25 @@ pub(crate) fn advice(key: &str) -> Option<String> {
     Some(format!("write it as in `{key} = {example}`. {meaning}"))
 }
 
-/// The job file for `keys`, with absolute paths. With `examples`, unset keys appear as comments.
-pub(crate) fn render(keys: &Keys, examples: bool) -> String {
+fn with_absolute_paths(keys: &Keys) -> Table {
     let mut keys = keys.clone();
     for path in keys.paths_mut() {
         // TOML has no way to write a path that is not UTF-8.
         *path = std::fs::canonicalize(&path).unwrap_or_else(|_| path.clone()).to_string_lossy().into_owned().into();
     }
-    let table = Table::try_from(&keys).unwrap_or_default();
+    Table::try_from(&keys).unwrap_or_default()
+}
+
+/// Every one of `keys` that is set, with absolute paths and no comments.
+pub(crate) fn render_plainly(keys: &Keys) -> String {
+    let mut table = with_absolute_paths(keys);
+    table.retain(|_, keys| keys.as_table().is_some_and(|keys| !keys.is_empty()));
+    table.to_string()
+}
+
+/// The job file for `keys`, with absolute paths. With `examples`, unset keys appear as comments.
+pub(crate) fn render(keys: &Keys, examples: bool) -> String {
+    let table = with_absolute_paths(keys);
     let (mut text, mut current) = (format!("{}\n", if examples { TEMPLATE_HEADER } else { RESOLVED_HEADER }), "");
     for (key, example, meaning) in KEYS {
         let (section, name) = key.split_once('.').unwrap_or_default();

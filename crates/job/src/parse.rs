@@ -42,8 +42,10 @@ pub(crate) fn interpret(mut table: Table) -> Result<Keys, Fault> {
         let parent = &key[..key.len() - found.len()];
         let likeness = |name: &&str| (1e6 * strsim::jaro_winkler(&found.to_lowercase(), name)) as u32;
         let sibling = known.iter().copied().max_by_key(likeness).map(|name| format!("{parent}{name}"));
-        // A simulated spread has words of its own for what [records] says of a real one.
-        let is_apt = |known: &&str| !(parent.starts_with("spread.") && known.starts_with("records."));
+        // A simulated or a planned spread has words of its own for what [records] says of a real one.
+        let is_apt = |known: &&str| {
+            !(["spread.", "plan."].iter().any(|own| parent.starts_with(own)) && known.starts_with("records."))
+        };
         let elsewhere =
             manual::all_keys().filter(is_apt).find(|known| known.ends_with(&format!(".{found}"))).map(str::to_owned);
         let help = format!(

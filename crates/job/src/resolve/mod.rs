@@ -4,6 +4,7 @@
 mod input;
 mod inversion;
 mod output;
+mod plan;
 mod records;
 mod simulation;
 
@@ -12,6 +13,7 @@ use seistomo_model::StationKinds;
 pub use self::input::{InputOptions, ModelPath, ModelRole, PickOptions, WaterOptions};
 pub use self::inversion::NamedFiles;
 pub use self::output::OutputOptions;
+pub use self::plan::PlanOptions;
 pub use self::records::{RecordOptions, ShotPositions};
 pub use self::simulation::{ForwardOptions, PlaneLayer};
 use crate::keys::Holds;
