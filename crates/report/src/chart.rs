@@ -15,6 +15,8 @@ pub enum Quantity {
     Length,
     /// Metres, rising down the page.
     Depth,
+    /// Metres that measure something, and are no position.
+    Size,
     /// Seconds.
     Time,
     /// m/s.
@@ -147,7 +149,7 @@ impl Chart {
             let (low, high) = if self.section { x } else { [x, y][axis] };
             let size = low.abs().max(high.abs());
             match self.axes[axis].1 {
-                Quantity::Length | Quantity::Depth => self.style.length(high - low),
+                Quantity::Length | Quantity::Depth | Quantity::Size => self.style.length(high - low),
                 Quantity::Time => Unit::time(size),
                 Quantity::Velocity => Unit::velocity(size, false),
                 Quantity::Slowness => Unit("s/km", 1e-3),

@@ -6,6 +6,7 @@ pub mod batch;
 pub mod comparison;
 pub mod curves;
 pub mod layers;
+pub mod plan;
 mod result;
 
 pub use self::appraisal::Appraised;

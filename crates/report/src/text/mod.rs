@@ -5,6 +5,7 @@ pub mod comparison;
 pub mod curves;
 pub mod inversion;
 pub mod layers;
+pub mod plan;
 mod table;
 pub mod verdict;
 
