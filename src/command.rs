@@ -17,6 +17,7 @@ const EXAMPLES: seistomo_cli::Examples = examples![
     "crust.toml",
     "layout-dense.toml",
     "layout-sparse.toml",
+    "channel-plan.toml",
     "straight-or-bending.toml",
     "ensemble.toml"
 ];

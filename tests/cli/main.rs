@@ -23,6 +23,7 @@ mod jobs;
 mod knowledge;
 mod layers;
 mod long_line;
+mod plan;
 mod programs;
 mod records;
 mod slurm;

@@ -74,6 +74,11 @@ pub fn execute(command: Command, program: &Path, examples: Examples, observer: O
         Command::Compare { runs, out, json, overrides } => {
             shown(&commands::compare(&runs, &overrides.set, &out, observer)?, json, &whereabouts(&out))
         }
+        Command::Plan(flags) => {
+            let out = flags.out.clone().unwrap_or_else(|| default_folder(&flags.input, "-plan"));
+            let plan = commands::plan(&flags.input, &flags.request(), &flags.overrides.set, &out, observer)?;
+            shown(&plan, flags.json, &whereabouts(&out))
+        }
         Command::Appraise { run, sizes, members, from, out, json, overrides } => {
             let request = AppraisalRequest { sizes, members, from, overrides: overrides.set };
             let (appraisal, out) = commands::appraise(&run, &request, out.as_deref(), observer)?;

@@ -31,7 +31,12 @@ pub struct Finished {
 impl Finished {
     /// The one in the file or the folder `run`.
     pub fn open(run: &Path) -> Result<Self, Error> {
-        Self::of_opened(Opened::new(run, &[])?)
+        Self::open_with(run, &[])
+    }
+
+    /// The same, with `overrides` of its job's keys.
+    pub(crate) fn open_with(run: &Path, overrides: &[String]) -> Result<Self, Error> {
+        Self::of_opened(Opened::new(run, overrides)?)
     }
 
     /// The one whose [`Self::to_bytes`] these are.

@@ -4,6 +4,7 @@ mod batch;
 mod export;
 mod forward;
 mod layered;
+mod plan;
 
 use std::path::PathBuf;
 
@@ -118,6 +119,8 @@ pub enum Command {
         #[command(flatten)]
         overrides: Overrides,
     },
+    /// Find the cheapest layout that will do, or the best places for more shots
+    Plan(plan::Plan),
     /// Test what a result resolves: checkerboards, spikes, resolution and an ensemble
     Appraise {
         /// The output folder of a run, or its result.h5
