@@ -12,7 +12,7 @@ use crate::{Error, Gather, Model, Picks, Rays, Section};
 ///
 /// Its work runs on the threads of the current rayon pool. A [`Watch`](crate::Watch) can follow it and stop it.
 #[derive(Clone, Debug)]
-pub struct Job(seistomo_job::Job);
+pub struct Job(pub(crate) seistomo_job::Job);
 
 impl Job {
     /// Reads a `.toml` job file. A shot record or a folder is taken as records, and any other file as picks.

@@ -13,6 +13,7 @@ from ._call import InputWarning
 from ._data import Gather, Model, Picks
 from ._native import VERSION as __version__
 from ._native import InputError
+from ._plans import plan_layouts, plan_shots
 from ._results import Depths, Rays, Section
 from ._verbs import compare, coverage, forward, invert, layers, pick, read_picks, read_records
 from ._verbs import open as open
@@ -34,6 +35,8 @@ __all__ = [
     "invert",
     "layers",
     "pick",
+    "plan_layouts",
+    "plan_shots",
     "read_picks",
     "read_records",
 ]

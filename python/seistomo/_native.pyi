@@ -22,6 +22,8 @@ __all__ = [
     "open_model",
     "pick",
     "picks",
+    "plan_layouts",
+    "plan_shots",
     "summary",
     "write",
 ]
@@ -49,4 +51,14 @@ def draws(call: Call, stored: bytes, count: int) -> Floats: ...
 def depth_to(call: Call, stored: bytes, velocity: float) -> _Fields: ...
 def write(call: Call, stored: bytes, folder: str) -> None: ...
 def compare(call: Call, names: list[str], stored: list[bytes], out: str | None) -> str: ...
+def plan_layouts(call: Call, job: _Job, out: str | None) -> str: ...
+def plan_shots(
+    call: Call,
+    stored: bytes,
+    add: int,
+    depth_to: float | None,
+    among: list[float] | None,
+    between: list[float] | None,
+    out: str | None,
+) -> str: ...
 def command(program: str, arguments: list[str]) -> int: ...

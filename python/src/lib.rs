@@ -18,7 +18,7 @@ create_exception!(seistomo, InputError, PyValueError, "A fault of the input. Its
 mod native {
     use numpy::PyArray2;
     use pyo3::types::{PyBytes, PyDict};
-    use seistomo::{Comparison, Model, Section};
+    use seistomo::{Comparison, Model, Plan, Section};
 
     #[pymodule_export]
     use super::InputError;
@@ -135,6 +135,33 @@ mod native {
             let comparison = Comparison::new(&names.iter().map(String::as_str).zip(&sections).collect::<Vec<_>>())?;
             out.map_or(Ok(()), |out| comparison.write(out))?;
             Ok(comparison.json().to_owned())
+        })
+    }
+
+    /// The JSON of `plan`, which is first written into any folder `out`.
+    fn written(plan: &Plan, out: Option<PathBuf>) -> Result<String, seistomo::Error> {
+        out.map_or(Ok(()), |out| plan.write(out))?;
+        Ok(plan.json().to_owned())
+    }
+
+    #[pyfunction]
+    fn plan_layouts(call: Call<'_>, job: JobArguments<'_>, out: Option<PathBuf>) -> PyResult<String> {
+        let job = job.job()?;
+        call.run(|| written(&Plan::layouts(&job)?, out))
+    }
+
+    #[pyfunction]
+    fn plan_shots(
+        call: Call<'_>,
+        stored: &[u8],
+        add: usize,
+        depth_to: Option<f64>,
+        among: Option<Vec<f64>>,
+        between: Option<[f64; 2]>,
+        out: Option<PathBuf>,
+    ) -> PyResult<String> {
+        call.run(|| {
+            written(&Plan::shots(&Section::from_bytes(stored)?, add, depth_to, among.as_deref(), between)?, out)
         })
     }
 
