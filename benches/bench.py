@@ -27,6 +27,7 @@ BENCHMARKS = {
     "picking": ("picking.main", "Automatic first breaks against people's (field files)"),
     "records": ("records.main", "Sections from our picks against those from people's (field files)"),
     "from_records": ("from_records.main", "From elastic records to a depth, on 20 random sites (ttcrpy, numba)"),
+    "planning": ("planning.main", "Planned layouts and shots, against carrying them out (ttcrpy)"),
     "layers": ("layers.main", "The refractor's depth by time terms, plus-minus and the GRM"),
     "crustal": ("crustal.main", "Fits to crustal and ocean-bottom lines (field files)"),
     "redraw": ("redraw.main", "Draws the stored surveys and reference times again (ttcrpy)"),
