@@ -24,6 +24,11 @@ fn the_tutorial_runs_and_gives_the_depth_that_it_quotes() {
         assert!(scratch.path(path).exists(), "{path}");
     }
 
+    let [layouts, shots] = ["plan", "next"].map(|name| scratch.read(&format!("out/{name}/plan.json")));
+    let cheapest = "24 geophones 3 m apart, 9 shots";
+    assert!(page.contains(cheapest) && layouts.contains(&format!("will do is {cheapest}")), "{layouts}");
+    assert!(shots.contains("would gain little") && shots.contains("A borehole would gain more"), "{shots}");
+
     let band = |run: &str| {
         let rock = depths_to(&scratch, run, 1500);
         let row = rock["x"].partition_point(|&x| x < 43.9);
