@@ -62,6 +62,11 @@ impl Stack {
         Self { blows: vec![Blow { gather, lag: 0.0, is_opposite: false, strength: 1.0 }], has_opposite: false }
     }
 
+    /// The index of the gather whose traces and clock it has.
+    pub fn first(&self) -> usize {
+        self.blows[0].gather
+    }
+
     /// The stacks of the `gathers` at one `point`, whose first breaks have this `period`.
     ///
     /// Opposite blows are subtracted if the wave `is_shear`, and else kept apart.
@@ -135,7 +140,7 @@ impl Stack {
 
     /// Its traces, with what a person has made of any of its blows. A pick outweighs a rejection.
     pub(crate) fn gather(&self, gathers: &[Gather]) -> Gather {
-        let mut stacked = gathers[self.blows[0].gather].clone();
+        let mut stacked = gathers[self.first()].clone();
         for blow in &self.blows[1..] {
             for (trace, own) in stacked.traces.iter_mut().zip(&gathers[blow.gather].traces) {
                 trace.personal = match (trace.personal, own.personal) {
@@ -152,9 +157,9 @@ impl Stack {
 
     /// The samples of each trace of each of its blows, at the times of the first blow's and at the usual strength.
     pub fn lined_up<E>(&self, gathers: &[Gather], read: Reader<'_, E>) -> Result<Vec<Vec<Vec<f32>>>, E> {
-        let mut all = vec![read(self.blows[0].gather)?];
+        let mut all = vec![read(self.first())?];
         for blow in &self.blows[1..] {
-            let (samples, first) = (read(blow.gather)?, &gathers[self.blows[0].gather]);
+            let (samples, first) = (read(blow.gather)?, &gathers[self.first()]);
             let moved = |(trace, onto): (usize, &Trace)| {
                 let (own, samples) = (gathers[blow.gather].traces[trace], &samples[trace]);
                 let value = |index: usize| {

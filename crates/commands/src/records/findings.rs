@@ -74,10 +74,8 @@ impl PickedRecords {
                  another unit"
             ),
             Fault::Reversed(ref places) => {
-                let order = self.assembly.gathers[first.stack.blows[0].gather].in_line();
-                let number =
-                    |&trace: &usize| self.assembly.channel(&self.records, self.rows_of(first)[trace]).trace as f64;
-                let (low, high) = extent(order[places.clone()].iter().map(number));
+                let order = self.assembly.gathers[first.stack.first()].in_line();
+                let (low, high) = self.trace_numbers(first, &order[places.clone()]);
                 format!(
                     "the first breaks of {which} show traces {low} to {high} in reverse order, as if their cable was laid backwards"
                 )
@@ -91,12 +89,16 @@ impl PickedRecords {
         format!("{story}; {outcome}")
     }
 
+    /// The least and the greatest number that these `traces` of `shot` have in their file.
+    fn trace_numbers(&self, shot: &PickedShot, traces: &[usize]) -> (f64, f64) {
+        extent(traces.iter().map(|&trace| self.assembly.channel(&self.records, self.rows_of(shot)[trace]).trace as f64))
+    }
+
     /// The branches that are on a later cycle.
     pub fn slips(&self) -> Vec<Finding> {
         let finding = |index: usize, Slip { traces, lateness }: &Slip| {
             let shot = &self.picked.shots[index];
-            let number = |&trace: &usize| self.assembly.channel(&self.records, self.rows_of(shot)[trace]).trace as f64;
-            let (low, high) = extent(traces.iter().map(number));
+            let (low, high) = self.trace_numbers(shot, traces);
             let message = format!(
                 "the picks of traces {low} to {high} are {} later than the other shots allow, as if on a later cycle; their \
                  errors were raised by as much",

@@ -51,7 +51,7 @@ impl Picking {
         let PickedRecords { records, assembly, .. } = &self.line;
         let mut blows = shot.stack.lined_up(&assembly.gathers, &|index| assembly.samples(records, index))?;
         let sums = shot.stack.sum(&blows);
-        let is_of_receiver = assembly.are_of_receivers[shot.stack.blows[0].gather];
+        let is_of_receiver = assembly.are_of_receivers[shot.stack.first()];
         let view = |(index, samples): (usize, Vec<f32>)| {
             let row = &self.rows[self.line.holder(shot, index, &self.corrections)];
             let &TracePick { trace, source, receiver, time, error, valid, .. } = row;

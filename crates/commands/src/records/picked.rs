@@ -31,7 +31,7 @@ impl PickedRecords {
             }
         }
         // What is found wrong with a receiver's gather is not a fault of one shot.
-        let is_of_receiver = |shot: &PickedShot| assembly.are_of_receivers[shot.stack.blows[0].gather];
+        let is_of_receiver = |shot: &PickedShot| assembly.are_of_receivers[shot.stack.first()];
         picked.misplacements.retain(|fault| !fault.shots.iter().any(|&shot| is_of_receiver(&picked.shots[shot])));
         picked.shots.iter_mut().filter(|shot| is_of_receiver(shot)).for_each(|shot| shot.trigger_error = None);
         Self { records, assembly, picked }
@@ -44,7 +44,7 @@ impl PickedRecords {
 
     /// The rows of its first blow.
     pub fn rows_of(&self, shot: &PickedShot) -> &[usize] {
-        &self.assembly.rows[shot.stack.blows[0].gather]
+        &self.assembly.rows[shot.stack.first()]
     }
 
     /// The record that it goes by.
@@ -54,8 +54,12 @@ impl PickedRecords {
 
     /// Whether the traces contradict the positions of the shot with this `index`, and the user has not stated them.
     pub fn is_misplaced(&self, index: usize) -> bool {
-        let is_named = self.picked.misplacements.iter().any(|fault| fault.shots.contains(&index));
-        is_named && !self.picked.shots[index].mended.is_position_stated
+        self.is_moved(index) && !self.picked.shots[index].mended.is_position_stated
+    }
+
+    /// Whether a fault of geometry names the shot with this `index`.
+    fn is_moved(&self, index: usize) -> bool {
+        self.picked.misplacements.iter().any(|fault| fault.shots.contains(&index))
     }
 
     /// How many shots their headers misplace, and how many they place, if they are wrong for most.
@@ -84,10 +88,10 @@ impl PickedRecords {
         let are_headers_wrong = self.mostly_misplaced().is_some();
         for (index, shot) in self.picked.shots.iter().enumerate() {
             let is_placed = shot.mended.is_position_stated || !(self.is_misplaced(index) || are_headers_wrong);
+            let instead = self.instead_of(shot).map(|better| &self.record(better).name);
             for (trace, pick) in shot.picks.iter().map(|pick| pick.map(Pick::rounded)).enumerate() {
                 let holder = self.holder(shot, trace, corrections);
-                let stack =
-                    self.instead_of(shot).map_or(&rows[holder].file, |better| &self.record(better).name).clone();
+                let stack = instead.unwrap_or(&rows[holder].file).clone();
                 for row in self.blows(shot).map(|rows| rows[trace]) {
                     let own = &mut rows[row];
                     if let Some(personal @ &Correction { error, valid, origin, .. }) = corrections.of_row.get(&row) {
@@ -113,7 +117,7 @@ impl PickedRecords {
 
     /// The stack that stands for `shot`, if that is a bad blow.
     pub fn instead_of(&self, shot: &PickedShot) -> Option<&PickedShot> {
-        let source = |shot: &PickedShot| self.assembly.gathers[shot.stack.blows[0].gather].traces[0].source;
+        let source = |shot: &PickedShot| self.assembly.gathers[shot.stack.first()].traces[0].source;
         let kept = self.picked.shots.iter().filter(|other| shot.is_left_out && !other.is_left_out);
         kept.min_by(|a, b| source(a).distance(source(shot)).total_cmp(&source(b).distance(source(shot))))
     }
@@ -122,8 +126,8 @@ impl PickedRecords {
     pub fn mended(&self) -> Records {
         let (mut records, places) = (self.records.clone(), self.places());
         for (index, shot) in self.picked.shots.iter().enumerate() {
-            let stated = &self.assembly.gathers[shot.stack.blows[0].gather].traces;
-            let is_moved = self.picked.misplacements.iter().any(|fault| fault.shots.contains(&index));
+            let stated = &self.assembly.gathers[shot.stack.first()].traces;
+            let is_moved = self.is_moved(index);
             for (trace, &row) in self.blows(shot).flat_map(|rows| rows.iter().enumerate()) {
                 let (channel, was, is) =
                     (self.assembly.channel_mut(&mut records, row), stated[trace], shot.mended.traces[trace]);

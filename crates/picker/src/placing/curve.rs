@@ -16,8 +16,7 @@ impl Curve {
     pub fn of<'a>(spreads: impl Iterator<Item = (&'a Spread, f64)>) -> Option<Self> {
         let mut all: Vec<Point> = Vec::new();
         for (spread, shift) in spreads {
-            let placed = spread.breaks.iter().enumerate().filter_map(|(place, each)| Some((place, (*each)?)));
-            all.extend(placed.map(|(place, each)| Point::new(spread.offset(place, shift), each.time)));
+            all.extend(spread.placed().map(|(place, each)| Point::new(spread.offset(place, shift), each.time)));
         }
         all.retain(|point| point.x > 0.0);
         all.sort_by(|a, b| a.x.total_cmp(&b.x));

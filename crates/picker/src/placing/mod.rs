@@ -100,6 +100,11 @@ struct Spread {
 }
 
 impl Spread {
+    /// Its breaks, each after its place.
+    fn placed(&self) -> impl Iterator<Item = (usize, Break)> {
+        self.breaks.iter().enumerate().filter_map(|(place, each)| Some((place, (*each)?)))
+    }
+
     /// `None` unless `gather` is such. Its traces have these `onsets`.
     fn of(shot: usize, gather: &Gather, onsets: &[Vec<Onset>]) -> Option<Self> {
         let order = gather.in_line();

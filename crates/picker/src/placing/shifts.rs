@@ -59,8 +59,7 @@ struct Tip {
 
 impl Tip {
     fn of(spread: &Spread) -> Self {
-        let all: Vec<(usize, Break)> =
-            spread.breaks.iter().enumerate().filter_map(|(place, each)| Some((place, (*each)?))).collect();
+        let all: Vec<(usize, Break)> = spread.placed().collect();
         let near = |at: usize, reach: usize| at.saturating_sub(reach)..all.len().min(at + reach + 1);
         let time = |at: usize| all[at].1.time;
         // One early pick makes no tip: the break beside it must be early too.
@@ -166,10 +165,7 @@ fn refined(spread: &Spread, shift: f64, curve: &Curve) -> f64 {
     let (x, last) = (spread.source.x + shift, spread.receivers.len() - 1);
     let beyond = (x - spread.receivers[last].x).max(0.0) + (x - spread.receivers[0].x).min(0.0);
     let misfit = |shift: f64| {
-        let of_break = |(place, each): (usize, &Option<Break>)| {
-            Some(((*each)?.time - curve.time(spread.offset(place, shift))).abs())
-        };
-        spread.breaks.iter().enumerate().filter_map(of_break).sum::<f64>()
+        spread.placed().map(|(place, each)| (each.time - curve.time(spread.offset(place, shift))).abs()).sum::<f64>()
     };
     let step = beyond.signum() * spread.spacing / 2.0;
     let steps = (beyond / step) as i32;
