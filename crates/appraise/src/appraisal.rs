@@ -13,7 +13,7 @@ use crate::patterns::{Pattern, Test};
 /// Rounding the stored picks moves it far less.
 const DRIFT: f64 = 2.0;
 /// Nine tenths of a normal distribution lie within this many standard deviations.
-const DEVIATIONS_PER_HALF_WIDTH: f64 = 1.645;
+pub const DEVIATIONS_PER_HALF_WIDTH: f64 = 1.645;
 
 /// `appraisal.json`. Stored appraisals hold it, so a field that is added needs a default.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]

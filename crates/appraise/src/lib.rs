@@ -12,7 +12,9 @@ mod shots;
 mod verdict;
 
 pub use ambiguity::ambiguous_column;
-pub use appraisal::{Appraisal, AppraisalMaps, Error, Recovery, ResolutionMethod, Stage, appraise};
+pub use appraisal::{
+    Appraisal, AppraisalMaps, DEVIATIONS_PER_HALF_WIDTH, Error, Recovery, ResolutionMethod, Stage, appraise,
+};
 pub use compare::{CompareError, Comparison, ComparisonConcern, Extent, PairFacts, Resampled, Run, RunFacts, compare};
 pub use concerns::{Cause, Concern, concerns};
 pub use depth::{DepthInterval, DepthTo, depth_to, drawn_depth, rock_velocity};

@@ -5,8 +5,6 @@ use std::ops::RangeInclusive;
 use seistomo_appraise::{DepthTo, depth_to};
 use seistomo_model::{Grid, Tomogram};
 
-/// The half-width of a 90 % band, in standard deviations.
-pub(crate) const DEVIATIONS: f64 = 1.645;
 /// How often a survey is simulated and inverted to foresee its band. That varies by about an eighth from one noise to
 /// another, and the mean of this many is twice as sure as one survey's.
 pub const REHEARSALS: u64 = 4;
@@ -46,7 +44,8 @@ pub(crate) fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 /// What a section says of the depth to a velocity, in the columns of a stretch.
 pub(crate) struct Depths {
     pub columns: RangeInclusive<usize>,
-    pub found: Vec<DepthTo>,
+    /// In every column of the section.
+    pub of_line: Vec<DepthTo>,
     pub band: Band,
 }
 
@@ -55,18 +54,23 @@ impl Depths {
     pub fn new(tomogram: &Tomogram, velocity: f64, stretch: [f64; 2]) -> Self {
         let grid = tomogram.model.grid();
         let columns = columns_in(grid, stretch);
-        let found = depth_to(tomogram, velocity)[columns.clone()].to_vec();
-        let half_widths = found.iter().map(|found| half_width(found, grid.depth())).collect();
+        let of_line = depth_to(tomogram, velocity);
+        let half_widths = of_line[columns.clone()].iter().map(|found| half_width(found, grid.depth())).collect();
         Self {
             band: Band { x: columns.clone().map(|column| grid.middle(column)).collect(), half_widths },
             columns,
-            found,
+            of_line,
         }
+    }
+
+    /// The depth in each column of the stretch.
+    pub fn found(&self) -> &[DepthTo] {
+        &self.of_line[self.columns.clone()]
     }
 
     /// The share of the columns in which the band has no lower limit.
     pub fn open(&self) -> f64 {
-        mean(self.found.iter().map(|found| f64::from(found.interval.is_none_or(|band| band.high.is_none()))))
+        mean(self.found().iter().map(|found| f64::from(found.interval.is_none_or(|band| band.high.is_none()))))
     }
 }
 

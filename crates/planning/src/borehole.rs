@@ -1,11 +1,11 @@
 //! What one borehole would do to a band, from how the draws' depths go together along the line.
 
 use rayon::prelude::*;
-use seistomo_appraise::{DepthTo, drawn_depth};
+use seistomo_appraise::{DEVIATIONS_PER_HALF_WIDTH, DepthTo, drawn_depth};
 use seistomo_model::{Draws, Model};
 use seistomo_strategy::KnownDepth;
 
-use crate::band::{Band, DEVIATIONS, Depths, mean};
+use crate::band::{Band, Depths, mean};
 
 /// The best place to drill, and the band that its depth would leave.
 #[derive(Clone, Debug)]
@@ -28,9 +28,9 @@ impl Borehole {
             };
             standardised(draws.all().iter().map(depth).collect())
         };
-        let scores: Vec<Vec<f64>> = depths.columns.clone().zip(&depths.found).map(scores).collect();
+        let scores: Vec<Vec<f64>> = depths.columns.clone().zip(depths.found()).map(scores).collect();
         let drilled = |place: usize| {
-            let (x, depth) = (depths.band.x[place], depths.found[place].depth?);
+            let (x, depth) = (depths.band.x[place], depths.found()[place].depth?);
             let error = KnownDepth::new(x, depth, velocity, None).error;
             Some(Self { x, band: with_known_depth(&depths.band, &scores, place, error) })
         };
@@ -51,7 +51,7 @@ fn standardised(values: Vec<f64>) -> Vec<f64> {
 /// A place whose depth has the correlation ρ with that one keeps 1 − ρ² v / (v + error²) of its variance, where v is the
 /// variance at the hole.
 fn with_known_depth(band: &Band, scores: &[Vec<f64>], place: usize, error: f64) -> Band {
-    let variance = (band.half_widths[place] / DEVIATIONS).powi(2);
+    let variance = (band.half_widths[place] / DEVIATIONS_PER_HALF_WIDTH).powi(2);
     let learnt = if variance > 0.0 { variance / (variance + error * error) } else { 0.0 };
     // The draws come in pairs, and chance alone gives ρ² one over their number.
     let chance = 2.0 / scores[place].len() as f64;
@@ -75,10 +75,10 @@ mod tests {
                     .collect(),
             )
         };
-        let band = Band { x: vec![0.0, 1.0, 2.0], half_widths: vec![4.0 * DEVIATIONS, 10.0, 10.0] };
+        let band = Band { x: vec![0.0, 1.0, 2.0], half_widths: vec![4.0 * DEVIATIONS_PER_HALF_WIDTH, 10.0, 10.0] };
         let after = with_known_depth(&band, &[wave(1.0, 1.0), wave(1.0, -3.0), wave(2.0, 1.0)], 0, 3.0).half_widths;
         // Deviations of 4 and 3 combine to 2.4.
-        for (found, expected) in after.into_iter().zip([2.4 * DEVIATIONS, 6.0, 10.0]) {
+        for (found, expected) in after.into_iter().zip([2.4 * DEVIATIONS_PER_HALF_WIDTH, 6.0, 10.0]) {
             assert!((found - expected).abs() < 1e-9);
         }
     }

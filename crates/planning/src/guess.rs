@@ -1,12 +1,11 @@
 //! The ground that is expected before a survey, and the depth of its rock.
 
 use seistomo_model::{Geology, Polyline};
+use seistomo_strategy::DEEPEST_RAY;
 
 /// The steps in which a column is searched for its rock, and the halvings that then place it to a millionth of one.
 const STEPS: u32 = 2000;
 const HALVINGS: usize = 20;
-/// No ray dives deeper than this fraction of its offset, since it would be longer than the half circle.
-const DEEPEST_RAY: f64 = 0.5;
 /// The places along a line at which the guess is looked at.
 pub(crate) const PLACES: u32 = 64;
 
@@ -21,7 +20,7 @@ pub struct Guess {
     reach: f64,
 }
 
-/// The guess has no top of rock somewhere on the line.
+/// The guess has no top of rock anywhere on the line.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Unreached {
     /// The ground is slower everywhere.

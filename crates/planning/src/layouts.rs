@@ -52,7 +52,7 @@ pub fn rehearse(
         let mut depths = Depths::new(&tomogram, guess.velocity, stretch);
         let misses = misses(guess, &tomogram, &depths);
         // The grid of a spread that is far too short is shallow, and its band would be narrow for that reason alone.
-        let is_lost = |place: usize| depths.found[place].depth.is_none();
+        let is_lost = |place: usize| depths.found()[place].depth.is_none();
         depths.band = depths.band.map(|place, own| if is_lost(place) { own.max(misses[place]) } else { own });
         steps.advance();
         Ok((mean(misses.into_iter()), depths))
@@ -77,7 +77,7 @@ fn as_line(band: &Band) -> Option<Polyline> {
 /// How far each of `depths` is from that of the `guess`. Rock that is not reached counts as at the grid's bottom.
 fn misses(guess: &Guess, tomogram: &Tomogram, depths: &Depths) -> Vec<f64> {
     let bottom = tomogram.model.grid().depth();
-    let pairs = depths.band.x.iter().zip(&depths.found);
+    let pairs = depths.band.x.iter().zip(depths.found());
     pairs.map(|(&x, found)| (found.depth.unwrap_or(bottom) - guess.depth(x).unwrap_or(bottom)).abs()).collect()
 }
 

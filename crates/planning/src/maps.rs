@@ -34,11 +34,9 @@ impl RayMaps {
     ) -> Result<Self, Outside> {
         let grid = model.grid();
         let map = |survey: Survey| {
-            let mut density = vec![0.0; grid.cells()];
-            let rays = PathMatrix::trace(&tracer, model, &survey)?;
-            rays.lengths().iter().for_each(|(length, (_, cell))| density[cell as usize] += length);
-            density.iter_mut().enumerate().for_each(|(cell, length)| *length /= grid.area(cell));
-            Ok(RayMap { survey, density })
+            // The picks' errors have no part in the density.
+            let (_, coverage) = PathMatrix::with_coverage(&tracer, model, &survey, &vec![1.0; survey.len()])?;
+            Ok(RayMap { survey, density: coverage.ray_density })
         };
         Ok(Self {
             grid: grid.clone(),

@@ -1,10 +1,11 @@
 //! Choosing the shots that together leave the narrowest band.
 
 use rayon::prelude::*;
+use seistomo_appraise::DEVIATIONS_PER_HALF_WIDTH;
 use seistomo_model::{Grid, Point, Polyline};
 use seistomo_strategy::Foresight;
 
-use crate::band::{Band, DEVIATIONS};
+use crate::band::Band;
 
 /// The most times that each chosen shot is moved to the best place that the others leave. A third moves none far.
 const SWEEPS: usize = 2;
@@ -106,7 +107,7 @@ impl<'a> Narrowing<'a> {
 /// would make a wider band, the band is all of that kind, and shrinks in proportion.
 fn narrowed(now: f64, before: f64, after: f64) -> f64 {
     let gained = if before > 0.0 { (1.0 - after / before).clamp(0.0, 1.0) } else { 0.0 };
-    (now * now - gained * (DEVIATIONS * DEVIATIONS * before).min(now * now)).sqrt()
+    (now * now - gained * (DEVIATIONS_PER_HALF_WIDTH.powi(2) * before).min(now * now)).sqrt()
 }
 
 #[cfg(test)]
@@ -115,7 +116,7 @@ mod tests {
 
     #[test]
     fn shots_narrow_only_their_part_of_a_band() {
-        let variance = |half_width: f64| (half_width / DEVIATIONS).powi(2);
+        let variance = |half_width: f64| (half_width / DEVIATIONS_PER_HALF_WIDTH).powi(2);
         assert!((narrowed(5.0, variance(4.0), 0.0) - 3.0).abs() < 1e-12);
         assert!((narrowed(5.0, variance(8.0), variance(4.0)) - 2.5).abs() < 1e-12);
         assert_eq!(narrowed(5.0, 0.0, 0.0), 5.0);

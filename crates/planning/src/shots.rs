@@ -1,6 +1,6 @@
 //! Where the next shots should go, from the posterior of a result.
 
-use seistomo_appraise::depth_to;
+use seistomo_appraise::DepthTo;
 use seistomo_model::statistics::extent;
 use seistomo_model::{Point, Survey, Tomogram};
 use seistomo_rays::Tracer;
@@ -101,9 +101,9 @@ impl NextShots {
         let surveys: Vec<Survey> = places.iter().map(|&x| spread.shot_at(x)).collect();
 
         let plan = Plan::restore(tomogram, options)?;
-        let (none, grid) = plan.foresee(velocity, &surveys)?.ok_or(Refusal::NoPosterior)?;
-        let narrowing = Narrowing::new(&depths.band, &grid, &none);
         let (noise, now) = (plan.pick_noise(), depths.band.mean());
+        let (none, grid) = plan.foresee(velocity, &surveys, &noise)?.ok_or(Refusal::NoPosterior)?;
+        let narrowing = Narrowing::new(&depths.band, &grid, &none);
         let rehearsal = Rehearsal { tomogram, draws, options, noise: &noise, velocity, stretch, now };
         // Only longer offsets close a band that is open.
         let is_preferred = |&place: &usize| depths.open() > MOST_OPEN || !spread.is_off_end(places[place]);
@@ -122,7 +122,7 @@ impl NextShots {
         });
 
         Ok(Self {
-            rays: ray_maps(tomogram, options.tracer, velocity, &survey, &added)?,
+            rays: ray_maps(tomogram, options.tracer, &depths.of_line, &survey, &added)?,
             shots: chosen.iter().map(shot).collect(),
             borehole: Borehole::best(&tomogram.model, draws, velocity, &depths),
             open: depths.open(),
@@ -157,17 +157,17 @@ impl NextShots {
     }
 }
 
-/// The first arrivals of a `survey` in its section, without and with the `added` ones, over the depth to `velocity`.
+/// The first arrivals of a `survey` in its section, without and with the `added` ones, over these `depths` of its rock.
 fn ray_maps(
     tomogram: &Tomogram,
     tracer: Tracer,
-    velocity: f64,
+    depths: &[DepthTo],
     survey: &Survey,
     added: &Survey,
 ) -> Result<RayMaps, Error> {
     let so_far = survey.select(&survey.pairs_where(false));
     let with_shots = joined([&so_far, added].into_iter());
-    let (grid, depths) = (tomogram.model.grid(), depth_to(tomogram, velocity));
+    let grid = tomogram.model.grid();
     let is_within = |x: f64| (grid.edges()[0]..=grid.edges()[grid.columns()]).contains(&x);
     let rock = |x: f64| depths[grid.column_at(x)].depth.filter(|_| is_within(x));
     Ok(RayMaps::new(&reaching(&tomogram.model, added)?, tracer, vec![so_far, with_shots], &rock)?)
@@ -181,7 +181,7 @@ fn depths_in(tomogram: &Tomogram, velocity: f64, stretch: [f64; 2]) -> Result<De
         return Err(Refusal::OffSection(ends));
     }
     let depths = Depths::new(tomogram, velocity, stretch);
-    if depths.found.iter().all(|found| found.depth.is_none_or(|depth| depth == 0.0)) {
+    if depths.found().iter().all(|found| found.depth.is_none_or(|depth| depth == 0.0)) {
         let cells = grid.cell(*depths.columns.start(), 0)..grid.cell(depths.columns.end() + 1, 0);
         return Err(Refusal::Unreached(extent(tomogram.model.velocities()[cells].iter().copied()).into()));
     }

@@ -12,11 +12,16 @@ use crate::plan::Plan;
 const MOST_PICKS: usize = 64;
 
 impl Plan {
-    /// What the `shots` would tell of the depth to `velocity`, and the grid in whose columns it is told. `None` if
-    /// rounding has made the problem singular.
-    pub fn foresee(&self, velocity: f64, shots: &[Survey]) -> Result<Option<(Foresight, Grid)>, Error> {
+    /// What the `shots`, with this `noise`, would tell of the depth to `velocity`, and the grid in whose columns it is
+    /// told. `None` if rounding has made the problem singular.
+    pub fn foresee(
+        &self,
+        velocity: f64,
+        shots: &[Survey],
+        noise: &PickNoise,
+    ) -> Result<Option<(Foresight, Grid)>, Error> {
         let Some(posterior) = &self.posterior else { return Ok(None) };
-        let (own, noise) = (&self.trial.problem, self.pick_noise());
+        let own = &self.trial.problem;
         let reach = extent(shots.iter().flat_map(Survey::stations).map(|station| station.x));
         let problem = Problem { grid: own.grid.widened(reach).map_err(Error::Grid)?, ..own.clone() };
         let question = Question {
@@ -25,7 +30,7 @@ impl Plan {
             posterior,
             trust: self.flexible.trust(&self.problem),
             velocity,
-            shots: &shots.iter().map(|shot| possible(shot, &problem.grid, &noise)).collect::<Vec<_>>(),
+            shots: &shots.iter().map(|shot| possible(shot, &problem.grid, noise)).collect::<Vec<_>>(),
         };
         Ok(self.flexible.foresee(&question)?.map(|foresight| (foresight, problem.grid)))
     }

@@ -45,8 +45,9 @@ const PILOT_COLUMNS: f64 = 1.5;
 /// The room that is left under what is known: a grid is deepened by this factor, and reaches this many times as deep as
 /// a reflector, as a fitted gradient does as its longest ray.
 pub(crate) const DEEPER: f64 = 1.6;
-/// It is not deepened beyond this fraction of L: a ray that dives so deep is longer than the half circle.
-const DEEPEST: f64 = 0.5;
+/// No ray dives below this fraction of its offset, since it would be longer than the half circle. No grid is deepened
+/// beyond it.
+pub const DEEPEST_RAY: f64 = 0.5;
 
 /// How the grid of an inversion is made.
 #[derive(Clone)]
@@ -113,7 +114,7 @@ pub(crate) fn for_pilot(survey: &Survey, terrain: &Terrain, grid: &Grid, lowest:
     let wider = if is_crosshole { 1.0 } else { PILOT_COLUMNS };
     let (left, right) = extent(stations.iter().map(|station| station.x));
     let (span, size) = (right - left, wider * automatic.cell_size);
-    let deepest_ray = if is_crosshole { 0.0 } else { DEEPEST * survey.longest_offset() };
+    let deepest_ray = if is_crosshole { 0.0 } else { DEEPEST_RAY * survey.longest_offset() };
     let design = GridDesign {
         cell_size: if span > size { span / (span / size).round() } else { size },
         depth: automatic.depth.max(deepest_ray).max(DEEPER * lowest),
@@ -187,7 +188,7 @@ impl Layout {
     /// Makes the grid deeper. Returns false if its depth is the user's, or enough for any ray.
     pub fn deepen(&mut self, survey: &Survey) -> bool {
         match self {
-            Self::Designed { design, open_depth: true, .. } if design.depth < DEEPEST * survey.longest_offset() => {
+            Self::Designed { design, open_depth: true, .. } if design.depth < DEEPEST_RAY * survey.longest_offset() => {
                 design.depth = rounded(DEEPER * design.depth, DIGITS);
                 true
             }

@@ -50,6 +50,7 @@ mod style;
 pub use chosen::{Chosen, ChosenError, ChosenReflector};
 pub use draft::Draft;
 pub use error::{Bound, Error};
+pub use grid::DEEPEST_RAY;
 pub use noise::{ErrorEstimate, ErrorSource};
 pub use observations::{ErrorDoubt, ErrorRule, Errors, Observations};
 pub use options::{
