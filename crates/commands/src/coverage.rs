@@ -59,6 +59,7 @@ fn cover(scene: Scene, observer: Observer<'_>) -> Result<(Finished, String), Err
     let (tomogram, at_bottom) = trace(&scene)?;
     let summary = CoverageSummary::of(&tomogram, warn_all(observer, scene.warnings(at_bottom)), scene.is_poor);
     let job = scene.lent_sea.as_ref().map_or_else(|| scene.job.clone(), |sea| scene.job.under(sea));
+    let job = scene.input.iter().fold(job, |job, input| job.on_map(&input.provenance.recognised));
     let stored = Stored { tomogram, job: job.text(), summary: write::json(&summary), checksums: listed(&scene.inputs) };
     let (area, depth) = (format_area(summary.covered_area), format_length(summary.depth_of_investigation));
     let text = format!("{} rays cover {area}, with a depth of investigation of {depth}\n", summary.rays);

@@ -64,17 +64,18 @@ pub(crate) fn dxf(
     coordinates: Coordinates,
 ) -> Result<(String, Vec<u8>), Error> {
     let unplaced = || {
-        let help = "give the easting and northing at x = 0 and further along, in metres: \
+        let help = "run it with a surveyor's table as picks.topography; or give the easting and northing at x = 0 and \
+                    further along, in metres: \
                     --set picks.line=[[500000,4800000],[500030,4800040]]";
         InputError::new("--coordinates map", "the picks had no map coordinates", help)
     };
-    let (name, line) = match coordinates {
+    let (name, placement) = match coordinates {
         Coordinates::Line => ("section.dxf", None),
-        Coordinates::Map => ("section_map.dxf", Some(job.map_line()?.ok_or_else(unplaced)?)),
+        Coordinates::Map => ("section_map.dxf", Some(job.placement()?.ok_or_else(unplaced)?)),
     };
     let annotations = job.annotations()?;
     let section = Section::new(tomogram, job.style_for(tomogram.model.grid())?, &annotations, is_poor);
-    Ok((name.into(), section.dxf(line)))
+    Ok((name.into(), section.dxf(placement.as_ref())))
 }
 
 /// The names of the files that the picks came from.

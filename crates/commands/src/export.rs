@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use seistomo_appraise::{DepthTo, depth_to};
-use seistomo_formats::export::{Raster, vtk_cells, vtk_rays, vtk_reflector, xyz_cells, xyz_reflector};
-use seistomo_formats::{InputError, write};
+use seistomo_formats::export::{Raster, route_csv, vtk_cells, vtk_rays, vtk_reflector, xyz_cells, xyz_reflector};
+use seistomo_formats::{InputError, Placement, write};
 use seistomo_job::Job;
 use seistomo_matrix::PathMatrix;
+use seistomo_model::Tomogram;
 use seistomo_model::statistics::rounded;
-use seistomo_model::{Point, Tomogram};
 use seistomo_report::{Files, Paper, text};
 use seistomo_store::{Folder, Opened};
 
@@ -72,41 +72,48 @@ pub fn export(
         exports.iter().map(|&export| files(export, &stored.tomogram, &job, is_poor)).collect::<Result<_, _>>()?;
     let mut folder = Folder::new(out.unwrap_or(&home.join("export")), &[])?;
     folder.add_all(files.into_iter().flatten())?;
+    if let Some(placement) = job.placement()? {
+        folder.add("route.csv", route_csv(stored.tomogram.model.grid(), &placement))?;
+    }
     commit(folder, observer)
 }
 
 fn files(export: Export, tomogram: &Tomogram, job: &Job, is_poor: bool) -> Result<Files, Error> {
     let Tomogram { model, coverage, .. } = tomogram;
-    let line = job.map_line()?;
+    let placement = job.placement()?;
+    let placement = placement.as_ref();
     let mut files = Files::new();
     let mut add = |name: &str, text: Option<String>| files.extend(text.map(|text| (name.to_owned(), text.into())));
     match export {
-        Export::Netcdf(spacing) => return Ok(vec![("velocity.nc".into(), raster(tomogram, spacing)?.netcdf()?)]),
+        Export::Netcdf(spacing) => {
+            return Ok(vec![("velocity.nc".into(), raster(tomogram, spacing)?.netcdf(placement)?)]);
+        }
         Export::Pdf(paper, scale) => {
             return Ok(vec![("section.pdf".into(), pdf(tomogram, job, is_poor, paper, scale)?)]);
         }
         Export::Dxf(coordinates) => return Ok(vec![dxf(tomogram, job, is_poor, coordinates)?]),
         Export::Surfer(spacing) => add("velocity.grd", Some(raster(tomogram, spacing)?.surfer())),
         Export::Xyz => {
-            add("velocity.xyz", Some(xyz_cells(model, coverage, line)));
-            add("reflector.xyz", xyz_reflector(model, coverage, line));
+            add("velocity.xyz", Some(xyz_cells(model, coverage, placement)));
+            add("reflector.xyz", xyz_reflector(model, coverage, placement));
         }
         Export::Vtk => {
-            let place = |point: Point| {
-                let [east, north] = line.map_or([point.x, 0.0], |line| line.position(point.x));
-                [east, north, point.z]
-            };
             let rays = job.tracer().paths(model, &tomogram.used_survey().0).blame(job)?;
-            add("model.vtk", Some(vtk_cells(model, coverage, place)));
-            add("reflector.vtk", vtk_reflector(model, coverage, place));
-            add("rays.vtk", Some(vtk_rays(&tomogram.used_picks().into_iter().zip(rays).collect::<Vec<_>>(), place)));
+            add("model.vtk", Some(vtk_cells(model, coverage, placement)));
+            add("reflector.vtk", vtk_reflector(model, coverage, placement));
+            add(
+                "rays.vtk",
+                Some(vtk_rays(&tomogram.used_picks().into_iter().zip(rays).collect::<Vec<_>>(), placement)),
+            );
         }
         Export::Matrix => {
             let matrix = PathMatrix::trace(&job.tracer(), model, &tomogram.used_survey().0).blame(job)?;
             add("matrix.mtx", Some(write::matrix_market(matrix.lengths())));
         }
-        Export::DepthTo(velocity) => add(&format!("depth_to_{velocity}.csv"), Some(depths(tomogram, velocity)?)),
-        Export::Profile(x) => add(&format!("profile_at_{x}.csv"), Some(profile(tomogram, x)?)),
+        Export::DepthTo(velocity) => {
+            add(&format!("depth_to_{velocity}.csv"), Some(depths(tomogram, velocity, placement)?))
+        }
+        Export::Profile(x) => add(&format!("profile_at_{x}.csv"), Some(profile(tomogram, x, placement)?)),
         Export::Draws(count) => {
             add("draws.csv", Some(write::draws_csv(model.grid(), &first_draws(tomogram, count, "--draws")?)));
         }
@@ -129,7 +136,7 @@ fn raster(tomogram: &Tomogram, spacing: Option<f64>) -> Result<Raster, InputErro
 }
 
 /// A row for each column. A depth is empty where `velocity` is not reached.
-fn depths(tomogram: &Tomogram, velocity: f64) -> Result<String, InputError> {
+fn depths(tomogram: &Tomogram, velocity: f64, placement: Option<&Placement>) -> Result<String, InputError> {
     let (grid, depths) = (tomogram.model.grid(), depth_to(tomogram, velocity));
     if velocity <= 0.0 || depths.iter().all(|found| found.depth.is_none()) {
         let message = format!("the model does not reach {velocity} m/s");
@@ -140,13 +147,18 @@ fn depths(tomogram: &Tomogram, velocity: f64) -> Result<String, InputError> {
         let surface = grid.surface_at(x);
         let found = [depth, depth.map(|depth| surface - depth), depth.map(|_| f64::from(rays_reach))];
         let limits = interval.map(|interval| [Some(interval.low), interval.high]);
-        [Some(x), Some(surface)].into_iter().chain(found).chain(limits.into_iter().flatten())
+        [Some(x), Some(surface)]
+            .into_iter()
+            .chain(found)
+            .chain(limits.into_iter().flatten())
+            .chain(Placement::values(placement, x).map(Some))
     };
     let limits = if tomogram.interval.is_some() { ",depth_low,depth_high" } else { "" };
-    Ok(write::numbers_csv(&format!("x,surface,depth,z,rays_reach{limits}"), depths.into_iter().enumerate().map(row)))
+    let header = format!("x,surface,depth,z,rays_reach{limits}{}", Placement::headings(placement, ','));
+    Ok(write::numbers_csv(&header, depths.into_iter().enumerate().map(row)))
 }
 
-fn profile(tomogram: &Tomogram, x: f64) -> Result<String, InputError> {
+fn profile(tomogram: &Tomogram, x: f64, placement: Option<&Placement>) -> Result<String, InputError> {
     let grid = tomogram.model.grid();
     let (left, right) = (grid.edges()[0], grid.edges()[grid.columns()]);
     if !(left..=right).contains(&x) {
@@ -166,7 +178,9 @@ fn profile(tomogram: &Tomogram, x: f64) -> Result<String, InputError> {
         ]
         .into_iter()
         .chain(tomogram.interval.iter().flat_map(move |interval| [interval.low[cell], interval.high[cell]]))
+        .chain(Placement::values(placement, x))
     };
     let limits = if tomogram.interval.is_some() { ",velocity_low,velocity_high" } else { "" };
-    Ok(write::numbers_csv(&format!("depth,z,velocity,hits{limits}"), (0..grid.rows()).map(row_of)))
+    let header = format!("depth,z,velocity,hits{limits}{}", Placement::headings(placement, ','));
+    Ok(write::numbers_csv(&header, (0..grid.rows()).map(row_of)))
 }

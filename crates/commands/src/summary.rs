@@ -43,6 +43,7 @@ pub(crate) fn summary(
             .map(downweighted)
             .collect(),
         set_aside: provenance.set_aside(),
+        stray: provenance.recognised.route.as_ref().map(|route| route.stray(observations.picks.survey.stretch())),
         ..Summary::default()
     }
 }

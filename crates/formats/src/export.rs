@@ -3,12 +3,13 @@
 use std::fmt::Write;
 
 use seistomo_model::statistics::extent;
-use seistomo_model::{Coverage, MAX_CELLS, MapLine, Model, Point};
+use seistomo_model::{Coverage, Grid, MAX_CELLS, Model, Point};
 
 use crate::fork::NoFork;
 use crate::image::write_text;
 use crate::netcdf::{Writer, set_fill};
-use crate::write::push_row;
+use crate::write::{Field, push_row, table_csv};
+use crate::{Crs, Placement};
 
 /// Surfer's mark for a node with no value.
 const SURFER_BLANK: f64 = 1.70141e38;
@@ -46,8 +47,8 @@ impl Raster {
         Some(Self { x, z, nodes })
     }
 
-    /// A netCDF-4 grid of `velocity` and `with_rays`, as GMT and GDAL read.
-    pub fn netcdf(&self) -> hdf5::Result<Vec<u8>> {
+    /// A netCDF-4 grid of `velocity` and `with_rays`, as GMT and GDAL read, with any `placement` of its columns.
+    pub fn netcdf(&self, placement: Option<&Placement>) -> hdf5::Result<Vec<u8>> {
         let _no_fork = NoFork::new();
         let mut writer = Writer::new()?;
         for (label, axis, values) in
@@ -67,6 +68,14 @@ impl Raster {
             set_fill(&variable, f64::NAN)?;
             variable.new_attr_builder().with_data(&<[f64; 2]>::from(extent(values))).create("actual_range")?;
         }
+        if let Some(placement) = placement {
+            let unit = Crs::unit_of(placement.crs).names().0;
+            for (axis, name) in ["easting", "northing"].into_iter().enumerate() {
+                let values: Vec<f64> = self.x.iter().map(|&x| placement.coordinates(x)[axis]).collect();
+                writer.variable([name, unit, name], &["x"], &values)?;
+            }
+            placement.crs.map_or(Ok(()), |crs| write_text(&writer.file, "map_crs", &crs.to_string()))?;
+        }
         writer.finish()
     }
 
@@ -84,41 +93,55 @@ impl Raster {
     }
 }
 
-/// Columns of numbers separated by blanks, under a comment that names them.
-fn xyz(names: &str, rows: impl IntoIterator<Item = Vec<f64>>) -> String {
-    let mut text = format!("# {names}\n");
+/// Columns of numbers separated by blanks, under a comment that names them. The rows start with x, and end with its
+/// easting and northing if there is a `placement`, whose system is a second comment.
+fn xyz<const N: usize>(names: &str, placement: Option<&Placement>, rows: impl Iterator<Item = [f64; N]>) -> String {
+    let mut text = format!("# {names}{}\n", Placement::headings(placement, ' '));
+    text.extend(placement.and_then(|placement| placement.crs).map(|crs| format!("# {crs}\n")));
     for row in rows {
-        push_row(&mut text, ' ', row);
+        push_row(&mut text, ' ', row.into_iter().chain(Placement::values(placement, row[0])));
     }
     text
 }
 
-/// Rows that start with x, and end with its easting and northing if there is a `line`.
-fn xyz_on_line<const N: usize>(names: &str, line: Option<MapLine>, rows: impl Iterator<Item = [f64; N]>) -> String {
-    let names = format!("{names}{}", if line.is_some() { " easting northing" } else { "" });
-    xyz(&names, rows.map(|row| row.into_iter().chain(line.iter().flat_map(|line| line.position(row[0]))).collect()))
+/// The place of each edge of the columns, as CSV, for the formats that cannot hold it.
+pub fn route_csv(grid: &Grid, placement: &Placement) -> String {
+    let crs = placement.crs.map(|crs| crs.to_string()).unwrap_or_default();
+    let row = |(&x, &surface): (&f64, &f64)| {
+        let [easting, northing] = placement.coordinates(x);
+        [x, easting, northing, surface].map(Field::from).into_iter().chain([crs.as_str().into()]).collect()
+    };
+    table_csv(&["x", "easting", "northing", "surface", "crs"], grid.edges().iter().zip(grid.surface()).map(row))
+}
+
+/// The position in space of a `point` of the section. On the map, its elevation has the unit of the coordinates.
+fn in_space(placement: Option<&Placement>, point: Point) -> [f64; 3] {
+    placement.map_or([point.x, 0.0, point.z], |placement| {
+        let [easting, northing] = placement.coordinates(point.x);
+        [easting, northing, point.z / Crs::unit_of(placement.crs).metres()]
+    })
 }
 
 /// The cell centres as columns of text.
-pub fn xyz_cells(model: &Model, coverage: &Coverage, line: Option<MapLine>) -> String {
+pub fn xyz_cells(model: &Model, coverage: &Coverage, placement: Option<&Placement>) -> String {
     let row = |cell: usize| {
         let centre = model.grid().centre(cell);
         [centre.x, centre.z, 1.0 / model.slowness()[cell], coverage.ray_density[cell]]
     };
-    xyz_on_line("x z velocity ray_density", line, (0..model.grid().cells()).map(row))
+    xyz("x z velocity ray_density", placement, (0..model.grid().cells()).map(row))
 }
 
 /// The reflector in the middle of each column, likewise; `None` if there is none.
-pub fn xyz_reflector(model: &Model, coverage: &Coverage, line: Option<MapLine>) -> Option<String> {
+pub fn xyz_reflector(model: &Model, coverage: &Coverage, placement: Option<&Placement>) -> Option<String> {
     let (grid, reflector) = (model.grid(), model.reflector()?);
     let row = |column: usize| {
         [grid.middle(column), reflector.at(grid.middle(column)), f64::from(coverage.reflections[column])]
     };
-    Some(xyz_on_line("x z reflections", line, (0..grid.columns()).map(row)))
+    Some(xyz("x z reflections", placement, (0..grid.columns()).map(row)))
 }
 
-/// The cells as a legacy VTK file. `place` gives the position in space of a point of the section.
-pub fn vtk_cells(model: &Model, coverage: &Coverage, place: impl Fn(Point) -> [f64; 3]) -> String {
+/// The cells as a legacy VTK file.
+pub fn vtk_cells(model: &Model, coverage: &Coverage, placement: Option<&Placement>) -> String {
     const QUADRILATERAL: u8 = 9;
     let grid = model.grid();
     let corners =
@@ -130,35 +153,48 @@ pub fn vtk_cells(model: &Model, coverage: &Coverage, place: impl Fn(Point) -> [f
     };
     let hits = coverage.hits.iter().map(|&hits| f64::from(hits)).collect();
     let fields = [("velocity", model.velocities()), ("hits", hits), ("ray_density", coverage.ray_density.clone())];
-    vtk(corners.map(place).collect(), (0..grid.cells()).map(quadrilateral).collect(), QUADRILATERAL, &fields)
+    vtk(placement, corners.collect(), (0..grid.cells()).map(quadrilateral).collect(), QUADRILATERAL, &fields)
 }
 
 /// The rays as line segments in a legacy VTK file, each with the number of its pick.
-pub fn vtk_rays(rays: &[(usize, Vec<Point>)], place: impl Fn(Point) -> [f64; 3]) -> String {
+pub fn vtk_rays(rays: &[(usize, Vec<Point>)], placement: Option<&Placement>) -> String {
     let (mut points, mut segments, mut picks) = (Vec::new(), Vec::new(), Vec::new());
     for (pick, ray) in rays {
         segments.extend((1..ray.len()).map(|end| vec![points.len() + end - 1, points.len() + end]));
         picks.resize(segments.len(), *pick as f64);
-        points.extend(ray.iter().map(|&point| place(point)));
+        points.extend(ray);
     }
-    vtk(points, segments, LINE, &[("pick", picks)])
+    vtk(placement, points, segments, LINE, &[("pick", picks)])
 }
 
 /// The reflector as line segments in a legacy VTK file, one for each column; `None` if there is none.
-pub fn vtk_reflector(model: &Model, coverage: &Coverage, place: impl Fn(Point) -> [f64; 3]) -> Option<String> {
+pub fn vtk_reflector(model: &Model, coverage: &Coverage, placement: Option<&Placement>) -> Option<String> {
     let (grid, reflector) = (model.grid(), model.reflector()?);
-    let points = grid.edges().iter().map(|&x| place(Point::new(x, reflector.at(x)))).collect();
+    let points = grid.edges().iter().map(|&x| Point::new(x, reflector.at(x))).collect();
     let segments = (0..grid.columns()).map(|column| vec![column, column + 1]).collect();
-    Some(vtk(points, segments, LINE, &[("reflections", coverage.reflections.iter().copied().map(f64::from).collect())]))
+    Some(vtk(
+        placement,
+        points,
+        segments,
+        LINE,
+        &[("reflections", coverage.reflections.iter().copied().map(f64::from).collect())],
+    ))
 }
 
-fn vtk(points: Vec<[f64; 3]>, cells: Vec<Vec<usize>>, kind: u8, fields: &[(&str, Vec<f64>)]) -> String {
+fn vtk(
+    placement: Option<&Placement>,
+    points: Vec<Point>,
+    cells: Vec<Vec<usize>>,
+    kind: u8,
+    fields: &[(&str, Vec<f64>)],
+) -> String {
+    let crs = placement.and_then(|placement| placement.crs).map(|crs| format!(" {crs}")).unwrap_or_default();
     let mut text = format!(
-        "# vtk DataFile Version 3.0\nseistomo\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS {} double\n",
+        "# vtk DataFile Version 3.0\nseistomo{crs}\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS {} double\n",
         points.len()
     );
     for point in points {
-        push_row(&mut text, ' ', point);
+        push_row(&mut text, ' ', in_space(placement, point));
     }
     let _ = writeln!(text, "CELLS {} {}", cells.len(), cells.iter().map(|cell| cell.len() + 1).sum::<usize>());
     for cell in &cells {

@@ -9,6 +9,8 @@ use crate::table::{Row, Table};
 use crate::{InputError, LengthUnit, Text, crust};
 
 const VELOCITY: &[&str] = &["velocity", "v", "vp", "vel", "velocitym", "vpm", "vm"];
+/// No ground is further from sea level, in metres, so a larger number is a map coordinate.
+pub(crate) const HIGHEST_GROUND: f64 = 12_000.0;
 /// Centres may be this far from a regular grid, as a fraction of a cell, for rounding.
 const REGULAR_TOLERANCE: f64 = 0.02;
 
@@ -133,7 +135,7 @@ pub fn read_reflector(text: &Text) -> Result<Polyline, InputError> {
     Polyline::new(table.rows().map(|row| point(row?)).collect::<Result<_, InputError>>()?).ok_or_else(none)
 }
 
-fn names_a_line(headings: &[Heading]) -> bool {
+pub(crate) fn names_a_line(headings: &[Heading]) -> bool {
     [0, 2].iter().all(|&axis| headings.iter().any(|heading| PART_WORDS[axis].contains(&heading.name.as_str())))
 }
 
@@ -148,7 +150,8 @@ fn length(table: &Table<'_>, row: &Row<'_>, column: usize, what: &str, unit: Len
 /// Lengths are in `unit` unless the header says otherwise; the result is in metres. A tomo2d mesh
 /// or a `v.in` gives its ground surface or sea floor.
 pub fn read_topography(text: &Text, unit: LengthUnit) -> Result<Vec<GroundPoint>, InputError> {
-    let help = "give rows of horizontal distance and elevation, and if you like distance along the ground";
+    let help = "give rows of horizontal distance and elevation, and if you like distance along the ground; or columns \
+                named chainage, easting, northing and elevation";
     if let Some(model) = crust::read_model(text).transpose()? {
         let grid = model.grid();
         return Ok((0..=grid.columns()).map(|edge| GroundPoint { point: grid.corner(edge, 0), tape: None }).collect());
@@ -164,7 +167,7 @@ pub fn read_topography(text: &Text, unit: LengthUnit) -> Result<Vec<GroundPoint>
         let row = row?;
         let length = |column: usize, what: &str| length(&table, &row, column, what, unit);
         let point = Point::new(length(x, "distance")?, length(z, "elevation")?);
-        if point.z.abs() > 12_000.0 {
+        if point.z.abs() > HIGHEST_GROUND {
             return Err(row.error(format!("the elevation is {} m, which looks like a map coordinate", point.z), help));
         }
         points.push((

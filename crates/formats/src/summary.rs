@@ -58,6 +58,9 @@ pub struct Summary {
     pub verdict_reasons: Vec<String>,
     /// The shots that stand out from the others.
     pub suspect_shots: Vec<SuspectShot>,
+    /// How far the line strays from straight, in metres, if a surveyor's table says.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stray: Option<f64>,
     /// Whether it is a coverage of a section whose verdict is poor.
     #[serde(skip_serializing)]
     pub poor_model: bool,

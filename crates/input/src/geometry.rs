@@ -1,16 +1,16 @@
 //! Placing the stations in the section: map coordinates, tape distances, topography and burial.
 
-use std::path::Path;
-
-use seistomo_formats::{Checksum, Format, GroundPoint, InputError, LengthUnit, PickFile, Text, read_topography};
+use seistomo_formats::{Format, GroundPoint, InputError, PickFile};
 use seistomo_job::{Distance, PickOptions};
 use seistomo_model::statistics::extent;
 use seistomo_model::{MapLine, Point, Polyline, Survey, Terrain, Water};
 use seistomo_report::format_length;
 
-/// A station this far from the line, as a fraction of its length, earns a warning.
-const CROOKED: f64 = 0.02;
-/// A station this far from it cannot be part of a 2D survey.
+use crate::route;
+use crate::topography::{NOTICEABLE, Topography};
+use crate::warning::Warning;
+
+/// A station this far from the line, as a fraction of its length, cannot be part of a 2D survey.
 const NOT_A_LINE: f64 = 0.1;
 /// Topography is taken as level for this fraction of its length beyond its ends.
 const TOPOGRAPHY_REACH: f64 = 0.1;
@@ -39,26 +39,6 @@ impl Top {
     }
 }
 
-/// A file of the surface.
-pub(crate) struct Topography {
-    pub points: Vec<GroundPoint>,
-    pub checksum: Checksum,
-}
-
-impl Topography {
-    /// Reads the file at `path`, if there is one, in the `unit` of the picks.
-    pub fn read(path: Option<&Path>, unit: Option<LengthUnit>) -> Result<Option<Self>, InputError> {
-        let Some(path) = path else { return Ok(None) };
-        let text = Text::read(path)?;
-        let points = read_topography(&text, unit.unwrap_or(LengthUnit::M))?;
-        Ok(Some(Self { points, checksum: text.checksum().clone() }))
-    }
-
-    pub fn line(&self) -> Option<Polyline> {
-        Polyline::new(self.points.iter().map(|here| here.point).collect())
-    }
-}
-
 /// The source and then the receiver of each pick, with the means to name their line.
 struct Stations<'a> {
     files: &'a [PickFile],
@@ -77,6 +57,14 @@ impl Stations<'_> {
     }
 }
 
+/// Whether the distances in `files` were measured along the ground.
+pub(crate) fn is_by_tape(options: &PickOptions, files: &[PickFile]) -> bool {
+    options.distance.map_or_else(
+        || files.iter().all(|file| file.format == Format::Positions),
+        |distance| distance == Distance::Slope,
+    )
+}
+
 /// Places the rows of `files`, which are in metres with z up.
 ///
 /// Stations that have no elevation stand on the `topography`, or else on the `top` of a model.
@@ -85,27 +73,40 @@ pub(crate) fn place(
     files: &[PickFile],
     topography: Option<&Topography>,
     top: Option<&Top>,
-    warnings: &mut Vec<InputError>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Placed, InputError> {
     let rows = || files.iter().flat_map(|file| &file.picks);
     let raw: Vec<[f64; 3]> = rows().flat_map(|row| [row.source, row.receiver]).collect();
     let mut stations = Stations { files, points: raw.iter().map(|&[x, _, z]| Point::new(x, z)).collect() };
-    let line = options.line.or_else(|| fitted_line(&raw, files));
+    let route = topography.and_then(|topography| topography.route.as_ref());
+    let on_map = || raw.iter().map(|&[x, y, _]| [x, y]).collect::<Vec<_>>();
+    let may_be_on_map = options.line.is_none() && raw.iter().any(|station| station[1] != 0.0);
+    let chainages = route.filter(|_| may_be_on_map).and_then(|route| route::chainages(route, &on_map(), NOT_A_LINE));
+    let line = options.line.or_else(|| fitted_line(&raw, files).filter(|_| chainages.is_none()));
     if let Some(line) = &line {
         project(line, &raw, &mut stations, warnings)?;
     }
+    stations.points.iter_mut().zip(chainages.into_iter().flatten()).for_each(|(station, x)| station.x = x);
 
-    let by_tape = options.distance.map_or_else(
-        || files.iter().all(|file| file.format == Format::Positions),
-        |distance| distance == Distance::Slope,
-    );
+    let by_tape = is_by_tape(options, files);
+    let ground = topography.filter(|topography| !topography.points.is_empty());
     let mut surface = None;
-    if let Some(topography) = topography {
-        surface = drape(&mut stations, &topography.points, by_tape)?;
+    if let Some(ground) = ground {
+        warnings.extend(share_datum(&mut stations, ground).map(Warning::Note));
+        surface = drape(&mut stations, &ground.points, by_tape)?;
     } else if by_tape {
         level_tape(&mut stations)?;
     }
-    if let Some(top) = top.filter(|_| topography.is_none()) {
+    if let Some((route, topography)) = route.zip(topography) {
+        check_within(&stations, extent(route.pegs().iter().map(|peg| peg.0)))?;
+        let path = &topography.checksum.path;
+        warnings.extend(route::crookedness(path, route, &stations.survey()).map(Warning::Doubt));
+        if ground.is_none() && top.is_none() && stations.points.iter().all(|station| station.z == 0.0) {
+            let message = "neither it nor the picks have elevations, so the ground is taken as level, at zero";
+            warnings.push(Warning::Note(InputError::new(path, message, "add a column named `elevation`")));
+        }
+    }
+    if let Some(top) = top.filter(|_| ground.is_none()) {
         let is_flat = files.iter().flat_map(|file| std::iter::repeat_n(!file.has_elevations, 2 * file.picks.len()));
         for (station, _) in stations.points.iter_mut().zip(is_flat).filter(|entry| entry.1) {
             station.z = top.at(station.x);
@@ -144,7 +145,7 @@ fn project(
     line: &MapLine,
     raw: &[[f64; 3]],
     stations: &mut Stations<'_>,
-    warnings: &mut Vec<InputError>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<(), InputError> {
     let (mut furthest, mut aside) = (0, 0.0);
     for (index, (station, &[x, y, _])) in stations.points.iter_mut().zip(raw).enumerate() {
@@ -161,14 +162,35 @@ fn project(
         let help = "a 2D survey needs its stations near one line; split the layout, or if y is elevation add --set picks.elevation_column=y";
         return Err(stations.blame(furthest, message, help));
     }
-    if aside > CROOKED * (last - first) {
-        warnings.push(stations.blame(
-            furthest,
-            message,
-            "projecting shortens short offsets, so consider picks.min_offset",
-        ));
+    if aside > NOTICEABLE * (last - first) {
+        let help = "projecting shortens short offsets, so consider picks.min_offset";
+        warnings.push(Warning::Doubt(stations.blame(furthest, message, help)));
     }
     Ok(())
+}
+
+/// Moves stations that have elevations of their own onto the datum of a surveyor's `table`, and says so.
+fn share_datum(stations: &mut Stations<'_>, table: &Topography) -> Option<InputError> {
+    (table.route.is_some() && stations.points.iter().any(|station| station.z != 0.0)).then_some(())?;
+    let shift = route::datum_shift(&stations.survey(), &table.line()?)?;
+    stations.points.iter_mut().for_each(|station| station.z += shift);
+    let sense = if shift > 0.0 { "raised" } else { "lowered" };
+    let message = format!("the picks' elevations were {sense} by {} to meet these", format_length(shift.abs()));
+    Some(InputError::new(&table.checksum.path, message, "to keep the picks' own datum, remove this file's elevations"))
+}
+
+/// Refuses a station that is well beyond the distances of the topography.
+fn check_within(stations: &Stations<'_>, (first, last): (f64, f64)) -> Result<(), InputError> {
+    let outside =
+        |station: &Point| (station.x - station.x.clamp(first, last)).abs() > TOPOGRAPHY_REACH * (last - first);
+    let Some(station) = stations.points.iter().position(outside) else { return Ok(()) };
+    let message = format!(
+        "the station at {} m is outside picks.topography, which runs from {first} to {last} m",
+        stations.points[station].x
+    );
+    let help = "extend the topography, or check that both use the same distances; \
+                a table of eastings and northings needs a column named `chainage`";
+    Err(stations.blame(station, message, help))
 }
 
 /// Puts stations that have no elevation onto the topography, and returns the surface.
@@ -180,19 +202,7 @@ fn drape(stations: &mut Stations<'_>, ground: &[GroundPoint], by_tape: bool) -> 
     };
     let positions: Vec<f64> = ground.iter().enumerate().map(position).collect();
     let (first, last) = extent(positions.iter().copied());
-    let outside =
-        |station: &Point| (station.x - station.x.clamp(first, last)).abs() > TOPOGRAPHY_REACH * (last - first);
-    if let Some(station) = stations.points.iter().position(outside) {
-        let message = format!(
-            "the station at {} m is outside picks.topography, which runs from {first} to {last} m",
-            stations.points[station].x
-        );
-        return Err(stations.blame(
-            station,
-            message,
-            "extend the topography, or check that both use the same distances",
-        ));
-    }
+    check_within(stations, (first, last))?;
 
     let mut surface: Vec<Point> = ground.iter().map(|here| here.point).collect();
     let lookup = |value: fn(Point) -> f64| {

@@ -8,6 +8,7 @@ use seistomo_strategy::{ErrorDoubt, ErrorRule, Errors, Observations};
 
 use crate::error::Error;
 use crate::provenance::{Provenance, Reading};
+use crate::topography::Topography;
 use crate::warning::Warning;
 use crate::water::Waters;
 use crate::{checks, geometry, reasons, speeds, units};
@@ -54,14 +55,18 @@ impl Input {
         (time_unit, length_unit): (Option<TimeUnit>, Option<LengthUnit>),
         mut checksums: Vec<Checksum>,
         waters: Waters,
-        mut doubts: Vec<InputError>,
+        doubts: Vec<InputError>,
     ) -> Result<Self, Error> {
-        let topography = geometry::Topography::read(options.picks.topography.as_deref(), length_unit)?;
+        let mut warnings: Vec<Warning> = doubts.into_iter().map(Warning::Doubt).collect();
+        let (unit, by_tape) = (length_unit.unwrap_or(LengthUnit::M), geometry::is_by_tape(&options.picks, files));
+        let read = |path| Topography::read(path, unit, options.picks.crs, by_tape, &mut warnings);
+        let topography = options.picks.topography.as_deref().map(read).transpose()?;
         checksums
             .extend(topography.iter().map(|topography| topography.checksum.clone()).chain(waters.checksum.clone()));
 
         let geometry::Placed { mut survey, surface, line } =
-            geometry::place(&options.picks, files, topography.as_ref(), waters.top.as_ref(), &mut doubts)?;
+            geometry::place(&options.picks, files, topography.as_ref(), waters.top.as_ref(), &mut warnings)?;
+        let mut doubts = Vec::new();
         let sea = waters.sea(files, &survey, topography.as_ref(), &mut doubts)?;
         if let Some((sea, kinds)) = sea.as_ref().zip(options.water.on_floor) {
             survey = crate::water::put_on_floor(&survey, sea, kinds);
@@ -77,8 +82,13 @@ impl Input {
         let provenance = Provenance {
             reasons,
             phases: rows().map(|row| row.phase).collect(),
-            recognised: Recognised { time_unit, length_unit, line },
-            warnings: doubts.into_iter().map(Warning::Doubt).collect(),
+            recognised: Recognised {
+                time_unit,
+                length_unit,
+                line,
+                route: topography.and_then(|topography| topography.route),
+            },
+            warnings: warnings.into_iter().chain(doubts.into_iter().map(Warning::Doubt)).collect(),
             mislabelled: Vec::new(),
             checksums,
             files: files.iter().map(Reading::of).collect(),

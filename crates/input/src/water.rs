@@ -1,12 +1,13 @@
 //! The water above the ground, and the sea floor under it.
 
-use seistomo_formats::{Checksum, Format, InputError, LengthUnit, PickFile};
+use seistomo_formats::{Checksum, Format, InputError, LengthUnit, PickFile, Text};
 use seistomo_job::WaterOptions;
 use seistomo_model::statistics::median;
 use seistomo_model::{Grid, Point, Polyline, Sea, StationKinds, Survey, Water};
 
 use crate::error::Error;
-use crate::geometry::{Top, Topography};
+use crate::geometry::Top;
+use crate::topography::Topography;
 
 /// A towed source or streamer is at most this many metres deep.
 const TOWED: f64 = 50.0;
@@ -34,7 +35,8 @@ impl From<Sea> for Waters {
 impl Waters {
     /// What a job says.
     pub fn read(options: &WaterOptions) -> Result<Self, InputError> {
-        Ok(match Topography::read(options.floor.as_deref(), Some(LengthUnit::M))? {
+        let floor = options.floor.as_deref().map(|path| Topography::profile(&Text::read(path)?, LengthUnit::M));
+        Ok(match floor.transpose()? {
             Some(floor) => {
                 Self { water: options.water, floor: floor.line(), checksum: Some(floor.checksum), top: None }
             }

@@ -61,6 +61,8 @@ tables! {
         columns: Option<BTreeMap<Role, Column>>,
         stations: Option<PathBuf>,
         topography: Option<PathBuf>,
+        crs: Option<String>,
+        route: Option<Vec<[Finite; 3]>>,
         shot_depth: Option<NonNegative>,
         delay: Option<Finite>,
         wave: Option<Wave>,

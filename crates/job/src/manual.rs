@@ -25,7 +25,17 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
     ("picks.distance", r#""horizontal""#, "Whether its x is horizontal, or measured along the slope."),
     ("picks.columns", r#"{ time = "FB", source_x = 2 }"#, "Columns of a table, by name or number."),
     ("picks.stations", r#""stations.csv""#, "Positions of the stations that a table gives by name."),
-    ("picks.topography", r#""topography.txt""#, "A file of distance and elevation, a tomo2d mesh or a v.in."),
+    (
+        "picks.topography",
+        r#""topography.txt""#,
+        "A file of distance and elevation, a tomo2d mesh or a v.in; or a table of chainage, easting, northing and elevation.",
+    ),
+    ("picks.crs", r#""EPSG:32632""#, "The system of the map coordinates."),
+    (
+        "picks.route",
+        "[[0.0, 500000.0, 5400000.0], [50.0, 500030.0, 5400040.0]]",
+        "The line on the map, as [x, easting, northing] in m. Coordinates in picks.topography replace it.",
+    ),
     ("picks.shot_depth", "0.5", "Depth of every shot below its elevation, in m."),
     ("picks.delay", "0.01", "A delay common to all shots, in s, which is taken off every time."),
     ("picks.wave", r#""P""#, "P or S. Of records, S takes horizontal components and subtracts opposite blows."),

@@ -9,6 +9,7 @@ use seistomo_model::Polyline;
 use crate::job::{HeldPicks, Job};
 use crate::keys::{Files, Keys, PickError, PicksKeys, StartModel, StatedError};
 use crate::number::Finite;
+use crate::record::route_rows;
 
 impl Job {
     /// The job that takes these `picks` with the defaults.
@@ -57,7 +58,9 @@ impl Job {
             PickError::Stated(_) => PickError::Stated(StatedError::File),
             seconds => seconds,
         });
-        job.keys.picks = PicksKeys { file: Some(Files::One(table.to_owned())), error, ..PicksKeys::default() };
+        let route = self.placement().ok().flatten().map(|placement| route_rows(&placement.route));
+        let (file, crs) = (Some(Files::One(table.to_owned())), job.keys.picks.crs.take());
+        job.keys.picks = PicksKeys { file, error, crs, route, ..PicksKeys::default() };
         job
     }
 }

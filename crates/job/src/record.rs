@@ -1,7 +1,7 @@
 //! Writing what was recognised and chosen back into a job.
 
 use seistomo_formats::{LengthUnit, TimeUnit};
-use seistomo_model::{MapLine, Sea, Water};
+use seistomo_model::{MapLine, Route, Sea, Water};
 use seistomo_rays::Method;
 use seistomo_strategy::{Chosen, ChosenError, StartOption, Style};
 
@@ -10,7 +10,7 @@ use crate::keys::{Keys, PickError, RayMethod, SectionStyle, StartKind, StartMode
 use crate::number::{Finite, NonNegative, Positive, Velocity};
 
 /// What reading the picks found out.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Recognised {
     /// The unit of time, if all files have the same.
     pub time_unit: Option<TimeUnit>,
@@ -18,12 +18,14 @@ pub struct Recognised {
     pub length_unit: Option<LengthUnit>,
     /// The line that map coordinates were projected onto.
     pub line: Option<MapLine>,
+    /// The course on the map that a surveyor's table gave.
+    pub route: Option<Route>,
 }
 
 impl Job {
     /// This job with nothing left open. Running it gives the same numbers.
     pub fn settled(&self, recognised: &Recognised, chosen: &Chosen) -> Self {
-        let mut job = self.clone();
+        let mut job = self.on_map(recognised);
         let keys = &mut job.keys;
         record_picks(keys, recognised, chosen.error);
         record_start(keys, &chosen.start);
@@ -46,6 +48,16 @@ impl Job {
         job
     }
 
+    /// This job with the place on the map that reading its picks found.
+    pub fn on_map(&self, recognised: &Recognised) -> Self {
+        let mut job = self.clone();
+        job.keys.picks.line = recognised.line.map(|line| line.ends().map(|end| end.map(Finite)));
+        if let Some(route) = &recognised.route {
+            job.keys.picks.route = Some(route_rows(route));
+        }
+        job
+    }
+
     /// This job with the `sea` that its picks were given by a model.
     pub fn under(&self, sea: &Sea) -> Self {
         let mut job = self.clone();
@@ -54,6 +66,11 @@ impl Job {
             Some(sea.floor.points().iter().map(|point| [Finite(point.x), Finite(point.z)]).collect());
         job
     }
+}
+
+/// The value of `picks.route`.
+pub(crate) fn route_rows(route: &Route) -> Vec<[Finite; 3]> {
+    route.pegs().iter().map(|&(x, [easting, northing])| [x, easting, northing].map(Finite)).collect()
 }
 
 fn record_water(keys: &mut Keys, water: Water) {
@@ -65,7 +82,6 @@ fn record_picks(keys: &mut Keys, recognised: &Recognised, error: ChosenError) {
     let keys = &mut keys.picks;
     keys.time_unit = recognised.time_unit;
     keys.length_unit = recognised.length_unit;
-    keys.line = recognised.line.map(|line| line.ends().map(|end| end.map(Finite)));
     keys.error = match error {
         ChosenError::Seconds(error) => Some(PickError::Seconds(Positive(error))),
         ChosenError::Stated => keys.error.or(Some(PickError::Stated(StatedError::File))),

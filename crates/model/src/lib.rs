@@ -15,6 +15,7 @@ pub mod memory;
 mod model;
 mod overlay;
 mod profile;
+mod route;
 mod spread;
 pub mod statistics;
 mod survey;
@@ -30,6 +31,7 @@ pub use line::{Point, Polyline, polygon_contains};
 pub use map_line::MapLine;
 pub use model::Model;
 pub use profile::{Profile, ProfileLayer};
+pub use route::{Route, map_distance};
 pub use spread::{
     Borehole, GeophoneLayout, GeophoneLine, MOST_PAIRS, MOST_STATIONS, Spread, SpreadError, StationKinds, StationRow,
 };

@@ -69,7 +69,7 @@ impl MapLine {
     }
 
     /// The map position at `distance` along the line.
-    pub fn position(&self, distance: f64) -> [f64; 2] {
+    fn position(&self, distance: f64) -> [f64; 2] {
         [self.ends[0][0] + distance * self.direction[0], self.ends[0][1] + distance * self.direction[1]]
     }
 }

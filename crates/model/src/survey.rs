@@ -79,6 +79,11 @@ impl Survey {
         distinct([self.shots(), self.receivers()].concat())
     }
 
+    /// The least and the greatest x of the stations.
+    pub fn stretch(&self) -> (f64, f64) {
+        extent(self.shots().iter().chain(self.receivers()).map(|station| station.x))
+    }
+
     /// The index of a pair's shot in [`Self::shots`].
     #[inline]
     pub fn shot_of(&self, pair: usize) -> usize {

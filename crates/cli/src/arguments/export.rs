@@ -17,7 +17,7 @@ enum ExportTarget {
     Netcdf,
     /// The same grid as a Surfer .grd
     Surfer,
-    /// Cell centres as text, with map coordinates if the picks had them
+    /// Cell centres as text, with any map coordinates
     Xyz,
     /// Cells and rays for ParaView
     Vtk,

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use seistomo_formats::{InputError, LengthUnit, MODEL_IN_MEMORY, ModelFile, ReadOptions, TimeUnit, Vertical};
+use seistomo_formats::{Crs, InputError, LengthUnit, MODEL_IN_MEMORY, ModelFile, ReadOptions, TimeUnit, Vertical};
 use seistomo_model::{MapLine, Polyline, StationKinds, Water};
 use seistomo_strategy::ErrorRule;
 
@@ -45,6 +45,8 @@ pub struct PickOptions {
     pub distance: Option<Distance>,
     /// A file of the surface.
     pub topography: Option<PathBuf>,
+    /// The system of any map coordinates.
+    pub crs: Option<Crs>,
     /// Depth of every shot below its elevation.
     pub shot_depth: f64,
     /// What is taken off every time, in seconds.
@@ -105,6 +107,7 @@ pub enum ModelRole {
 impl Job {
     /// What to read.
     pub fn input(&self) -> Result<InputOptions, InputError> {
+        self.placement()?;
         let reflector = self.reflector_file().map(Path::to_owned);
         Ok(InputOptions { picks: self.picks()?, water: self.water()?, model: self.model_path(), reflector })
     }
@@ -117,14 +120,6 @@ impl Job {
     /// The pick files.
     pub fn pick_files(&self) -> &[PathBuf] {
         self.keys.picks.file.as_ref().map_or(&[], |files| files.paths())
-    }
-
-    /// The line that map coordinates are projected onto.
-    pub fn map_line(&self) -> Result<Option<MapLine>, InputError> {
-        let Some(ends) = self.keys.picks.line else { return Ok(None) };
-        let line = MapLine::through(ends.map(|end| end.map(|coordinate| coordinate.0)));
-        line.map(Some)
-            .ok_or_else(|| self.blame("picks.line", "its two points are the same", "give a second point further along"))
     }
 
     /// Which errors the picks are to have.
@@ -164,6 +159,7 @@ impl Job {
             elevation_column: keys.elevation_column,
             distance: keys.distance,
             topography: keys.topography.clone(),
+            crs: self.crs()?,
             shot_depth: keys.shot_depth.map_or(0.0, |depth| depth.0),
             delay: keys.delay.map_or(0.0, |delay| delay.0),
             wave: keys.wave.unwrap_or_default(),

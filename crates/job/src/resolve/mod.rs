@@ -3,6 +3,7 @@
 
 mod input;
 mod inversion;
+mod map;
 mod output;
 mod plan;
 mod records;

@@ -5,7 +5,8 @@ mod file;
 mod groups;
 mod tables;
 
-use seistomo_model::{MapLine, Point};
+use seistomo_formats::{Crs, Placement};
+use seistomo_model::Point;
 
 use self::drawing::Drawing;
 use self::tables::Colour;
@@ -14,6 +15,7 @@ use crate::field::pieces;
 use crate::linework::sampled_reflector;
 use crate::rays::simplified_to;
 use crate::text::verdict::POOR;
+use crate::ticks::Unit;
 
 /// The height of text, as a fraction of the longer side of the section: 2.5 mm when that fills an A3 sheet.
 const TEXT_HEIGHT: f64 = 0.007;
@@ -25,11 +27,15 @@ const LEAST_LABELLED: f64 = 8.0;
 const STAGGER: f64 = 0.382;
 
 impl Section<'_> {
-    /// A DXF file: with x along the line and y up, or in three dimensions along `line` on the map.
-    pub fn dxf(&self, line: Option<MapLine>) -> Vec<u8> {
+    /// A DXF file: with x along the line and y up, or in three dimensions along its `placement` on the map.
+    pub fn dxf(&self, placement: Option<&Placement>) -> Vec<u8> {
         let (model, window) = (&self.tomogram.model, self.window);
         let [width, height] = window.size();
-        let mut drawing = Drawing::new(window, line, self.style.plain_units().0, TEXT_HEIGHT * width.max(height));
+        let crs = placement.and_then(|placement| placement.crs);
+        // In any other unit than that of its system, a drawing would lie elsewhere on the map.
+        let unit = crs.map_or(self.style.plain_units().0, |crs| Unit(crs.unit.names().0, crs.unit.metres()));
+        let route = placement.map(|placement| &placement.route);
+        let mut drawing = Drawing::new(window, route, unit, TEXT_HEIGHT * width.max(height));
 
         let (grid, (left, right)) = (model.grid(), window.distances_in(model.grid()));
         let inner = grid.edges().iter().copied().filter(|&x| left < x && x < right);
@@ -49,7 +55,7 @@ impl Section<'_> {
         drawing.lines("SURE_LIMIT", Colour::Grey, &self.shown(&self.doubt.outline()));
         drawing.lines("REFLECTOR", Colour::Green, &self.shown(&sampled_reflector(model, &self.tomogram.coverage)));
         self.add_boreholes(&mut drawing);
-        self.add_titles(&mut drawing);
+        self.add_titles(&mut drawing, crs);
         drawing.into_bytes()
     }
 
@@ -61,7 +67,7 @@ impl Section<'_> {
         self.style.plain_units().1.short_number(velocity)
     }
 
-    fn add_contours(&self, drawing: &mut Drawing) {
+    fn add_contours(&self, drawing: &mut Drawing<'_>) {
         let tolerance = TOLERANCE * self.tomogram.model.grid().thickness(0);
         for (level, contour) in self.contours().iter().enumerate() {
             let text = self.velocity_text(contour.velocity);
@@ -77,7 +83,7 @@ impl Section<'_> {
         }
     }
 
-    fn add_boreholes(&self, drawing: &mut Drawing) {
+    fn add_boreholes(&self, drawing: &mut Drawing<'_>) {
         let (grid, gap) = (self.tomogram.model.grid(), drawing.text_height);
         let (left, right) = self.window.distances_in(grid);
         for borehole in self.annotations.boreholes.iter().filter(|borehole| (left..=right).contains(&borehole.x)) {
@@ -92,12 +98,14 @@ impl Section<'_> {
     }
 
     /// From the top down: any poor verdict, the title, what the numbers mean, and the labels of the ends.
-    fn add_titles(&self, drawing: &mut Drawing) {
+    fn add_titles(&self, drawing: &mut Drawing<'_>, crs: Option<Crs>) {
         let (window, spacing) = (self.window, 2.0 * drawing.text_height);
-        let (length, velocity) = self.style.plain_units();
+        let (length, velocity) = (drawing.unit, self.style.plain_units().1);
+        let system = crs.map(|crs| format!(" Coordinates in {crs}.")).unwrap_or_default();
         let rock =
             self.rock.as_ref().map(|rock| format!(" ROCK is the depth to {}.", self.velocity_text(rock.velocity)));
-        let units = format!("Lengths in {}, velocities in {}.{}", length.0, velocity.0, rock.unwrap_or_default());
+        let units =
+            format!("Lengths in {}, velocities in {}.{}{system}", length.0, velocity.0, rock.unwrap_or_default());
         let mut write = |x: f64, line: f64, text: &str| {
             drawing.text("TITLES", Colour::Ink, Point::new(x, window.z.1 + line * spacing), text);
         };

@@ -174,6 +174,9 @@ fn facts(tomogram: &Tomogram, summary: &Summary, style: Style) -> Vec<(&'static 
         ("Depth of investigation", format!("{} (median); the deepest ray reaches {}", depths[0], depths[1])),
         ("Area with rays", style.format_area(coverage.covered_area(grid))),
     ];
+    facts.extend(summary.stray.map(|stray| {
+        ("Line", format!("strays {} from straight", style.format_length((100.0 * stray).round() / 100.0)))
+    }));
     if tomogram.model.reflector().is_some() {
         let sampled: f64 = (0..grid.columns())
             .filter(|&column| coverage.reflections[column] > 0)
