@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use seistomo_invert::first_crossing;
 use seistomo_model::statistics::{quantile, rounded};
-use seistomo_model::{Draws, Model, Tomogram};
+use seistomo_model::{Draws, Grid, Model, Tomogram};
 
 /// The fastest ground that is well sampled is this quantile of the cells with rays.
 const FASTEST_SAMPLED: f64 = 0.9;
@@ -60,6 +60,21 @@ pub fn depth_to(tomogram: &Tomogram, velocity: f64) -> Vec<DepthTo> {
     (0..grid.columns()).into_par_iter().map(of_column).collect()
 }
 
+/// The depth at `x`, from the `depths` of the two columns around it. Where one lacks a value, the nearer's is taken.
+pub fn depth_at(grid: &Grid, depths: &[DepthTo], x: f64) -> DepthTo {
+    let near = grid.column_at(x);
+    let far = if x < grid.middle(near) { near.saturating_sub(1) } else { (near + 1).min(grid.columns() - 1) };
+    let share = if far == near { 0.0 } else { (x - grid.middle(near)) / (grid.middle(far) - grid.middle(near)) };
+    let mix = |near: f64, far: Option<f64>| far.map_or(near, |far| near + share * (far - near));
+    let (near, far) = (depths[near], depths[far]);
+    let depth = near.depth.map(|depth| mix(depth, far.depth));
+    let interval = near.interval.zip(far.interval).map(|(near, far)| DepthInterval {
+        low: mix(near.low, Some(far.low)).min(depth.unwrap_or(f64::INFINITY)),
+        high: near.high.map(|high| mix(high, far.high).max(depth.unwrap_or(0.0))),
+    });
+    DepthTo { depth, interval, ..near }
+}
+
 /// The velocities down a `column` of the draw that has these `steps` from the `section`.
 pub(crate) fn drawn_column(section: &Model, steps: &[i16], column: usize) -> impl Iterator<Item = f64> {
     let cells = section.grid().cell(column, 0)..section.grid().cell(column + 1, 0);
@@ -72,8 +87,8 @@ pub fn drawn_depth(section: &Model, steps: &[i16], column: usize, velocity: f64)
     first_crossing(section.grid(), &velocities, velocity)
 }
 
-/// The limits that hold nine in ten of the draws' `depths`, and the section's `own`. `None` is infinitely deep.
-fn band(depths: impl Iterator<Item = Option<f64>>, own: Option<f64>) -> [Option<f64>; 2] {
+/// The limits that hold nine in ten of the draws' `depths` or areas, and the section's `own`. `None` is infinite.
+pub fn band(depths: impl Iterator<Item = Option<f64>>, own: Option<f64>) -> [Option<f64>; 2] {
     let mut depths: Vec<f64> = depths.map(|depth| depth.unwrap_or(f64::INFINITY)).collect();
     depths.sort_unstable_by(f64::total_cmp);
     let (beyond, own) = ((depths.len() / ONE_IN).max(1), own.unwrap_or(f64::INFINITY));
@@ -93,7 +108,7 @@ pub fn rock_velocity(tomogram: &Tomogram) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use seistomo_model::{Grid, Point};
+    use seistomo_model::Point;
 
     /// Draws that reach the velocity at 200 m, 199 m and so on up to 1 m, but for the deepest `lost`, which never do.
     fn depths(lost: u32) -> impl Iterator<Item = Option<f64>> {

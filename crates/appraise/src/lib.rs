@@ -17,7 +17,7 @@ pub use appraisal::{
 };
 pub use compare::{CompareError, Comparison, ComparisonConcern, Extent, PairFacts, Resampled, Run, RunFacts, compare};
 pub use concerns::{Cause, Concern, concerns};
-pub use depth::{DepthInterval, DepthTo, depth_to, drawn_depth, rock_velocity};
+pub use depth::{DepthInterval, DepthTo, band, depth_at, depth_to, drawn_depth, rock_velocity};
 pub use ensemble::Ensemble;
 pub use misfit::{Misfit, Terms};
 pub use patterns::{Pattern, PatternKind, RECOVERED, SizeError, Test};

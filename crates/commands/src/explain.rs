@@ -104,10 +104,11 @@ impl Explain for seistomo_strategy::Error {
             Self::InterfaceOutside(index) => {
                 at(&format!("known.interfaces[{index}]"), "give its points as [x, elevation]")
             }
-            Self::DepthOutside(index) => at(
-                &format!("known.depths[{index}]"),
-                "give x along the line and the depth below the surface, or raise grid.depth",
-            ),
+            Self::DepthOutside(index) => {
+                let tied = job.holes().into_iter().flatten().filter(|hole| hole.tie().is_some()).nth(index);
+                let help = "give x along the line and the depth below the surface, or raise grid.depth";
+                at(&format!("known.depths[{}]", tied.map_or(index, |hole| hole.index)), help)
+            }
             Self::EmptyBounds(which, _) => at(bound(which), "widen the bounds"),
             Self::KnownOutsideBounds(which) => {
                 job.blame(bound(which), "a velocity under [known] is outside the bounds", "widen the bounds")

@@ -8,6 +8,7 @@ use seistomo_job::{Job, OutputOptions};
 use seistomo_model::Tomogram;
 use seistomo_store::{COVERAGE, Folder, Opened, PICKS, RESULT, keep_out, unlisted};
 
+use crate::boreholes::complete_ties;
 use crate::error::Error;
 use crate::interval::complete_interval;
 use crate::progress::{Event, Observer, commit};
@@ -47,6 +48,7 @@ impl Finished {
     fn of_opened(mut opened: Opened) -> Result<Self, Error> {
         complete_interval(&mut opened);
         complete_verdict(&mut opened);
+        complete_ties(&mut opened)?;
         let (summary, output, inputs) = (opened.summary()?, opened.job.output()?, unlisted(&opened.stored.checksums));
         Ok(Self { stored: opened.stored, summary, job: opened.job, output, inputs, picking: None })
     }

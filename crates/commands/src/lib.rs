@@ -1,6 +1,7 @@
 //! The commands, each a list of steps. `explain` turns what goes wrong in a step into a message with a key and a line.
 
 mod appraise;
+mod boreholes;
 mod check;
 mod compare;
 mod coverage;

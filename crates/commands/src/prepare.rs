@@ -1,16 +1,19 @@
 //! The steps that the commands on picks begin with: read, check, and resolve the options.
 
+use std::ops::ControlFlow;
 use std::path::Path;
 
 use seistomo_formats::{Checksum, ModelFile};
 use seistomo_input::{Checked, Input, Top, Waters, read_model, read_reflector_file};
 use seistomo_job::{InputOptions, Job, NamedFiles, OutputOptions};
 use seistomo_model::Polyline;
+use seistomo_site::Hole;
 use seistomo_strategy::{Baseline, Draft, Options, Plan, Steps};
 
+use crate::boreholes::{Untied, agree, drillers};
 use crate::error::Error;
 use crate::explain::{self, Blame};
-use crate::progress::{Event, Observer, warn_all};
+use crate::progress::{Event, Observer, stop_requested, warn_all};
 use crate::records::Picking;
 
 /// The starting model that a job names. A fault in it matters only to the commands that invert.
@@ -53,7 +56,8 @@ pub(crate) fn checked(job: &Job, options: &InputOptions, observer: Observer<'_>)
 
 /// A job with every file read and every key resolved.
 pub(crate) struct Prepared<'a> {
-    pub job: &'a Job,
+    /// With its place on the map, and its holes placed on the line.
+    pub job: Job,
     pub picking: Option<&'a Picking>,
     pub checked: Checked,
     /// The surface, if the input gives more of it than the stations show.
@@ -62,16 +66,20 @@ pub(crate) struct Prepared<'a> {
     pub output: OutputOptions,
     /// The files of the start.
     pub start_files: Vec<Checksum>,
+    /// What the picks alone say of any drillers' holes.
+    pub untied: Untied,
 }
 
 impl<'a> Prepared<'a> {
-    pub fn new(job: &'a Job, picking: Option<&'a Picking>) -> Result<Self, Error> {
+    pub fn new(job: &Job, picking: Option<&'a Picking>) -> Result<Self, Error> {
         let reading = job.input()?;
         let (input, start) = read(job, &reading, picking)?;
         let surface = input.surface.clone();
         let checked = input.check(&reading).blame(job)?;
+        let job = job.on_map(&checked.provenance.recognised);
+        let job = job.with_holes_placed(checked.observations.picks.survey.stretch())?;
         let output = job.output()?;
-        let (model, checksum) = start.transpose().blame(job)?.unzip();
+        let (model, checksum) = start.transpose().blame(&job)?.unzip();
         let mut start_files = Vec::from_iter(checksum);
         let earlier = if let Some(ModelFile::Result(stored)) = &model { Some(&stored.tomogram) } else { None };
         let options = job.inversion(NamedFiles {
@@ -80,12 +88,26 @@ impl<'a> Prepared<'a> {
             model: model.map(|file| file.model().clone()),
             reflector: read_reflector_file(reading.reflector.as_deref(), &mut start_files)?,
         })?;
-        Ok(Self { job, picking, checked, surface, options, output, start_files })
+        Ok(Self { job, picking, checked, surface, options, output, start_files, untied: Untied::default() })
+    }
+
+    /// Gives any drillers' holes their velocity, for which the picks are first inverted without them.
+    pub fn tie_to_drillers(&mut self, observer: Observer<'_>) -> Result<(), Error> {
+        if drillers(&self.job)?.is_empty() {
+            return Ok(());
+        }
+        observer(Event::Stage("finding the velocity at which the boreholes met rock"));
+        let goes_on = &mut |_| if stop_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        let untied = self.plan(&|_| {})?.solve(&self.checked.observations, None, goes_on);
+        (self.job, self.untied) = agree(&self.job, &untied.map_err(|error| self.explain(error))?.tomogram)?;
+        self.options.known.depths = self.job.holes()?.iter().filter_map(Hole::tie).collect();
+        self.output = self.job.output()?;
+        Ok(())
     }
 
     /// The message for an error of its plan.
     pub fn explain(&self, error: seistomo_strategy::Error) -> Error {
-        explain::of_picks(error, self.job, &self.checked.provenance)
+        explain::of_picks(error, &self.job, &self.checked.provenance)
     }
 
     pub fn draft(&self) -> Result<Draft<'_>, Error> {

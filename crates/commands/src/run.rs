@@ -12,6 +12,7 @@ use seistomo_report::text;
 use seistomo_store::{COVERAGE, Checkpoints, Folder, Left, PICKS, RESULT, keep_out, listed};
 use seistomo_strategy::{Checkpoint, Inversion, Milestone, Plan};
 
+use crate::boreholes::add_ties;
 use crate::error::Error;
 use crate::finished::Finished;
 use crate::prepare::{Prepared, picking};
@@ -31,10 +32,10 @@ pub fn vet(job: &Job) -> Result<(), Error> {
 /// A job file for the picks of `job`, with the settings that would be chosen and every key explained.
 pub fn init(job: &Job, observer: Observer<'_>) -> Result<String, Error> {
     let picking = picking(job, None, observer)?;
-    let prepared = Prepared::new(job, picking.as_ref())?;
-    let provenance = &prepared.checked.provenance;
-    warn_all(observer, &provenance.warnings);
-    Ok(job.settled(&provenance.recognised, &prepared.plan(observer)?.chosen()).template())
+    let mut prepared = Prepared::new(job, picking.as_ref())?;
+    warn_all(observer, &prepared.checked.provenance.warnings);
+    prepared.tie_to_drillers(observer)?;
+    Ok(prepared.job.settled(&prepared.checked.provenance.recognised, &prepared.plan(observer)?.chosen()).template())
 }
 
 /// Inverts a job and writes the result into `out`. A folder that cannot take it is found out first.
@@ -52,7 +53,7 @@ pub fn run(job: &Job, out: &Path, observer: Observer<'_>) -> Result<Finished, Er
 }
 
 fn invert_into(job: &Job, picking: Option<&Picking>, out: &Path, observer: Observer<'_>) -> Result<Finished, Error> {
-    let prepared = Prepared::new(job, picking)?;
+    let mut prepared = Prepared::new(job, picking)?;
     keep_out(out, &[COVERAGE])?;
     Folder::probe(out)?;
     let provenance = &prepared.checked.provenance;
@@ -63,11 +64,13 @@ fn invert_into(job: &Job, picking: Option<&Picking>, out: &Path, observer: Obser
         None => Folder::spare(out, &inputs, &[PICKS])?,
     }
     warn_all(observer, &provenance.warnings);
+    prepared.tie_to_drillers(observer)?;
     let plan = prepared.plan(observer)?;
-    let digest = job.settled(&provenance.recognised, &plan.chosen()).numerical_digest(&inputs);
+    let digest =
+        prepared.job.settled(&prepared.checked.provenance.recognised, &plan.chosen()).numerical_digest(&inputs);
     let mut checkpoints = Checkpoints::new(out, digest, prepared.output.checkpoint_interval);
     let inversion = solve(&prepared, plan, Some(&mut checkpoints), observer)?;
-    let finished = Finished::of(&prepared, inversion, observer);
+    let finished = Finished::of(&prepared, inversion, observer)?;
     observer(Event::Stage("writing the results"));
     finished.write(out, observer)?;
     checkpoints.finish();
@@ -135,14 +138,15 @@ impl Finished {
     /// Inverts a job, and writes nothing.
     pub fn new(job: &Job, observer: Observer<'_>) -> Result<Self, Error> {
         let picking = picking(job, None, observer)?;
-        let prepared = Prepared::new(job, picking.as_ref())?;
+        let mut prepared = Prepared::new(job, picking.as_ref())?;
         warn_all(observer, &prepared.checked.provenance.warnings);
+        prepared.tie_to_drillers(observer)?;
         let inversion = solve(&prepared, prepared.plan(observer)?, None, observer)?;
-        Ok(Self::of(&prepared, inversion, observer))
+        Self::of(&prepared, inversion, observer)
     }
 
     /// The warnings of the input have been told, and those of the inversion are told now.
-    fn of(prepared: &Prepared<'_>, inversion: Inversion, observer: Observer<'_>) -> Self {
+    fn of(prepared: &Prepared<'_>, inversion: Inversion, observer: Observer<'_>) -> Result<Self, Error> {
         let provenance = &prepared.checked.provenance;
         let of_input =
             [prepared.picking.map(Picking::warnings).unwrap_or_default(), provenance.warnings.clone()].concat();
@@ -153,7 +157,9 @@ impl Finished {
         let concerns = concerns(&inversion, misfit);
         summary.warnings.extend(warn_all(observer, concerns.iter().map(text::inversion::warning)));
         let of_fit = concerns.iter().filter(|concern| concern.is_doubt()).map(text::inversion::warning);
-        let doubts: Vec<String> = of_input.iter().filter_map(Warning::doubt).chain(of_fit).collect();
+        let of_holes = add_ties(&mut summary, &prepared.job, &inversion.tomogram, &prepared.untied)?;
+        summary.warnings.extend(warn_all(observer, &of_holes));
+        let doubts: Vec<String> = of_input.iter().chain(&of_holes).filter_map(Warning::doubt).chain(of_fit).collect();
         let shots = shots(&inversion.tomogram, provenance, prepared.picking);
         add_verdict(&mut summary, &inversion.tomogram, misfit, &doubts, shots);
         let mut job = prepared.job.settled(&provenance.recognised, &inversion.chosen);
@@ -171,6 +177,6 @@ impl Finished {
             summary: write::json(&summary),
             checksums: listed(&inputs),
         };
-        Self { stored, summary, job, output: prepared.output, inputs, picking: prepared.picking.cloned() }
+        Ok(Self { stored, summary, job, output: prepared.output, inputs, picking: prepared.picking.cloned() })
     }
 }

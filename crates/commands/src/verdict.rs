@@ -10,6 +10,7 @@ use seistomo_report::text;
 use seistomo_store::Opened;
 use seistomo_strategy::Errors;
 
+use crate::boreholes::complete_ties;
 use crate::records::{Picking, Shot};
 
 /// The shots of a new result: the gathers of its records, or else the places of its sources.
@@ -71,10 +72,11 @@ pub(crate) fn complete_verdict(opened: &mut Opened) {
     opened.stored.summary = write::json(&summary);
 }
 
-/// Opens the result in `run`, with a verdict if it is an inversion.
+/// Opens the result in `run`, with a verdict and the ties of its boreholes if it is an inversion.
 pub(crate) fn open(run: &Path, overrides: &[String]) -> Result<Opened, InputError> {
     let mut opened = Opened::new(run, overrides)?;
     complete_verdict(&mut opened);
+    complete_ties(&mut opened)?;
     Ok(opened)
 }
 

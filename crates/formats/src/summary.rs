@@ -61,6 +61,12 @@ pub struct Summary {
     /// How far the line strays from straight, in metres, if a surveyor's table says.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stray: Option<f64>,
+    /// The velocity at which drillers' holes met rock, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drilled_rock: Option<RockVelocity>,
+    /// How each known depth ties to the section.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub boreholes: Vec<BoreholeTie>,
     /// Whether it is a coverage of a section whose verdict is poor.
     #[serde(skip_serializing)]
     pub poor_model: bool,
@@ -71,6 +77,38 @@ impl Summary {
     pub fn is_poor(&self) -> bool {
         self.verdict == Verdict::Poor.name() || self.poor_model
     }
+}
+
+/// A velocity with its 90 % interval, in m/s.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub struct RockVelocity {
+    /// The median.
+    pub velocity: f64,
+    /// The lower limit.
+    pub velocity_low: f64,
+    /// The upper limit.
+    pub velocity_high: f64,
+}
+
+/// A known depth beside the section. Units are metres and m/s.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct BoreholeTie {
+    /// Its name, or else its number.
+    pub name: String,
+    /// The nearest distance along the line.
+    pub x: f64,
+    /// How far the hole is from there.
+    pub offset: f64,
+    /// The depth that it found.
+    pub depth: f64,
+    /// The velocity that was given for it, or that the drillers' holes agree on.
+    pub velocity: Option<f64>,
+    /// The section's depth to that velocity, less the hole's.
+    pub mis_tie: Option<f64>,
+    /// For a driller's hole, the same before the section was tied to it.
+    pub untied_mis_tie: Option<f64>,
+    /// What is odd about it, in words that follow its name.
+    pub remark: String,
 }
 
 /// A shot to look into.

@@ -188,7 +188,12 @@ impl Job {
     /// An error about the value of `key`, placed where that value was given.
     pub fn blame(&self, key: &str, message: impl AsRef<str>, help: impl Into<String>) -> InputError {
         let message = format!("{key}: {}", message.as_ref());
-        match self.overrides.iter().rev().find(|assignment| assignment.starts_with(key)) {
+        match self
+            .overrides
+            .iter()
+            .rev()
+            .find(|assignment| assignment.starts_with(key.split('[').next().unwrap_or(key)))
+        {
             Some(assignment) => InputError::new(format!("--set {assignment}"), message, help),
             None => InputError {
                 line: self.source.as_ref().and_then(|(text, _)| line_of(text, key)),

@@ -164,9 +164,11 @@ tables! {
     }
 
     DepthToVelocity {
-        x: Finite,
+        x: Option<Finite>,
+        easting: Option<Finite>,
+        northing: Option<Finite>,
         depth: Positive,
-        velocity: Velocity,
+        velocity: Option<Velocity>,
         error: Option<Positive>,
         name: Option<String>,
     }
@@ -202,6 +204,13 @@ tables! {
         fade_beyond: Option<Positive>,
         rock_line: Option<bool>,
         title_block: Option<Vec<[String; 2]>>,
+        classes: Option<Vec<ClassKeys>>,
+        formation_level: Option<Finite>,
+    }
+
+    ClassKeys {
+        name: String,
+        below: Option<Velocity>,
     }
 
     #[derive(Default)]

@@ -125,7 +125,7 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
     (
         "known.depths",
         "[{ name = 'BH1', x = 40.0, depth = 7.5, velocity = 1800.0, error = 0.3 }]",
-        "Depths below the surface at which boreholes first met a velocity, with their standard errors in m.",
+        "Depths below the surface at which boreholes first met a velocity, with their standard errors in m. With no velocity, they met rock; easting and northing may stand for x.",
     ),
     ("ensemble.member", "1", "Makes the run this member of an ensemble: another start, and resampled picks."),
     ("ensemble.seed", "0", "Seed of the ensemble, and of the noise in an appraisal."),
@@ -150,6 +150,12 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
         r#"[["Client", "Acme"], ["Date", "2024-05-17"]]"#,
         "Further boxes of the PDF's title block, as [heading, text].",
     ),
+    (
+        "output.classes",
+        "[{ name = 'Dig', below = 1100.0 }, { name = 'Blast' }]",
+        "Classes of ground, each below a velocity in m/s, from the slowest.",
+    ),
+    ("output.formation_level", "95.0", "Elevation above which the area of each class is given, in m."),
 ];
 
 pub(crate) fn all_keys() -> impl Iterator<Item = &'static str> {

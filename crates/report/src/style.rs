@@ -3,6 +3,7 @@
 use seistomo_formats::LengthUnit;
 use seistomo_model::Picks;
 use seistomo_model::statistics::{quantile, rounded};
+use seistomo_site::Class;
 
 use crate::ticks::Unit;
 
@@ -60,6 +61,10 @@ pub struct Annotations {
     pub boreholes: Vec<Borehole>,
     /// The heading and the text of each further box of a title block.
     pub title_block: Vec<[String; 2]>,
+    /// The classes of its ground, from the slowest.
+    pub classes: Vec<Class>,
+    /// The elevation down to which it is to be dug.
+    pub formation_level: Option<f64>,
 }
 
 /// A vertical hole, and what it found. Depths are in metres below the surface, and velocities in m/s.
@@ -71,14 +76,25 @@ pub struct Borehole {
     pub x: f64,
     /// Each of its logs, as rows of [depth, velocity] from the top down.
     pub logs: Vec<Vec<[f64; 2]>>,
-    /// Each [depth, velocity] at which it first met that velocity.
-    pub tops: Vec<[f64; 2]>,
+    /// Each depth at which it first met a velocity, or rock whose velocity is not known.
+    pub tops: Vec<(f64, Option<f64>)>,
+    /// How far it is to the side of the line.
+    pub offset: f64,
 }
 
 impl Borehole {
     /// The depth of the deepest thing that it found.
     pub(crate) fn depth(&self) -> f64 {
-        self.logs.iter().flatten().chain(&self.tops).map(|row| row[0]).fold(0.0, f64::max)
+        self.logs.iter().flatten().map(|row| row[0]).chain(self.tops.iter().map(|top| top.0)).fold(0.0, f64::max)
+    }
+
+    /// Its name, with how far it is from the line if that is a metre or a foot, or more.
+    pub(crate) fn label(&self, style: Style) -> String {
+        let Unit(symbol, size) = style.plain_units().0;
+        match (self.offset / size).round() {
+            0.0 => self.name.clone(),
+            offset => format!("{} ({offset} {symbol} off)", self.name).trim_start().into(),
+        }
     }
 }
 

@@ -4,13 +4,14 @@ use seistomo_formats::InputError;
 use seistomo_layered::Layers;
 use seistomo_model::{Model, Polyline, Profile, Tomogram};
 use seistomo_rays::{Method, Tracer};
+use seistomo_site::Hole;
 use seistomo_strategy::{
-    Baseline, GivenModel, GridOptions, Known, KnownDepth, Log, Options, ReflectorOptions, ReflectorStart, StartOption,
-    Style, WeightOptions,
+    Baseline, GivenModel, GridOptions, Known, Log, Options, ReflectorOptions, ReflectorStart, StartOption, Style,
+    WeightOptions,
 };
 
 use crate::job::Job;
-use crate::keys::{DepthToVelocity, Line, RayMethod, SectionStyle, StartKind, StartLayer, StartModel, points};
+use crate::keys::{Line, RayMethod, SectionStyle, StartKind, StartLayer, StartModel, points};
 use crate::number::{NonNegative, Velocity};
 
 /// The contents of the files that [`InputOptions`](crate::InputOptions) name for the start.
@@ -206,11 +207,8 @@ impl Job {
             let rows = self.depth_table(&format!("known.logs[{index}]"), &log.table)?;
             logs.push(Log { x: log.x.0, rows, error: log.error.map(f64::from) });
         }
-        let depth = |known: &DepthToVelocity| {
-            KnownDepth::new(known.x.0, known.depth.0, known.velocity.0, known.error.map(f64::from))
-        };
         Ok(Known {
-            depths: keys.depths.iter().flatten().map(depth).collect(),
+            depths: self.holes()?.iter().filter_map(Hole::tie).collect(),
             regions: keys.regions.iter().flatten().map(|region| (points(&region.polygon), region.velocity.0)).collect(),
             logs,
             interfaces: keys.interfaces.iter().flatten().map(|positions| points(positions)).collect(),

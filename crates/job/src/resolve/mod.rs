@@ -1,6 +1,7 @@
 //! From keys to typed options. Each part fails only for its own keys, so a command is not stopped by
 //! a section that it does not use.
 
+mod holes;
 mod input;
 mod inversion;
 mod map;

@@ -4,6 +4,7 @@ use seistomo_formats::InputError;
 use seistomo_model::Grid;
 use seistomo_model::statistics::rounded;
 use seistomo_report::{Annotations, Borehole, ColourMap, OffSection, Style};
+use seistomo_site::{Class, Hole};
 
 use crate::job::Job;
 use crate::keys::Colours;
@@ -37,6 +38,7 @@ impl Job {
     pub fn output(&self) -> Result<OutputOptions, InputError> {
         let keys = &self.keys.output;
         self.contours()?;
+        self.classes()?;
         Ok(OutputOptions {
             report: keys.report.unwrap_or(true),
             style: self.style()?,
@@ -69,6 +71,8 @@ impl Job {
             contours: self.contours()?,
             boreholes: self.drilled()?,
             title_block: keys.title_block.clone().unwrap_or_default(),
+            classes: self.classes()?,
+            formation_level: keys.formation_level.map(f64::from),
         })
     }
 
@@ -89,7 +93,7 @@ impl Job {
         if keys.fade_beyond.is_some_and(|percent| percent.0 < NARROWEST_INTERVAL) {
             return Err(self.blame("output.fade_beyond", "it would fade everything", "give it in percent, such as 20"));
         }
-        let drilled = self.keys.known.depths.iter().flatten().map(|known| known.velocity).next();
+        let drilled = self.keys.known.depths.iter().flatten().find_map(|known| known.velocity);
         Ok(Style {
             colour_map: match keys.colour_map {
                 None | Some(Colours::Viridis) => ColourMap::Viridis,
@@ -134,6 +138,31 @@ impl Job {
         Ok(Some(velocities))
     }
 
+    /// The classes of ground, from the slowest; none if the job has none.
+    fn classes(&self) -> Result<Vec<Class>, InputError> {
+        let given = self.keys.output.classes.as_deref().unwrap_or_default();
+        let classes: Vec<Class> = given
+            .iter()
+            .map(|class| Class { name: class.name.trim().into(), below: class.below.map(f64::from) })
+            .collect();
+        for (index, Class { name, below }) in classes.iter().enumerate() {
+            let (earlier, is_last) = (&classes[..index], index + 1 == classes.len());
+            let (message, help) = if name.is_empty() || earlier.iter().any(|other| other.name == *name) {
+                ("its name is empty, or is that of another", "give each class a name of its own")
+            } else if below.is_some() && is_last {
+                ("faster ground would have no class", "add a last class with a name and no `below`")
+            } else if below.is_none() && !is_last {
+                ("only the last class can go without `below`", "give the velocity in m/s at which the next begins")
+            } else if below.is_some() && earlier.last().is_some_and(|slower| slower.below >= *below) {
+                ("it is no faster than the class before", "list the classes from the slowest")
+            } else {
+                continue;
+            };
+            return Err(self.blame(&format!("output.classes[{index}]"), message, help));
+        }
+        Ok(classes)
+    }
+
     /// The logs and the known depths. Those at one x are one borehole.
     fn drilled(&self) -> Result<Vec<Borehole>, InputError> {
         let mut boreholes = Vec::new();
@@ -141,8 +170,11 @@ impl Job {
             let rows = self.depth_table(&format!("known.logs[{index}]"), &log.table)?;
             borehole_at(&mut boreholes, log.x.0, log.name.as_deref()).logs.push(rows);
         }
-        for known in self.keys.known.depths.iter().flatten() {
-            borehole_at(&mut boreholes, known.x.0, known.name.as_deref()).tops.push([known.depth.0, known.velocity.0]);
+        for hole in self.holes()?.into_iter().filter(Hole::is_in_reach) {
+            let borehole =
+                borehole_at(&mut boreholes, hole.x, Some(hole.name.as_str()).filter(|name| !name.is_empty()));
+            borehole.tops.push((hole.depth, hole.velocity));
+            borehole.offset = hole.offset;
         }
         Ok(boreholes)
     }

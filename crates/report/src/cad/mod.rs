@@ -89,10 +89,15 @@ impl Section<'_> {
         for borehole in self.annotations.boreholes.iter().filter(|borehole| (left..=right).contains(&borehole.x)) {
             let at = |aside: f64, depth: f64| Point::new(borehole.x + aside, grid.surface_at(borehole.x) - depth);
             drawing.lines("BOREHOLES", Colour::Green, &[vec![at(0.0, 0.0), at(0.0, borehole.depth())]]);
-            drawing.text("BOREHOLES", Colour::Green, at(0.0, -gap), &borehole.name);
-            for &[depth, velocity] in &borehole.tops {
+            drawing.text("BOREHOLES", Colour::Green, at(0.0, -gap), &borehole.label(self.style));
+            for &(depth, velocity) in &borehole.tops {
                 drawing.lines("BOREHOLES", Colour::Green, &[vec![at(-gap, depth), at(gap, depth)]]);
-                drawing.text("BOREHOLES", Colour::Green, at(gap, depth), &self.velocity_text(velocity));
+                drawing.text(
+                    "BOREHOLES",
+                    Colour::Green,
+                    at(gap, depth),
+                    &velocity.map_or("rock".into(), |velocity| self.velocity_text(velocity)),
+                );
             }
         }
     }

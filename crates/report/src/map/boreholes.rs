@@ -36,13 +36,16 @@ impl Plot<'_> {
                 let rows: Vec<[f64; 2]> = log.iter().map(|&[depth, velocity]| [at(depth)[1], velocity]).collect();
                 draw_log(&mut self.upper, x, &rows, scale, map.panel.frame);
             }
-            for &[depth, velocity] in &borehole.tops {
-                self.known_depth(at(depth), &scale.unit.short_number(velocity));
+            for &(depth, velocity) in &borehole.tops {
+                self.known_depth(
+                    at(depth),
+                    &velocity.map_or("rock".into(), |velocity| scale.unit.short_number(velocity)),
+                );
             }
             let [_, top, _, height] = map.panel.frame;
             let shaft = evenly((collar.max(top), bottom.min(top + height)), (height / LABEL_SIZE) as usize + 1);
             self.taken.extend(shaft.iter().flat_map(|&y| [[x - HALF_WIDTHS.0, y], [x + HALF_WIDTHS.0, y]]));
-            self.name(&borehole.name, [x, (collar - COLLAR).clamp(top, top + height)], &mut names);
+            self.name(&borehole.label(map.style), [x, (collar - COLLAR).clamp(top, top + height)], &mut names);
         }
         if !shown.is_empty() {
             self.key.symbol("Borehole", |symbol, [x, y]| {
