@@ -74,6 +74,9 @@ pub fn execute(command: Command, program: &Path, examples: Examples, observer: O
         Command::Compare { runs, out, json, overrides } => {
             shown(&commands::compare(&runs, &overrides.set, &out, observer)?, json, &whereabouts(&out))
         }
+        Command::Site { runs, depth_to, out, json, overrides } => {
+            shown(&commands::site(&runs, depth_to, &overrides.set, &out, observer)?, json, &whereabouts(&out))
+        }
         Command::Plan(flags) => {
             let out = flags.out.clone().unwrap_or_else(|| default_folder(&flags.input, "-plan"));
             let plan = commands::plan(&flags.input, &flags.request(), &flags.overrides.set, &out, observer)?;

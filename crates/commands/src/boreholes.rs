@@ -133,13 +133,17 @@ fn oddity(hole: &Hole, tomogram: &Tomogram, before: Option<&UntiedHole>, mis_tie
     Some(Oddity { kind, words, help })
 }
 
-/// Ties a stored result to holes that it was not run with, or that its release did not list. It stays as it is.
-pub(crate) fn complete_ties(opened: &mut Opened) -> Result<(), InputError> {
+/// Ties a stored result to holes that its `overrides` give or move, or that its release did not list. Its section
+/// stays as it is.
+pub(crate) fn complete_ties(opened: &mut Opened, overrides: &[String]) -> Result<(), InputError> {
     let tomogram = &opened.stored.tomogram;
     opened.job = opened.job.clone().with_holes_placed(tomogram.used_survey().0.stretch())?;
     let Ok(mut summary) = opened.summary() else { return Ok(()) };
     let is_listed = summary.boreholes.len() == opened.job.holes()?.len();
-    if tomogram.history.is_empty() || (is_listed && !opened.job.has_other_holes()) {
+    let moves_holes = |assignment: &String| {
+        ["known.depths", "picks.line", "picks.route"].iter().any(|key| assignment.trim().starts_with(key))
+    };
+    if tomogram.history.is_empty() || (is_listed && !overrides.iter().any(moves_holes)) {
         return Ok(());
     }
     let (job, untied) = agree(&opened.job, tomogram)?;

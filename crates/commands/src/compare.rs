@@ -1,6 +1,5 @@
 //! `compare`: the coverage and the velocities of several runs on one grid.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use seistomo_appraise::{CompareError, Comparison, PairFacts, Run, RunFacts};
@@ -8,12 +7,13 @@ use seistomo_formats::{InputError, write};
 use seistomo_job::Job;
 use seistomo_model::Tomogram;
 use seistomo_report::{pages, text};
-use seistomo_store::{BATCH_SUMMARY, COVERAGE, Folder, RESULT, finished_jobs, keep_out};
+use seistomo_store::{BATCH_SUMMARY, COVERAGE, Folder, RESULT, keep_out};
 use serde::Serialize;
 
 use crate::error::Error;
 use crate::progress::{Observer, commit, warn_all};
 use crate::reply::Reply;
+use crate::runs;
 
 /// `compare.json`.
 #[derive(Serialize)]
@@ -32,17 +32,16 @@ pub struct Compared {
 
 /// Compares the results in `paths`, where a batch's folder stands for its finished jobs, and writes into `out`.
 pub fn compare(paths: &[PathBuf], overrides: &[String], out: &Path, observer: Observer<'_>) -> Result<Reply, Error> {
-    let folders: Vec<PathBuf> =
-        paths.iter().flat_map(|path| finished_jobs(path).unwrap_or_else(|| vec![path.clone()])).collect();
+    let folders = runs::named(paths);
     if folders.len() < 2 {
         return Err(alone(paths.first().map_or(Path::new("compare"), PathBuf::as_path)).into());
     }
-    let open = |(path, name): (&PathBuf, String)| {
-        let opened = crate::verdict::open(path, &[])?;
+    let open = |(name, path): (String, PathBuf)| {
+        let opened = crate::verdict::open(&path, &[])?;
         let verdict = opened.summary().map(|summary| summary.verdict).unwrap_or_default();
         Ok((name, path.display().to_string(), opened.stored.tomogram, verdict))
     };
-    let compared = Compared::new(folders.iter().zip(names(&folders)).map(open), observer)?;
+    let compared = Compared::new(folders.into_iter().map(open), observer)?;
     let files = compared.write(out, overrides, observer)?;
     Ok(Reply { text: text::comparison::text(&compared.comparison), json: compared.json, files })
 }
@@ -97,20 +96,6 @@ impl Compared {
         folder.add_all(pages::comparison::files(&self.comparison, style)?)?;
         folder.add("compare.json", &self.json)?;
         commit(folder, observer)
-    }
-}
-
-/// The names of the runs' folders if those differ, and otherwise their paths.
-fn names(paths: &[PathBuf]) -> Vec<String> {
-    let folder = |path: &PathBuf| {
-        let folder = if path.is_dir() { path } else { path.parent()? };
-        Some(folder.file_name()?.to_string_lossy().into_owned())
-    };
-    let names: Vec<String> = paths.iter().filter_map(folder).collect();
-    if BTreeSet::from_iter(&names).len() == paths.len() {
-        names
-    } else {
-        paths.iter().map(|path| path.display().to_string()).collect()
     }
 }
 

@@ -1,6 +1,6 @@
 //! The section as a sheet of paper, and as lines for CAD.
 
-use seistomo_formats::InputError;
+use seistomo_formats::{InputError, Summary};
 use seistomo_job::Job;
 use seistomo_model::Tomogram;
 use seistomo_model::statistics::rounded;
@@ -23,13 +23,15 @@ pub enum Coordinates {
 pub(crate) fn pdf(
     tomogram: &Tomogram,
     job: &Job,
-    is_poor: bool,
+    summary: &Summary,
     paper: Paper,
     scale: Option<f64>,
 ) -> Result<Vec<u8>, Error> {
     let annotations = job.annotations()?;
-    let section = Section::new(tomogram, job.style_for(tomogram.model.grid())?, &annotations, is_poor);
-    let sheet = Sheet { section: &section, source: &source(job) };
+    let section = Section::new(tomogram, job.style_for(tomogram.model.grid())?, &annotations, summary.is_poor());
+    let placement = job.placement()?;
+    let sheet =
+        Sheet { section: &section, source: &source(job), placement: placement.as_ref(), verdict: &summary.verdict };
     sheet.pdf(paper, scale).map_err(|error| match error {
         SheetError::Scale { size, fitting, paper: larger } => {
             let [width, height] = size.map(|length| rounded(length, 3));

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use seistomo_appraise::{DepthTo, depth_to};
 use seistomo_formats::export::{Raster, route_csv, vtk_cells, vtk_rays, vtk_reflector, xyz_cells, xyz_reflector};
-use seistomo_formats::{InputError, Placement, write};
+use seistomo_formats::{InputError, Placement, Summary, write};
 use seistomo_job::Job;
 use seistomo_matrix::PathMatrix;
 use seistomo_model::Tomogram;
@@ -16,8 +16,10 @@ use crate::drawings::{Coordinates, dxf, pdf};
 use crate::draws::first_draws;
 use crate::error::Error;
 use crate::explain::Blame;
+use crate::finished::Finished;
 use crate::interval::complete_interval;
-use crate::progress::{Event, Observer, commit};
+use crate::progress::{Event, Observer, commit, warn_all};
+use crate::tables::Tables;
 use crate::verdict::open;
 
 /// Something to export.
@@ -43,6 +45,8 @@ pub enum Export {
     Dxf(Coordinates),
     /// The velocities of this many draws.
     Draws(usize),
+    /// Its boreholes, its quantities and its depths by chainage.
+    Tables,
 }
 
 /// Writes `exports` of the result in `run` into `out`, or into `export` beside it. Returns the files written.
@@ -53,32 +57,72 @@ pub fn export(
     out: Option<&Path>,
     observer: Observer<'_>,
 ) -> Result<Vec<PathBuf>, Error> {
-    let mut opened = open(run, overrides)?;
-    if exports
-        .iter()
-        .any(|export| matches!(export, Export::DepthTo(_) | Export::Profile(_) | Export::Pdf(..) | Export::Dxf(_)))
-    {
+    let opened = open(run, overrides)?;
+    let out = out.map_or_else(|| opened.home.join("export"), Path::to_owned);
+    write_exports(opened, &run.display().to_string(), exports, &out, observer)
+}
+
+impl Finished {
+    /// As [`export`], for a result in memory.
+    pub fn export(
+        &self,
+        exports: &[Export],
+        overrides: &[String],
+        out: &Path,
+        observer: Observer<'_>,
+    ) -> Result<Vec<PathBuf>, Error> {
+        write_exports(self.reopened(overrides)?, "the section", exports, out, observer)
+    }
+
+    /// The tables of [`Export::Tables`] as JSON, with `overrides` of its job's keys.
+    pub fn tables(&self, overrides: &[String], observer: Observer<'_>) -> Result<String, Error> {
+        let opened = self.reopened(overrides)?;
+        let summary = opened.summary()?;
+        let mut tables = Tables::new(&opened.stored.tomogram, &opened.job, &summary)?;
+        tables.warnings.extend(summary.is_poor().then(|| text::verdict::poor("the section")));
+        warn_all(observer, &tables.warnings);
+        Ok(write::json(&tables))
+    }
+}
+
+/// `name` is what warnings call the result.
+fn write_exports(
+    mut opened: Opened,
+    name: &str,
+    exports: &[Export],
+    out: &Path,
+    observer: Observer<'_>,
+) -> Result<Vec<PathBuf>, Error> {
+    let needs_interval = |export: &Export| {
+        matches!(export, Export::DepthTo(_) | Export::Profile(_) | Export::Pdf(..) | Export::Dxf(_) | Export::Tables)
+    };
+    if exports.iter().any(needs_interval) {
         complete_interval(&mut opened);
         if opened.stored.tomogram.interval.is_none() {
-            observer(Event::Warning(&format!("{} has no intervals, so what rests on them is left out", run.display())));
+            observer(Event::Warning(&format!("{name} has no intervals, so what rests on them is left out")));
         }
     }
-    let is_poor = opened.summary().is_ok_and(|summary| summary.is_poor());
-    if is_poor {
-        observer(Event::Warning(&text::verdict::poor(&run.display().to_string())));
+    let (summary, tomogram, job) = (opened.summary().unwrap_or_default(), &opened.stored.tomogram, &opened.job);
+    if summary.is_poor() {
+        observer(Event::Warning(&text::verdict::poor(name)));
     }
-    let Opened { stored, job, home, .. } = opened;
     let files: Vec<Files> =
-        exports.iter().map(|&export| files(export, &stored.tomogram, &job, is_poor)).collect::<Result<_, _>>()?;
-    let mut folder = Folder::new(out.unwrap_or(&home.join("export")), &[])?;
+        exports.iter().map(|&export| files(export, tomogram, job, &summary, observer)).collect::<Result<_, _>>()?;
+    let mut folder = Folder::new(out, &[])?;
     folder.add_all(files.into_iter().flatten())?;
     if let Some(placement) = job.placement()? {
-        folder.add("route.csv", route_csv(stored.tomogram.model.grid(), &placement))?;
+        folder.add("route.csv", route_csv(tomogram.model.grid(), &placement))?;
     }
     commit(folder, observer)
 }
 
-fn files(export: Export, tomogram: &Tomogram, job: &Job, is_poor: bool) -> Result<Files, Error> {
+fn files(
+    export: Export,
+    tomogram: &Tomogram,
+    job: &Job,
+    summary: &Summary,
+    observer: Observer<'_>,
+) -> Result<Files, Error> {
     let Tomogram { model, coverage, .. } = tomogram;
     let placement = job.placement()?;
     let placement = placement.as_ref();
@@ -89,9 +133,14 @@ fn files(export: Export, tomogram: &Tomogram, job: &Job, is_poor: bool) -> Resul
             return Ok(vec![("velocity.nc".into(), raster(tomogram, spacing)?.netcdf(placement)?)]);
         }
         Export::Pdf(paper, scale) => {
-            return Ok(vec![("section.pdf".into(), pdf(tomogram, job, is_poor, paper, scale)?)]);
+            return Ok(vec![("section.pdf".into(), pdf(tomogram, job, summary, paper, scale)?)]);
         }
-        Export::Dxf(coordinates) => return Ok(vec![dxf(tomogram, job, is_poor, coordinates)?]),
+        Export::Dxf(coordinates) => return Ok(vec![dxf(tomogram, job, summary.is_poor(), coordinates)?]),
+        Export::Tables => {
+            let tables = Tables::new(tomogram, job, summary)?;
+            warn_all(observer, &tables.warnings);
+            return Ok(tables.files());
+        }
         Export::Surfer(spacing) => add("velocity.grd", Some(raster(tomogram, spacing)?.surfer())),
         Export::Xyz => {
             add("velocity.xyz", Some(xyz_cells(model, coverage, placement)));

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use seistomo_formats::records::inverted_picks_csv;
-use seistomo_formats::{Checksum, Stored, Summary};
+use seistomo_formats::{Checksum, InputError, Placement, Stored, Summary};
 use seistomo_job::{Job, OutputOptions};
 use seistomo_model::Tomogram;
 use seistomo_store::{COVERAGE, Folder, Opened, PICKS, RESULT, keep_out, unlisted};
@@ -37,18 +37,37 @@ impl Finished {
 
     /// The same, with `overrides` of its job's keys.
     pub(crate) fn open_with(run: &Path, overrides: &[String]) -> Result<Self, Error> {
-        Self::of_opened(Opened::new(run, overrides)?)
+        Self::of_opened(Opened::new(run, overrides)?, overrides)
     }
 
     /// The one whose [`Self::to_bytes`] these are.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        Self::of_opened(Opened::from_bytes(bytes)?)
+        Self::of_opened(Opened::from_bytes(bytes)?, &[])
     }
 
-    fn of_opened(mut opened: Opened) -> Result<Self, Error> {
+    /// Itself as if it had been stored and opened, with `overrides` of its job's keys.
+    pub(crate) fn reopened(&self, overrides: &[String]) -> Result<Opened, InputError> {
+        let mut job = self.job.clone();
+        job.set_all(overrides)?;
+        let mut opened = Opened { stored: self.stored.clone(), job, home: PathBuf::new(), sha256: String::new() };
+        complete_ties(&mut opened, overrides)?;
+        Ok(opened)
+    }
+
+    /// The same result, to be drawn and listed with `overrides` of its job's keys.
+    pub fn with_keys(&self, overrides: &[String]) -> Result<Self, Error> {
+        Self::of_opened(self.reopened(overrides)?, &[])
+    }
+
+    /// Where its line is on the map.
+    pub fn placement(&self) -> Result<Option<Placement>, Error> {
+        Ok(self.job.placement()?)
+    }
+
+    fn of_opened(mut opened: Opened, overrides: &[String]) -> Result<Self, Error> {
         complete_interval(&mut opened);
         complete_verdict(&mut opened);
-        complete_ties(&mut opened)?;
+        complete_ties(&mut opened, overrides)?;
         let (summary, output, inputs) = (opened.summary()?, opened.job.output()?, unlisted(&opened.stored.checksums));
         Ok(Self { stored: opened.stored, summary, job: opened.job, output, inputs, picking: None })
     }

@@ -24,8 +24,11 @@ mod records;
 mod reply;
 mod report;
 mod run;
+mod runs;
 mod scene;
+mod site;
 mod summary;
+mod tables;
 mod traceable;
 mod verdict;
 
@@ -51,4 +54,5 @@ pub use report::report;
 pub use run::{init, run, vet};
 pub use seistomo_appraise::depth_to;
 pub use seistomo_report::Paper;
+pub use site::{Site, site};
 pub use verdict::stored_summary;

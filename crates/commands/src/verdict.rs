@@ -76,7 +76,7 @@ pub(crate) fn complete_verdict(opened: &mut Opened) {
 pub(crate) fn open(run: &Path, overrides: &[String]) -> Result<Opened, InputError> {
     let mut opened = Opened::new(run, overrides)?;
     complete_verdict(&mut opened);
-    complete_ties(&mut opened)?;
+    complete_ties(&mut opened, overrides)?;
     Ok(opened)
 }
 

@@ -8,8 +8,8 @@ use seistomo_model::{Coverage, Grid, MAX_CELLS, Model, Point};
 use crate::fork::NoFork;
 use crate::image::write_text;
 use crate::netcdf::{Writer, set_fill};
-use crate::write::{Field, push_row, table_csv};
-use crate::{Crs, Placement};
+use crate::write::push_row;
+use crate::{Crs, Listing, Placement, fields};
 
 /// Surfer's mark for a node with no value.
 const SURFER_BLANK: f64 = 1.70141e38;
@@ -109,9 +109,9 @@ pub fn route_csv(grid: &Grid, placement: &Placement) -> String {
     let crs = placement.crs.map(|crs| crs.to_string()).unwrap_or_default();
     let row = |(&x, &surface): (&f64, &f64)| {
         let [easting, northing] = placement.coordinates(x);
-        [x, easting, northing, surface].map(Field::from).into_iter().chain([crs.as_str().into()]).collect()
+        fields![x, easting, northing, surface, &*crs]
     };
-    table_csv(&["x", "easting", "northing", "surface", "crs"], grid.edges().iter().zip(grid.surface()).map(row))
+    Listing::new(["x", "easting", "northing", "surface", "crs"], grid.edges().iter().zip(grid.surface()).map(row)).csv()
 }
 
 /// The position in space of a `point` of the section. On the map, its elevation has the unit of the coordinates.

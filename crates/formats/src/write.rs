@@ -44,51 +44,6 @@ pub fn numbers_csv<R: IntoIterator<Item = impl Into<Option<f64>>>>(
     text
 }
 
-/// One cell of a table that has words among its numbers.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
-#[serde(untagged)]
-pub enum Field {
-    /// A number, or none.
-    Number(Option<f64>),
-    /// Words.
-    Text(String),
-}
-
-impl From<Option<f64>> for Field {
-    fn from(number: Option<f64>) -> Self {
-        Self::Number(number)
-    }
-}
-
-impl From<f64> for Field {
-    fn from(number: f64) -> Self {
-        Self::Number(Some(number))
-    }
-}
-
-impl From<&str> for Field {
-    fn from(text: &str) -> Self {
-        Self::Text(text.to_owned())
-    }
-}
-
-/// A CSV file of such `rows` under `headings`.
-pub fn table_csv(headings: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec<Field>>) -> String {
-    let written = |field: Field| match field {
-        Field::Text(text) => text,
-        Field::Number(number) => {
-            let mut text = String::new();
-            number.into_iter().for_each(|number| push_number(&mut text, number));
-            text
-        }
-    };
-    // Nothing can fail: the file is in memory, and its rows may be of any length.
-    let mut table = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
-    let _ = table.write_record(headings.iter().map(AsRef::as_ref));
-    rows.into_iter().for_each(|row| drop(table.write_record(row.into_iter().map(written))));
-    String::from_utf8_lossy(&table.into_inner().unwrap_or_default()).into_owned()
-}
-
 /// `value` as the text of a JSON file.
 pub fn json(value: &impl serde::Serialize) -> String {
     serde_json::to_string_pretty(value).unwrap_or_default() + "\n"

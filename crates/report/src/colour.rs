@@ -8,7 +8,7 @@ use crate::ticks::{self, Unit};
 use crate::{ColourMap, Figure, Style};
 
 /// The shades of a scale that is drawn as polygons: more than the eye tells apart.
-pub(crate) const SHADES: u32 = 96;
+const SHADES: usize = 96;
 /// The colours of the classes −1, 0 and 1, which differ in lightness too.
 const CLASSES: [[u8; 3]; 3] = [[230, 120, 50], [255, 250, 205], [30, 60, 130]];
 /// The weights of red, green and blue in the luma of ITU-R BT.601, and the luma under which black lines are lost.
@@ -19,7 +19,13 @@ pub(crate) fn hex([red, green, blue]: [u8; 3]) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
+/// A `range` widened to whole units, so that differences of centimetres do not take all the colours.
+fn at_least_a_unit((low, high): (f64, f64), Unit(_, size): Unit) -> (f64, f64) {
+    if low <= high { (size * (low / size).floor(), size * ((high / size).floor() + 1.0)) } else { (0.0, size) }
+}
+
 /// A map from values to colours.
+#[derive(Clone)]
 pub struct Scale {
     colours: colorous::Gradient,
     pub(crate) range: (f64, f64),
@@ -28,13 +34,35 @@ pub struct Scale {
     pub(crate) unit: Unit,
     /// The names of the values −1, 0 and 1, if those are all that it has.
     classes: Option<[&'static str; 3]>,
+    /// The rising values at which its colour changes, if it does so in steps.
+    steps: Vec<f64>,
 }
 
 impl Scale {
+    /// A scale whose colours are in proportion to its values.
+    fn linear(colours: colorous::Gradient, range: (f64, f64), quantity: &'static str, unit: Unit) -> Self {
+        Self { colours, range, logarithmic: false, quantity, unit, classes: None, steps: Vec::new() }
+    }
+
     /// A scale of positive values: logarithmic if they span more than a factor of three.
     fn positive(colours: colorous::Gradient, (low, high): (f64, f64), quantity: &'static str, unit: Unit) -> Self {
         let range = if high > 1.001 * low { (low, high) } else { (0.98 * low, 1.02 * low) };
-        Self { colours, range, logarithmic: high > 3.0 * low, quantity, unit, classes: None }
+        Self { logarithmic: high > 3.0 * low, ..Self::linear(colours, range, quantity, unit) }
+    }
+
+    /// The same colours in `steps`, with one for all the values between two of those.
+    pub(crate) fn stepped(&self, steps: Vec<f64>) -> Self {
+        Self { steps, ..self.clone() }
+    }
+
+    /// A scale of this `range` of depths, which grows darker downwards.
+    pub(crate) fn depth(range: (f64, f64), unit: Unit) -> Self {
+        Self::linear(colorous::YELLOW_GREEN_BLUE, at_least_a_unit(range, unit), "Depth", unit)
+    }
+
+    /// A scale of this `range` of elevations.
+    pub(crate) fn level(range: (f64, f64), unit: Unit) -> Self {
+        Self::linear(colorous::PLASMA, at_least_a_unit(range, unit), "Elevation", unit)
     }
 
     /// The scale of these velocities on a line of this `length`, unless `style` fixes its ends.
@@ -66,7 +94,7 @@ impl Scale {
     /// A scale from zero to about the greatest of `values`, which are in `unit`.
     pub fn from_zero(quantity: &'static str, unit: &'static str, values: impl Iterator<Item = f64>) -> Self {
         let range = (0.0, quantile(values, 0.995).unwrap_or(1.0).max(1e-9));
-        Self { colours: colorous::CIVIDIS, range, logarithmic: false, quantity, unit: Unit(unit, 1.0), classes: None }
+        Self::linear(colorous::CIVIDIS, range, quantity, Unit(unit, 1.0))
     }
 
     /// A scale from red through white at zero to blue, of `values` in `unit`. It reaches at least 1.
@@ -77,28 +105,33 @@ impl Scale {
     /// The same for a `unit` of any size, reaching at least `least`.
     pub(crate) fn diverging(quantity: &'static str, unit: Unit, values: impl Iterator<Item = f64>, least: f64) -> Self {
         let most = quantile(values.map(f64::abs), 0.99).unwrap_or(least).max(least);
-        Self { colours: colorous::RED_BLUE, range: (-most, most), logarithmic: false, quantity, unit, classes: None }
+        Self::linear(colorous::RED_BLUE, (-most, most), quantity, unit)
     }
 
     /// Orange, cream and dark blue for the values −1, 0 and 1, which have these names.
     pub fn classes(names: [&'static str; 3]) -> Self {
-        Self {
-            colours: colorous::RED_YELLOW_BLUE,
-            range: (-1.5, 1.5),
-            logarithmic: false,
-            quantity: "",
-            unit: Unit::NONE,
-            classes: Some(names),
-        }
+        Self { classes: Some(names), ..Self::linear(colorous::RED_YELLOW_BLUE, (-1.5, 1.5), "", Unit::NONE) }
     }
 
     pub(crate) fn ticks(&self) -> Vec<f64> {
+        if !self.steps.is_empty() {
+            return self.steps.clone();
+        }
         self.unit.ticks(self.range, |range| {
             if self.logarithmic { ticks::logarithmic(range) } else { ticks::linear(range, 8.0) }
         })
     }
 
+    /// The number of its colours.
+    fn shade_count(&self) -> usize {
+        if self.steps.is_empty() { SHADES } else { self.steps.len() + 1 }
+    }
+
+    /// How far up its bar `value` is, or the step that holds it begins.
     fn fraction(&self, value: f64) -> f64 {
+        if !self.steps.is_empty() {
+            return self.steps.partition_point(|&step| step <= value) as f64 / self.shade_count() as f64;
+        }
         let (low, high) = self.range;
         let fraction =
             if self.logarithmic { (value / low).ln() / (high / low).ln() } else { (value - low) / (high - low) };
@@ -108,7 +141,8 @@ impl Scale {
     pub(crate) fn colour(&self, value: f64) -> [u8; 3] {
         match self.classes {
             Some(_) => CLASSES[usize::from(value >= 0.0) + usize::from(value > 0.0)],
-            None => self.colours.eval_continuous(self.fraction(value)).as_array(),
+            None if self.steps.is_empty() => self.colours.eval_continuous(self.fraction(value)).as_array(),
+            None => self.shade(self.steps.partition_point(|&step| step <= value)),
         }
     }
 
@@ -117,12 +151,21 @@ impl Scale {
         self.colour(value).into_iter().zip(LUMA.0).map(|(part, weight)| f64::from(part) * weight).sum::<f64>() < LUMA.1
     }
 
-    /// The value at which one of the [`SHADES`] begins, and its colour.
-    pub(crate) fn shade(&self, shade: u32) -> (f64, [u8; 3]) {
-        let ((low, high), [start, middle]) =
-            (self.range, [0.0, 0.5].map(|part| (f64::from(shade) + part) / f64::from(SHADES)));
-        let value = if self.logarithmic { low * (high / low).powf(start) } else { low + start * (high - low) };
-        (value, self.colours.eval_continuous(middle).as_array())
+    /// The colour of the shade that has this `number`.
+    pub(crate) fn shade(&self, number: usize) -> [u8; 3] {
+        self.colours.eval_continuous((number as f64 + 0.5) / self.shade_count() as f64).as_array()
+    }
+
+    /// The value at which each of its shades begins, and its colour. The first holds all that is lower too.
+    pub(crate) fn shades(&self) -> impl Iterator<Item = (f64, [u8; 3])> {
+        let (low, high) = self.range;
+        let start = move |number: usize| match (number, number as f64 / SHADES as f64) {
+            (0, _) => 0.0,
+            _ if !self.steps.is_empty() => self.steps[number - 1],
+            (_, fraction) if self.logarithmic => low * (high / low).powf(fraction),
+            (_, fraction) => low + fraction * (high - low),
+        };
+        (0..self.shade_count()).map(move |number| (start(number), self.shade(number)))
     }
 
     /// Draws the scale upright, with its top left corner at `[left, top]`.
@@ -138,9 +181,9 @@ impl Scale {
             return;
         }
         // Each shade reaches the top, and the next is laid over it.
-        for shade in 0..SHADES {
-            let from = bottom - height * f64::from(shade) / f64::from(SHADES);
-            let style = format!(r#"fill="{}""#, hex(self.shade(shade).1));
+        for shade in 0..self.shade_count() {
+            let from = bottom - height * shade as f64 / self.shade_count() as f64;
+            let style = format!(r#"fill="{}""#, hex(self.shade(shade)));
             figure.lines([[[left, from], [right, from], [right, top], [left, top]]], &style);
         }
         let mut lines = vec![vec![[left, top], [right, top], [right, bottom], [left, bottom], [left, top]]];
@@ -149,7 +192,7 @@ impl Scale {
             let y = bottom - height * self.fraction(value);
             lines.push(vec![[right, y], [right + 4.0, y]]);
             if last_written - y >= TEXT_SIZE {
-                figure.text([right + 7.0, y + 4.5], "start", &self.unit.number(value));
+                figure.text([right + 7.0, y + 4.5], "start", &self.unit.number(self.unit.rounded(value, 6)));
                 last_written = y;
             }
         }

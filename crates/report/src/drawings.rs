@@ -1,6 +1,7 @@
 //! Figures, rendered as files.
 
 use std::collections::HashMap;
+use std::fmt::Display;
 
 use rayon::prelude::*;
 
@@ -13,19 +14,19 @@ pub type Files = Vec<(String, Vec<u8>)>;
 /// Named figures, as PNG and SVG.
 pub struct Drawings {
     files: Files,
-    svgs: HashMap<&'static str, String>,
+    svgs: HashMap<String, String>,
 }
 
 impl Drawings {
     /// Renders each of `figures`.
-    pub fn new(figures: Vec<(&'static str, Figure)>) -> Result<Self, ReportError> {
+    pub fn new(figures: Vec<(impl Display + Send, Figure)>) -> Result<Self, ReportError> {
         let rendered: Vec<_> =
             figures.into_par_iter().with_max_len(1).map(|(name, figure)| (name, figure.png(), figure.svg())).collect();
         let mut drawings = Self { files: Files::new(), svgs: HashMap::new() };
         for (name, png, svg) in rendered {
             drawings.files.push((format!("figures/{name}.png"), png?));
             drawings.files.push((format!("figures/{name}.svg"), svg.clone().into()));
-            drawings.svgs.insert(name, svg);
+            drawings.svgs.insert(name.to_string(), svg);
         }
         Ok(drawings)
     }

@@ -17,6 +17,7 @@ mod page;
 pub mod pages;
 mod panel;
 pub mod picking;
+mod plan_view;
 mod rays;
 mod section;
 mod sheet;
@@ -35,7 +36,7 @@ pub use page::{Block, Entry, Page};
 pub use rays::{TimeField, ray_figure};
 pub use section::Section;
 pub use sheet::{Paper, Sheet, SheetError};
-pub use style::{Annotations, Borehole, ColourMap, Style};
+pub use style::{Annotations, Borehole, ColourMap, CrossingLine, Style};
 pub use ticks::{format_area, format_length, format_time};
 pub use viewer::{Viewer, picks_to_trace};
 

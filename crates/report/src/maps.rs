@@ -6,8 +6,9 @@ use seistomo_appraise::drawn_depth;
 use seistomo_model::statistics::rounded;
 use seistomo_model::{Interval, Iteration, Point, Tomogram};
 
+use crate::colour::hex;
 use crate::linework::{Rock, at_depths};
-use crate::map::{Map, Multiple, Plot};
+use crate::map::{Map, Multiple, Plot, Row};
 use crate::rays::draw_rays;
 use crate::{Figure, Scale, Section, format_time};
 
@@ -64,15 +65,51 @@ impl<'a> Maps<'a> {
 
     /// The final velocities, with their contours, the top of the rock and the boreholes.
     pub fn velocity(&self, title: &str) -> Figure {
+        self.velocity_plot().finish(title, "")
+    }
+
+    fn velocity_plot(&self) -> Plot<'a> {
         let (section, mut plot) = (self.section, self.velocities());
         plot.veil(&section.doubt);
         if let Some(rock) = section.shown_rock() {
             plot.rock(rock, &self.rock_name(rock));
         }
+        plot.formation(&section.formation());
         self.add_survey(&mut plot);
         plot.boreholes(&section.scale);
         plot.contours(&section.contours(), &section.scale);
-        plot.finish(title, "")
+        plot
+    }
+
+    /// The section in the user's classes, if there are any.
+    pub fn classes(&self) -> Option<Figure> {
+        self.section.has_classes().then(|| self.class_plot().finish("Classes of ground", ""))
+    }
+
+    fn class_plot(&self) -> Plot<'a> {
+        let (section, classes) = (self.section, &self.section.annotations.classes);
+        let scale = section.scale.stepped(classes.iter().filter_map(|class| class.below).collect());
+        let mut plot = self.map.velocity(&scale, &section.tomogram.model);
+        for (number, class) in classes.iter().enumerate() {
+            plot.key.area(&format!(r#"fill="{}""#, hex(scale.shade(number))), &class.name);
+        }
+        plot.veil(&section.doubt);
+        plot.class_limits(section.tops.iter().map(|top| &top.1));
+        if let Some(rock) = section.rock_on_sheet() {
+            plot.rock_top(&rock.top, &self.rock_name(rock));
+        }
+        plot.formation(&section.formation());
+        self.add_survey(&mut plot);
+        plot.boreholes(&scale);
+        plot
+    }
+
+    /// The section as a sheet has it: in its classes if it has any, and over these `rows`.
+    pub fn long_section(&self, rows: &[Row<'_>]) -> Figure {
+        let mut plot = if self.section.has_classes() { self.class_plot() } else { self.velocity_plot() };
+        plot.rows(rows);
+        let has_levels = !rows.is_empty() && (self.section.rock_on_sheet().is_some() || !self.section.tops.is_empty());
+        plot.finish("", if has_levels { "A level in brackets is below the rays." } else { "" })
     }
 
     /// The starting model beside the final one, with the misfit of each; `None` if nothing was inverted.

@@ -53,6 +53,13 @@ pub enum Block {
     Code(String),
 }
 
+impl Block {
+    /// A table of plain `rows`, of which the first holds the headings.
+    pub(crate) fn rows(rows: impl IntoIterator<Item = Vec<String>>) -> Self {
+        Self::Table(rows.into_iter().map(|row| row.into_iter().map(Entry::from).collect()).collect())
+    }
+}
+
 /// A page.
 #[derive(Debug)]
 pub struct Page {

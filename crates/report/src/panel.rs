@@ -1,7 +1,7 @@
 //! A pair of axes within a figure.
 
 use crate::Figure;
-use crate::lettering::TITLE_SIZE;
+use crate::lettering::{TITLE_SIZE, text_width};
 use crate::ticks::{self, Unit};
 
 pub(crate) const INK: &str = r##"fill="none" stroke="#222" stroke-width="1""##;
@@ -36,25 +36,42 @@ impl Panel {
 
     /// Draws the frame, the ticks, the two (quantity, unit) labels and the title.
     pub fn axes(&self, figure: &mut Figure, title: &str, x_axis: (&str, Unit), y_axis: (&str, Unit)) {
+        self.draw(figure, Some(x_axis), y_axis, 0.0);
+        if !title.is_empty() {
+            figure.sized_text([self.frame[0], self.frame[1] - 11.0], "start", TITLE_SIZE, title);
+        }
+    }
+
+    /// The frame and the upright axis alone.
+    pub fn upright_axis(&self, figure: &mut Figure, y_axis: (&str, Unit)) {
+        self.draw(figure, None, y_axis, 0.0);
+    }
+
+    /// The frame and the axes of a map, whose coordinates have three digits more than most numbers.
+    pub fn map_axes(&self, figure: &mut Figure, x_axis: (&str, Unit), y_axis: (&str, Unit)) {
+        self.draw(figure, Some(x_axis), y_axis, text_width("000"));
+    }
+
+    /// `longer` is the room that each number needs beyond the usual.
+    fn draw(&self, figure: &mut Figure, x_axis: Option<(&str, Unit)>, y_axis: (&str, Unit), longer: f64) {
         let [left, top, width, height] = self.frame;
         let (right, bottom) = (left + width, top + height);
         let mut lines = vec![vec![[left, top], [right, top], [right, bottom], [left, bottom], [left, top]]];
-        for value in x_axis.1.ticks(self.x, |range| ticks::linear(range, width / 60.0)) {
-            let x = self.place(value, 0.0)[0];
-            lines.push(vec![[x, bottom], [x, bottom + 5.0]]);
-            figure.text([x, bottom + 20.0], "middle", &x_axis.1.number(value));
+        if let Some((quantity, unit)) = x_axis {
+            for value in unit.ticks(self.x, |range| ticks::linear(range, width / (60.0 + longer))) {
+                let x = self.place(value, 0.0)[0];
+                lines.push(vec![[x, bottom], [x, bottom + 5.0]]);
+                figure.text([x, bottom + 20.0], "middle", &unit.number(value));
+            }
+            figure.text([left + 0.5 * width, bottom + 41.0], "middle", &unit.label(quantity));
         }
         let rising = (self.y.0.min(self.y.1), self.y.0.max(self.y.1));
-        for value in y_axis.1.ticks(rising, |range| ticks::linear(range, height / 32.0)) {
+        for value in y_axis.1.ticks(rising, |range| ticks::linear(range, height / (32.0 + 2.0 * longer))) {
             let y = self.place(0.0, value)[1];
             lines.push(vec![[left - 5.0, y], [left, y]]);
             figure.text([left - 8.0, y + 4.5], "end", &y_axis.1.number(value));
         }
         figure.lines(lines, INK);
-        figure.text([left + 0.5 * width, bottom + 41.0], "middle", &x_axis.1.label(x_axis.0));
-        figure.upright_text([left - 58.0, top + 0.5 * height], &y_axis.1.label(y_axis.0));
-        if !title.is_empty() {
-            figure.sized_text([left, top - 11.0], "start", TITLE_SIZE, title);
-        }
+        figure.upright_text([left - 58.0 - longer, top + 0.5 * height], &y_axis.1.label(y_axis.0));
     }
 }

@@ -1,10 +1,10 @@
 //! A result, made ready to be drawn.
 
-use seistomo_appraise::rock_velocity;
 use seistomo_model::statistics::extent;
-use seistomo_model::{Survey, Tomogram};
+use seistomo_model::{Point, Survey, Tomogram};
+use seistomo_site::{Class, Quantities, geophones};
 
-use crate::field::Doubt;
+use crate::field::{Doubt, pieces};
 use crate::linework::{Contour, Rock, contours};
 use crate::map::{Map, Medium, Window};
 use crate::ticks::Unit;
@@ -23,6 +23,10 @@ pub struct Section<'a> {
     pub(crate) scale: Scale,
     pub(crate) doubt: Doubt<'a>,
     pub(crate) rock: Option<Rock>,
+    /// The top of each class that is reached, but the slowest.
+    pub(crate) tops: Vec<(&'a str, Rock)>,
+    /// Those of the classes, if there is a formation level.
+    pub(crate) quantities: Option<Quantities>,
     /// Whether its verdict is poor, which every drawing of it must say.
     pub(crate) is_poor: bool,
 }
@@ -32,10 +36,16 @@ impl<'a> Section<'a> {
     pub fn new(tomogram: &'a Tomogram, style: Style, annotations: &'a Annotations, is_poor: bool) -> Self {
         let (model, coverage, grid) = (&tomogram.model, &tomogram.coverage, tomogram.model.grid());
         let reflector = model.reflector().into_iter().flat_map(|line| line.points()).map(|&point| grid.depth_of(point));
-        let depths = reflector.chain(annotations.boreholes.iter().map(Borehole::depth)).chain([coverage.deepest(grid)]);
+        let cut = annotations.formation_level.map(|level| extent(grid.surface().iter().copied()).0 - level);
+        let depths = reflector
+            .chain(cut)
+            .chain(annotations.boreholes.iter().map(Borehole::depth))
+            .chain([coverage.deepest(grid)]);
         let window = Window::new(grid, extent(depths).1, style);
         let velocities = coverage.cells_with_rays().map(|cell| 1.0 / model.slowness()[cell]);
-        let rock = style.rock_velocity.or_else(|| Some(style.plain_units().1.rounded(rock_velocity(tomogram)?, 2)));
+        let rock = style.rock_velocity_in(tomogram);
+        let top = |(name, velocity): (&'a str, f64)| Some((name, Rock::new(tomogram, velocity)?));
+        let level = annotations.formation_level.filter(|_| !annotations.classes.is_empty());
         Self {
             tomogram,
             style,
@@ -45,6 +55,8 @@ impl<'a> Section<'a> {
             scale: Scale::velocity(velocities, style, window.size()[0]),
             doubt: Doubt::new(grid, coverage, tomogram.interval.as_ref(), tomogram.draws.is_some(), style.fade_beyond),
             rock: rock.and_then(|velocity| Rock::new(tomogram, velocity)),
+            tops: Class::tops(&annotations.classes).into_iter().filter_map(top).collect(),
+            quantities: level.map(|level| Quantities::of(tomogram, &annotations.classes, level)),
             is_poor,
         }
     }
@@ -54,6 +66,29 @@ impl<'a> Section<'a> {
         let grid = self.tomogram.model.grid();
         let is_crustal = Unit::length(grid.edges()[grid.columns()] - grid.edges()[0]).1 > 1.0;
         self.rock.as_ref().filter(|_| !self.style.hides_rock && (self.style.rock_velocity.is_some() || !is_crustal))
+    }
+
+    /// Whether it has classes to be drawn in.
+    pub(crate) fn has_classes(&self) -> bool {
+        self.annotations.classes.len() > 1
+    }
+
+    /// The rock, if a sheet shows it. Beside classes it does only when its velocity is given, and is none of theirs.
+    pub(crate) fn rock_on_sheet(&self) -> Option<&Rock> {
+        let is_own = |rock: &&Rock| {
+            self.style.rock_velocity.is_some() && self.tops.iter().all(|top| top.1.velocity != rock.velocity)
+        };
+        self.shown_rock().filter(|rock| !self.has_classes() || is_own(rock))
+    }
+
+    /// The formation level, where it is in the ground between the first geophone and the last.
+    pub(crate) fn formation(&self) -> Vec<Vec<Point>> {
+        let (grid, (first, last)) = (self.tomogram.model.grid(), geophones(self.tomogram));
+        let inner = grid.edges().iter().copied().filter(|&x| first < x && x < last);
+        let distances = [first].into_iter().chain(inner).chain([last]);
+        let line: Vec<Point> =
+            distances.filter_map(|x| Some(Point::new(x, self.annotations.formation_level?))).collect();
+        pieces(&line, |point| grid.depth_of(point) >= 0.0)
     }
 
     /// The ticks of the colour scale, with the velocity of rock in place of any that is near it.

@@ -1,8 +1,9 @@
 //! What the user can set about the figures.
 
+use seistomo_appraise::{DepthTo, rock_velocity};
 use seistomo_formats::LengthUnit;
-use seistomo_model::Picks;
 use seistomo_model::statistics::{quantile, rounded};
+use seistomo_model::{Picks, Tomogram};
 use seistomo_site::Class;
 
 use crate::ticks::Unit;
@@ -65,6 +66,19 @@ pub struct Annotations {
     pub classes: Vec<Class>,
     /// The elevation down to which it is to be dug.
     pub formation_level: Option<f64>,
+    /// The other lines of its site, where they cross it.
+    pub crossings: Vec<CrossingLine>,
+}
+
+/// Another line that crosses a section.
+#[derive(Clone, Debug)]
+pub struct CrossingLine {
+    /// Its name.
+    pub name: String,
+    /// The distance along the section at which it does.
+    pub x: f64,
+    /// Its own depth to rock there.
+    pub found: DepthTo,
 }
 
 /// A vertical hole, and what it found. Depths are in metres below the surface, and velocities in m/s.
@@ -107,7 +121,12 @@ impl Style {
         self.reduction_velocity.or_else(automatic).filter(|&velocity| velocity > 0.0)
     }
 
-    fn in_feet(&self) -> bool {
+    /// The velocity at which rock begins: the one given, or else a round one that a `tomogram` suggests.
+    pub fn rock_velocity_in(&self, tomogram: &Tomogram) -> Option<f64> {
+        self.rock_velocity.or_else(|| Some(self.plain_units().1.rounded(rock_velocity(tomogram)?, 2)))
+    }
+
+    pub(crate) fn in_feet(&self) -> bool {
         self.length_unit == Some(LengthUnit::Ft)
     }
 

@@ -15,6 +15,13 @@ pub struct Class {
     pub below: Option<f64>,
 }
 
+impl Class {
+    /// The name of each of the `classes` but the slowest, with the velocity at which it begins.
+    pub fn tops(classes: &[Self]) -> Vec<(&str, f64)> {
+        classes.windows(2).filter_map(|pair| Some((&*pair[1].name, pair[0].below?))).collect()
+    }
+}
+
 /// The area of a class in the plane of the section, in m², which is also its m³ for each metre of width.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Quantity {

@@ -43,10 +43,10 @@ impl Crossing {
 }
 
 /// Every crossing of the `lines`. Two that run together have one in the middle of what they share.
-pub fn crossings(lines: &[Line]) -> Vec<Crossing> {
+pub fn crossings(lines: &[&Line]) -> Vec<Crossing> {
     let pairs = (0..lines.len()).flat_map(|first| (first + 1..lines.len()).map(move |second| [first, second]));
     let of_pair = |pair: [usize; 2]| {
-        let both = pair.map(|line| &lines[line]);
+        let both = pair.map(|line| lines[line]);
         meetings(both).into_iter().map(move |along| {
             let place = both[0].route.position(along);
             let x = [along, both[1].route.nearest(place, reach(both[1]))];
@@ -119,7 +119,7 @@ mod tests {
 
     #[test]
     fn a_bent_line_crosses_twice_and_each_crossing_has_its_own_depths() {
-        let found = crossings(&[line(&EAST, 5.0), line(&[[10.0, -20.0], [40.0, 20.0], [70.0, -20.0]], 6.0)]);
+        let found = crossings(&[&line(&EAST, 5.0), &line(&[[10.0, -20.0], [40.0, 20.0], [70.0, -20.0]], 6.0)]);
         let facts =
             |crossing: &Crossing| (crossing.x.map(f64::round), crossing.mis_tie().map(f64::round), crossing.agrees());
         let expected = [([25.0, 25.0], Some(-1.0), Some(true)), ([55.0, 75.0], Some(-3.0), Some(false))];
@@ -129,7 +129,7 @@ mod tests {
     #[test]
     fn a_crossing_at_a_peg_and_a_shared_stretch_each_count_once() {
         let places = |other: &[[f64; 2]]| -> Vec<[f64; 2]> {
-            crossings(&[line(&EAST, 5.0), line(other, 5.0)])
+            crossings(&[&line(&EAST, 5.0), &line(other, 5.0)])
                 .iter()
                 .map(|crossing| crossing.place.map(f64::round))
                 .collect()

@@ -11,4 +11,4 @@ pub use agreement::Agreement;
 pub use classes::{Class, Quantities, Quantity};
 pub use crossing::{Crossing, crossings};
 pub use hole::Hole;
-pub use line::{Line, geophones};
+pub use line::{Line, geophones, round_places};

@@ -11,6 +11,14 @@ pub fn geophones(tomogram: &Tomogram) -> (f64, f64) {
     if last - first > tomogram.model.grid().usual_width() { (first, last) } else { survey.stretch() }
 }
 
+/// The multiples of `step` within a `stretch`.
+pub fn round_places((first, last): (f64, f64), step: f64) -> impl Iterator<Item = f64> {
+    /// An end that rounding has moved this many steps off a multiple is still on it.
+    const ROUNDING: f64 = 1e-9;
+    ((first / step - ROUNDING).ceil() as i64..=(last / step + ROUNDING).floor() as i64)
+        .map(move |count| count as f64 * step)
+}
+
 /// The depth to a velocity along a line on the map.
 #[derive(Clone, Debug)]
 pub struct Line {

@@ -59,10 +59,20 @@ pub fn has_other_summary(folder: &Path) -> bool {
     }
 }
 
-/// The folders of the jobs that are done, if `folder` is that of a batch.
-pub fn finished_jobs(folder: &Path) -> Option<Vec<PathBuf>> {
+/// The names of the jobs that are done or of the others, if `folder` is that of a batch.
+fn jobs(folder: &Path, are_done: bool) -> Option<Vec<String>> {
     let mut table = csv::Reader::from_path(folder.join(BATCH_SUMMARY)).ok()?;
     is_of_batch(&mut table).then_some(())?;
     let rows = table.deserialize::<Row>().flatten();
-    Some(rows.filter(|row| row.status == JobState::Done).map(|row| folder.join(row.job)).collect())
+    Some(rows.filter(|row| (row.status == JobState::Done) == are_done).map(|row| row.job).collect())
+}
+
+/// The folders of the jobs that are done, if `folder` is that of a batch.
+pub fn finished_jobs(folder: &Path) -> Option<Vec<PathBuf>> {
+    Some(jobs(folder, true)?.into_iter().map(|job| folder.join(job)).collect())
+}
+
+/// The names of its other jobs.
+pub fn unfinished_jobs(folder: &Path) -> Option<Vec<String>> {
+    jobs(folder, false)
 }

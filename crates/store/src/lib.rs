@@ -13,7 +13,7 @@ mod picks;
 mod result;
 
 pub use appraisal::stored_appraisal;
-pub use batch::{BATCH_COLUMNS, BATCH_SUMMARY, JobState, finished_jobs, has_other_summary};
+pub use batch::{BATCH_COLUMNS, BATCH_SUMMARY, JobState, finished_jobs, has_other_summary, unfinished_jobs};
 pub use checkpoint::{Checkpoints, Left};
 pub use error::Error;
 pub use folder::Folder;

@@ -23,10 +23,12 @@ enum ExportTarget {
     Vtk,
     /// The path lengths as Matrix Market
     Matrix,
-    /// The section to scale, with a title block
+    /// A long section to scale, with its levels and a title block
     Pdf,
     /// Surface, stations, contours and depth to rock for CAD
     Dxf,
+    /// Boreholes, quantities and depths by chainage, as CSV
+    Tables,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -51,7 +53,7 @@ fn scale(text: &str) -> Result<f64, String> {
 pub struct ExportArguments {
     /// The output folder of a run, or its result.h5
     pub run: PathBuf,
-    /// Formats, separated by commas [default: all but pdf and dxf, unless --depth-to, --profile or --draws is given]
+    /// Formats, separated by commas [default: all but pdf, dxf and tables, unless --depth-to, --profile or --draws is given]
     #[arg(long, value_delimiter = ',', value_name = "FORMAT")]
     to: Vec<ExportTarget>,
     /// Node spacing of the regular grids [default: about half a column]
@@ -92,6 +94,7 @@ impl ExportArguments {
             ExportTarget::Xyz => Export::Xyz,
             ExportTarget::Vtk => Export::Vtk,
             ExportTarget::Matrix => Export::Matrix,
+            ExportTarget::Tables => Export::Tables,
             ExportTarget::Pdf => Export::Pdf(self.paper, self.scale),
             ExportTarget::Dxf => Export::Dxf(match self.coordinates {
                 Axes::Line => Coordinates::Line,

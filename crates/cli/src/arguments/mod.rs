@@ -119,6 +119,23 @@ pub enum Command {
         #[command(flatten)]
         overrides: Overrides,
     },
+    /// Map the depth to rock along several lines, and check them where they cross
+    Site {
+        /// Output folders of run or batch, whose lines have map coordinates
+        #[arg(required = true, value_name = "RUN")]
+        runs: Vec<PathBuf>,
+        /// The velocity at which rock begins [default: the median of the lines' own]
+        #[arg(long, value_name = "M/S")]
+        depth_to: Option<f64>,
+        /// Output folder
+        #[arg(long, value_name = "DIR", default_value = "out/site")]
+        out: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        overrides: Overrides,
+    },
     /// Find the cheapest layout that will do, or the best places for more shots
     Plan(plan::Plan),
     /// Test what a result resolves: checkerboards, spikes, resolution and an ensemble

@@ -67,11 +67,4 @@ impl Job {
         }
         self
     }
-
-    /// Whether its holes or its place on the map have been set since it was read.
-    pub fn has_other_holes(&self) -> bool {
-        self.overrides
-            .iter()
-            .any(|assignment| assignment.starts_with("known.depths") || assignment.starts_with("picks."))
-    }
 }

@@ -73,6 +73,7 @@ impl Job {
             title_block: keys.title_block.clone().unwrap_or_default(),
             classes: self.classes()?,
             formation_level: keys.formation_level.map(f64::from),
+            crossings: Vec::new(),
         })
     }
 

@@ -26,6 +26,11 @@ const LEAST_LABELLED: f64 = 8.0;
 /// The golden section, whose multiples put the labels of neighbouring contours furthest apart.
 const STAGGER: f64 = 0.382;
 
+/// The layer of the top of the class with this `name`. CAD allows few signs in a layer's name, and ignores its case.
+fn layer_of_class(name: &str) -> String {
+    format!("TOP_OF_{}", name.to_uppercase().replace(|letter: char| !letter.is_alphanumeric(), "_"))
+}
+
 impl Section<'_> {
     /// A DXF file: with x along the line and y up, or in three dimensions along its `placement` on the map.
     pub fn dxf(&self, placement: Option<&Placement>) -> Vec<u8> {
@@ -52,6 +57,10 @@ impl Section<'_> {
             drawing.lines("ROCK_SHALLOWEST", Colour::Magenta, &self.shown(&rock.shallowest));
             drawing.lines("ROCK_DEEPEST", Colour::Magenta, &self.shown(&rock.deepest));
         }
+        for (name, top) in &self.tops {
+            drawing.lines(&layer_of_class(name), Colour::Cyan, &self.shown(&top.top));
+        }
+        drawing.lines("FORMATION", Colour::Ink, &self.shown(&self.formation()));
         drawing.lines("SURE_LIMIT", Colour::Grey, &self.shown(&self.doubt.outline()));
         drawing.lines("REFLECTOR", Colour::Green, &self.shown(&sampled_reflector(model, &self.tomogram.coverage)));
         self.add_boreholes(&mut drawing);

@@ -7,6 +7,7 @@ use super::groups::{CLASS, FLAGS, Groups, HANDLE, Handle, KIND, NAME, OWNER};
 pub(super) enum Colour {
     Red = 1,
     Green = 3,
+    Cyan = 4,
     Blue = 5,
     Magenta = 6,
     /// Black on paper, and white on a dark screen.

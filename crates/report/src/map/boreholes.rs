@@ -1,4 +1,4 @@
-//! Boreholes, with their names, their logs and the depths at which they met a velocity.
+//! Boreholes, with their names, their logs and the depths at which they met a velocity; and crossing lines.
 
 use seistomo_model::Point;
 
@@ -8,10 +8,11 @@ use crate::colour::hex;
 use crate::field::{evenly, interpolate};
 use crate::lettering::{LABEL_SIZE, TEXT_SIZE, text_width};
 use crate::panel::INK;
-use crate::{Borehole, Figure, Scale};
+use crate::{Borehole, CrossingLine, Figure, Scale};
 
 const HOLE: [&str; 2] =
     [r#"fill="none" stroke="white" stroke-width="3.6""#, r#"fill="none" stroke="black" stroke-width="1.6""#];
+const LEADER: &str = r#"fill="none" stroke="white" stroke-width="1" stroke-dasharray="3 2""#;
 /// Half the width of a log, and of the bar at a known depth.
 const HALF_WIDTHS: (f64, f64) = (4.5, 7.0);
 /// How far a hole stands above the ground, so that its name is clear of the stations.
@@ -54,6 +55,26 @@ impl Plot<'_> {
                     .lines([[[x, y - reach], [x, y + reach]], [[x - half, y + reach], [x + half, y + reach]]], HOLE[1]);
             });
         }
+        self.crossings(&mut names);
+    }
+
+    /// Draws the depth that each crossing line has, with its band.
+    fn crossings(&mut self, names: &mut Vec<([f64; 2], f64)>) {
+        let map = self.map;
+        for CrossingLine { name, x, found } in &map.annotations.crossings {
+            let at = |depth: f64| map.place(Point::new(*x, map.grid.surface_at(*x) - depth.min(map.window.depth)));
+            let band = found.interval.map(|band| [at(band.low), at(band.high.unwrap_or(f64::INFINITY))]);
+            let [across, ground] = at(0.0);
+            self.upper.lines([[[across, ground - COLLAR], band.map_or([across, ground], |band| band[0])]], LEADER);
+            draw_band(&mut self.upper, band, found.depth.filter(|&depth| depth <= map.window.depth).map(at));
+            self.taken.extend(band.into_iter().flatten().chain(found.depth.map(at)));
+            self.name(name, [across, (ground - COLLAR).max(map.panel.frame[1])], names);
+        }
+        if !map.annotations.crossings.is_empty() {
+            self.key.symbol("Depth in a crossing line, with its band", |symbol, [x, y]| {
+                draw_band(symbol, Some([-0.4, 0.4].map(|reach| [x, y + reach * LINE])), Some([x, y]));
+            });
+        }
     }
 
     /// A bar across the hole, and beside it the velocity that was met there.
@@ -83,6 +104,14 @@ impl Plot<'_> {
             self.margin.rimmed_text([x, y - 0.5 * TEXT_SIZE], 0.0, TEXT_SIZE, "borehole", name);
             names.push(([x, y], half));
         }
+    }
+}
+
+/// A line between the ends of a `band`, with a dot at its `depth`.
+fn draw_band(figure: &mut Figure, band: Option<[[f64; 2]; 2]>, depth: Option<[f64; 2]>) {
+    HOLE.iter().for_each(|style| figure.lines(band, style));
+    for (colour, diameter) in [("black", 2.0 * HALF_WIDTHS.0), ("white", HALF_WIDTHS.0)] {
+        figure.dots(depth, colour, diameter);
     }
 }
 

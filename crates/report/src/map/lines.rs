@@ -21,6 +21,14 @@ const ROCK_LIMITS: [&str; 2] = [
     r#"fill="none" stroke="white" stroke-opacity="0.8" stroke-width="2.6" stroke-linecap="round" stroke-dasharray="0.1 4""#,
     r##"fill="none" stroke="#a50f15" stroke-width="1.8" stroke-linecap="round" stroke-dasharray="0.1 4""##,
 ];
+const CLASS_LIMITS: [&str; 2] = [
+    ROCK_LIMITS[0],
+    r#"fill="none" stroke="black" stroke-width="1.6" stroke-linecap="round" stroke-dasharray="0.1 4""#,
+];
+const FORMATION: [&str; 2] = [
+    r#"fill="none" stroke="white" stroke-width="3.4""#,
+    r#"fill="none" stroke="black" stroke-width="1.8" stroke-dasharray="14 3 2 3""#,
+];
 const ROCK_BAND: &str = r##"fill="#b2182b" fill-opacity="0.3""##;
 /// What is laid over colours that are only a background.
 const WASH: &str = r#"fill="white" fill-opacity="0.6""#;
@@ -90,6 +98,23 @@ impl Plot<'_> {
         self.draw(&[&rock.shallowest[..], &rock.deepest].concat(), &ROCK_LIMITS);
         self.rock_top(&rock.top, name);
         self.key.line(&ROCK_LIMITS, "Its 90 % band");
+    }
+
+    /// Draws the limits of the bands of the `tops` of some classes.
+    pub fn class_limits<'r>(&mut self, tops: impl Iterator<Item = &'r Rock>) {
+        let limits: Vec<Vec<Point>> = tops.flat_map(|top| top.shallowest.iter().chain(&top.deepest)).cloned().collect();
+        if !limits.is_empty() {
+            self.draw(&limits, &CLASS_LIMITS);
+            self.key.line(&CLASS_LIMITS, "90 % band of a class's top");
+        }
+    }
+
+    /// Draws the formation `level`, if any of it is in the ground.
+    pub fn formation(&mut self, level: &[Vec<Point>]) {
+        if !level.is_empty() {
+            self.draw(level, &FORMATION);
+            self.key.line(&FORMATION, "Formation level");
+        }
     }
 
     /// Draws the `top` of a rock alone.

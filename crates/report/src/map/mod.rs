@@ -7,6 +7,7 @@ mod lines;
 mod multiples;
 mod paint;
 mod plot;
+mod rows;
 mod veil;
 mod window;
 
@@ -15,8 +16,10 @@ use std::sync::OnceLock;
 use seistomo_model::statistics::rounded;
 use seistomo_model::{Grid, Point};
 
+pub(crate) use self::key::Key;
 pub(crate) use self::multiples::Multiple;
 pub(crate) use self::plot::Plot;
+pub(crate) use self::rows::Row;
 pub use self::window::OffSection;
 pub(crate) use self::window::Window;
 use crate::figure::{WIDTH, pixel_centres};
@@ -43,6 +46,8 @@ pub(crate) enum Medium {
         magnification: [f64; 2],
         /// The width of the whole figure, at least.
         width: f64,
+        /// How far the frame is moved right, for the headings of the rows under it.
+        indent: f64,
     },
 }
 
@@ -60,12 +65,12 @@ pub(crate) struct Map<'a> {
 
 impl<'a> Map<'a> {
     pub fn new(grid: &'a Grid, window: Window, medium: Medium, style: Style, annotations: &'a Annotations) -> Self {
-        let [across, up] = match medium {
-            Medium::Screen => window.magnification(style.exaggeration),
-            Medium::Paper { magnification, .. } => magnification,
+        let ([across, up], indent) = match medium {
+            Medium::Screen => (window.magnification(style.exaggeration), 0.0),
+            Medium::Paper { magnification, indent, .. } => (magnification, indent),
         };
         let [width, height] = window.size();
-        let frame = [LEFT, TOP + Self::headroom(annotations), across * width, up * height];
+        let frame = [LEFT + indent, TOP + Self::headroom(annotations), across * width, up * height];
         let panel = Panel { frame, x: window.x, y: window.z };
         Self { grid, window, panel, medium, style, annotations, pixels: OnceLock::new() }
     }
@@ -73,7 +78,7 @@ impl<'a> Map<'a> {
     /// The room between the title and the frame: a line for the labels of the ends and the names of boreholes.
     fn headroom(annotations: &Annotations) -> f64 {
         let has_names = annotations.boreholes.iter().any(|borehole| !borehole.name.is_empty());
-        if annotations.ends.is_some() || has_names { LINE } else { 0.0 }
+        if annotations.ends.is_some() || has_names || !annotations.crossings.is_empty() { LINE } else { 0.0 }
     }
 
     /// The width of a figure of it.
@@ -82,7 +87,7 @@ impl<'a> Map<'a> {
             Medium::Screen => 0.5 * WIDTH,
             Medium::Paper { width, .. } => width,
         };
-        (self.panel.frame[2] + MARGINS).max(least)
+        (self.panel.frame[0] - LEFT + self.panel.frame[2] + MARGINS).max(least)
     }
 
     pub fn place(&self, point: Point) -> [f64; 2] {

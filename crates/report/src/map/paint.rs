@@ -3,7 +3,7 @@
 use seistomo_model::{Model, Point};
 
 use super::{Map, Medium, Plot};
-use crate::colour::{SHADES, hex};
+use crate::colour::hex;
 use crate::field::{Lattice, Smooth};
 use crate::figure::{pixel_centres, pixel_counts};
 use crate::linework::velocity_lattice;
@@ -98,9 +98,8 @@ impl Map<'_> {
 
     /// Each shade covers all that is at least as fast, and the next is laid over it, so there are no seams.
     fn shades(&self, figure: &mut Figure, scale: &Scale, lattice: &Lattice) {
-        for shade in 0..SHADES {
-            let (from, colour) = scale.shade(shade);
-            let areas = lattice.areas(self.grid, if shade == 0 { 0.0 } else { from });
+        for (from, colour) in scale.shades() {
+            let areas = lattice.areas(self.grid, from);
             self.fill(figure, &areas, &format!(r#"fill="{}""#, hex(colour)));
         }
         self.trim_bottom(figure);

@@ -36,6 +36,8 @@ pub(crate) struct Plot<'a> {
     pub(super) taken: Vec<[f64; 2]>,
     /// Lines that a label had better not cover.
     pub(super) busy: Vec<Vec<[f64; 2]>>,
+    /// The height of any rows of numbers that stand for its axis of distance.
+    pub(super) rows_height: Option<f64>,
 }
 
 impl<'a> Plot<'a> {
@@ -49,7 +51,7 @@ impl<'a> Plot<'a> {
             ground.lines([floor.chain(ends).map(|point| map.place(point))], &format!(r#"fill="{WATER}""#));
         }
         scale.bar(&mut margin, [left + width + BAR.0, top], height.max(BAR.1));
-        Self { map, ground, upper, margin, key: Key::default(), taken: Vec::new(), busy: Vec::new() }
+        Self { map, ground, upper, margin, key: Key::default(), taken: Vec::new(), busy: Vec::new(), rows_height: None }
     }
 
     /// Marks the shots and the receivers of `survey`.
@@ -85,10 +87,13 @@ impl<'a> Plot<'a> {
     /// Adds the surface, the axes, the `title` and the key, which ends with `note`.
     pub fn finish(self, title: &str, note: &str) -> Figure {
         let mut figure = self.framed();
-        let Self { map, margin, mut key, .. } = self;
+        let Self { map, margin, mut key, rows_height, .. } = self;
         let [left, top, width, height] = map.panel.frame;
         figure.insert(&margin, [0.0; 2]);
-        map.panel.axes(&mut figure, "", ("Distance", map.unit()), ("Elevation", map.unit()));
+        match rows_height {
+            Some(_) => map.panel.upright_axis(&mut figure, ("Elevation", map.unit())),
+            None => map.panel.axes(&mut figure, "", ("Distance", map.unit()), ("Elevation", map.unit())),
+        }
         for (text, (x, anchor)) in map.annotations.ends.iter().flatten().zip([(left, "start"), (left + width, "end")]) {
             figure.sized_text([x, top - 0.3 * LINE], anchor, TITLE_SIZE, text);
         }
@@ -100,7 +105,8 @@ impl<'a> Plot<'a> {
             Some(OffSection::Elevation(_)) => "output.elevation_range misses the section.",
             None => "",
         });
-        key.draw(&mut figure, top + (height + ABOVE_KEY).max(BAR.1 + LINE));
+        let above_key = rows_height.map_or(ABOVE_KEY, |rows| rows + LINE);
+        key.draw(&mut figure, top + (height + above_key).max(BAR.1 + LINE));
         // The page's script finds the map by this.
         let ((x0, x1), (z0, z1)) = (map.panel.x, map.panel.y);
         figure.add(format_args!(

@@ -1,12 +1,15 @@
-//! What a reader asks first after whether it fits: how deep the rock is, and which shots are suspect.
+//! What a reader asks first after whether it fits: how deep the rock is, how it ties, how much there is, and which
+//! shots are suspect.
 
 use std::path::Path;
 
 use seistomo_appraise::ambiguous_column;
-use seistomo_formats::{SuspectShot, line_word};
+use seistomo_formats::{Summary, SuspectShot, line_word};
 use seistomo_model::statistics::{extent, round_step, rounded};
+use seistomo_site::round_places;
 
 use crate::linework::depth_words;
+use crate::text::deliverables::{area, cautions, hole_headings, hole_row, tenths};
 use crate::ticks::Unit;
 use crate::{Block, Entry, Section, Style};
 
@@ -26,7 +29,7 @@ pub(super) fn depths(section: &Section<'_>) -> Vec<Block> {
     let unit = section.style.length(grid.edges()[grid.columns()] - grid.edges()[0]);
     let (left, right) = extent(section.used.stations().iter().map(|station| station.x / unit.1));
     let step = round_step((right - left).max(grid.usual_width() / unit.1) / PLACES);
-    let places = ((left / step).ceil() as i64..=(right / step).floor() as i64).map(|count| count as f64 * step);
+    let places = round_places((left, right), step);
 
     let mut rows =
         [unit.label("At x"), unit.label("Depth"), "At least".into(), "At most".into()].map(|name| vec![name]);
@@ -44,7 +47,7 @@ pub(super) fn depths(section: &Section<'_>) -> Vec<Block> {
             velocity.short_number(rock.velocity),
             velocity.0
         )),
-        Block::Table(rows.map(|row| row.into_iter().map(Entry::from).collect()).into()),
+        Block::rows(rows),
         Block::Probe(unit.0),
     ]);
     blocks.extend(ambiguous_column(section.tomogram, rock.velocity, &rock.depths).map(|column| {
@@ -56,6 +59,50 @@ pub(super) fn depths(section: &Section<'_>) -> Vec<Block> {
         ))
     }));
     blocks
+}
+
+/// How the boreholes in a `summary` tie to its section.
+pub(super) fn boreholes(summary: &Summary, style: Style) -> Vec<Block> {
+    if summary.boreholes.is_empty() {
+        return Vec::new();
+    }
+    let unit = style.plain_units().1;
+    let agreed = summary.drilled_rock.map(|rock| {
+        let [velocity, low, high] = [rock.velocity, rock.velocity_low, rock.velocity_high].map(|value| unit.short_number(value));
+        format!(
+            "The drillers met rock at {velocity} {} ({low} to {high}, 90 %). Across a jump that range is wide and matters \
+             little, since all of it lies at one depth. ",
+            unit.0
+        )
+    });
+    let about = agreed.unwrap_or_default() + "A mis-tie is the section's depth less the hole's.";
+    let rows = [hole_headings(style)].into_iter().chain(summary.boreholes.iter().map(|hole| hole_row(hole, style)));
+    vec![Block::Heading("Do the boreholes agree?".into()), Block::Text(about), Block::rows(rows)]
+}
+
+/// The `figure` of a section's classes, and the area of each above any formation level.
+pub(super) fn quantities(section: &Section<'_>, figure: Option<String>) -> Vec<Block> {
+    let (annotations, style) = (section.annotations, section.style);
+    let mut blocks = Vec::from_iter(figure.map(Block::Figure));
+    if let Some((quantities, level)) = section.quantities.as_ref().zip(annotations.formation_level) {
+        let unit = style.plain_units().0;
+        let rows = annotations.classes.iter().zip(&quantities.classes).map(|(class, &quantity)| {
+            vec![class.name.clone(), area(quantity, style), style.format_area(quantity.below_rays)]
+        });
+        let headings = ["Class", "Area (90 % range)", "Of that, below the rays"].map(String::from).into();
+        blocks.extend([
+            Block::Text(format!(
+                "These are the areas above the formation level, {} {}, from the first geophone to the last. Times the \
+                 width of a cut, they are its volumes.",
+                tenths(level, unit),
+                unit.0
+            )),
+            Block::rows([headings].into_iter().chain(rows)),
+            Block::Warnings(cautions(quantities, level)),
+        ]);
+    }
+    let heading = (!blocks.is_empty()).then(|| Block::Heading("How much is there of each class?".into()));
+    heading.into_iter().chain(blocks).collect()
 }
 
 /// The suspect `shots`, each with a link to its gather if the folder `has_gathers`.

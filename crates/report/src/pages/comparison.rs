@@ -5,7 +5,7 @@ use seistomo_model::statistics::extent;
 
 use crate::map::{Map, Medium, Plot, Window};
 use crate::text::comparison::{tables, warnings};
-use crate::{Annotations, Block, Drawings, Entry, Figure, Files, Page, ReportError, Scale, Style, Viewer};
+use crate::{Annotations, Block, Drawings, Figure, Files, Page, ReportError, Scale, Style, Viewer};
 
 /// The heading and the name of each figure.
 const CHAPTERS: [(&str, &str); 5] = [
@@ -24,9 +24,7 @@ pub fn files(comparison: &Comparison, style: Style) -> Result<Files, ReportError
     let annotations = Annotations::default();
     let maps = Maps::new(comparison, style, &annotations);
     let mut drawings = Drawings::new(maps.figures())?;
-    let entries = |row: Vec<String>| row.into_iter().map(Entry::from).collect();
-    let mut blocks: Vec<Block> =
-        tables(comparison).map(|rows| Block::Table(rows.into_iter().map(entries).collect())).into();
+    let mut blocks: Vec<Block> = tables(comparison).map(Block::rows).into();
     blocks.extend([Block::Warnings(warnings(comparison)), Block::Heading("Wipe".into()), Block::Wipe(maps.panes())]);
     for (heading, name) in CHAPTERS {
         blocks.push(Block::Heading(heading.into()));

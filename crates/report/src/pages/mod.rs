@@ -8,6 +8,7 @@ pub mod curves;
 pub mod layers;
 pub mod plan;
 mod result;
+pub mod site;
 
 pub use self::appraisal::Appraised;
 pub use self::result::ResultPage;

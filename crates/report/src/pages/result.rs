@@ -7,7 +7,7 @@ use seistomo_formats::Summary;
 use seistomo_model::statistics::rounded;
 use seistomo_model::{Point, Tomogram};
 
-use super::answers::{depths, file_name, suspects};
+use super::answers::{boreholes, depths, file_name, quantities, suspects};
 use super::appraisal::Appraised;
 use crate::map::Medium;
 use crate::maps::Maps;
@@ -69,8 +69,9 @@ impl ResultPage<'_> {
         let map = section.map(Medium::Screen);
         let maps = Maps::new(section, &map);
         let inverted = !tomogram.history.is_empty();
-        let drawings: [(&str, &(dyn Fn() -> Option<Figure> + Sync)); 13] = [
+        let drawings: [(&str, &(dyn Fn() -> Option<Figure> + Sync)); 14] = [
             ("section", &|| Some(maps.velocity(annotations.title.as_deref().unwrap_or("Velocity")))),
+            ("classes", &|| maps.classes()),
             ("depth", &|| maps.depth()),
             ("interval", &|| maps.interval()),
             ("draws", &|| maps.draws()),
@@ -100,6 +101,8 @@ impl ResultPage<'_> {
         ];
         if inverted {
             blocks.extend(depths(section));
+            blocks.extend(boreholes(summary, style));
+            blocks.extend(quantities(section, drawings.take("classes")));
             blocks.extend(suspects(&summary.suspect_shots, self.has_gathers, style));
         }
         blocks.extend((!summary.warnings.is_empty()).then(|| Block::Heading("Warnings".into())));

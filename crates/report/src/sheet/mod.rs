@@ -1,19 +1,22 @@
-//! The section on a sheet of paper, at a stated scale and with a title block.
+//! The section on a sheet of paper, as an engineer's long section: to scale, over rows of levels, with a title block.
 
 mod block;
+mod boxes;
+mod levels;
 mod paper;
 mod pdf;
 
-use seistomo_model::statistics::rounded;
+use seistomo_formats::Placement;
+use seistomo_model::{Sea, Terrain};
 
 use self::block::title_block;
 pub use self::paper::Paper;
 use self::paper::usual_scales;
 use crate::figure::POOR_BAND;
-use crate::map::{LINE, MARGINS, Medium};
+use crate::map::{LINE, MARGINS, Medium, Row};
 use crate::maps::Maps;
 use crate::panel::INK;
-use crate::{Figure, ReportError, Section, format_time};
+use crate::{Figure, ReportError, Section};
 
 /// Figure units to a millimetre of paper, which makes the usual text 9 points high.
 const UNITS_PER_MILLIMETRE: f64 = 4.0;
@@ -22,6 +25,10 @@ const MILLIMETRES_PER_METRE: f64 = 1000.0;
 const MARGIN: f64 = 10.0 * UNITS_PER_MILLIMETRE;
 /// The height that a figure needs beside its map: for the labels above it, its axis and a key of four lines.
 const ABOVE_AND_BELOW: f64 = 122.0 + 4.0 * LINE;
+/// The part of that which is saved by rows in place of the axis.
+const AXIS: f64 = 50.0;
+/// The greatest exaggeration that is chosen: that of the long section of a road.
+const MOST_EXAGGERATED: f64 = 10.0;
 /// A map under this long, 2 cm, cannot be read.
 const SHORTEST: f64 = 20.0 * UNITS_PER_MILLIMETRE;
 /// The least width in which the key is set.
@@ -53,32 +60,56 @@ pub struct Sheet<'a> {
     pub section: &'a Section<'a>,
     /// The names of the files that the picks came from.
     pub source: &'a str,
+    /// Its place on the map.
+    pub placement: Option<&'a Placement>,
+    /// The word for it, which a coverage has not.
+    pub verdict: &'a str,
+}
+
+/// What a sheet has beside its section and the plainest title block.
+#[derive(Clone, Copy, Default)]
+struct Extras<'a> {
+    rows: &'a [Row<'a>],
+    boxes: &'a [[String; 2]],
 }
 
 /// A sheet that has room for its section.
-struct Layout {
+struct Layout<'a> {
     /// Its width and its height, in figure units.
     size: [f64; 2],
-    magnification: [f64; 2],
+    /// Across and up, each as the n of 1:n.
+    scales: [f64; 2],
+    rows: &'a [Row<'a>],
     block: Figure,
+}
+
+fn magnification(scale: f64) -> f64 {
+    UNITS_PER_MILLIMETRE * MILLIMETRES_PER_METRE / scale
 }
 
 impl Sheet<'_> {
     /// A PDF of one page of `paper`, at a horizontal scale of 1:`scale`, or at the largest usual one that fits.
+    ///
+    /// The rows of levels are left out if only that makes room.
     pub fn pdf(&self, paper: Paper, scale: Option<f64>) -> Result<Vec<u8>, SheetError> {
-        let largest = || usual_scales().find_map(|scale| Some((scale, self.layout(paper, scale)?)));
-        let layout = match scale {
-            None => largest().ok_or(SheetError::NoRoom)?.1,
-            Some(scale) => match self.layout(paper, scale) {
-                Some(layout) => layout,
-                None => {
-                    return Err(SheetError::Scale {
-                        size: self.map_size(scale).map(|length| length / UNITS_PER_MILLIMETRE),
-                        fitting: largest().ok_or(SheetError::NoRoom)?.0,
-                        paper: Paper::ALL.into_iter().find(|&paper| self.layout(paper, scale).is_some()),
-                    });
-                }
-            },
+        let (rows, boxes) = (levels::rows(self.section), self.further_boxes());
+        let choices = [Extras { rows: &rows, boxes: &boxes }, Extras::default()];
+        let at = |paper: Paper, scale: f64| choices.into_iter().find_map(|extras| self.layout(paper, scale, extras));
+        let largest = || {
+            let with = |extras| self.usual_scales().find_map(|scale| self.layout(paper, scale, extras));
+            choices.into_iter().find_map(with).ok_or(SheetError::NoRoom)
+        };
+        let layout = match scale.map(|scale| (scale, at(paper, scale))) {
+            None => largest()?,
+            Some((_, Some(layout))) => layout,
+            Some((scale, None)) => {
+                let scales = [scale, scale / self.section.style.exaggeration.unwrap_or(1.0)];
+                return Err(SheetError::Scale {
+                    size: self.map_size(scales).map(|length| length / UNITS_PER_MILLIMETRE),
+                    fitting: largest()?.scales[0],
+                    paper: Paper::ALL.into_iter().find(|&paper| at(paper, scale).is_some()),
+                });
+            }
         };
         let millimetres = layout.size.map(|length| length / UNITS_PER_MILLIMETRE);
         pdf::pdf(&self.draw(&layout), millimetres, UNITS_PER_MILLIMETRE, self.title())
@@ -88,59 +119,50 @@ impl Sheet<'_> {
         self.section.annotations.title.as_deref().unwrap_or("Seismic velocity section")
     }
 
-    /// Paper is at true scale unless the user says otherwise.
-    fn exaggeration(&self) -> f64 {
-        self.section.style.exaggeration.unwrap_or(1.0)
+    fn usual_scales(&self) -> impl Iterator<Item = f64> {
+        usual_scales(self.section.style.in_feet())
     }
 
-    fn magnification(&self, scale: f64) -> [f64; 2] {
-        let across = UNITS_PER_MILLIMETRE * MILLIMETRES_PER_METRE / scale;
-        [across, across * self.exaggeration()]
+    /// The vertical scales that may go with a horizontal `scale`, the tallest first. Between boreholes it is true.
+    fn vertical_scales(&self, scale: f64) -> Vec<f64> {
+        match self.section.style.exaggeration {
+            Some(exaggeration) => vec![scale / exaggeration],
+            None if Terrain::under(Sea::above(self.section.tomogram.model.grid()).as_ref(), &self.section.used)
+                .boreholes =>
+            {
+                vec![scale]
+            }
+            None => {
+                self.usual_scales().filter(|up| (scale / MOST_EXAGGERATED..scale).contains(up)).chain([scale]).collect()
+            }
+        }
     }
 
-    fn map_size(&self, scale: f64) -> [f64; 2] {
-        [0, 1].map(|axis| self.magnification(scale)[axis] * self.section.window.size()[axis])
+    fn map_size(&self, scales: [f64; 2]) -> [f64; 2] {
+        [0, 1].map(|axis| magnification(scales[axis]) * self.section.window.size()[axis])
     }
 
-    /// The sheet on its side, or upright if only that has room.
-    fn layout(&self, paper: Paper, scale: f64) -> Option<Layout> {
-        let [width, height] = self.map_size(scale);
+    /// The sheet on its side, or upright if only that has room, with its section as tall as fits.
+    fn layout<'r>(&self, paper: Paper, scale: f64, Extras { rows, boxes }: Extras<'r>) -> Option<Layout<'r>> {
         let [long, short] = paper.sides.map(|side| side * UNITS_PER_MILLIMETRE);
-        [[long, short], [short, long]].into_iter().find_map(|size| {
-            let inside = size.map(|side| side - 2.0 * MARGIN);
-            let block = title_block(inside[0], self.title(), &self.boxes(paper, scale));
-            let around = ABOVE_AND_BELOW + if self.section.is_poor { POOR_BAND } else { 0.0 };
-            let fits = width + MARGINS <= inside[0] && height + around + block.height() <= inside[1];
-            (fits && width.max(height) >= SHORTEST).then(|| Layout {
-                size,
-                magnification: self.magnification(scale),
-                block,
-            })
-        })
-    }
-
-    /// The user's boxes, and then those of every sheet.
-    fn boxes(&self, paper: Paper, scale: f64) -> Vec<[String; 2]> {
-        let Section { tomogram, annotations, used, .. } = self.section;
-        let scales = match self.exaggeration() {
-            1.0 => format!("1:{scale}"),
-            exaggeration => format!("1:{scale} horizontal, 1:{} vertical", rounded(scale / exaggeration, 4)),
+        let [indent, under] = Row::room(rows);
+        let around = ABOVE_AND_BELOW + (under - AXIS).max(0.0) + if self.section.is_poor { POOR_BAND } else { 0.0 };
+        let fitted = |size: [f64; 2], scales: [f64; 2]| {
+            let (inside, [width, height]) = (size.map(|side| side - 2.0 * MARGIN), self.map_size(scales));
+            (indent + width + MARGINS <= inside[0] && width.max(height) >= SHORTEST).then_some(())?;
+            let block = title_block(inside[0], self.title(), &[&self.boxes(paper, scales), boxes].concat());
+            (height + around + block.height() <= inside[1]).then_some(Layout { size, scales, rows, block })
         };
-        let fit = tomogram.history.last().map(|fit| format!("{} picks, {} RMS", used.len(), format_time(fit.rms)));
-        let own = [
-            ("Scale", scales),
-            ("Paper", format!("{}; print at 100 %", paper.name)),
-            ("Data", self.source.to_owned()),
-            ("Fit", fit.unwrap_or("Nothing was inverted".into())),
-            ("Made with", format!("seistomo {}", env!("CARGO_PKG_VERSION"))),
-        ];
-        let own = own.into_iter().filter(|(_, text)| !text.is_empty()).map(|(heading, text)| [heading.into(), text]);
-        annotations.title_block.iter().cloned().chain(own).collect()
+        let vertical = self.vertical_scales(scale);
+        let tallest = |size: [f64; 2]| vertical.iter().find_map(|&up| fitted(size, [scale, up]));
+        [[long, short], [short, long]].into_iter().find_map(tallest)
     }
 
-    fn draw(&self, Layout { size: [width, height], magnification, block }: &Layout) -> Figure {
-        let map = self.section.map(Medium::Paper { magnification: *magnification, width: KEY_WIDTH });
-        let figure = Maps::new(self.section, &map).velocity("").marked_poor(self.section.is_poor);
+    fn draw(&self, Layout { size: [width, height], scales, rows, block }: &Layout<'_>) -> Figure {
+        let indent = Row::room(rows)[0];
+        let map =
+            self.section.map(Medium::Paper { magnification: scales.map(magnification), width: KEY_WIDTH, indent });
+        let figure = Maps::new(self.section, &map).long_section(rows).marked_poor(self.section.is_poor);
         let (right, bottom) = (width - MARGIN, height - MARGIN);
         let block_top = bottom - block.height();
         let mut sheet = Figure::new(*width, *height);

@@ -27,10 +27,18 @@ impl Paper {
     }
 }
 
-/// The scales that a scale rule has, as the n of 1:n, from the largest drawing to the smallest.
-pub(super) fn usual_scales() -> impl Iterator<Item = f64> {
+/// The scales that scale rules have, as the n of 1:n, from the largest drawing to the smallest. Those for drawings
+/// `in_feet` have a round number of feet to the inch.
+pub(super) fn usual_scales(in_feet: bool) -> impl Iterator<Item = f64> {
     /// At 1:10¹³ the widest range that a job can state fits a page.
     const GREATEST_POWER: i32 = 13;
-    let scales = (0..=GREATEST_POWER).flat_map(|power| [1.0, 2.0, 2.5, 5.0].map(|factor| factor * 10_f64.powi(power)));
+    const INCHES: f64 = 12.0;
+    let (factors, unit): (&[f64], f64) = if in_feet {
+        (&[1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0], INCHES)
+    } else {
+        (&[1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 7.5], 1.0)
+    };
+    let scales = (0..=GREATEST_POWER)
+        .flat_map(move |power| factors.iter().map(move |factor| unit * factor * 10_f64.powi(power)));
     scales.filter(|scale| scale.fract() == 0.0)
 }

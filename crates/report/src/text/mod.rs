@@ -3,9 +3,11 @@
 pub mod appraisal;
 pub mod comparison;
 pub mod curves;
+pub mod deliverables;
 pub mod inversion;
 pub mod layers;
 pub mod plan;
+pub mod site;
 mod table;
 pub mod verdict;
 
