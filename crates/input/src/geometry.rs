@@ -100,7 +100,7 @@ pub(crate) fn place(
     if let Some((route, topography)) = route.zip(topography) {
         check_within(&stations, extent(route.pegs().iter().map(|peg| peg.0)))?;
         let path = &topography.checksum.path;
-        warnings.extend(route::crookedness(path, route, &stations.survey()).map(Warning::Doubt));
+        warnings.extend(route::crookedness(path, route, &stations.survey()));
         if ground.is_none() && top.is_none() && stations.points.iter().all(|station| station.z == 0.0) {
             let message = "neither it nor the picks have elevations, so the ground is taken as level, at zero";
             warnings.push(Warning::Note(InputError::new(path, message, "add a column named `elevation`")));

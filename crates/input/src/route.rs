@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use seistomo_formats::InputError;
-use seistomo_model::statistics::{extent, median, rounded};
+use seistomo_model::statistics::{extent, median, rms};
 use seistomo_model::{Point, Polyline, Route, Survey, Terrain, map_distance};
 use seistomo_report::format_length;
 
 use crate::topography::NOTICEABLE;
+use crate::warning::Warning;
 
 /// The chainages that were surveyed, and as many again to each side, where shots off the ends may be.
 fn reach(route: &Route) -> (f64, f64) {
@@ -41,28 +42,29 @@ pub(crate) fn datum_shift(survey: &Survey, ground: &Polyline) -> Option<f64> {
     (!terrain.boreholes && least * most > 0.0 && usual.abs() > most - least).then_some(usual)
 }
 
-/// The doubt about a `survey` on a crooked `route`, which the file at `path` gave.
-pub(crate) fn crookedness(path: &Path, route: &Route, survey: &Survey) -> Option<InputError> {
+/// The warning of a `survey` on a crooked `route`, which the file at `path` gave.
+///
+/// It counts against the section only if the distances between the stations are noticeably wrong on the whole.
+pub(crate) fn crookedness(path: &Path, route: &Route, survey: &Survey) -> Option<Warning> {
     let (first, last) = survey.stretch();
-    let stray = route.stray((first, last));
-    let shortfall = |pair: usize| {
+    let stray = Some(route.stray((first, last))).filter(|&stray| stray > NOTICEABLE * (last - first))?;
+    let miss = |pair: usize| {
         let (from, to) = (survey.ends(pair).0.x, survey.ends(pair).1.x);
         let apart = map_distance(route.position(from), route.position(to));
         // Errors of position would outweigh the bends between near stations.
-        ((to - from).abs() > stray).then(|| 1.0 - apart / (to - from).abs())
+        ((to - from).abs() > stray).then(|| (apart / (to - from).abs() - 1.0).abs())
     };
-    (stray > NOTICEABLE * (last - first)).then(|| {
-        let most = (0..survey.len()).filter_map(shortfall).fold(0.0, f64::max);
-        let message = format!(
-            "the line strays {} from straight in {}, so some stations are {} % nearer than their chainages say",
-            format_length(stray),
-            format_length(last - first),
-            rounded(100.0 * most, 2)
-        );
-        InputError::new(
-            path,
-            message,
-            "velocities may be too high by as much; invert each straight part alone if that matters",
-        )
-    })
+    let misses = || (0..survey.len()).filter_map(miss);
+    let [usual, most] = [rms(misses()), misses().fold(0.0, f64::max)];
+    let message = format!(
+        "the line strays {} from straight in {}, so the distances between stations differ from their chainages by \
+         {:.1} %, and at most by {:.0} %",
+        format_length(stray),
+        format_length(last - first),
+        100.0 * usual,
+        100.0 * most
+    );
+    let help = "velocities may be wrong by as much; if that matters, invert each straight part alone";
+    let kind = if usual > NOTICEABLE { Warning::Doubt } else { Warning::Note };
+    Some(kind(InputError::new(path, message, help)))
 }
