@@ -1,6 +1,6 @@
 //! Colour scales and their bars.
 
-use seistomo_model::statistics::quantile;
+use seistomo_model::statistics::{extent, quantile};
 
 use crate::lettering::TEXT_SIZE;
 use crate::panel::INK;
@@ -55,9 +55,10 @@ impl Scale {
         Self { steps, ..self.clone() }
     }
 
-    /// A scale of this `range` of depths, which grows darker downwards.
+    /// A scale of this `range` of depths, which grows darker downwards. No colour of it is one that fading gives.
     pub(crate) fn depth(range: (f64, f64), unit: Unit) -> Self {
-        Self::linear(colorous::YELLOW_GREEN_BLUE, at_least_a_unit(range, unit), "Depth", unit)
+        let (least, most) = at_least_a_unit(range, unit);
+        Self::linear(colorous::PLASMA, (most, least), "Depth", unit)
     }
 
     /// A scale of this `range` of elevations.
@@ -117,7 +118,7 @@ impl Scale {
         if !self.steps.is_empty() {
             return self.steps.clone();
         }
-        self.unit.ticks(self.range, |range| {
+        self.unit.ticks(extent([self.range.0, self.range.1]), |range| {
             if self.logarithmic { ticks::logarithmic(range) } else { ticks::linear(range, 8.0) }
         })
     }
@@ -191,7 +192,7 @@ impl Scale {
         for value in self.ticks() {
             let y = bottom - height * self.fraction(value);
             lines.push(vec![[right, y], [right + 4.0, y]]);
-            if last_written - y >= TEXT_SIZE {
+            if (last_written - y).abs() >= TEXT_SIZE {
                 figure.text([right + 7.0, y + 4.5], "start", &self.unit.number(self.unit.rounded(value, 6)));
                 last_written = y;
             }

@@ -1,7 +1,7 @@
 //! A pair of axes within a figure.
 
 use crate::Figure;
-use crate::lettering::{TITLE_SIZE, text_width};
+use crate::lettering::{TEXT_SIZE, TITLE_SIZE, text_width};
 use crate::ticks::{self, Unit};
 
 pub(crate) const INK: &str = r##"fill="none" stroke="#222" stroke-width="1""##;
@@ -69,7 +69,10 @@ impl Panel {
         for value in y_axis.1.ticks(rising, |range| ticks::linear(range, height / (32.0 + 2.0 * longer))) {
             let y = self.place(0.0, value)[1];
             lines.push(vec![[left - 5.0, y], [left, y]]);
-            figure.text([left - 8.0, y + 4.5], "end", &y_axis.1.number(value));
+            // Where there is no other axis, rows of numbers begin.
+            if x_axis.is_some() || bottom - y > 0.5 * TEXT_SIZE {
+                figure.text([left - 8.0, y + 4.5], "end", &y_axis.1.number(value));
+            }
         }
         figure.lines(lines, INK);
         figure.upright_text([left - 58.0 - longer, top + 0.5 * height], &y_axis.1.label(y_axis.0));

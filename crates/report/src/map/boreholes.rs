@@ -46,7 +46,7 @@ impl Plot<'_> {
             let [_, top, _, height] = map.panel.frame;
             let shaft = evenly((collar.max(top), bottom.min(top + height)), (height / LABEL_SIZE) as usize + 1);
             self.taken.extend(shaft.iter().flat_map(|&y| [[x - HALF_WIDTHS.0, y], [x + HALF_WIDTHS.0, y]]));
-            self.name(&borehole.label(map.style), [x, (collar - COLLAR).clamp(top, top + height)], &mut names);
+            names.push((borehole.label(map.style), [x, (collar - COLLAR).clamp(top, top + height)]));
         }
         if !shown.is_empty() {
             self.key.symbol("Borehole", |symbol, [x, y]| {
@@ -55,12 +55,13 @@ impl Plot<'_> {
                     .lines([[[x, y - reach], [x, y + reach]], [[x - half, y + reach], [x + half, y + reach]]], HOLE[1]);
             });
         }
-        self.crossings(&mut names);
+        names.extend(self.crossings());
+        self.names(&names);
     }
 
-    /// Draws the depth that each crossing line has, with its band.
-    fn crossings(&mut self, names: &mut Vec<([f64; 2], f64)>) {
-        let map = self.map;
+    /// Draws the depth that each crossing line has, with its band. Returns their names, each with its foot.
+    fn crossings(&mut self) -> Vec<(String, [f64; 2])> {
+        let (map, mut names) = (self.map, Vec::new());
         for CrossingLine { name, x, found } in &map.annotations.crossings {
             let at = |depth: f64| map.place(Point::new(*x, map.grid.surface_at(*x) - depth.min(map.window.depth)));
             let band = found.interval.map(|band| [at(band.low), at(band.high.unwrap_or(f64::INFINITY))]);
@@ -68,13 +69,14 @@ impl Plot<'_> {
             self.upper.lines([[[across, ground - COLLAR], band.map_or([across, ground], |band| band[0])]], LEADER);
             draw_band(&mut self.upper, band, found.depth.filter(|&depth| depth <= map.window.depth).map(at));
             self.taken.extend(band.into_iter().flatten().chain(found.depth.map(at)));
-            self.name(name, [across, (ground - COLLAR).max(map.panel.frame[1])], names);
+            names.push((name.clone(), [across, (ground - COLLAR).max(map.panel.frame[1])]));
         }
         if !map.annotations.crossings.is_empty() {
             self.key.symbol("Depth in a crossing line, with its band", |symbol, [x, y]| {
                 draw_band(symbol, Some([-0.4, 0.4].map(|reach| [x, y + reach * LINE])), Some([x, y]));
             });
         }
+        names
     }
 
     /// A bar across the hole, and beside it the velocity that was met there.
@@ -89,20 +91,23 @@ impl Plot<'_> {
         self.taken.extend(label.rim());
     }
 
-    /// Writes a name over the `collar` of its hole, and above any of the `names` so far that it would touch.
-    fn name(&mut self, name: &str, collar: [f64; 2], names: &mut Vec<([f64; 2], f64)>) {
-        let ([x, foot], half) = (collar, 0.5 * text_width(name));
-        let touches = |y: f64, &([other_x, other_y], other_half): &([f64; 2], f64)| {
-            (other_x - x).abs() < half + other_half && (other_y - y).abs() < TEXT_SIZE
-        };
-        let mut y = foot;
-        while names.iter().any(|other| touches(y, other)) {
-            y -= SLICE;
+    /// Writes each name over its foot, and above any earlier one that it would touch.
+    fn names(&mut self, names: &[(String, [f64; 2])]) {
+        let mut placed: Vec<(&str, [f64; 2])> = Vec::new();
+        for (name, [x, foot]) in names.iter().filter(|name| !name.0.is_empty()) {
+            let touches = |y: f64, (other, [other_x, other_y]): &(&str, [f64; 2])| {
+                (other_x - x).abs() < 0.5 * (text_width(name) + text_width(other)) && (other_y - y).abs() < TEXT_SIZE
+            };
+            let mut y = *foot;
+            while placed.iter().any(|other| touches(y, other)) {
+                y -= SLICE;
+            }
+            self.margin.lines([[[*x, *foot], [*x, y]]], INK);
+            placed.push((name, [*x, y]));
         }
-        if !name.is_empty() {
-            self.margin.lines([[[x, foot], [x, y]]], INK);
+        // Last, so that no line runs through a name.
+        for (name, [x, y]) in placed {
             self.margin.rimmed_text([x, y - 0.5 * TEXT_SIZE], 0.0, TEXT_SIZE, "borehole", name);
-            names.push(([x, y], half));
         }
     }
 }

@@ -26,7 +26,7 @@ pub(crate) struct Row<'a> {
 impl Row<'_> {
     /// How far a map must be moved right for the headings of these `rows`, and their height.
     pub fn room(rows: &[Self]) -> [f64; 2] {
-        [(headings_width(rows) + 2.0 * PADDING - LEFT).max(0.0), HEIGHT * rows.len() as f64]
+        [(headings_width(rows) + PADDING - LEFT).max(0.0), HEIGHT * rows.len() as f64]
     }
 }
 
