@@ -174,7 +174,7 @@ pub enum Command {
         #[command(flatten)]
         overrides: Overrides,
     },
-    /// Write out the example jobs, picks and shot records
+    /// Write out the example jobs, picks, shot records and site
     Example {
         /// The folder for them [default: seistomo-example]
         folder: Option<PathBuf>,

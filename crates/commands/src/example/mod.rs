@@ -1,5 +1,7 @@
 //! Writing out the example files.
 
+mod site;
+
 use std::path::{Path, PathBuf};
 
 use seistomo_formats::InputError;
@@ -19,7 +21,7 @@ const SURVEY_OF_RECORDS: &str = "shots-survey.toml";
 const RECORDING: Recording =
     Recording { start_time: -0.01, interval: 0.000_25, samples: 640, period: 0.016, noise: 0.000_4, air_wave: 0.1 };
 
-/// Writes each (name, content) into `out`, and the records that one of them describes into `shots` there.
+/// Writes each (name, content) into `out`, the records that one of them describes into `shots` there, and a `site`.
 ///
 /// A file there that differs is the user's, and is an error.
 pub fn write_examples(files: &[(&str, &str)], out: &Path) -> Result<Vec<PathBuf>, Error> {
@@ -27,6 +29,7 @@ pub fn write_examples(files: &[(&str, &str)], out: &Path) -> Result<Vec<PathBuf>
     for (name, text) in files.iter().filter(|(name, _)| *name == SURVEY_OF_RECORDS) {
         all.extend(simulated_records(&Job::parse(name.as_ref(), text)?)?);
     }
+    all.extend(site::files()?);
     let is_the_users = |(name, new): &&(String, Vec<u8>)| std::fs::read(out.join(name)).is_ok_and(|old| old != *new);
     if let Some((name, _)) = all.iter().find(is_the_users) {
         let message = "this file of yours would be overwritten";
