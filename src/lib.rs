@@ -36,6 +36,7 @@
 mod command;
 mod comparison;
 mod error;
+mod export;
 mod job;
 mod model;
 mod picks;
@@ -43,11 +44,13 @@ mod plan;
 mod rays;
 mod records;
 mod section;
+mod site;
 mod watch;
 
 pub use command::run_command;
 pub use comparison::Comparison;
 pub use error::Error;
+pub use export::Export;
 pub use job::Job;
 pub use model::Model;
 pub use picks::{Pick, Picks};
@@ -55,4 +58,5 @@ pub use plan::Plan;
 pub use rays::Rays;
 pub use records::{Gather, Trace};
 pub use section::{Cell, Depth, ReflectorPoint, Section};
+pub use site::Site;
 pub use watch::{Notice, Watch};

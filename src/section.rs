@@ -43,6 +43,8 @@ pub struct Depth {
     pub low: Option<f64>,
     /// The greatest depth of that band; `None` also if the velocity may never be reached.
     pub high: Option<f64>,
+    /// The easting and the northing of the column, in the unit of `picks.crs`; `None` if the line is not on the map.
+    pub place: Option<[f64; 2]>,
 }
 
 /// One point of a reflector.
@@ -123,12 +125,13 @@ impl Section {
         if !(velocity > 0.0 && velocity.is_finite()) {
             return Err(Error::argument("velocity", format!("it is {velocity}"), "give a positive velocity, in m/s"));
         }
-        let tomogram = self.0.tomogram();
+        let (tomogram, placement) = (self.0.tomogram(), self.0.placement().map_err(Error::of)?);
         let depths = depth_to(tomogram, velocity).into_iter().enumerate().map(|(column, found)| Depth {
             x: tomogram.model.grid().middle(column),
             depth: found.depth,
             low: found.interval.map(|interval| interval.low),
             high: found.interval.and_then(|interval| interval.high),
+            place: placement.as_ref().map(|placement| placement.coordinates(tomogram.model.grid().middle(column))),
         });
         Ok(depths.collect())
     }

@@ -15,6 +15,7 @@ from ._native import VERSION as __version__
 from ._native import InputError
 from ._plans import plan_layouts, plan_shots
 from ._results import Depths, Rays, Section
+from ._site import site
 from ._verbs import compare, coverage, forward, invert, layers, pick, read_picks, read_records
 from ._verbs import open as open
 
@@ -39,6 +40,7 @@ __all__ = [
     "plan_shots",
     "read_picks",
     "read_records",
+    "site",
 ]
 
 # Pickles then name the classes by where they are promised to stay.

@@ -20,6 +20,8 @@ BAR_WIDTH = 20
 REDRAW = 0.1
 # A key as the command's messages set it, with the quotes that a shell needs.
 FLAG = re.compile(r"--set (?:'(\w+)\.([\w.]+)=([^']*)'|(\w+)\.([\w.]+)=([^\s,;)]*))")
+# Any other flag that a message is about, whose argument has the same name.
+OPTION = re.compile(r"^--([\w-]+)")
 
 
 class InputWarning(UserWarning):
@@ -27,7 +29,7 @@ class InputWarning(UserWarning):
 
 
 def in_python(message: str) -> str:
-    """`message` with each ``--set`` that it advises as a keyword argument."""
+    """`message` with its flag, and each ``--set`` that it advises, as a keyword argument."""
 
     def keyword(found: re.Match[str]) -> str:
         section, key, value = (part for part in found.groups() if part is not None)
@@ -37,7 +39,8 @@ def in_python(message: str) -> str:
             value = f'{{"{name}": {value}}}'
         return f"{section}={value}"
 
-    return FLAG.sub(keyword, message.removeprefix("--set "))
+    message = OPTION.sub(lambda found: found[1].replace("-", "_"), message.removeprefix("--set "))
+    return FLAG.sub(keyword, message)
 
 
 class Shutdown:

@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Any
 
 from ._arguments import Floats
@@ -14,6 +15,7 @@ __all__ = [
     "coverage",
     "depth_to",
     "draws",
+    "export",
     "forward",
     "gathers",
     "invert",
@@ -24,7 +26,10 @@ __all__ = [
     "picks",
     "plan_layouts",
     "plan_shots",
+    "site",
+    "site_runs",
     "summary",
+    "tables",
     "write",
 ]
 
@@ -51,6 +56,12 @@ def draws(call: Call, stored: bytes, count: int) -> Floats: ...
 def depth_to(call: Call, stored: bytes, velocity: float) -> _Fields: ...
 def write(call: Call, stored: bytes, folder: str) -> None: ...
 def compare(call: Call, names: list[str], stored: list[bytes], out: str | None) -> str: ...
+def export(call: Call, stored: bytes, asked: _Fields, keys: list[str], folder: str) -> list[Path]: ...
+def tables(call: Call, stored: bytes, keys: list[str]) -> str: ...
+def site_runs(call: Call, paths: list[str]) -> list[tuple[str, str]]: ...
+def site(
+    call: Call, names: list[str], stored: list[bytes], depth_to: float | None, keys: list[str], out: str | None
+) -> str: ...
 def plan_layouts(call: Call, job: _Job, out: str | None) -> str: ...
 def plan_shots(
     call: Call,

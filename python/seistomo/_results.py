@@ -5,15 +5,17 @@ from __future__ import annotations
 import json
 import operator
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _plot
-from ._arguments import Floats, PathLike, floats, optional, path, refusal
+from ._arguments import Floats, Keys, PathLike, assignments, count, floats, optional, path, refusal
 from ._call import Call
 from ._data import Model, Picks
 
@@ -68,12 +70,16 @@ class Depths:
     depth_low, depth_high : (columns,)
         These hold 90 % of the draws' depths. Where the velocity may never be reached, ``depth_high`` is
         NaN; where it surely is not, ``depth_low`` is the depth of the grid. Both are NaN in a coverage.
+    easting, northing : (columns,) or None
+        In the unit of ``picks.crs``, if the line is on the map.
     """
 
     x: Floats
     depth: Floats
     depth_low: Floats
     depth_high: Floats
+    easting: Floats | None = None
+    northing: Floats | None = None
 
     def __repr__(self) -> str:
         found = self.depth[~np.isnan(self.depth)]
@@ -176,6 +182,54 @@ class Section:
         """Writes the folder that the command would, with its report. Changes made to the arrays are not in it."""
         with Call() as call:
             _native.write(call, self._stored, path("folder", folder))
+
+    def tables(self, **sections: Keys) -> dict[str, Any]:
+        """What ``export --to tables`` writes: ``"boreholes"``, ``"quantities"`` and ``"chainage"``, as lists of rows.
+
+        A table that the job cannot fill is None. The keys of a job may be given, for this call alone.
+
+        >>> classes = [{"name": "Dig", "below": 1100}, {"name": "Blast"}]
+        >>> section.tables(output={"classes": classes, "formation_level": 95})["quantities"]
+        """
+        with Call() as call:
+            tables: dict[str, Any] = json.loads(_native.tables(call, self._stored, assignments(sections)))
+            return tables
+
+    def export(
+        self,
+        folder: PathLike,
+        to: str | Sequence[str] = (),
+        *,
+        depth_to: ArrayLike = (),
+        profile: ArrayLike = (),
+        draws: SupportsIndex | None = None,
+        spacing: float | None = None,
+        paper: str = "A3",
+        scale: float | None = None,
+        coordinates: str = "line",
+        **sections: Keys,
+    ) -> list[Path]:
+        """Writes into `folder` what ``seistomo export`` does with the flags of these names, and returns the files.
+
+        `to` is one or more of netcdf, surfer, xyz, vtk, matrix, pdf, dxf and tables. The keys of a job may be given,
+        for this call alone.
+
+        >>> section.export("client", ["pdf", "dxf"], scale=500, coordinates="map", output={"title": "Line 1"})
+        """
+        asked = {
+            "to": to.split(",") if isinstance(to, str) else [str(each) for each in to],
+            "depth_to": floats("depth_to", np.ravel(depth_to), (None,), "give velocities, in m/s").tolist(),
+            "profile": floats("profile", np.ravel(profile), (None,), "give distances, in m").tolist(),
+            "draws": count("draws", draws, sys.maxsize),
+            "spacing": None if spacing is None else float(floats("spacing", spacing, (), "give one length, in m")),
+            "paper": str(paper),
+            "scale": None if scale is None else float(floats("scale", scale, (), "give 500 for a scale of 1:500")),
+            "coordinates": str(coordinates),
+        }
+        if not any(asked[name] for name in ("to", "depth_to", "profile", "draws")):
+            raise refusal("to", "nothing is asked for", 'give a format, as in to="pdf", or depth_to, profile or draws')
+        with Call() as call:
+            return _native.export(call, self._stored, asked, assignments(sections), path("folder", folder))
 
     def to_xarray(self) -> Dataset:
         """The cells over the dimensions ``x`` and ``depth``, with ``z`` as a coordinate. Needs xarray."""

@@ -206,6 +206,10 @@ pub fn of_depths<'py>(py: Python<'py>, depths: &[Depth]) -> PyResult<Bound<'py, 
     fields.set_item("depth", each(|at| at.depth))?;
     fields.set_item("depth_low", each(|at| at.low))?;
     fields.set_item("depth_high", each(|at| at.high))?;
+    if depths.iter().all(|at| at.place.is_some()) {
+        fields.set_item("easting", each(|at| Some(at.place?[0])))?;
+        fields.set_item("northing", each(|at| Some(at.place?[1])))?;
+    }
     Ok(fields)
 }
 

@@ -4,6 +4,7 @@
 
 mod arrays;
 mod call;
+mod exports;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -18,13 +19,14 @@ create_exception!(seistomo, InputError, PyValueError, "A fault of the input. Its
 mod native {
     use numpy::PyArray2;
     use pyo3::types::{PyBytes, PyDict};
-    use seistomo::{Comparison, Model, Plan, Section};
+    use seistomo::{Comparison, Model, Plan, Section, Site};
 
     #[pymodule_export]
     use super::InputError;
     use super::*;
     use crate::arrays::{self, JobArguments, ModelArrays, PickArrays};
     use crate::call::Call;
+    use crate::exports::ExportArguments;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -135,6 +137,47 @@ mod native {
             let comparison = Comparison::new(&names.iter().map(String::as_str).zip(&sections).collect::<Vec<_>>())?;
             out.map_or(Ok(()), |out| comparison.write(out))?;
             Ok(comparison.json().to_owned())
+        })
+    }
+
+    #[pyfunction]
+    fn export(
+        call: Call<'_>,
+        stored: &[u8],
+        asked: ExportArguments,
+        keys: Vec<String>,
+        folder: PathBuf,
+    ) -> PyResult<Vec<PathBuf>> {
+        let exports = asked.exports()?;
+        call.run(|| Section::from_bytes(stored)?.export(&exports, &keys, folder))
+    }
+
+    #[pyfunction]
+    fn tables(call: Call<'_>, stored: &[u8], keys: Vec<String>) -> PyResult<String> {
+        call.run(|| Section::from_bytes(stored)?.tables(&keys))
+    }
+
+    #[pyfunction]
+    fn site_runs(call: Call<'_>, paths: Vec<PathBuf>) -> PyResult<Vec<(String, OsString)>> {
+        call.run(|| Ok(Site::runs(&paths).into_iter().map(|(name, path)| (name, path.into())).collect()))
+    }
+
+    #[pyfunction]
+    fn site(
+        call: Call<'_>,
+        names: Vec<String>,
+        stored: Vec<Bound<'_, PyBytes>>,
+        depth_to: Option<f64>,
+        keys: Vec<String>,
+        out: Option<PathBuf>,
+    ) -> PyResult<String> {
+        let stored: Vec<&[u8]> = stored.iter().map(|bytes| bytes.as_bytes()).collect();
+        call.run(|| {
+            let sections = stored.into_iter().map(Section::from_bytes).collect::<Result<Vec<_>, _>>()?;
+            let site =
+                Site::new(&names.iter().map(String::as_str).zip(&sections).collect::<Vec<_>>(), depth_to, &keys)?;
+            out.map_or(Ok(()), |out| site.write(out))?;
+            Ok(site.json().to_owned())
         })
     }
 

@@ -54,5 +54,5 @@ pub use report::report;
 pub use run::{init, run, vet};
 pub use seistomo_appraise::depth_to;
 pub use seistomo_report::Paper;
-pub use site::{Site, site};
+pub use site::{Site, lines_in, site};
 pub use verdict::stored_summary;

@@ -51,13 +51,24 @@ pub fn site(
 ) -> Result<Reply, Error> {
     let open = |(name, path): (String, PathBuf)| Ok((name, Finished::open_with(&path, overrides)?));
     let runs = runs::named(paths).into_iter().map(open).collect::<Result<_, Error>>()?;
-    let left_out = |batch: &PathBuf| {
+    let site = Site::new(runs, (velocity, "--depth-to"), left_out(paths), observer)?;
+    let files = site.write(out, observer)?;
+    Ok(Reply { text: text::site::text(&site.page), json: site.json, files })
+}
+
+/// The name and the folder of each line in `paths`, as [`site`] takes them.
+pub fn lines_in(paths: &[PathBuf], observer: Observer<'_>) -> Vec<(String, PathBuf)> {
+    warn_all(observer, left_out(paths));
+    runs::named(paths)
+}
+
+/// A warning for each batch among `paths` that has unfinished jobs.
+fn left_out(paths: &[PathBuf]) -> Vec<String> {
+    let of_batch = |batch: &PathBuf| {
         let jobs = unfinished_jobs(batch).filter(|jobs| !jobs.is_empty())?;
         Some(format!("these jobs of {} have no result, and are left out: {}", batch.display(), jobs.join(", ")))
     };
-    let site = Site::new(runs, (velocity, "--depth-to"), paths.iter().filter_map(left_out).collect(), observer)?;
-    let files = site.write(out, observer)?;
-    Ok(Reply { text: text::site::text(&site.page), json: site.json, files })
+    paths.iter().filter_map(of_batch).collect()
 }
 
 impl Site {
