@@ -164,6 +164,24 @@ pub fn line(time: impl Fn(usize, f64, f64) -> f64) -> String {
     "source_x,source_z,receiver_x,receiver_z,time\n".to_owned() + &(0..9 * 32).map(row).collect::<String>()
 }
 
+/// The same spread with no elevations, and with 0.2 ms of the noise of a `seed` unless that is 0. `time` gets the x of
+/// the shot and of the geophone, and the offset.
+pub fn line_by_chainage(time: impl Fn([f64; 2], f64) -> f64, seed: usize) -> String {
+    let noisy = |pick: usize, shot: f64, offset: f64| {
+        time([shot, 2.0 * (pick % 32) as f64], offset)
+            + if seed == 0 { 0.0 } else { 0.0002 * noise(pick + 1000 * seed) }
+    };
+    let with_elevations = line(noisy);
+    let row = |row: &str| format!("{}\n", row.split(',').step_by(2).collect::<Vec<_>>().join(","));
+    with_elevations.lines().map(row).collect()
+}
+
+/// A surveyor's table of that spread, with the easting, northing and elevation that `place` gives each chainage.
+pub fn survey_table(place: impl Fn(f64) -> [f64; 3]) -> String {
+    let row = |x: i32| format!("{x},{}\n", place(f64::from(x)).map(|value| value.to_string()).join(","));
+    "Chainage,Easting,Northing,Elevation\n".to_owned() + &(-5..70).step_by(2).map(row).collect::<String>()
+}
+
 /// A folder with `line.csv`: the two layers, with 0.2 ms of noise.
 pub fn layered_line() -> Scratch {
     Scratch::with("line.csv", line(|pick, _, offset| two_layers(offset) + 0.0002 * noise(pick)))

@@ -3,6 +3,7 @@
 use seistomo_model::map_distance;
 use seistomo_model::statistics::{extent, median};
 
+use crate::field::is_missing;
 use crate::heading::Heading;
 use crate::section::{HIGHEST_GROUND, names_a_line};
 use crate::table::{Row, Table};
@@ -178,6 +179,8 @@ impl Columns {
         let used = [self.chainage, self.place[0], self.place[1]].into_iter().chain(self.elevation);
         let unit = used.filter_map(stated).find(|&unit| unit == LengthUnit::Ft).unwrap_or(unit);
         let metres = |column: usize, otherwise: LengthUnit| stated(column).unwrap_or(otherwise).metres();
+        let is_filled = |&column: &usize| table.rows().flatten().any(|row| !is_missing(row.field(column)));
+        let elevations = self.elevation.filter(is_filled);
         let peg = |row: Row<'_>| {
             let coordinate = |column: usize, what: &str| {
                 Ok::<_, InputError>(row.number(column, what)? * metres(column, crs.map_or(unit, |crs| crs.unit)))
@@ -187,7 +190,7 @@ impl Columns {
             Ok(Peg {
                 chainage: chainage * metres(self.chainage, unit),
                 place: [coordinate(self.place[0], "easting")?, coordinate(self.place[1], "northing")?],
-                elevation: self.elevation.map(elevation).transpose()?,
+                elevation: elevations.map(elevation).transpose()?,
                 line: row.line,
             })
         };
@@ -239,6 +242,11 @@ mod tests {
         let surveyed = read("500000\t4000000\t0\n500003\t4000004\t5").unwrap().unwrap();
         assert_eq!((surveyed.pegs[1].chainage, surveyed.pegs[1].elevation), (5.0, None));
         assert!(surveyed.note.unwrap().message.ends_with("easting, northing, chainage"));
+    }
+
+    #[test]
+    fn a_column_of_elevations_that_was_never_filled_is_none() {
+        assert_eq!(values("ch,e,n,z\n0,1000,2000,\n5,1005,2000,")[1], (5.0, [1005.0, 2000.0], None));
     }
 
     #[test]

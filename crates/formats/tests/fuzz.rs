@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
-use seistomo_formats::{Format, LengthUnit, PickFile, ReadOptions, Text, read_topography};
+use seistomo_formats::{Format, LengthUnit, PickFile, ReadOptions, Surveyed, Text, read_topography};
 use zip::write::SimpleFileOptions;
 
 const FORMATS: [Format; 6] =
@@ -65,6 +65,9 @@ proptest! {
         let text = Text::from_bytes(Path::new("picks"), &bytes);
         if let Ok(points) = text.as_ref().map_err(Clone::clone).and_then(|text| read_topography(text, LengthUnit::M)) {
             prop_assert!(points.iter().all(|here| here.point.x.is_finite() && here.point.z.is_finite()));
+        }
+        if let Ok(Ok(Some(table))) = text.as_ref().map(|text| Surveyed::read(text, LengthUnit::M, None)) {
+            prop_assert!(table.pegs.windows(2).all(|pair| pair[0].chainage < pair[1].chainage));
         }
         match text.and_then(|text| PickFile::parse(&text, &ReadOptions { format, ..ReadOptions::default() })) {
             Ok(file) => prop_assert!(file.picks.iter().all(|pick| pick.source.iter().chain(&pick.receiver).chain(&pick.time).chain(&pick.error).all(|value| value.is_finite()))),

@@ -9,6 +9,7 @@ use seistomo_report::format_length;
 use crate::route;
 use crate::topography::{NOTICEABLE, Topography};
 use crate::warning::Warning;
+use crate::water::Waters;
 
 /// A station this far from the line, as a fraction of its length, cannot be part of a 2D survey.
 const NOT_A_LINE: f64 = 0.1;
@@ -67,12 +68,12 @@ pub(crate) fn is_by_tape(options: &PickOptions, files: &[PickFile]) -> bool {
 
 /// Places the rows of `files`, which are in metres with z up.
 ///
-/// Stations that have no elevation stand on the `topography`, or else on the `top` of a model.
+/// Stations that have no elevation stand on the `topography`, or else on the top of any model in the `waters`.
 pub(crate) fn place(
     options: &PickOptions,
     files: &[PickFile],
     topography: Option<&Topography>,
-    top: Option<&Top>,
+    waters: &Waters,
     warnings: &mut Vec<Warning>,
 ) -> Result<Placed, InputError> {
     let rows = || files.iter().flat_map(|file| &file.picks);
@@ -88,11 +89,14 @@ pub(crate) fn place(
     }
     stations.points.iter_mut().zip(chainages.into_iter().flatten()).for_each(|(station, x)| station.x = x);
 
-    let by_tape = is_by_tape(options, files);
+    let (by_tape, top) = (is_by_tape(options, files), waters.top.as_ref());
     let ground = topography.filter(|topography| !topography.points.is_empty());
     let mut surface = None;
     if let Some(ground) = ground {
-        warnings.extend(share_datum(&mut stations, ground).map(Warning::Note));
+        // In water, all the stations may well be above the ground.
+        if waters.water.is_none() {
+            warnings.extend(share_datum(&mut stations, ground).map(Warning::Note));
+        }
         surface = drape(&mut stations, &ground.points, by_tape)?;
     } else if by_tape {
         level_tape(&mut stations)?;

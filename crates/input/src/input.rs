@@ -65,7 +65,7 @@ impl Input {
             .extend(topography.iter().map(|topography| topography.checksum.clone()).chain(waters.checksum.clone()));
 
         let geometry::Placed { mut survey, surface, line } =
-            geometry::place(&options.picks, files, topography.as_ref(), waters.top.as_ref(), &mut warnings)?;
+            geometry::place(&options.picks, files, topography.as_ref(), &waters, &mut warnings)?;
         let mut doubts = Vec::new();
         let sea = waters.sea(files, &survey, topography.as_ref(), &mut doubts)?;
         if let Some((sea, kinds)) = sea.as_ref().zip(options.water.on_floor) {
