@@ -123,8 +123,8 @@ fn bad_settings_name_their_key_and_a_remedy() {
         scratch.refuses(&format!("export run --to pdf --set {setting}"), &[key, remedy]);
     }
     // 68 m is 340 mm at 1:200, and 272 mm at 1:250; A4 has 277 mm less the axis and the colour bar.
-    scratch.refuses("export run --to pdf --paper a4 --scale 1:200", &["340 mm", "--scale 500", "--paper A3"]);
-    scratch.refuses("export run --to pdf --scale 50000", &["1.36 mm", "--scale 200"]);
+    scratch.refuses("export run --to pdf --paper a4 --scale 1:200", &["340 mm", "--scale 400", "--paper A3"]);
+    scratch.refuses("export run --to pdf --scale 50000", &["1.36 mm", "--scale 250"]);
     scratch.refuses("export run --to pdf --set output.title=測線", &["測線", "section.svg"]);
     scratch.refuses("export run --to dxf --coordinates map", &["picks.line"]);
 }

@@ -84,6 +84,52 @@ fn the_pdf_is_to_scale_and_all_lines_and_text() {
     }
 }
 
+/// The exact section on a line that turns north at x = 31 m, with a borehole and classes.
+fn of_a_client() -> Scratch {
+    let scratch = Scratch::with("line.csv", line_by_chainage(|_, offset| two_layers(offset), 1));
+    scratch.write("survey.csv", survey_table(|x| [500_000.0 + x.min(31.0), 5_400_000.0 + (x - 31.0).max(0.0), 100.0]));
+    let job = "[picks]\nfile = 'line.csv'\ntopography = 'survey.csv'\ncrs = 'EPSG:32632'\n\
+               [known]\ndepths = [{ name = 'BH1', easting = 500020, northing = 5400003, depth = 6, velocity = 1100 }]\n\
+               [output]\nclasses = [{ name = 'Dig', below = 1100 }, { name = 'Rip / blast' }]\nformation_level = 92";
+    scratch.write("job.toml", job);
+    scratch.invert(&format!("job.toml {EXACT}"), "run");
+    scratch
+}
+
+#[test]
+fn the_long_section_fills_its_sheet_and_has_the_levels_under_their_chainages() {
+    let scratch = of_a_client();
+    scratch.ok("export run --to pdf --out .");
+    let words = text(&scratch, "pdftotext", "-layout section.pdf -");
+    for phrase in
+        ["1:250 horizontal, 1:60 vertical", "BH1 (3 m off)", "372 m²", "E 500031.0, N 5400032.0", "EPSG:32632"]
+    {
+        assert!(words.contains(phrase), "{phrase} in {words}");
+    }
+    let row = |heading: &str| -> Vec<&str> {
+        words.lines().find_map(|line| line.split_once(heading)).unwrap().1.split_whitespace().collect()
+    };
+    let chainages: Vec<String> = (0..=12).map(|step| (5 * step).to_string()).collect();
+    assert_eq!(row("Chainage (m)")[..13], chainages);
+    assert_eq!(row("Ground level (m)")[..13], ["100.0"; 13]);
+    assert_eq!(row("Top of Rip / blast (m)")[2..11], ["94.0"; 9]);
+}
+
+#[test]
+fn the_dxf_on_the_map_follows_a_crooked_line_in_the_unit_of_its_system() {
+    let scratch = of_a_client();
+    scratch.ok("export run --to dxf --coordinates map --out . --set output.length_unit=ft");
+    let drawing = drawing(&scratch, "section_map.dxf");
+    assert_eq!(drawing["unit"], 6);
+    for (layer, elevation) in [("SURFACE", 100.0), ("TOP_OF_RIP___BLAST", 94.0), ("FORMATION", 92.0)] {
+        let [line] = &on(&drawing, layer)[..] else { panic!("{layer} is not one line") };
+        let from_corner = |point: &[f64; 3]| [point[0] - 500_031.0, point[1] - 5_400_000.0].map(f64::abs);
+        assert!(line.iter().map(from_corner).any(|[east, north]| east.max(north) < 1e-6), "{layer} cuts the corner");
+        assert!(line.iter().map(from_corner).all(|[east, north]| east.min(north) < 1e-6), "{layer}: {line:?}");
+        assert!(line.iter().all(|point| (point[2] - elevation).abs() < 1e-6), "{layer}: {line:?}");
+    }
+}
+
 #[test]
 fn the_pdf_holds_a_subset_of_its_font_and_its_text_is_found_as_typed() {
     let scratch = layered_line();

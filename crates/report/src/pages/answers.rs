@@ -6,7 +6,7 @@ use std::path::Path;
 use seistomo_appraise::ambiguous_column;
 use seistomo_formats::{Summary, SuspectShot, line_word};
 use seistomo_model::statistics::{extent, round_step, rounded};
-use seistomo_site::round_places;
+use seistomo_site::{Quantity, round_places};
 
 use crate::linework::depth_words;
 use crate::text::deliverables::{area, cautions, hole_headings, hole_row, tenths};
@@ -68,10 +68,11 @@ pub(super) fn boreholes(summary: &Summary, style: Style) -> Vec<Block> {
     }
     let unit = style.plain_units().1;
     let agreed = summary.drilled_rock.map(|rock| {
-        let [velocity, low, high] = [rock.velocity, rock.velocity_low, rock.velocity_high].map(|value| unit.short_number(value));
+        let [velocity, low, high] =
+            [rock.velocity, rock.velocity_low, rock.velocity_high].map(|value| unit.short_number(value));
         format!(
-            "The drillers met rock at {velocity} {} ({low} to {high}, 90 %). Across a jump that range is wide and matters \
-             little, since all of it lies at one depth. ",
+            "The drillers met rock at {velocity} {} ({low} to {high}, 90 %). Across a jump that range is wide and \
+             matters little, since all of it lies at one depth. ",
             unit.0
         )
     });
@@ -87,7 +88,11 @@ pub(super) fn quantities(section: &Section<'_>, figure: Option<String>) -> Vec<B
     if let Some((quantities, level)) = section.quantities.as_ref().zip(annotations.formation_level) {
         let unit = style.plain_units().0;
         let rows = annotations.classes.iter().zip(&quantities.classes).map(|(class, &quantity)| {
-            vec![class.name.clone(), area(quantity, style), style.format_area(quantity.below_rays)]
+            vec![
+                class.name.clone(),
+                area(quantity, style),
+                area(Quantity { area: quantity.below_rays, range: None, ..quantity }, style),
+            ]
         });
         let headings = ["Class", "Area (90 % range)", "Of that, below the rays"].map(String::from).into();
         blocks.extend([

@@ -120,8 +120,8 @@ impl SitePage {
     fn tables(&self) -> Vec<Block> {
         let mut blocks = Vec::new();
         if !self.crossings.is_empty() {
-            let about = "Each depth has its 90 % band, and is in round brackets if it is below the rays. The mis-tie is the \
-                         first depth less the second. Two lines agree if their bands overlap.";
+            let about = "Each depth has its 90 % band, and is in round brackets if it is below the rays. \
+                         The mis-tie is the first depth less the second. Two lines agree if their bands overlap.";
             blocks.extend([
                 Block::Heading("Crossings".into()),
                 Block::Text(about.into()),

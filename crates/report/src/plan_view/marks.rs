@@ -88,7 +88,7 @@ impl Names {
         let turns = (1..=DIRECTIONS).map(|rank| f64::from(rank / 2) * if rank % 2 == 0 { 1.0 } else { -1.0 });
         let centre = |turn: f64| {
             let (down, across) = (first + TAU * turn / f64::from(DIRECTIONS)).sin_cos();
-            [x + across * (RADIUS + GAP + half[0]), y + down * (RADIUS + GAP + half[1])]
+            [x + across * (RADIUS + 2.0 * GAP + half[0]), y + down * (RADIUS + 2.0 * GAP + half[1])]
         };
         let cost = |at: &[f64; 2]| {
             let covers = |point: &&[f64; 2]| (0..2).all(|axis| (point[axis] - at[axis]).abs() < half[axis] + RADIUS);
@@ -96,6 +96,12 @@ impl Names {
             (is_outside, self.taken.iter().filter(covers).count())
         };
         let at = turns.map(centre).min_by_key(cost).unwrap_or([x, y]);
+        let backing = format!(
+            r#"stroke="white" stroke-opacity="0.85" stroke-width="{}" stroke-linecap="round""#,
+            TEXT_SIZE + GAP
+        );
+        let reach = (half[0] - GAP).max(0.1);
+        figure.lines([[[at[0] - reach, at[1]], [at[0] + reach, at[1]]]], &backing);
         figure.rimmed_text(at, 0.0, TEXT_SIZE, "name", text);
         let steps = (half[0] / RADIUS).ceil() as i32;
         self.avoid((-steps..=steps).map(|step| [at[0] + half[0] * f64::from(step) / f64::from(steps.max(1)), at[1]]));

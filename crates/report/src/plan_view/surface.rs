@@ -2,11 +2,11 @@
 
 use crate::figure::pixel_counts;
 
-/// The value of each pixel of a `frame` that is within `reach` of one of the `points`, and how near it is: 1 on a point,
-/// and 0 at that reach. Positions and the reach are in figure units, and the pixels are in rows from the top.
+/// The value of each pixel of a `frame` that is within `reach` of one of the `points`, and how near it is: 1 on a
+/// point, and 0 at that reach. Positions and the reach are in figure units, and the pixels are in rows from the top.
 ///
-/// It is Shepard's mean with the weights ((R − d) / d)² of Franke and Little, for the distance d and the reach R. So it
-/// passes through each point, never goes beyond their values, and has no edge where a line comes into reach.
+/// It is their mean with the weights ((R − d) / d)², for the distance d and the reach R. So it passes through each
+/// point, never goes beyond their values, and has no edge where a line comes into reach.
 pub(super) fn surface(frame: [f64; 4], points: &[([f64; 2], f64)], reach: f64) -> Vec<Option<(f64, f64)>> {
     let [left, top, width, height] = frame;
     let [columns, rows] = pixel_counts(width, height).map(|count| count as usize);

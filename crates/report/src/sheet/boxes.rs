@@ -15,18 +15,19 @@ impl Sheet<'_> {
             [across, up] => format!("1:{across} horizontal, 1:{} vertical", rounded(up, 4)),
         };
         let fit = tomogram.history.last().map(|fit| format!("{} picks, {} RMS", used.len(), format_time(fit.rms)));
+        let judged = format!("Fit: {}", self.verdict);
         let own = [
             ("Scale", scales),
             ("Paper", format!("{}; print at 100 %", paper.name)),
             ("Data", self.source.to_owned()),
-            ("Fit", fit.unwrap_or("Nothing was inverted".into())),
+            (if self.verdict.is_empty() { "Fit" } else { &judged }, fit.unwrap_or("Nothing was inverted".into())),
             ("Made with", format!("seistomo {}", env!("CARGO_PKG_VERSION"))),
         ];
         let own = own.into_iter().filter(|(_, text)| !text.is_empty()).map(|(heading, text)| [heading.into(), text]);
         annotations.title_block.iter().cloned().chain(own).collect()
     }
 
-    /// The boxes of a long section: its quantities, the places of its ends, and its verdict.
+    /// The boxes of a long section: its quantities, and the places of its ends.
     pub(super) fn further_boxes(&self) -> Vec<[String; 2]> {
         let Section { annotations, quantities, style, window, tomogram, .. } = self.section;
         let (unit, mut boxes) = (style.plain_units().0, Vec::new());
@@ -44,7 +45,6 @@ impl Sheet<'_> {
             }
             boxes.extend(placement.crs.map(|crs| ["Coordinates".into(), crs.to_string()]));
         }
-        boxes.extend((!self.verdict.is_empty()).then(|| ["Verdict".into(), self.verdict.into()]));
         boxes
     }
 }

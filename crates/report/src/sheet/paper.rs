@@ -36,7 +36,7 @@ pub(super) fn usual_scales(in_feet: bool) -> impl Iterator<Item = f64> {
     let (factors, unit): (&[f64], f64) = if in_feet {
         (&[1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0], INCHES)
     } else {
-        (&[1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 7.5], 1.0)
+        (&[1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5], 1.0)
     };
     let scales = (0..=GREATEST_POWER)
         .flat_map(move |power| factors.iter().map(move |factor| unit * factor * 10_f64.powi(power)));

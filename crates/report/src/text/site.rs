@@ -57,7 +57,8 @@ pub fn warnings(site: &SitePage) -> Vec<String> {
     let names = |crossing: &Crossing| crossing.lines.map(|line| &*site.lines[line].name).join(" and ");
     for crossing in site.crossings.iter().filter(|crossing| crossing.agrees() == Some(false)) {
         warnings.push(format!(
-            "the bands of {} do not meet where they cross; check their coordinates, and the direction of their chainages",
+            "the bands of {} do not meet where they cross; check their coordinates, and the direction of their \
+             chainages",
             names(crossing)
         ));
     }
