@@ -32,7 +32,7 @@ def site(
         folders = [path("runs", run) for run in runs if not isinstance(run, Section)]
         lines = [(f"line {number}", run._stored) for number, run in enumerate(runs, 1) if isinstance(run, Section)]
         if lines and folders:
-            raise refusal("runs", "some are sections, and some folders", "give one kind; seistomo.open() reads a folder")
+            raise refusal("runs", "some are sections, and some folders", "open the folders with seistomo.open()")
         lines += [(name, _native.open(call, folder)["stored"]) for name, folder in _native.site_runs(call, folders)]
         if names is not None and (len(names) != len(lines) or len(set(names)) < len(names)):
             raise refusal("names", f"there are {len(set(names))} for {len(lines)} lines", "give each line its own")

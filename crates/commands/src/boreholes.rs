@@ -105,7 +105,8 @@ fn oddity(hole: &Hole, tomogram: &Tomogram, before: Option<&UntiedHole>, mis_tie
         Some(mis_tie) => format!("have it at {}", format_length(hole.depth + mis_tie)),
         None => "do not reach it".to_owned(),
     };
-    let contradicted = "check its depth and its place; a boulder makes a hole shallow, and slow ground under fast makes the picks deep";
+    let contradicted = "check its depth and its place; a boulder makes a hole shallow, \
+                        and slow ground under fast makes the picks deep";
     let (kind, words, help): (fn(InputError) -> Warning, _, _) = if !hole.is_in_reach() {
         let help = "if it should be nearer, check its easting and northing, which are in the unit of picks.crs";
         (Warning::Note, format!("is {offset} from the line, too far to be tied to it"), help)

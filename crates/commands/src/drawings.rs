@@ -50,8 +50,8 @@ pub(crate) fn pdf(
                 .into()
         }
         SheetError::Letters(letters) => {
-            let help = "write the title, the ends, the title block and the names of boreholes and pick files in \
-                        Latin, Greek or Cyrillic letters; or print figures/section.svg, which uses your own fonts";
+            let help = "write the title, the ends, the title block and the names of boreholes, classes and pick files \
+                        in Latin, Greek or Cyrillic letters; or print figures/section.svg, which uses your own fonts";
             InputError::new("--to pdf", format!("the font of the PDF has no `{letters}`"), help).into()
         }
         SheetError::Failed(error) => error.into(),

@@ -39,6 +39,9 @@ impl Tables {
         if tops.is_empty() {
             tops.extend(job.output()?.style.rock_velocity_in(tomogram).map(|velocity| ("rock", velocity)));
         }
+        if tops.is_empty() {
+            warnings.push("no depth is listed, since the section shows no rock; set output.rock_velocity".into());
+        }
         Ok(Self {
             boreholes: (!summary.boreholes.is_empty()).then(|| boreholes(summary)),
             quantities,

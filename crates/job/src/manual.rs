@@ -28,7 +28,8 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
     (
         "picks.topography",
         r#""topography.txt""#,
-        "A file of distance and elevation, a tomo2d mesh or a v.in; or a table of chainage, easting, northing and elevation.",
+        "A file of distance and elevation, a tomo2d mesh or a v.in; or a table of chainage, \
+         easting, northing and elevation.",
     ),
     ("picks.crs", r#""EPSG:32632""#, "The system of the map coordinates."),
     (
@@ -125,7 +126,8 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
     (
         "known.depths",
         "[{ name = 'BH1', x = 40.0, depth = 7.5, velocity = 1800.0, error = 0.3 }]",
-        "Depths below the surface at which boreholes first met a velocity, with their standard errors in m. With no velocity, they met rock; easting and northing may stand for x.",
+        "Depths below the surface at which boreholes first met a velocity, with their standard errors in m. \
+         With no velocity, they met rock; easting and northing may stand for x.",
     ),
     ("ensemble.member", "1", "Makes the run this member of an ensemble: another start, and resampled picks."),
     ("ensemble.seed", "0", "Seed of the ensemble, and of the noise in an appraisal."),

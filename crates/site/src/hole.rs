@@ -38,7 +38,7 @@ impl Hole {
         CROSS_DIP * self.offset <= TOO_FAR * self.depth
     }
 
-    /// Whether it is outside the ground that the waves have passed through, which is about as wide to each side as deep.
+    /// Whether it is outside the ground that the waves have sampled, which is about as wide to each side as deep.
     pub fn is_far_off(&self) -> bool {
         self.offset > self.depth
     }

@@ -53,7 +53,7 @@ fn scale(text: &str) -> Result<f64, String> {
 pub struct ExportArguments {
     /// The output folder of a run, or its result.h5
     pub run: PathBuf,
-    /// Formats, separated by commas [default: all but pdf, dxf and tables, unless --depth-to, --profile or --draws is given]
+    /// Formats, separated by commas [default: the first five, unless --depth-to, --profile or --draws is given]
     #[arg(long, value_delimiter = ',', value_name = "FORMAT")]
     to: Vec<ExportTarget>,
     /// Node spacing of the regular grids [default: about half a column]

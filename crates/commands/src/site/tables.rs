@@ -53,7 +53,8 @@ pub(super) fn crossings(site: &SitePage) -> Listing {
         row.extend(fields![crossing.agrees().map(f64::from), x[0], x[1], surface[0], surface[1]]);
         row
     };
-    let headings = "first,second,easting,northing,depth_first,depth_second,mis_tie,agrees,x_first,x_second,surface_first,surface_second";
+    let headings = "first,second,easting,northing,depth_first,depth_second,mis_tie,agrees,\
+                    x_first,x_second,surface_first,surface_second";
     Listing::new(headings.split(','), site.crossings.iter().map(row))
 }
 
