@@ -4,6 +4,7 @@ mod browser;
 mod cluster;
 mod devtools;
 mod drawings;
+mod map_file;
 mod picking;
 #[expect(dead_code, reason = "shared with the tests of the commands, which use all of it")]
 #[path = "../cli/support.rs"]
