@@ -28,6 +28,7 @@ BENCHMARKS = {
     "records": ("records.main", "Sections from our picks against those from people's (field files)"),
     "from_records": ("from_records.main", "From elastic records to a depth, on 20 random sites (ttcrpy, numba)"),
     "planning": ("planning.main", "Planned layouts and shots, against carrying them out (ttcrpy)"),
+    "deliverables": ("deliverables.main", "Ties to drillers' holes, and areas of rock, on 35 random sites (ttcrpy)"),
     "layers": ("layers.main", "The refractor's depth by time terms, plus-minus and the GRM"),
     "crustal": ("crustal.main", "Fits to crustal and ocean-bottom lines (field files)"),
     "redraw": ("redraw.main", "Draws the stored surveys and reference times again (ttcrpy)"),

@@ -98,7 +98,8 @@ pub(super) fn quantities(section: &Section<'_>, figure: Option<String>) -> Vec<B
         blocks.extend([
             Block::Text(format!(
                 "These are the areas above the formation level, {} {}, from the first geophone to the last. Times the \
-                 width of a cut, they are its volumes.",
+                 width of a cut, they are its volumes. A range holds 90 % of the draws, but on unfamiliar ground it \
+                 has held the true area only two times in three.",
                 tenths(level, unit),
                 unit.0
             )),
