@@ -29,6 +29,14 @@ fn the_tutorial_runs_and_gives_the_depth_that_it_quotes() {
     assert!(page.contains(cheapest) && layouts.contains(&format!("will do is {cheapest}")), "{layouts}");
     assert!(shots.contains("would gain little") && shots.contains("A borehole would gain more"), "{shots}");
 
+    let blast = &scratch.rows("out/lines/road/export/quantities.csv")[1];
+    let [area, low, high] =
+        ["area", "area_low", "area_high"].map(|name| 10.0 * (blast[name].parse::<f64>().unwrap() / 10.0).round());
+    assert!(
+        page.contains(&format!("{area} m² of the section must be blasted ({low} to {high} m², 90 %)")),
+        "{blast:?}"
+    );
+
     let band = |run: &str| {
         let rock = depths_to(&scratch, run, 1500);
         let row = rock["x"].partition_point(|&x| x < 43.9);
