@@ -59,9 +59,15 @@ impl Model {
         Ok(Self(self.0.with_water(Some(Water { level, velocity }))))
     }
 
-    /// The same with a reflector through these [x, z].
+    /// The same with one reflector, through these [x, z].
     pub fn with_reflector(self, points: &[[f64; 2]]) -> Result<Self, Error> {
-        Ok(Self(self.0.with_reflector(Some(polyline("reflector", points)?))))
+        self.with_reflectors(&[points])
+    }
+
+    /// The same with a reflector through each of these `lines` of [x, z], from the top down.
+    pub fn with_reflectors(self, lines: &[&[[f64; 2]]]) -> Result<Self, Error> {
+        let lines: Vec<_> = lines.iter().map(|points| polyline("reflector", points)).collect::<Result<_, _>>()?;
+        Ok(Self(self.0.with_reflectors(lines)))
     }
 
     /// The x of the edges of its columns.
@@ -89,8 +95,13 @@ impl Model {
         self.0.grid().water().map(|water| (water.level, water.velocity))
     }
 
-    /// The [x, z] of any reflector.
+    /// The [x, z] of its top reflector, if it has any.
     pub fn reflector(&self) -> Option<Vec<[f64; 2]>> {
-        self.0.reflector().map(points_of)
+        self.0.reflectors().first().map(points_of)
+    }
+
+    /// Those of each reflector, from the top down.
+    pub fn reflectors(&self) -> Vec<Vec<[f64; 2]>> {
+        self.0.reflectors().iter().map(points_of).collect()
     }
 }

@@ -22,8 +22,10 @@ pub struct Pick {
     pub time: Option<f64>,
     /// Its standard error. With none, the inversion estimates it.
     pub error: Option<f64>,
-    /// Whether it is of the reflection, and not the first arrival.
+    /// Whether it is of a reflection, and not the first arrival.
     pub is_reflection: bool,
+    /// Which reflector such a pick is from: 1, the top one, unless it is set.
+    pub reflector: u8,
     /// The name of its record and the number of its trace there, if it was picked on one.
     pub trace: Option<(String, usize)>,
 }
@@ -31,7 +33,7 @@ pub struct Pick {
 impl Pick {
     /// A first arrival with no time yet.
     pub fn new(source: [f64; 2], receiver: [f64; 2]) -> Self {
-        Self { source, receiver, time: None, error: None, is_reflection: false, trace: None }
+        Self { source, receiver, time: None, error: None, is_reflection: false, reflector: 1, trace: None }
     }
 
     fn fault(&self) -> Option<(String, &'static str)> {
@@ -42,6 +44,9 @@ impl Pick {
         }
         if let Some(time) = self.time.filter(|time| !is_number(time)) {
             return Some((format!("the time is {time}"), "give it in seconds, or leave that pick out"));
+        }
+        if self.is_reflection && self.reflector == 0 {
+            return Some(("it is a reflection from reflector 0".into(), "number the reflectors from 1 at the top"));
         }
         let error = self.error.filter(|error| !is_number(error) || *error <= 0.0)?;
         Some((format!("the error is {error}"), "give a positive one in seconds, or no errors to have them estimated"))
@@ -54,6 +59,7 @@ impl Pick {
                 time: Some(picks.times[row]),
                 error: picks.errors.as_ref().map(|errors| errors[row]).filter(|&error| error > 0.0),
                 is_reflection: picks.survey.is_reflection(row),
+                reflector: picks.survey.phase(row).max(1),
                 ..Self::new([source.x, source.z], [receiver.x, receiver.z])
             }
         };
@@ -108,8 +114,8 @@ impl Picks {
     pub(crate) fn held(&self) -> HeldPicks {
         let raw = |(line, pick): (usize, &Pick)| {
             let [source, receiver] = [pick.source, pick.receiver].map(|[x, z]| [x, 0.0, z]);
-            let &Pick { time, error, is_reflection: reflection, .. } = pick;
-            RawPick { source, receiver, time, error, reflection, line, ..RawPick::default() }
+            let reflector = if pick.is_reflection { pick.reflector } else { 0 };
+            RawPick { source, receiver, time: pick.time, error: pick.error, reflector, line, ..RawPick::default() }
         };
         let mut file = PickFile::in_memory(self.rows.iter().enumerate().map(raw).collect());
         file.is_of_records = self.rows.iter().all(|pick| pick.trace.is_some());

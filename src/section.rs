@@ -57,6 +57,9 @@ pub struct ReflectorPoint {
     pub z: f64,
     /// The number of rays reflected in its column. With none, its depth comes from the smoothing alone.
     pub hits: u32,
+    /// The least and the greatest depth below the surface of its 90 % band. `None` in a coverage, and in a result of
+    /// format version 4 or older.
+    pub band: Option<[f64; 2]>,
 }
 
 impl Section {
@@ -75,7 +78,7 @@ impl Section {
         self.0.to_bytes().map_err(Error::of)
     }
 
-    /// Its velocities, with its water and its reflector.
+    /// Its velocities, with its water and its reflectors.
     pub fn model(&self) -> Model {
         Model(self.0.tomogram().model.clone())
     }
@@ -136,15 +139,22 @@ impl Section {
         Ok(depths.collect())
     }
 
-    /// The reflector in the middle of each column; empty unless some picks were reflections.
+    /// The top reflector in the middle of each column; empty unless some picks were reflections.
     pub fn reflector(&self) -> impl Iterator<Item = ReflectorPoint> {
+        self.reflectors().into_iter().take(1).flatten()
+    }
+
+    /// Each reflector in the middle of each column, from the top down.
+    pub fn reflectors(&self) -> Vec<Vec<ReflectorPoint>> {
         let tomogram = self.0.tomogram();
-        let points = tomogram.model.reflector().map_or(&[][..], |line| line.points());
-        points.iter().zip(&tomogram.coverage.reflections).map(|(point, &hits)| ReflectorPoint {
-            x: point.x,
-            z: point.z,
-            hits,
-        })
+        let (grid, lines) = (tomogram.model.grid(), tomogram.model.reflectors());
+        let point = |index: usize, column: usize| ReflectorPoint {
+            x: grid.middle(column),
+            z: lines[index].at(grid.middle(column)),
+            hits: tomogram.coverage.reflected(index, column),
+            band: tomogram.reflector_bands.get(index).map(|band| [band.low[column], band.high[column]]),
+        };
+        (0..lines.len()).map(|index| (0..grid.columns()).map(|column| point(index, column)).collect()).collect()
     }
 
     /// Root mean square of picked minus predicted time, over the picks used.

@@ -14,7 +14,7 @@ from ._data import Gather, Model, Picks
 from ._native import VERSION as __version__
 from ._native import InputError
 from ._plans import plan_layouts, plan_shots
-from ._results import Depths, Rays, Section
+from ._results import Depths, Rays, Reflector, Section
 from ._site import site
 from ._verbs import compare, coverage, forward, invert, layers, pick, read_picks, read_records
 from ._verbs import open as open
@@ -28,6 +28,7 @@ __all__ = [
     "Model",
     "Picks",
     "Rays",
+    "Reflector",
     "Section",
     "__version__",
     "compare",
@@ -44,5 +45,5 @@ __all__ = [
 ]
 
 # Pickles then name the classes by where they are promised to stay.
-for _public in (Depths, Gather, InputWarning, Model, Picks, Rays, Section):
+for _public in (Depths, Gather, InputWarning, Model, Picks, Rays, Reflector, Section):
     _public.__module__ = __name__

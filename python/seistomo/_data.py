@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 POINTS = "give a row of x and elevation, in metres, for each point"
+MOST_REFLECTORS = 255
 
 
 class Picks:
@@ -32,12 +34,18 @@ class Picks:
     error : (n,) or one number, optional
         Their standard errors, in s. With none, the inversion estimates them.
     reflection : (n,) of bool, optional
-        Which are of the reflection, and not the first arrival.
+        Which are of a reflection, and not the first arrival.
+    reflector : (n,) of int, optional
+        With several reflectors, the one that each reflection is from, counted from 1 at the top; 0 for a first
+        arrival. It can stand for `reflection`.
     surface : (m, 2), optional
         x and elevation of the ground, in m, if buried stations do not show it.
     file, trace : (n,), optional
         The record, and the number of the trace in it from 1, that each was picked on.
     """
+
+    # What was pickled without it has this.
+    reflector: NDArray[np.int64] | None = None
 
     def __init__(
         self,
@@ -47,6 +55,7 @@ class Picks:
         error: ArrayLike | None = None,
         *,
         reflection: ArrayLike | None = None,
+        reflector: ArrayLike | None = None,
         surface: ArrayLike | None = None,
         file: ArrayLike | None = None,
         trace: ArrayLike | None = None,
@@ -63,7 +72,14 @@ class Picks:
         self.receiver: Floats = floats("receiver", receiver, (count, 2), ends)
         self.time: Floats | None = None if time is None else column("time", time, "one in seconds")
         self.error: Floats | None = None if error is None else column("error", error, "one in seconds")
-        flags = np.zeros(count) if reflection is None else column("reflection", reflection, "True or False")
+        flags = np.zeros(count)
+        if reflector is not None:
+            numbers = column("reflector", reflector, "a number")
+            if not np.isin(numbers, np.arange(MOST_REFLECTORS + 1)).all():
+                raise refusal("reflector", "it has other values than 0, 1, 2 and so on", "count from 1 at the top")
+            self.reflector, flags = numbers.astype(np.int64), np.sign(numbers)
+        if reflection is not None:
+            flags = column("reflection", reflection, "True or False")
         if not np.isin(flags, (0, 1)).all():
             raise refusal("reflection", "it has other values than True and False", "compare your phases with one")
         self.reflection: NDArray[np.bool_] = flags == 1
@@ -115,7 +131,12 @@ class Model:
         Water fills whatever is below that elevation and above the surface.
     reflector : (m, 2), optional
         x and elevation, in m.
+    deeper_reflectors : list of (m, 2), optional
+        Any under that one, from the top down.
     """
+
+    # What was pickled without it has this.
+    deeper_reflectors: Sequence[Floats] = ()
 
     def __init__(
         self,
@@ -126,6 +147,7 @@ class Model:
         surface: ArrayLike = 0.0,
         water: tuple[float, float] | None = None,
         reflector: ArrayLike | None = None,
+        deeper_reflectors: Sequence[ArrayLike] = (),
     ) -> None:
         self.x_edges: Floats = floats("x_edges", x_edges, (None,), "give the edges of the columns, in metres")
         self.depth_edges: Floats = floats("depth_edges", depth_edges, (None,), "give the edges of the rows, from 0")
@@ -139,6 +161,7 @@ class Model:
             level, speed = floats("water", water, (2,), "give its level in metres and its velocity in m/s").tolist()
             self.water = (level, speed)
         self.reflector: Floats | None = None if reflector is None else floats("reflector", reflector, (None, 2), POINTS)
+        self.deeper_reflectors = [floats("deeper_reflectors", line, (None, 2), POINTS) for line in deeper_reflectors]
         _native.check_model(self)
 
     def __repr__(self) -> str:

@@ -32,8 +32,9 @@ def cells(model: Model, values: Floats, label: str, ax: Axes | None, style: dict
     mesh = ax.pcolormesh(np.broadcast_to(model.x_edges[:, None], z.shape), z, values, **style)
     ax.figure.colorbar(mesh, ax=ax, label=label, shrink=0.8)
     ax.plot(model.x_edges, model.surface, color="black", linewidth=0.8)
-    if model.reflector is not None:
-        ax.plot(*model.reflector.T, color="black", linewidth=0.8)
+    for line in (model.reflector, *model.deeper_reflectors):
+        if line is not None:
+            ax.plot(*line.T, color="black", linewidth=0.8)
     ax.set(xlabel="Distance (m)", ylabel="Elevation (m)", aspect="equal")
     return ax
 
@@ -62,7 +63,8 @@ def curves(picks: Picks, time: Floats, ax: Axes | None, style: dict[str, Any]) -
     ax = axes(ax)
     # The receivers are along a line, or down a hole.
     axis = int(np.argmax(np.ptp(picks.receiver, axis=0)))
-    _, curve = np.unique(np.column_stack([picks.source, picks.reflection]), axis=0, return_inverse=True)
+    phase = picks.reflection if picks.reflector is None else picks.reflector
+    _, curve = np.unique(np.column_stack([picks.source, phase]), axis=0, return_inverse=True)
     order = np.lexsort((picks.receiver[:, axis], curve.ravel()))
     for rows in np.split(order, np.flatnonzero(np.diff(curve.ravel()[order])) + 1):
         ax.plot(picks.receiver[rows, axis], 1e3 * time[rows], **{"marker": ".", "linewidth": 0.8, **style})

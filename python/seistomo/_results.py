@@ -87,6 +87,30 @@ class Depths:
         return f"<Depths: reached in {found.size} of {self.depth.size} columns{span}>"
 
 
+@dataclass(eq=False, repr=False)
+class Reflector:
+    """One of `Section.reflectors`.
+
+    Attributes
+    ----------
+    x, z : (columns,)
+        Its place in the middle of each column, in m.
+    hits : (columns,)
+        The number of rays that it reflects there. With none, its depth comes from the smoothing alone.
+    depth_low, depth_high : (columns,)
+        The 90 % band of its depth below the surface, in m. NaN in a coverage, and before format version 5.
+    """
+
+    x: Floats
+    z: Floats
+    hits: NDArray[np.int64]
+    depth_low: Floats
+    depth_high: Floats
+
+    def __repr__(self) -> str:
+        return f"<Reflector: z from {self.z.min():.4g} to {self.z.max():.4g} m; {self.hits.sum()} rays>"
+
+
 class Section:
     """A velocity section with its evidence, as `invert`, `coverage` and `open` give it.
 
@@ -114,6 +138,8 @@ class Section:
         ``good``, ``fair`` or ``poor``; None in a coverage. A poor section should not be relied on.
     verdict_reasons : list of str
         What that rests on, the worst first.
+    reflectors : list of Reflector
+        From the top down; empty unless some picks were reflections.
     summary : dict
         The content of ``summary.json``, with the ``warnings``.
     """
@@ -142,6 +168,11 @@ class Section:
     @property
     def verdict_reasons(self) -> list[str]:
         return list(self._judged.get("verdict_reasons", []))
+
+    @property
+    def reflectors(self) -> list[Reflector]:
+        with Call() as call:
+            return [Reflector(**fields) for fields in _native.reflectors(call, self._stored)]
 
     @cached_property
     def _judged(self) -> dict[str, Any]:

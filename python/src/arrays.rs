@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
-use seistomo::{Cell, Depth, Gather, Job, Model, Pick, Picks, Rays, Section, Trace};
+use seistomo::{Cell, Depth, Gather, Job, Model, Pick, Picks, Rays, ReflectorPoint, Section, Trace};
 
 use crate::InputError;
 use crate::call::exception;
@@ -18,6 +18,7 @@ pub struct PickArrays<'py> {
     time: Option<PyReadonlyArray1<'py, f64>>,
     error: Option<PyReadonlyArray1<'py, f64>>,
     reflection: PyReadonlyArray1<'py, bool>,
+    reflector: Option<Vec<u8>>,
     surface: Option<PyReadonlyArray2<'py, f64>>,
     file: Option<Vec<String>>,
     trace: Option<Vec<i64>>,
@@ -32,6 +33,7 @@ pub struct ModelArrays<'py> {
     surface: PyReadonlyArray1<'py, f64>,
     water: Option<(f64, f64)>,
     reflector: Option<PyReadonlyArray2<'py, f64>>,
+    deeper_reflectors: Vec<PyReadonlyArray2<'py, f64>>,
 }
 
 /// Picks or paths, each `section.key=value`, and any model or the file of any section to start from.
@@ -69,6 +71,7 @@ impl PickArrays<'_> {
             let mut pick = Pick::new(sources[row], receivers[row]);
             (pick.time, pick.error) = (times.map(|times| times[row]), errors.map(|errors| errors[row]));
             (pick.is_reflection, pick.trace) = (reflections[row], trace(row));
+            pick.reflector = self.reflector.as_ref().and_then(|numbers| numbers.get(row).copied()).unwrap_or(1);
             pick
         };
         let picks = Picks::new((0..sources.len()).map(pick).collect()).map_err(exception)?;
@@ -86,10 +89,9 @@ impl ModelArrays<'_> {
         if let Some((level, velocity)) = self.water {
             model = model.with_water(level, velocity).map_err(exception)?;
         }
-        match &self.reflector {
-            Some(reflector) => model.with_reflector(points(reflector)?).map_err(exception),
-            None => Ok(model),
-        }
+        let lines: Vec<_> =
+            self.reflector.iter().chain(&self.deeper_reflectors).map(points).collect::<PyResult<_>>()?;
+        model.with_reflectors(&lines).map_err(exception)
     }
 }
 
@@ -140,6 +142,8 @@ pub fn of_picks<'py>(py: Python<'py>, picks: &Picks) -> PyResult<Bound<'py, PyDi
     fields.set_item("time", if_all(|pick| pick.time))?;
     fields.set_item("error", if_all(|pick| pick.error))?;
     fields.set_item("reflection", vector(py, rows.iter().map(|pick| pick.is_reflection)))?;
+    let numbers = || vector(py, rows.iter().map(|pick| if pick.is_reflection { i64::from(pick.reflector) } else { 0 }));
+    fields.set_item("reflector", rows.iter().any(|pick| pick.reflector > 1).then(numbers))?;
     fields.set_item("surface", line(py, picks.surface())?)?;
     let traces: Option<(Vec<String>, Vec<usize>)> = rows.iter().map(|pick| pick.trace.clone()).collect();
     let (files, numbers) = traces.unzip();
@@ -156,6 +160,8 @@ pub fn of_model<'py>(py: Python<'py>, model: &Model) -> PyResult<Bound<'py, PyDi
     fields.set_item("surface", PyArray1::from_slice(py, model.surface()))?;
     fields.set_item("water", model.water())?;
     fields.set_item("reflector", line(py, model.reflector())?)?;
+    let deeper = model.reflectors().into_iter().skip(1).map(|points| line(py, Some(points)));
+    fields.set_item("deeper_reflectors", deeper.collect::<PyResult<Vec<_>>>()?)?;
     Ok(fields)
 }
 
@@ -210,6 +216,17 @@ pub fn of_depths<'py>(py: Python<'py>, depths: &[Depth]) -> PyResult<Bound<'py, 
         fields.set_item("easting", each(|at| Some(at.place?[0])))?;
         fields.set_item("northing", each(|at| Some(at.place?[1])))?;
     }
+    Ok(fields)
+}
+
+pub fn of_reflector<'py>(py: Python<'py>, points: &[ReflectorPoint]) -> PyResult<Bound<'py, PyDict>> {
+    let limit = |end: usize| vector(py, points.iter().map(|point| point.band.map_or(f64::NAN, |band| band[end])));
+    let fields = PyDict::new(py);
+    fields.set_item("x", vector(py, points.iter().map(|point| point.x)))?;
+    fields.set_item("z", vector(py, points.iter().map(|point| point.z)))?;
+    fields.set_item("hits", vector(py, points.iter().map(|point| i64::from(point.hits))))?;
+    fields.set_item("depth_low", limit(0))?;
+    fields.set_item("depth_high", limit(1))?;
     Ok(fields)
 }
 

@@ -120,6 +120,12 @@ mod native {
     }
 
     #[pyfunction]
+    fn reflectors<'py>(call: Call<'py>, stored: &[u8]) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        let reflectors = call.run(|| Ok(Section::from_bytes(stored)?.reflectors()))?;
+        reflectors.iter().map(|points| arrays::of_reflector(call.py(), points)).collect()
+    }
+
+    #[pyfunction]
     fn write(call: Call<'_>, stored: &[u8], folder: PathBuf) -> PyResult<()> {
         call.run(|| Section::from_bytes(stored)?.write(folder))
     }

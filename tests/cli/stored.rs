@@ -224,9 +224,9 @@ fn the_result_holds_what_the_tables_hold() {
 fn a_newer_version_is_refused_by_name() {
     let scratch = fixture("v1");
     let file = hdf5::File::open_rw(scratch.path("v1/result.h5")).unwrap();
-    file.attr("format_version").unwrap().write_scalar(&5).unwrap();
+    file.attr("format_version").unwrap().write_scalar(&6).unwrap();
     file.close().unwrap();
-    scratch.refuses("export v1", &["result.h5", "format version 5", "upgrade"]);
+    scratch.refuses("export v1", &["result.h5", "format version 6", "upgrade"]);
 }
 
 #[test]

@@ -69,7 +69,7 @@ fn coherent(tomogram: &Tomogram) -> f64 {
     let (survey, mut shared) = (&tomogram.picks.survey, Vec::new());
     for mut gather in survey.gathers() {
         gather.retain(|&pick| tomogram.used[pick]);
-        for curve in gather.chunk_by(|&a, &b| survey.is_reflection(a) == survey.is_reflection(b)) {
+        for curve in gather.chunk_by(|&a, &b| survey.phase(a) == survey.phase(b)) {
             let residuals: Vec<f64> = curve.iter().filter_map(|&pick| normalised(tomogram, pick)).collect();
             let runs = residuals.windows(residuals.len().clamp(1, NEIGHBOURHOOD));
             shared.extend(runs.filter_map(|run| median(run.iter().copied())));

@@ -93,6 +93,7 @@ fn trace(scene: &Scene) -> Result<(Tomogram, Option<usize>), Error> {
         model: model.clone(),
         start: model.clone(),
         interval: None,
+        reflector_bands: Vec::new(),
         change: None,
         draws: None,
         change_interval: None,

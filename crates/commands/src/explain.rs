@@ -84,6 +84,17 @@ impl Explain for seistomo_strategy::Error {
             Self::ReflectorWithoutReflections => {
                 at("reflector", "list their phase as picks.reflections, or remove [reflector]")
             }
+            Self::ReflectorWithoutPicks(_) => {
+                at("picks.reflections", "number the reflectors from 1 with no gap, and check any filters in the job")
+            }
+            Self::ReflectorCount { .. } => at(
+                "reflector",
+                "give one depth or line for each list of picks.reflections; they replace those of a starting model",
+            ),
+            Self::ReflectorsOutOfOrder { are_fitted: true, .. } => {
+                at("picks.reflections", "list the reflectors from the top down, or give reflector.depth")
+            }
+            Self::ReflectorsOutOfOrder { .. } => at("reflector", "give them from the top down"),
             Self::ReflectorInTheAir => at(
                 "reflector.line",
                 "give [x, elevation] points in metres; a file with no header is read as tomo2d's, in km and depth",

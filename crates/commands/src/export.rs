@@ -127,6 +127,7 @@ fn files(
     let placement = job.placement()?;
     let placement = placement.as_ref();
     let mut files = Files::new();
+    let reflectors = (0..model.reflectors().len()).map(|index| (index, write::of_reflector("reflector", index)));
     let mut add = |name: &str, text: Option<String>| files.extend(text.map(|text| (name.to_owned(), text.into())));
     match export {
         Export::Netcdf(spacing) => {
@@ -144,12 +145,16 @@ fn files(
         Export::Surfer(spacing) => add("velocity.grd", Some(raster(tomogram, spacing)?.surfer())),
         Export::Xyz => {
             add("velocity.xyz", Some(xyz_cells(model, coverage, placement)));
-            add("reflector.xyz", xyz_reflector(model, coverage, placement));
+            for (index, name) in reflectors {
+                add(&format!("{name}.xyz"), Some(xyz_reflector(model, index, coverage, placement)));
+            }
         }
         Export::Vtk => {
             let rays = job.tracer().paths(model, &tomogram.used_survey().0).blame(job)?;
             add("model.vtk", Some(vtk_cells(model, coverage, placement)));
-            add("reflector.vtk", vtk_reflector(model, coverage, placement));
+            for (index, name) in reflectors {
+                add(&format!("{name}.vtk"), Some(vtk_reflector(model, index, coverage, placement)));
+            }
             add(
                 "rays.vtk",
                 Some(vtk_rays(&tomogram.used_picks().into_iter().zip(rays).collect::<Vec<_>>(), placement)),

@@ -49,7 +49,7 @@ pub fn forward(
     let rms = add_times(&mut folder, &scene, matrix.times(), &options)?;
     if let Some(coverage) = coverage {
         folder.add("model.csv", write::model_csv(&scene.model, &coverage))?;
-        write::reflector_csv(&scene.model, &coverage)
+        write::reflector_csv(&scene.model, &coverage, &[])
             .into_iter()
             .try_for_each(|text| folder.add("reflector.csv", text))?;
     }

@@ -147,8 +147,11 @@ fn depths(refraction: &Refraction<'_>, request: &LayersRequest) -> Result<Depths
 /// The reflections of each phase, without their water.
 fn phases(Checked { observations, provenance }: &Checked) -> impl Iterator<Item = (Option<i64>, Picks)> {
     let mut phases: BTreeMap<Option<i64>, Vec<usize>> = BTreeMap::new();
-    for pick in observations.picks.survey.pairs_where(true) {
-        phases.entry(provenance.phases[observations.used[pick]]).or_default().push(pick);
+    let survey = &observations.picks.survey;
+    let is_numbered = survey.reflectors() > 1;
+    for pick in (0..survey.len()).filter(|&pick| survey.is_reflection(pick)) {
+        let number = is_numbered.then(|| survey.phase(pick).into());
+        phases.entry(provenance.phases[observations.used[pick]].or(number)).or_default().push(pick);
     }
     phases.into_iter().map(|(phase, own)| {
         (phase, strip_water(&observations.picks.select(&own), observations.sea.as_ref()).into_owned())

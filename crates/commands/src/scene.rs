@@ -5,9 +5,9 @@ use std::path::Path;
 use seistomo_formats::{Checksum, InputError, ModelFile, Summary};
 use seistomo_input::{Input, Top, Waters, read_reflector_file};
 use seistomo_job::Job;
-use seistomo_model::{Model, Point, Polyline, Sea, Survey, Terrain, Tomogram, Water};
+use seistomo_model::{Model, Point, Polyline, Sea, Spread, Survey, Terrain, Tomogram, Water};
 use seistomo_report::text;
-use seistomo_strategy::{Cells, ErrorRule, planned_errors, simulated_model};
+use seistomo_strategy::{Cells, ErrorRule, ReflectorOptions, planned_errors, simulated_model};
 
 use crate::error::Error;
 use crate::explain::Blame;
@@ -74,13 +74,15 @@ impl Scene {
             lent_sea = lent;
         }
         let surface = waters.floor.or_else(|| input.as_ref().map(surface_of)).unwrap_or(Polyline::level(0.0));
+        let given = job.reflectors(read_reflector_file(job.reflector_file(), &mut inputs)?)?;
+        let reflectors = if given.starts.is_empty() { source.reflectors()? } else { given.starts.len() };
         let survey = match &input {
             Some(input) => input.picks.survey.clone(),
-            None => planned_survey(&job, &surface, waters.water)?,
+            None => planned_survey(&job, &surface, waters.water, reflectors)?,
         };
         let model = source.model(&surface, waters.water, &survey, cells)?;
         check_traceable(model.grid(), &survey, &job)?;
-        let model = with_reflector(model, &job, &survey, &mut inputs)?;
+        let model = with_reflectors(model, &given, &job, &survey)?;
         if let Some(input) = &mut input {
             input.doubt_units();
             if let Some((pick, outside)) = model.grid().first_outside(&survey) {
@@ -171,6 +173,14 @@ impl Source {
         }
     }
 
+    /// How many reflectors its model has.
+    fn reflectors(&self) -> Result<usize, InputError> {
+        Ok(match self {
+            Self::File(file, _) => file.model().reflectors().len(),
+            Self::Described(job) => job.geology()?.reflecting.len(),
+        })
+    }
+
     fn is_poor(&self) -> bool {
         let Self::File(ModelFile::Result(stored), _) = self else { return false };
         serde_json::from_str(&stored.summary).is_ok_and(|summary: Summary| summary.is_poor())
@@ -206,22 +216,23 @@ fn surface_of(input: &Input) -> Polyline {
     input.surface.clone().unwrap_or_else(|| Terrain::infer(&input.picks.survey).surface)
 }
 
-/// The survey that `job` describes. Where there is `water`, shots are at its surface unless they are put on the floor.
-fn planned_survey(job: &Job, surface: &Polyline, water: Option<Water>) -> Result<Survey, Error> {
+/// The survey that `job` describes, over so many `reflectors`. Where there is `water`, shots are at its surface unless
+/// they are put on the floor.
+fn planned_survey(job: &Job, surface: &Polyline, water: Option<Water>, reflectors: usize) -> Result<Survey, Error> {
     let sunk = job.water()?.on_floor.is_some_and(|kinds| kinds.shots);
-    job.spread()?.survey(surface, water.filter(|_| !sunk).map(|water| water.level)).blame(job)
+    let spread = Spread { reflectors: reflectors.try_into().unwrap_or(u8::MAX), ..job.spread()? };
+    spread.survey(surface, water.filter(|_| !sunk).map(|water| water.level)).blame(job)
 }
 
-/// `model` with the reflector that `job` gives, or else with its own.
-fn with_reflector(model: Model, job: &Job, survey: &Survey, inputs: &mut Vec<Checksum>) -> Result<Model, Error> {
-    let given = job.reflector(read_reflector_file(job.reflector_file(), inputs)?)?;
-    let line =
-        given.map(|start| start.line(model.grid())).transpose().blame(job)?.or_else(|| model.reflector().cloned());
-    if survey.has_reflections() && line.is_none() {
-        let help = "give one as reflector.depth or reflector.line, or as `reflects = true` on a layer; or set picks.reflections=[]";
-        return Err(
-            InputError::new(job.path(), "the survey has reflections, and the model has no reflector", help).into()
-        );
-    }
-    Ok(model.with_reflector(line))
+/// `model` with any reflectors that are `given`, or else with its own.
+fn with_reflectors(model: Model, given: &ReflectorOptions, job: &Job, survey: &Survey) -> Result<Model, Error> {
+    let lines = given.lines(model.grid()).blame(job)?;
+    let model = if lines.is_empty() { model } else { model.with_reflectors(lines) };
+    let message = match (usize::from(survey.reflectors()), model.reflectors().len()) {
+        (picked, held) if picked <= held => return Ok(model),
+        (_, 0) => "the survey has reflections, and the model has no reflector".to_owned(),
+        (picked, held) => format!("the survey has reflections from reflector {picked}, and the model has only {held}"),
+    };
+    let help = "give each as reflector.depth or reflector.line, or as `reflects = true` on a layer; or set picks.reflections=[]";
+    Err(InputError::new(job.path(), message, help).into())
 }

@@ -1,5 +1,7 @@
 //! Gathering `summary.json` from an inversion and its input.
 
+use std::ops::RangeInclusive;
+
 use seistomo_formats::{Downweighted, PhaseFit, ShotDelay, Summary};
 use seistomo_input::Checked;
 use seistomo_model::Tomogram;
@@ -13,7 +15,7 @@ pub(crate) fn summary(
 ) -> Summary {
     let Inversion { tomogram, chosen, .. } = inversion;
     let (grid, coverage) = (tomogram.model.grid(), &tomogram.coverage);
-    let iterations = tomogram.history.len() - 1;
+    let (iterations, count) = (tomogram.history.len() - 1, observations.picks.survey.reflectors());
     let downweighted = |pick: usize| {
         let (file, line) = provenance.origin(pick);
         Downweighted { file, line, residual: tomogram.residual(pick).unwrap_or(0.0), weight: tomogram.weights[pick] }
@@ -35,8 +37,9 @@ pub(crate) fn summary(
         depth_of_investigation: coverage.depth_of_investigation(grid),
         covered_area: coverage.covered_area(grid),
         interval_half_width: tomogram.usual_half_width(),
-        reflections: phase_fit(tomogram, true),
-        first_arrivals: phase_fit(tomogram, false),
+        reflections: phase_fit(tomogram, 1..=u8::MAX),
+        reflectors: (1..=count).filter(|_| count > 1).filter_map(|phase| phase_fit(tomogram, phase..=phase)).collect(),
+        first_arrivals: phase_fit(tomogram, 0..=0),
         shot_delays: if chosen.settings.delay_error > 0.0 { shot_delays(tomogram) } else { Vec::new() },
         downweighted: (0..tomogram.picks.len())
             .filter(|&pick| tomogram.is_downweighted(pick))
@@ -58,13 +61,13 @@ fn shot_delays(tomogram: &Tomogram) -> Vec<ShotDelay> {
     (0..used.len()).filter(|&shot| used[shot]).map(delay).collect()
 }
 
-/// The fit of the reflections or of the first arrivals, in a survey that has reflections.
-fn phase_fit(tomogram: &Tomogram, reflected: bool) -> Option<PhaseFit> {
+/// The fit of the picks of some `phases`, in a survey that has reflections.
+fn phase_fit(tomogram: &Tomogram, phases: RangeInclusive<u8>) -> Option<PhaseFit> {
     let (survey, errors) = (&tomogram.picks.survey, tomogram.picks.errors.as_ref()?);
     let own = tomogram
         .used_picks()
         .into_iter()
-        .filter(|&pick| survey.has_reflections() && survey.is_reflection(pick) == reflected);
+        .filter(|&pick| survey.has_reflections() && phases.contains(&survey.phase(pick)));
     let residuals: Vec<(f64, f64)> = own.filter_map(|pick| Some((tomogram.residual(pick)?, errors[pick]))).collect();
     (!residuals.is_empty()).then(|| PhaseFit {
         picks: residuals.len(),

@@ -131,13 +131,12 @@ pub fn xyz_cells(model: &Model, coverage: &Coverage, placement: Option<&Placemen
     xyz("x z velocity ray_density", placement, (0..model.grid().cells()).map(row))
 }
 
-/// The reflector in the middle of each column, likewise; `None` if there is none.
-pub fn xyz_reflector(model: &Model, coverage: &Coverage, placement: Option<&Placement>) -> Option<String> {
-    let (grid, reflector) = (model.grid(), model.reflector()?);
-    let row = |column: usize| {
-        [grid.middle(column), reflector.at(grid.middle(column)), f64::from(coverage.reflections[column])]
-    };
-    Some(xyz("x z reflections", placement, (0..grid.columns()).map(row)))
+/// The reflector that has this `index` in the middle of each column, likewise.
+pub fn xyz_reflector(model: &Model, index: usize, coverage: &Coverage, placement: Option<&Placement>) -> String {
+    let (grid, line) = (model.grid(), &model.reflectors()[index]);
+    let row =
+        |column: usize| [grid.middle(column), line.at(grid.middle(column)), coverage.reflected(index, column).into()];
+    xyz("x z reflections", placement, (0..grid.columns()).map(row))
 }
 
 /// The cells as a legacy VTK file.
@@ -167,18 +166,13 @@ pub fn vtk_rays(rays: &[(usize, Vec<Point>)], placement: Option<&Placement>) -> 
     vtk(placement, points, segments, LINE, &[("pick", picks)])
 }
 
-/// The reflector as line segments in a legacy VTK file, one for each column; `None` if there is none.
-pub fn vtk_reflector(model: &Model, coverage: &Coverage, placement: Option<&Placement>) -> Option<String> {
-    let (grid, reflector) = (model.grid(), model.reflector()?);
-    let points = grid.edges().iter().map(|&x| Point::new(x, reflector.at(x))).collect();
+/// The reflector that has this `index` as line segments in a legacy VTK file, one for each column.
+pub fn vtk_reflector(model: &Model, index: usize, coverage: &Coverage, placement: Option<&Placement>) -> String {
+    let (grid, line) = (model.grid(), &model.reflectors()[index]);
+    let points = grid.edges().iter().map(|&x| Point::new(x, line.at(x))).collect();
     let segments = (0..grid.columns()).map(|column| vec![column, column + 1]).collect();
-    Some(vtk(
-        placement,
-        points,
-        segments,
-        LINE,
-        &[("reflections", coverage.reflections.iter().copied().map(f64::from).collect())],
-    ))
+    let counts = (0..grid.columns()).map(|column| coverage.reflected(index, column).into()).collect();
+    vtk(placement, points, segments, LINE, &[("reflections", counts)])
 }
 
 fn vtk(

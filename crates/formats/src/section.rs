@@ -120,7 +120,7 @@ pub struct GroundPoint {
 pub fn read_reflector(text: &Text) -> Result<Polyline, InputError> {
     let none = || text.error("holds no reflector", "give a table `x,z` in metres, a tomo2d reflector or a v.in");
     if let Some(model) = crust::read_model(text) {
-        return model?.reflector().cloned().ok_or_else(none);
+        return model?.reflectors().last().cloned().ok_or_else(none);
     }
     let Some(table) = Table::with_header(text, names_a_line) else {
         return Polyline::new(crust::reflector(text)?).ok_or_else(none);

@@ -43,6 +43,9 @@ pub struct Summary {
     /// The fit of the reflections, if there are any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reflections: Option<PhaseFit>,
+    /// That of the reflections from each reflector, from the top down, if there are several.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub reflectors: Vec<PhaseFit>,
     /// That of the first arrivals, if there are reflections too.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub first_arrivals: Option<PhaseFit>,

@@ -57,10 +57,10 @@ fn pick_values(picks: &Picks, pick: usize) -> [Option<f64>; 6] {
     [Some(source.x), Some(source.z), Some(receiver.x), Some(receiver.z), Some(picks.times[pick]), error]
 }
 
-/// A last column that marks the reflections, if there are any: its heading, and its value for a pick.
+/// A last column with the reflector of each reflection, if there are any: its heading, and its value for a pick.
 fn reflection_column(picks: &Picks) -> (&'static str, impl Fn(usize) -> Option<Option<f64>>) {
     let any = picks.survey.has_reflections();
-    (if any { ",reflection" } else { "" }, move |pick| any.then(|| Some(f64::from(picks.survey.is_reflection(pick)))))
+    (if any { ",reflection" } else { "" }, move |pick| any.then(|| Some(f64::from(picks.survey.phase(pick)))))
 }
 
 /// Picks as CSV.
@@ -166,14 +166,25 @@ pub fn columns_csv(grid: &Grid, coverage: &Coverage) -> String {
     )
 }
 
-/// The reflector in the middle of each column, as CSV; `None` if there is none.
-pub fn reflector_csv(model: &Model, coverage: &Coverage) -> Option<String> {
-    let (grid, reflector) = (model.grid(), model.reflector()?);
-    let row = |column: usize| {
-        let point = Point::new(grid.middle(column), reflector.at(grid.middle(column)));
-        [point.x, point.z, grid.depth_of(point), f64::from(coverage.reflections[column])]
+/// Each reflector in the middle of each column, with any of its `bands`, as CSV; `None` if there is none.
+pub fn reflector_csv(model: &Model, coverage: &Coverage, bands: &[Interval]) -> Option<String> {
+    let (grid, lines) = (model.grid(), model.reflectors());
+    lines.first()?;
+    let row = |(index, column): (usize, usize)| {
+        let point = Point::new(grid.middle(column), lines[index].at(grid.middle(column)));
+        let own =
+            [point.x, point.z, grid.depth_of(point), coverage.reflected(index, column).into(), index as f64 + 1.0];
+        own.into_iter().chain(bands.get(index).into_iter().flat_map(move |band| [band.low[column], band.high[column]]))
     };
-    Some(numbers_csv("x,z,depth,reflections", (0..grid.columns()).map(row)))
+    let header =
+        format!("x,z,depth,reflections,reflector{}", if bands.is_empty() { "" } else { ",depth_low,depth_high" });
+    let places = (0..lines.len()).flat_map(|index| (0..grid.columns()).map(move |column| (index, column)));
+    Some(numbers_csv(&header, places.map(row)))
+}
+
+/// The `name` of something of the reflector that has this `index`. All but the first add their number.
+pub fn of_reflector(name: &str, index: usize) -> String {
+    if index == 0 { name.to_owned() } else { format!("{name}_{}", index + 1) }
 }
 
 /// A sparse matrix in Matrix Market's coordinate format.

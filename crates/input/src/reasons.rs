@@ -19,7 +19,7 @@ pub enum Reason {
     Invalid,
     /// The trace has no time.
     NotPicked,
-    /// It is neither a first arrival nor a reflection from the reflector.
+    /// It is neither a first arrival nor a reflection from one of the reflectors.
     OtherPhase,
     /// Its source and its receiver are at one place.
     ZeroOffset,
@@ -56,39 +56,52 @@ impl Reason {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Wave {
     FirstArrival,
-    Reflection,
+    /// From the reflector of this number.
+    Reflection(u8),
     /// A reflection from another reflector than that asked for, in a file of reflections alone.
     OtherReflection,
     Other,
 }
 
 fn wave(options: &PickOptions, file: &PickFile, row: &RawPick) -> Wave {
-    let listed =
-        |list: &Option<Vec<i64>>| list.as_ref().map(|list| row.phase.is_none_or(|phase| list.contains(&phase)));
+    let has = |list: &Vec<i64>| row.phase.is_none_or(|phase| list.contains(&phase));
+    let listed = |lists: &Vec<Vec<i64>>| lists.iter().position(has).map_or(0, |index| index as u8 + 1);
     if options.all_reflections {
-        return if listed(&options.reflections) == Some(false) { Wave::OtherReflection } else { Wave::Reflection };
+        let is_asked = options.reflections.as_ref().is_none_or(|lists| row.phase.is_none() || listed(lists) > 0);
+        return if is_asked { Wave::Reflection(row.reflector.max(1)) } else { Wave::OtherReflection };
     }
-    let marked = row.reflection && (options.phases.is_none() || row.phase.is_none());
-    let reflection = match &options.reflections {
-        Some(list) if row.phase.is_none() => row.reflection && !list.is_empty(),
-        _ => listed(&options.reflections).unwrap_or(marked),
+    let reflector = match &options.reflections {
+        Some(lists) if row.phase.is_some() || lists.is_empty() => listed(lists),
+        None if options.phases.is_some() && row.phase.is_some() => 0,
+        _ => row.reflector,
     };
-    let first = !(row.reflection && options.phases.is_none())
-        && listed(&options.phases).unwrap_or(file.format != Format::Tomo2d || row.phase == Some(0));
-    match (reflection, first) {
-        (true, _) => Wave::Reflection,
-        (false, true) => Wave::FirstArrival,
-        (false, false) => Wave::Other,
+    let first = !(row.reflector > 0 && options.phases.is_none())
+        && options.phases.as_ref().map_or(file.format != Format::Tomo2d || row.phase == Some(0), has);
+    match (reflector, first) {
+        (1.., _) => Wave::Reflection(reflector),
+        (0, true) => Wave::FirstArrival,
+        (0, false) => Wave::Other,
+    }
+}
+
+impl Wave {
+    /// Its phase in a survey.
+    fn phase(self) -> u8 {
+        match self {
+            Self::Reflection(reflector) => reflector,
+            Self::OtherReflection => 1,
+            Self::FirstArrival | Self::Other => 0,
+        }
     }
 }
 
 fn check_phases(options: &PickOptions, files: &[PickFile]) -> Result<(), Error> {
     let present = |phase: i64| files.iter().flat_map(|file| &file.picks).any(|row| row.phase == Some(phase));
-    if let Some(&absent) = options.reflections.iter().flatten().find(|&&phase| !present(phase)) {
+    if let Some(&absent) = options.reflections.iter().flatten().flatten().find(|&&phase| !present(phase)) {
         return Err(Error::NoSuchPhase(absent));
     }
     for file in files.iter().filter(|file| options.phases.is_none() && file.format != Format::Tomo2d) {
-        let others = file.picks.iter().filter(|row| wave(options, file, row) != Wave::Reflection);
+        let others = file.picks.iter().filter(|row| wave(options, file, row).phase() == 0);
         let phases = Vec::from_iter(others.filter_map(|row| row.phase).collect::<BTreeSet<i64>>());
         if phases.len() > 1 {
             let message = format!("the picks have the phases {phases:?}, and nothing says which are first arrivals");
@@ -110,8 +123,7 @@ pub(crate) fn judge(
     }
     let (rows, waves): (Vec<&RawPick>, Vec<Wave>) =
         files.iter().flat_map(|file| file.picks.iter().map(move |row| (row, wave(options, file, row)))).unzip();
-    let reflected = waves.iter().map(|wave| matches!(wave, Wave::Reflection | Wave::OtherReflection)).collect();
-    *survey = std::mem::take(survey).with_reflections(reflected);
+    *survey = std::mem::take(survey).with_phases(waves.iter().map(|wave| wave.phase()).collect());
 
     let zero = ZERO_OFFSET * median((0..survey.len()).map(|pick| survey.offset(pick))).unwrap_or(0.0);
     let skipped = skipped_shots(options, survey)?;

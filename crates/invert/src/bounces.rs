@@ -1,15 +1,19 @@
-//! The derivatives of the traveltimes by the depths of a reflector.
+//! The derivatives of the traveltimes by the depths of the reflectors.
 //!
-//! Its depth in the middle of each column follows the cells as one more value that the times depend on, so the
+//! The depth of each in the middle of each column follows the cells as one more value that the times depend on, so the
 //! solvers treat the two alike.
 
 use seistomo_matrix::{PathMatrix, Sparse};
-use seistomo_model::Grid;
+use seistomo_model::Model;
 
 use crate::algebra::sparse::{Rows, row};
+use crate::section::depth_index;
 
-/// The path lengths, followed by the derivative of each time by the depth in each column.
-pub(crate) fn with_bounces(grid: &Grid, rays: &PathMatrix) -> Sparse {
+/// The path lengths, followed by the derivative of each time by the depth of each reflector of `model` in each column.
+/// `None` if it has no reflector.
+pub(crate) fn with_bounces(model: &Model, rays: &PathMatrix) -> Option<Sparse> {
+    let grid = model.grid();
+    model.reflectors().first()?;
     let (mut rows, mut bounces) = (Rows::new(), rays.bounces().iter().peekable());
     for pick in 0..rays.times().len() {
         let (cells, lengths) = row(rays.lengths(), pick);
@@ -19,7 +23,7 @@ pub(crate) fn with_bounces(grid: &Grid, rays: &PathMatrix) -> Sparse {
             let fraction =
                 ((x - grid.middle(right - 1)) / (grid.middle(right) - grid.middle(right - 1))).clamp(0.0, 1.0);
             [(right - 1, 1.0 - fraction), (right, fraction)]
-                .map(|(column, share)| (grid.cells() + column, share * bounce.time_per_depth))
+                .map(|(column, share)| (depth_index(grid, bounce.reflector, column), share * bounce.time_per_depth))
         });
         rows.push(
             cells
@@ -29,12 +33,12 @@ pub(crate) fn with_bounces(grid: &Grid, rays: &PathMatrix) -> Sparse {
                 .chain(depths.into_iter().flatten()),
         );
     }
-    rows.finish(grid.cells() + grid.columns())
+    Some(rows.finish(depth_index(grid, model.reflectors().len(), 0)))
 }
 
 #[cfg(test)]
 mod tests {
-    use seistomo_model::{Model, Point, Survey};
+    use seistomo_model::{Grid, Point, Survey};
     use seistomo_rays::{Method, Tracer};
 
     use super::*;
@@ -45,18 +49,22 @@ mod tests {
         let grid = Grid::regular(Point::default(), [40, 12], [5.0, 4.0]).unwrap();
         let model = Model::from_velocity(grid.clone(), |_, depth| 1000.0 + 25.0 * depth).unwrap();
         let ends = (0..18).map(|i| (Point::new(43.0, 0.0), Point::new(11.0 + 7.3 * f64::from(i), 0.0)));
-        let survey = Survey::new(ends).with_reflections(vec![true; 18]);
+        let survey = Survey::new(ends).with_phases(vec![2; 18]);
+        let with =
+            |depths: &[f64]| model.clone().with_reflectors([&[9.0; 40], depths].map(|at| reflector_line(&grid, at)));
         let trace = |depths: &[f64]| {
             let tracer = Tracer::new(Method::Bending).with_tolerance(1e-13);
-            PathMatrix::trace(&tracer, &model.clone().with_reflector(reflector_line(&grid, depths)), &survey).unwrap()
+            PathMatrix::trace(&tracer, &with(depths), &survey).unwrap()
         };
         let depths: Vec<f64> = (0..40).map(|column| 34.0 + 1.5 * (0.15 * f64::from(column)).sin()).collect();
         let change: Vec<f64> = (0..40).map(|column| 1e-4 * (1.5 + f64::from(column).cos())).collect();
         let (rays, deeper) =
             (trace(&depths), trace(&depths.iter().zip(&change).map(|(d, c)| d + c).collect::<Vec<_>>()));
-        for (pick, row) in with_bounces(&grid, &rays).outer_iterator().enumerate() {
-            let predicted: f64 =
-                row.iter().filter_map(|(index, by)| Some(by * change[index.checked_sub(grid.cells())?])).sum();
+        for (pick, row) in with_bounces(&with(&depths), &rays).unwrap().outer_iterator().enumerate() {
+            let predicted: f64 = row
+                .iter()
+                .filter_map(|(index, by)| Some(by * change[index.checked_sub(depth_index(&grid, 1, 0))?]))
+                .sum();
             assert!((predicted / (deeper.times()[pick] - rays.times()[pick]) - 1.0).abs() < 2e-3, "pick {pick}");
         }
     }

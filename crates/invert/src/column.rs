@@ -58,9 +58,9 @@ pub struct Column<'a> {
     pub index: usize,
     /// Its cells, from the top down.
     pub cells: Vec<Cell>,
-    /// The depth of the reflector in metres, if there is one.
-    pub reflector: Option<f64>,
-    /// For each row and last for the reflector, the derivatives of its logarithm by the unknowns of its cell, by the
+    /// The depth of each reflector from the top down, in metres.
+    pub reflectors: Vec<f64>,
+    /// For each row and then for each reflector, the derivatives of its logarithm by the unknowns of its cell, by the
     /// fields and by the shared unknowns. Empty if they are not wanted.
     derivatives: Vec<f64>,
     numbering: &'a Numbering,
@@ -71,14 +71,16 @@ pub struct Column<'a> {
 impl<'a> Column<'a> {
     pub(crate) fn new(grid: &'a Grid, numbering: &'a Numbering, wants_derivatives: bool) -> Self {
         let (cells, slots) = (vec![Cell::default(); grid.rows()], &numbering.slots[0]);
-        let mut column = Self { grid, index: 0, cells, reflector: None, derivatives: Vec::new(), numbering, slots };
-        column.derivatives = vec![0.0; if wants_derivatives { (grid.rows() + 1) * column.width() } else { 0 }];
+        let reflectors = vec![0.0; numbering.reflectors];
+        let values = if wants_derivatives { cells.len() + reflectors.len() } else { 0 };
+        let mut column = Self { grid, index: 0, cells, reflectors, derivatives: Vec::new(), numbering, slots };
+        column.derivatives = vec![0.0; values * column.width()];
         column
     }
 
     /// Empties it, to become the column `index`.
     pub(crate) fn restart(&mut self, index: usize) {
-        (self.index, self.reflector) = (index, None);
+        self.index = index;
         self.cells.fill(Cell::default());
         self.derivatives.fill(0.0);
     }
@@ -104,9 +106,18 @@ impl<'a> Column<'a> {
         })
     }
 
-    /// The derivatives of the reflector's log depth, likewise.
-    pub fn reflector_derivatives(&mut self) -> Option<Derivatives<'_>> {
-        self.derivatives(self.cells.len())
+    /// The derivatives of the log depth of the reflector that has this `index`, likewise.
+    pub fn reflector_derivatives(&mut self, index: usize) -> Option<Derivatives<'_>> {
+        self.derivatives(self.cells.len() + index)
+    }
+
+    /// Puts the reflector that has this `index` at a `fraction` of the depth of the next, with which it then moves.
+    pub fn hang_reflector(&mut self, index: usize, fraction: f64) {
+        self.reflectors[index] = fraction * self.reflectors[index + 1];
+        let (width, own) = (self.width(), (self.cells.len() + index) * self.width());
+        if !self.derivatives.is_empty() {
+            self.derivatives.copy_within(own + width..own + 2 * width, own);
+        }
     }
 
     /// Multiplies the slowness of a `row` by `slowness`, for a part that has written the derivatives of that
@@ -125,7 +136,7 @@ impl<'a> Column<'a> {
         self.derivatives.iter_mut().skip(row * width).take(width).for_each(|derivative| *derivative *= slope);
     }
 
-    /// Each free unknown that a `row` depends on, rising, with the derivative by it. The reflector is the last row.
+    /// Each free unknown that a `row` depends on, rising, with the derivative by it. The reflectors follow the rows.
     pub(crate) fn entries(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
         let (numbering, index, width) = (self.numbering, self.index, self.width());
         let cells = (0..numbering.cells.len()).map(move |slot| numbering.cell(index, slot, row));

@@ -81,27 +81,45 @@ impl Gridded<'_> {
         [&unknowns[column * block..][..block], &unknowns[self.numbering.shared()]]
     }
 
+    /// Makes `column` the one that has this `index` in the model of `unknowns`.
+    fn fill<'c>(&'c self, column: &mut Column<'c>, index: usize, unknowns: &[f64]) {
+        let [own, shared] = self.of_column(unknowns, index);
+        column.restart(index);
+        for (part, slots) in self.parts.iter().zip(&self.numbering.slots) {
+            column.slots = slots;
+            part.add_to(Own::new(&self.numbering, slots, own, shared), column);
+        }
+    }
+
     pub fn section(&self, unknowns: &[f64]) -> Section {
         let numbering = &self.numbering;
         let (mut cells, mut derivative) = (Vec::with_capacity(self.grid.cells()), Rows::new());
-        let (mut column, mut reflector) = (Column::new(self.grid, numbering, true), Vec::new());
+        let mut column = Column::new(self.grid, numbering, true);
+        let mut reflectors = vec![Vec::new(); numbering.reflectors];
         for index in 0..numbering.columns {
-            let [own, shared] = self.of_column(unknowns, index);
-            column.restart(index);
-            for (part, slots) in self.parts.iter().zip(&numbering.slots) {
-                column.slots = slots;
-                part.add_to(Own::new(numbering, slots, own, shared), &mut column);
-            }
+            self.fill(&mut column, index, unknowns);
             cells.extend_from_slice(&column.cells);
             (0..numbering.rows).for_each(|row| derivative.push(column.entries(row)));
-            reflector.extend(column.reflector.map(|depth| (depth, Vec::from_iter(column.entries(numbering.rows)))));
+            for (reflector, (all, &depth)) in reflectors.iter_mut().zip(&column.reflectors).enumerate() {
+                all.push((depth, Vec::from_iter(column.entries(numbering.rows + reflector))));
+            }
         }
         let mut values: Vec<f64> = cells.iter().map(|cell| cell.log_slowness.exp()).collect();
-        for (depth, entries) in reflector {
+        for (depth, entries) in reflectors.into_iter().flatten() {
             values.push(depth);
             derivative.push(entries);
         }
         Section { values, derivative: derivative.finish(numbering.free()), cells }
+    }
+
+    /// For each column, the depth of each reflector in the model of `unknowns`.
+    pub fn reflector_depths(&self, unknowns: &[f64]) -> Vec<Vec<f64>> {
+        let mut column = Column::new(self.grid, &self.numbering, false);
+        let depths = |index: usize| {
+            self.fill(&mut column, index, unknowns);
+            column.reflectors.clone()
+        };
+        (0..self.numbering.columns).map(depths).collect()
     }
 
     /// The log slowness of the cells of these `columns` in the draw that has this `number`, whose unknowns have moved

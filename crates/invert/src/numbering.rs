@@ -23,6 +23,8 @@ pub struct Unknowns {
     /// Those that the whole line shares, each with its starting value. They couple every pick, so only a pilot solves
     /// for them.
     pub shared: Vec<(Weight, f64)>,
+    /// How many reflectors they place.
+    pub reflectors: usize,
 }
 
 /// Which of the cell unknowns, the fields and the shared unknowns of a ground belong to one part.
@@ -43,6 +45,7 @@ pub(crate) struct Numbering {
     pub fields: Vec<Weight>,
     pub delay: Option<Weight>,
     pub shared: Vec<Weight>,
+    pub reflectors: usize,
     pub columns: usize,
     pub rows: usize,
     shots: usize,
@@ -65,7 +68,8 @@ impl Numbering {
         });
         let (slots, delay) = (slots.collect(), unknowns.iter().find_map(|own| own.delays));
         let shots = if delay.is_some() { shots } else { 0 };
-        Self { slots, cells, fields, delay, shared, columns, rows, shots, frees_shared }
+        let reflectors = unknowns.iter().map(|own| own.reflectors).sum();
+        Self { slots, cells, fields, delay, shared, reflectors, columns, rows, shots, frees_shared }
     }
 
     /// The number of unknowns in each column.

@@ -34,8 +34,8 @@ pub struct Pilot {
     pub spare_picks: f64,
     /// The depth that its rays reach, in metres.
     pub ray_depth: f64,
-    /// The reflector, if there is one.
-    pub reflector: Option<Polyline>,
+    /// Any reflectors, from the top down.
+    pub reflectors: Vec<Polyline>,
     /// What it makes of each pick.
     pub picks: Vec<FittedPick>,
     basis: Basis,
@@ -74,7 +74,7 @@ impl Pilot {
             noise: fit.noise,
             spare_picks: (problem.picks.len() as f64 - end.map_or(0.0, |end| end.determined)).max(0.0),
             ray_depth: solver.ray_depth,
-            reflector: fit.state.model.reflector().cloned(),
+            reflectors: fit.state.model.reflectors().to_vec(),
             picks,
             weights: fit.weights,
             basis: solver.basis,

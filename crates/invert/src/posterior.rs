@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
-use seistomo_model::{Coverage, Draws, Model};
+use seistomo_model::{Coverage, Draws, Interval, Model, Point, Polyline, limits};
 
 use crate::algebra::tile::{SIDE, Tile};
 use crate::ground::Gridded;
@@ -128,6 +128,32 @@ impl Posterior {
         let reported: Vec<f64> = model.slowness().iter().map(|slowness| slowness.ln()).collect();
         let stored = |drawn: Vec<f64>| Draws::steps(reported.iter().zip(drawn).map(|(own, drawn)| own - drawn));
         Draws::new((0..DRAWS / 2).into_par_iter().flat_map_iter(|number| pair(number).map(stored)).collect())
+    }
+
+    /// The band of the depth of each reflector of `model` in each of its columns. The rest is as for [`Self::draws`].
+    ///
+    /// Where `model` is of another ground than the posterior's, either may be the truer, and half the draws lie about each.
+    pub fn reflector_bands(&self, problem: &Problem, centre: Option<&Estimate>, model: &Model) -> Vec<Interval> {
+        if model.reflectors().is_empty() {
+            return Vec::new();
+        }
+        let (ground, grid) = (self.ground.on(problem, false), &problem.grid);
+        let fitted = ground.start(Some(centre.unwrap_or(&self.fitted)));
+        let depths = |number: usize| {
+            let change = ground.start(Some(&self.change(number)));
+            ground.reflector_depths(&fitted.iter().zip(change).map(|(now, by)| now + by).collect::<Vec<_>>())
+        };
+        let drawn: Vec<Vec<Vec<f64>>> = (0..DRAWS).into_par_iter().map(depths).collect();
+        let centres = ground.reflector_depths(&fitted);
+        let band = |(index, line): (usize, &Polyline)| {
+            let of = |column: usize| {
+                let own = grid.depth_of(Point::new(grid.middle(column), line.at(grid.middle(column))));
+                let factors = [1.0, 1.0, own / centres[column][index], own / centres[column][index]];
+                limits(own, drawn.iter().zip(factors.iter().cycle()).map(|(draw, factor)| factor * draw[column][index]))
+            };
+            (0..grid.columns()).map(of).collect()
+        };
+        model.reflectors().iter().enumerate().take(ground.numbering.reflectors).map(band).collect()
     }
 }
 

@@ -143,7 +143,7 @@ impl<'a> Penalty<'a> {
         &self.section.cells
     }
 
-    /// The present slowness of each cell, and then the depth of any reflector in each column.
+    /// The present slowness of each cell, and then the depth of each reflector in each column.
     pub fn values(&self) -> &'a [f64] {
         &self.section.values
     }

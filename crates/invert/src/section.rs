@@ -7,7 +7,7 @@ use crate::column::Cell;
 
 /// The values that the traveltimes depend on, and their derivatives.
 pub(crate) struct Section {
-    /// The slowness of each cell, and then the depth of any reflector in the middle of each column.
+    /// The slowness of each cell, and then the depth of each reflector in the middle of each column.
     pub values: Vec<f64>,
     /// The derivative of the logarithm of each value by each free unknown.
     pub derivative: Sparse,
@@ -20,13 +20,18 @@ impl Section {
     pub fn model(&self, grid: &Grid) -> Model {
         let (slowness, depths) = self.values.split_at(grid.cells());
         let model = Model::new(grid.clone(), slowness.to_vec()).expect("steps and bounds keep slowness finite");
-        model.with_reflector(reflector_line(grid, depths))
+        model.with_reflectors(depths.chunks(grid.columns()).map(|depths| reflector_line(grid, depths)))
     }
 }
 
-/// The line at these `depths` under the middles of the columns; `None` if there are no depths.
-pub(crate) fn reflector_line(grid: &Grid, depths: &[f64]) -> Option<Polyline> {
+/// Where the depth of a `reflector` in a `column` is among the values of a section on `grid`.
+pub(crate) fn depth_index(grid: &Grid, reflector: usize, column: usize) -> usize {
+    grid.cells() + reflector * grid.columns() + column
+}
+
+/// The line at these `depths` under the middles of the columns.
+pub(crate) fn reflector_line(grid: &Grid, depths: &[f64]) -> Polyline {
     let point =
         |(column, depth): (usize, &f64)| Point::new(grid.middle(column), grid.surface_at(grid.middle(column)) - depth);
-    Polyline::new(depths.iter().enumerate().map(point).collect())
+    Polyline::new(depths.iter().enumerate().map(point).collect()).expect("a grid has columns")
 }

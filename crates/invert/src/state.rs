@@ -19,7 +19,7 @@ pub(crate) struct State {
     pub times: Vec<f64>,
     /// The rays through this model; `None` if it borrows those of an earlier one, or they have been freed.
     rays: Option<PathMatrix>,
-    /// With a reflector, the path lengths followed by the derivatives by its depths.
+    /// With reflectors, the path lengths followed by the derivatives by their depths.
     with_bounces: Option<Sparse>,
     pub last_trace: Arc<Trace>,
 }
@@ -63,7 +63,7 @@ impl State {
         let times: Vec<f64> = (0..survey.len()).map(time).collect();
         let lacking = || times.iter().zip(rays.estimates()).map(|(time, estimate)| time - estimate).collect();
         let corrections = corrections.map_or_else(lacking, <[f64]>::to_vec);
-        let with_bounces = model.reflector().map(|_| with_bounces(&problem.grid, &rays));
+        let with_bounces = with_bounces(&model, &rays);
         let mut hits = vec![0; section.values.len()];
         with_bounces.as_ref().unwrap_or(rays.lengths()).indices().iter().for_each(|&value| hits[value as usize] += 1);
         let last_trace = Arc::new(Trace { corrections, values: section.values.clone(), hits });

@@ -68,7 +68,7 @@ tables! {
         wave: Option<Wave>,
         line: Option<[Position; 2]>,
         phases: Option<Vec<i64>>,
-        reflections: Option<Vec<i64>>,
+        reflections: Option<Reflections>,
         min_offset: Option<NonNegative>,
         max_offset: Option<Positive>,
         skip_shots: Option<Vec<Finite>>,
@@ -112,7 +112,7 @@ tables! {
 
     #[derive(Default)]
     ReflectorKeys {
-        depth: Option<Positive>,
+        depth: Option<Depths>,
         line: Option<Line>,
         jump: Option<bool>,
         damping: Option<Positive>,
@@ -366,10 +366,25 @@ pub(crate) enum StartModel {
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
-#[serde(untagged, expecting = "expected a list of [x, z] points, or a path")]
+#[serde(untagged, expecting = "expected a list of [x, z] points, one such list for each reflector, or a path")]
 pub(crate) enum Line {
     Points(Vec<Position>),
+    Several(Vec<Vec<Position>>),
     File(PathBuf),
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(untagged, expecting = "expected a positive depth, or a list of them from the top down")]
+pub(crate) enum Depths {
+    One(Positive),
+    Several(Vec<Positive>),
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(untagged, expecting = "expected a list of phases such as [3], or one for each reflector such as [[2], [3]]")]
+pub(crate) enum Reflections {
+    One(Vec<i64>),
+    Several(Vec<Vec<i64>>),
 }
 
 impl Files {

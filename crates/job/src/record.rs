@@ -6,7 +6,7 @@ use seistomo_rays::Method;
 use seistomo_strategy::{Chosen, ChosenError, StartOption, Style};
 
 use crate::job::Job;
-use crate::keys::{Keys, PickError, RayMethod, SectionStyle, StartKind, StartModel, StatedError};
+use crate::keys::{Depths, Keys, PickError, RayMethod, SectionStyle, StartKind, StartModel, StatedError};
 use crate::number::{Finite, NonNegative, Positive, Velocity};
 
 /// What reading the picks found out.
@@ -131,9 +131,13 @@ fn record_inversion(keys: &mut Keys, chosen: &Chosen) {
 
 fn record_reflector(keys: &mut Keys, chosen: &Chosen) {
     let keys = &mut keys.reflector;
-    keys.jump = chosen.reflector.map(|reflector| reflector.jump);
-    if let Some(reflector) = chosen.reflector {
-        keys.depth = keys.depth.or(reflector.fitted_depth.map(Positive));
+    keys.jump = chosen.reflector.as_ref().map(|reflector| reflector.jump);
+    if let Some(reflector) = &chosen.reflector {
+        match reflector.fitted_depths[..] {
+            [] => {}
+            [depth] => keys.depth = Some(Depths::One(Positive(depth))),
+            ref depths => keys.depth = Some(Depths::Several(depths.iter().copied().map(Positive).collect())),
+        }
         keys.damping = Some(Positive(chosen.settings.reflector_damping));
         keys.smoothing = Some(Positive(chosen.settings.reflector_smoothing));
     }

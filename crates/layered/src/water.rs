@@ -39,7 +39,7 @@ pub fn strip_water_from_some<'a>(picks: &'a Picks, sea: Option<&Sea>) -> (Cow<'a
     let all = 0..picks.len();
     let moved = Survey::new(all.clone().map(|pick| survey.ends(pick)).map(|ends| (sunk(ends.0), sunk(ends.1))));
     let stripped = Picks {
-        survey: moved.with_reflections(all.clone().map(|pick| survey.is_reflection(pick)).collect()),
+        survey: moved.with_phases(all.clone().map(|pick| survey.phase(pick)).collect()),
         times: all.clone().map(time).collect(),
         errors: picks.errors.clone(),
     };

@@ -70,14 +70,15 @@ impl PathMatrix {
 
     /// How the rays sample each cell of their `grid`. `errors` are the picks', in seconds.
     pub fn coverage(&self, grid: &Grid, Directions(angular_spread): Directions, errors: &[f64]) -> Coverage {
-        let (mut hits, mut reflections) = (vec![0; grid.cells()], vec![0; grid.columns()]);
+        let reflectors = self.bounces.iter().map(|(_, bounce)| bounce.reflector + 1).max().unwrap_or(0);
+        let (mut hits, mut reflections) = (vec![0; grid.cells()], vec![vec![0; grid.columns()]; reflectors]);
         let (mut ray_length, mut derivative_sum) = (vec![0.0; grid.cells()], vec![0.0; grid.cells()]);
         for (&length, (ray, cell)) in &self.lengths {
             hits[cell as usize] += 1;
             ray_length[cell as usize] += length;
             derivative_sum[cell as usize] += length / errors[ray as usize];
         }
-        self.bounces.iter().for_each(|(_, bounce)| reflections[grid.column_at(bounce.point.x)] += 1);
+        self.bounces.iter().for_each(|(_, bounce)| reflections[bounce.reflector][grid.column_at(bounce.point.x)] += 1);
         let ray_density = ray_length.iter().enumerate().map(|(cell, length)| length / grid.area(cell)).collect();
         Coverage {
             hits,

@@ -23,13 +23,18 @@ pub struct Coverage {
     /// The lesser eigenvalue of the ray density tensor over the greater: 0 if the rays are parallel,
     /// and 1 if no direction is favoured.
     pub angular_spread: Vec<f64>,
-    /// For each column, the number of rays that are reflected in it.
-    pub reflections: Vec<u32>,
+    /// For each reflector that has rays and all above it, the number of rays that it reflects in each column.
+    pub reflections: Vec<Vec<u32>>,
     /// Whether the rays are spread over Fresnel zones, whose faintest fringe counts as a hit.
     pub has_zones: bool,
 }
 
 impl Coverage {
+    /// The number of rays that the reflector with this `index` reflects in a `column`.
+    pub fn reflected(&self, index: usize, column: usize) -> u32 {
+        self.reflections.get(index).map_or(0, |counts| counts[column])
+    }
+
     /// The cells that at least one ray passes through.
     pub fn cells_with_rays(&self) -> impl Iterator<Item = usize> + Clone {
         (0..self.hits.len()).filter(|&cell| self.hits[cell] > 0)

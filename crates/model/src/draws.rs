@@ -5,6 +5,23 @@ use crate::{Interval, Model};
 /// The share of the draws that lies beyond each limit of an interval.
 const TAIL: f64 = 0.05;
 
+/// The ranks, from 0, of the limits of an interval among so many `draws`. The truth is as likely to have any rank among
+/// them, so these hold it nine times in ten.
+fn limiting_ranks(draws: usize) -> [usize; 2] {
+    let beyond = ((TAIL * draws as f64) as usize).max(1);
+    [beyond - 1, draws - beyond]
+}
+
+/// The limits that hold nine in ten of the `drawn` values of a quantity, and the `reported` one.
+pub fn limits(reported: f64, drawn: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    let mut drawn = Vec::from_iter(drawn);
+    if drawn.is_empty() {
+        return [reported; 2];
+    }
+    let [low, high] = limiting_ranks(drawn.len()).map(|rank| *drawn.select_nth_unstable_by(rank, f64::total_cmp).1);
+    [low.min(reported), high.max(reported)]
+}
+
 /// Draws from the posterior of a section. Each is held as the logarithm of its velocities over the section's.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Draws(Vec<Vec<i16>>);
@@ -40,11 +57,9 @@ impl Draws {
         let limits = |(cell, slowness): (usize, &f64)| {
             steps.clear();
             steps.extend(self.0.iter().map(|draw| draw[cell]));
-            let beyond = (TAIL * steps.len() as f64) as usize;
+            let [low, high] = limiting_ranks(steps.len());
             let mut ranked = |rank: usize| Self::STEP * f64::from(*steps.select_nth_unstable(rank).1);
-            // The truth is as likely to have any rank among the draws, so these hold it nine times in ten.
-            let (low, high) = (ranked(beyond.max(1) - 1), ranked(self.0.len() - beyond.max(1)));
-            (low.min(0.0).exp() / slowness, high.max(0.0).exp() / slowness)
+            (ranked(low).min(0.0).exp() / slowness, ranked(high).max(0.0).exp() / slowness)
         };
         let (low, high) = section.slowness().iter().enumerate().map(limits).unzip();
         Interval { low, high }

@@ -13,8 +13,8 @@ pub struct Geology {
     pub layers: Vec<Stratum>,
     /// The bodies. A later one covers an earlier.
     pub bodies: Vec<Body>,
-    /// The layer whose bottom is a reflector.
-    pub reflecting: Option<usize>,
+    /// The layers whose bottoms are reflectors, from the top down.
+    pub reflecting: Vec<usize>,
 }
 
 /// A layer of a [`Geology`].
@@ -74,9 +74,9 @@ impl Shape {
 }
 
 impl Geology {
-    /// The elevation of the reflector at `x`, if there is one.
-    pub fn reflector_at(&self, surface: &Polyline, x: f64) -> Option<f64> {
-        Some(self.bottoms(surface, x)[self.reflecting?])
+    /// The elevation of the deepest reflector at `x`, if there is one.
+    pub fn deepest_reflector_at(&self, surface: &Polyline, x: f64) -> Option<f64> {
+        Some(self.bottoms(surface, x)[*self.reflecting.last()?])
     }
 
     /// The depth of the bottom of each layer but the last at `x`.
@@ -91,10 +91,12 @@ impl Geology {
 
     /// The ground under `surface` in the cells of `grid`. It fails if a gradient takes a velocity below zero.
     pub fn model(&self, surface: &Polyline, grid: Grid) -> Result<Model, GridError> {
-        let reflector = grid.edges().iter().filter_map(|&x| Some(Point::new(x, self.reflector_at(surface, x)?)));
-        let reflector = Polyline::new(reflector.collect());
+        let bottom = |&layer: &usize| {
+            Polyline::new(grid.edges().iter().map(|&x| Point::new(x, self.bottoms(surface, x)[layer])).collect())
+        };
+        let reflectors: Vec<Polyline> = self.reflecting.iter().filter_map(bottom).collect();
         let slowness = (0..grid.cells()).map(|cell| self.mean_slowness(surface, &grid, cell)).collect();
-        Ok(Model::new(grid, slowness)?.with_reflector(reflector))
+        Ok(Model::new(grid, slowness)?.with_reflectors(reflectors))
     }
 
     fn mean_slowness(&self, surface: &Polyline, grid: &Grid, cell: usize) -> f64 {
@@ -153,7 +155,7 @@ mod tests {
         let geology = Geology {
             layers: vec![layer(500.0, Bottom::Dipping { thickness: 2.0, dip: -45.0 }), layer(2000.0, Bottom::None)],
             bodies: vec![Body { velocity: 1000.0, shape: Shape::Circle(Point::new(3.5, -2.5), 0.6) }],
-            reflecting: Some(0),
+            reflecting: vec![0],
         };
         let grid = Grid::regular(Point::default(), [4, 3], [1.0, 1.0]).unwrap();
         let model = geology.model(&Polyline::level(0.0), grid).unwrap();
@@ -161,6 +163,6 @@ mod tests {
         for (cell, velocity) in [(0, 500.0), (1, 800.0), (9, 2000.0), (11, 1000.0)] {
             assert!((model.velocities()[cell] - velocity).abs() < 1e-9, "cell {cell}");
         }
-        assert_eq!(model.reflector().unwrap().at(3.0), 0.0);
+        assert_eq!(model.reflectors()[0].at(3.0), 0.0);
     }
 }

@@ -24,7 +24,7 @@ mod tomogram;
 
 pub use coverage::Coverage;
 pub use design::GridDesign;
-pub use draws::Draws;
+pub use draws::{Draws, limits};
 pub use geology::{Body, Bottom, Geology, Shape, Stratum};
 pub use grid::{Grid, GridError, MAX_CELLS, Outside, Water};
 pub use line::{Point, Polyline, polygon_contains};

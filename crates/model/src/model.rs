@@ -2,12 +2,12 @@
 
 use crate::{Grid, GridError, Point, Polyline, Water};
 
-/// Cells of constant slowness, and perhaps a reflector among them.
+/// Cells of constant slowness, and any reflectors among them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Model {
     grid: Grid,
     slowness: Vec<f64>,
-    reflector: Option<Polyline>,
+    reflectors: Vec<Polyline>,
 }
 
 impl Model {
@@ -19,7 +19,7 @@ impl Model {
         if !slowness.iter().all(|s| s.is_normal() && *s > 0.0) {
             return Err(GridError::Malformed("the model's velocities are not all finite and positive"));
         }
-        Ok(Self { grid, slowness, reflector: None })
+        Ok(Self { grid, slowness, reflectors: Vec::new() })
     }
 
     /// A model from the velocity (m/s) at each cell's centre, given its position and depth.
@@ -29,9 +29,9 @@ impl Model {
         Self::new(grid, slowness)
     }
 
-    /// The same cells with this reflector.
-    pub fn with_reflector(self, reflector: Option<Polyline>) -> Self {
-        Self { reflector, ..self }
+    /// The same cells with these `reflectors`, from the top down.
+    pub fn with_reflectors(self, reflectors: impl IntoIterator<Item = Polyline>) -> Self {
+        Self { reflectors: reflectors.into_iter().collect(), ..self }
     }
 
     /// The same cells under this `water`.
@@ -39,20 +39,21 @@ impl Model {
         Self { grid: self.grid.with_water(water), ..self }
     }
 
-    /// The same reflector among other cells.
+    /// The same reflectors among other cells.
     pub fn with_cells(&self, grid: Grid, slowness: Vec<f64>) -> Result<Self, GridError> {
-        Ok(Self::new(grid, slowness)?.with_reflector(self.reflector.clone()))
+        Ok(Self::new(grid, slowness)?.with_reflectors(self.reflectors.clone()))
     }
 
-    /// The reflector.
-    pub fn reflector(&self) -> Option<&Polyline> {
-        self.reflector.as_ref()
+    /// The reflectors, from the top down.
+    pub fn reflectors(&self) -> &[Polyline] {
+        &self.reflectors
     }
 
-    /// The point of the reflector at `x`; or of the bottom of the grid, where it is deeper or there is none.
-    pub fn reflector_at(&self, x: f64) -> Point {
+    /// The point at `x` of the reflector that has this `index`; or of the bottom of the grid, where it is deeper or
+    /// there is no such reflector.
+    pub fn reflector_at(&self, index: usize, x: f64) -> Point {
         let bottom = self.grid.surface_at(x) - self.grid.depth();
-        Point::new(x, self.reflector.as_ref().map_or(bottom, |line| line.at(x).max(bottom)))
+        Point::new(x, self.reflectors.get(index).map_or(bottom, |line| line.at(x).max(bottom)))
     }
 
     /// The grid.
@@ -75,6 +76,6 @@ impl Model {
     /// This model on another grid: each cell takes the slowness found at its centre, or the nearest.
     pub fn resample(&self, grid: &Grid) -> Self {
         let slowness = (0..grid.cells()).map(|cell| self.slowness[self.grid.cell_at(grid.centre(cell))]);
-        Self { grid: grid.clone(), slowness: slowness.collect(), reflector: self.reflector.clone() }
+        Self { grid: grid.clone(), slowness: slowness.collect(), reflectors: self.reflectors.clone() }
     }
 }

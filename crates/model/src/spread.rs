@@ -22,8 +22,10 @@ pub struct Spread {
     pub boreholes: Vec<Borehole>,
     /// The longest offset that is recorded.
     pub max_offset: Option<f64>,
-    /// The offsets at which a reflection is picked too.
+    /// The offsets at which reflections are picked too.
     pub reflection_offsets: Option<RangeInclusive<f64>>,
+    /// How many reflectors they are picked from, if that is more than one.
+    pub reflectors: u8,
 }
 
 /// Evenly spaced geophones, with shots among them.
@@ -126,12 +128,13 @@ impl Spread {
         };
         let Some(offsets) = &self.reflection_offsets else { return Ok(Survey::new(pairs)) };
         let reflected = pairs.clone().filter(|(shot, receiver)| offsets.contains(&shot.distance(*receiver)));
-        let survey = Survey::new(pairs.chain(reflected));
-        if survey.len() == count {
+        let (each, phases) = (reflected.clone().count(), 1..=self.reflectors.max(1));
+        if each == 0 {
             return Err(SpreadError::NoReflections);
         }
-        let flags = (0..survey.len()).map(|pair| pair >= count).collect();
-        Ok(survey.with_reflections(flags))
+        let survey = Survey::new(pairs.chain(phases.clone().flat_map(|_| reflected.clone())));
+        let phases = phases.flat_map(|phase| std::iter::repeat_n(phase, each));
+        Ok(survey.with_phases(std::iter::repeat_n(0, count).chain(phases).collect()))
     }
 
     /// The shots and the receivers.
@@ -179,7 +182,7 @@ mod tests {
         let survey = spread.survey(&Polyline::level(-3.0), Some(0.0)).unwrap();
         assert_eq!(survey.shots(), [-1.0, 7.0, 15.0].map(|x| Point::new(x, 0.0)));
         // Only the geophones 1 m to either side of a shot are within 4 m of it.
-        assert_eq!((survey.pairs_where(false).len(), survey.pairs_where(true).len()), (24, 4));
+        assert_eq!((survey.pairs_of(0).len(), survey.pairs_of(1).len()), (24, 4));
         assert_eq!(Spread::default().survey(&Polyline::level(0.0), None), Err(SpreadError::NoPairs));
     }
 }

@@ -11,8 +11,8 @@ pub struct Survey {
     shots: Vec<Point>,
     receivers: Vec<Point>,
     pairs: Vec<[u32; 2]>,
-    /// Whether each pair is a reflection; empty if none is.
-    reflected: Vec<bool>,
+    /// The [phase](Self::phase) of each pair; empty if none is a reflection.
+    phases: Vec<u8>,
 }
 
 impl Survey {
@@ -24,28 +24,46 @@ impl Survey {
         let (shots, receivers) = (distinct(sources.clone()), distinct(targets.clone()));
         let number = |list: &[Point], point| list.partition_point(|p| p.order(point).is_lt()) as u32;
         let pairs = sources.iter().zip(&targets).map(|(s, r)| [number(&shots, s), number(&receivers, r)]).collect();
-        Self { shots, receivers, pairs, reflected: Vec::new() }
+        Self { shots, receivers, pairs, phases: Vec::new() }
     }
 
-    /// The same survey, in which the pairs so marked are reflections and not first arrivals.
-    pub fn with_reflections(self, reflected: Vec<bool>) -> Self {
-        Self { reflected: if reflected.contains(&true) { reflected } else { Vec::new() }, ..self }
+    /// The same survey, with a [phase](Self::phase) for each pair.
+    pub fn with_phases(self, phases: Vec<u8>) -> Self {
+        Self { phases: if phases.iter().any(|&phase| phase > 0) { phases } else { Vec::new() }, ..self }
+    }
+
+    /// The pairs of all the `surveys`, in turn.
+    pub fn joined<'a>(surveys: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let pairs = || surveys.clone().flat_map(|own| (0..own.len()).map(move |pair| (own, pair)));
+        let phases = pairs().map(|(own, pair)| own.phase(pair)).collect();
+        Self::new(pairs().map(|(own, pair)| own.ends(pair))).with_phases(phases)
+    }
+
+    /// 0 if a pair is a first arrival, and else the number of its reflector, from 1 at the top.
+    #[inline]
+    pub fn phase(&self, pair: usize) -> u8 {
+        self.phases.get(pair).copied().unwrap_or(0)
+    }
+
+    /// The number of the deepest reflector that a pair is reflected from; 0 if there is none.
+    pub fn reflectors(&self) -> u8 {
+        self.phases.iter().copied().max().unwrap_or(0)
     }
 
     /// Whether any pair is a reflection.
     pub fn has_reflections(&self) -> bool {
-        !self.reflected.is_empty()
+        !self.phases.is_empty()
     }
 
     /// Whether a pair is a reflection.
     #[inline]
     pub fn is_reflection(&self, pair: usize) -> bool {
-        self.reflected.get(pair) == Some(&true)
+        self.phase(pair) > 0
     }
 
-    /// The pairs that are reflections, or those that are not.
-    pub fn pairs_where(&self, reflected: bool) -> Vec<usize> {
-        (0..self.len()).filter(|&pair| self.is_reflection(pair) == reflected).collect()
+    /// The pairs of one `phase`.
+    pub fn pairs_of(&self, phase: u8) -> Vec<usize> {
+        (0..self.len()).filter(|&pair| self.phase(pair) == phase).collect()
     }
 
     /// Number of pairs.
@@ -119,14 +137,14 @@ impl Survey {
         extent(self.shots.iter().chain(&self.receivers).map(|station| surface.at(station.x) - station.z)).1
     }
 
-    /// For each shot, its first arrivals and then its reflections, each in the order of their receivers.
+    /// For each shot, its first arrivals and then the reflections from each reflector, all in the order of their receivers.
     pub fn gathers(&self) -> Vec<Vec<usize>> {
         let mut gathers = vec![Vec::new(); self.shots.len()];
         for pair in 0..self.len() {
             gathers[self.shot_of(pair)].push(pair);
         }
         for gather in &mut gathers {
-            gather.sort_by_key(|&pair| (self.is_reflection(pair), self.receiver_of(pair)));
+            gather.sort_by_key(|&pair| (self.phase(pair), self.receiver_of(pair)));
         }
         gathers
     }
@@ -135,11 +153,10 @@ impl Survey {
     pub fn reciprocal_pairs(&self) -> Vec<(usize, usize)> {
         let shot_at = |receiver| self.shots.binary_search_by(|shot| shot.order(receiver)).ok();
         let shots: Vec<Option<usize>> = self.receivers.iter().map(shot_at).collect();
-        let ends =
-            |pair: usize| Some(((self.shot_of(pair), shots[self.receiver_of(pair)]?, self.is_reflection(pair)), pair));
+        let ends = |pair: usize| Some(((self.shot_of(pair), shots[self.receiver_of(pair)]?, self.phase(pair)), pair));
         let mut between_shots: Vec<_> = (0..self.len()).filter_map(ends).collect();
         between_shots.sort_unstable();
-        let partner = |&((from, to, phase), pair): &((usize, usize, bool), usize)| {
+        let partner = |&((from, to, phase), pair): &((usize, usize, u8), usize)| {
             let back = between_shots.binary_search_by_key(&(to, from, phase), |entry| entry.0).ok()?;
             (from < to).then_some((pair, between_shots[back].1))
         };
@@ -148,8 +165,8 @@ impl Survey {
 
     /// The survey made of these pairs alone.
     pub fn select(&self, pairs: &[usize]) -> Self {
-        let reflected = pairs.iter().map(|&pair| self.is_reflection(pair)).collect();
-        Self::new(pairs.iter().map(|&pair| self.ends(pair))).with_reflections(reflected)
+        let phases = pairs.iter().map(|&pair| self.phase(pair)).collect();
+        Self::new(pairs.iter().map(|&pair| self.ends(pair))).with_phases(phases)
     }
 }
 
@@ -190,7 +207,7 @@ impl Picks {
     /// The picks that are not reflections.
     pub fn first_arrivals(&self) -> Cow<'_, Self> {
         if self.survey.has_reflections() {
-            Cow::Owned(self.select(&self.survey.pairs_where(false)))
+            Cow::Owned(self.select(&self.survey.pairs_of(0)))
         } else {
             Cow::Borrowed(self)
         }
@@ -199,7 +216,7 @@ impl Picks {
     /// The numbers of the picks in an order that does not depend on the one they came in: by shot, phase and receiver.
     pub fn canonical_order(&self) -> Vec<usize> {
         let survey = &self.survey;
-        let pair = |pick: usize| (survey.shot_of(pick), survey.is_reflection(pick), survey.receiver_of(pick));
+        let pair = |pick: usize| (survey.shot_of(pick), survey.phase(pick), survey.receiver_of(pick));
         let error = |pick: usize| self.errors.as_ref().map_or(0.0, |errors| errors[pick]);
         let mut order: Vec<usize> = (0..self.len()).collect();
         order.sort_by(|&a, &b| {

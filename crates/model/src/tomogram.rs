@@ -23,13 +23,20 @@ pub struct TradeOff {
     pub roughness: f64,
 }
 
-/// For each cell, the limits between which the truth lies nine times in ten.
+/// For each cell or column, the limits between which the truth lies nine times in ten.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interval {
     /// The lower limits.
     pub low: Vec<f64>,
     /// The upper limits.
     pub high: Vec<f64>,
+}
+
+impl FromIterator<[f64; 2]> for Interval {
+    fn from_iter<I: IntoIterator<Item = [f64; 2]>>(limits: I) -> Self {
+        let (low, high) = limits.into_iter().map(<(f64, f64)>::from).unzip();
+        Self { low, high }
+    }
 }
 
 impl Interval {
@@ -74,6 +81,9 @@ pub struct Tomogram {
     pub interval: Option<Interval>,
     /// Whole sections that could be true, from which the interval comes. A coverage has none.
     pub draws: Option<Draws>,
+    /// For each reflector, the band of its depth in each column, in metres. Empty in a coverage, and in a result stored
+    /// before format version 5.
+    pub reflector_bands: Vec<Interval>,
     /// Percent change of velocity from the reference model, if the job gave one.
     pub change: Option<Vec<f64>>,
     /// The interval of that change.

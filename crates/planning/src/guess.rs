@@ -95,7 +95,8 @@ pub(crate) mod tests {
             gradient,
             bottom: if thickness > 0.0 { Bottom::Thickness(thickness) } else { Bottom::None },
         };
-        let geology = Geology { layers: layers.iter().map(stratum).collect(), bodies: Vec::new(), reflecting: None };
+        let geology =
+            Geology { layers: layers.iter().map(stratum).collect(), bodies: Vec::new(), reflecting: Vec::new() };
         Guess::new(geology, Polyline::level(7.0), rock, 100.0)
     }
 

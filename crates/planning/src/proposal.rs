@@ -8,7 +8,7 @@ use seistomo_model::Survey;
 use seistomo_strategy::Foresight;
 
 use crate::band::LITTLE;
-use crate::rehearsal::{Rehearsal, joined};
+use crate::rehearsal::Rehearsal;
 use crate::selection::{Narrowing, Selection};
 use crate::shots::Refusal;
 
@@ -49,7 +49,7 @@ impl Proposer<'_> {
 
     fn among(&self, places: &[usize]) -> Result<Proposal, Refusal> {
         let selection = self.narrowing.choose(self.none, places, self.count).ok_or(Refusal::NoPosterior)?;
-        let added = joined(selection.chosen.iter().map(|shot| &self.surveys[shot.0]));
+        let added = Survey::joined(selection.chosen.iter().map(|shot| &self.surveys[shot.0]));
         let linear = self.narrowing.band(selection.all.variances()).mean();
         let settled = self.rehearsal.settle(&added, linear)?;
         Ok(Proposal { selection, added, linear, settled, keeps_to_line: false })

@@ -14,13 +14,6 @@ use crate::band::{Depths, REHEARSALS, mean};
 /// New picks that are under this share of all are not rehearsed. Even with a quarter, the posterior alone was as true.
 const FEW: f64 = 0.2;
 
-/// The pairs of all the `surveys`, in turn. A pair that was a reflection stays one.
-pub(crate) fn joined<'a>(surveys: impl Iterator<Item = &'a Survey> + Clone) -> Survey {
-    let pairs = || surveys.clone().flat_map(|own| (0..own.len()).map(move |pair| (own, pair)));
-    let reflected = pairs().map(|(own, pair)| own.is_reflection(pair)).collect();
-    Survey::new(pairs().map(|(own, pair)| own.ends(pair))).with_reflections(reflected)
-}
-
 /// `model`, which goes on as it ends to any shots of `survey` that lie beyond it.
 pub(crate) fn reaching(model: &Model, survey: &Survey) -> Result<Model, Error> {
     let wide = model.grid().widened(extent(survey.shots().iter().map(|shot| shot.x)));
@@ -80,7 +73,7 @@ impl Rehearsal<'_> {
         let ground = reaching(&drawn.map_err(Error::Grid)?, added)?;
         let new = self.noise.picks(added, &self.options.tracer.times(&ground, added)?, number);
         Ok(Picks {
-            survey: joined([&so_far.survey, added].into_iter()),
+            survey: Survey::joined([&so_far.survey, added].into_iter()),
             times: [so_far.times, new.times].concat(),
             errors: so_far.errors.zip(new.errors).map(|(so_far, new)| [so_far, new].concat()),
         })

@@ -11,7 +11,7 @@ use crate::borehole::Borehole;
 use crate::maps::RayMaps;
 use crate::places::Spread;
 use crate::proposal::{Proposal, Proposer};
-use crate::rehearsal::{Rehearsal, joined, reaching};
+use crate::rehearsal::{Rehearsal, reaching};
 use crate::selection::{Narrowing, Selection};
 
 /// A place is refused beyond this many longest offsets from the geophones: the section says nothing of such rays.
@@ -165,8 +165,8 @@ fn ray_maps(
     survey: &Survey,
     added: &Survey,
 ) -> Result<RayMaps, Error> {
-    let so_far = survey.select(&survey.pairs_where(false));
-    let with_shots = joined([&so_far, added].into_iter());
+    let so_far = survey.select(&survey.pairs_of(0));
+    let with_shots = Survey::joined([&so_far, added].into_iter());
     let grid = tomogram.model.grid();
     let is_within = |x: f64| (grid.edges()[0]..=grid.edges()[grid.columns()]).contains(&x);
     let rock = |x: f64| depths[grid.column_at(x)].depth.filter(|_| is_within(x));

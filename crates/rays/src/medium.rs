@@ -17,20 +17,23 @@ pub(crate) struct Medium<'a> {
     pub model: Cow<'a, Model>,
     ground_rows: usize,
     water_rows: usize,
+    /// For a reflection, the index of its reflector.
+    pub reflector: usize,
     /// For a reflection, the last row of each column that lies wholly above the reflector.
     last_rows: Vec<usize>,
 }
 
 impl<'a> Medium<'a> {
-    /// The medium of the first arrivals, or of the `reflected` waves.
-    pub fn new(model: &'a Model, reflected: bool) -> Self {
+    /// The medium of the waves of one `phase`.
+    pub fn new(model: &'a Model, phase: u8) -> Self {
         let mut medium = Self {
             model: Cow::Borrowed(model),
             ground_rows: model.grid().rows(),
             water_rows: 0,
+            reflector: usize::from(phase.saturating_sub(1)),
             last_rows: Vec::new(),
         };
-        if reflected {
+        if phase > 0 {
             medium.cut_at_reflector();
         }
         medium.flood();
@@ -41,7 +44,9 @@ impl<'a> Medium<'a> {
         let (grid, mut slowness) = (self.model.grid(), self.model.slowness().to_vec());
         for (column, cells) in slowness.chunks_mut(grid.rows()).enumerate() {
             let depth = |fraction: f64| {
-                grid.depth_of(self.model.reflector_at(grid.edges()[column] + fraction * grid.width(column)))
+                grid.depth_of(
+                    self.model.reflector_at(self.reflector, grid.edges()[column] + fraction * grid.width(column)),
+                )
             };
             let last = grid.depths()[1..].partition_point(|&bottom| bottom <= depth(0.5) * (1.0 + 1e-9)).max(1) - 1;
             let (above, open) = (cells[last], grid.row_at(depth(0.0).max(depth(0.5)).max(depth(1.0))));
@@ -104,6 +109,6 @@ impl<'a> Medium<'a> {
     /// The point of the reflector at `x`, kept in the ground.
     pub fn reflector_at(&self, x: f64) -> Point {
         let highest = self.floor_at(x).z - 1e-3 * self.model.grid().thickness(self.water_rows);
-        Point::new(x, self.model.reflector_at(x).z.min(highest))
+        Point::new(x, self.model.reflector_at(self.reflector, x).z.min(highest))
     }
 }

@@ -9,6 +9,8 @@ use crate::path::{Vertex, heading};
 /// Where a ray is reflected.
 #[derive(Clone, Copy, Debug)]
 pub struct Bounce {
+    /// The index of the reflector, from 0 at the top.
+    pub reflector: usize,
     /// The point of the reflector.
     pub point: Point,
     /// The derivative of the time by the depth of that point, in s/m.

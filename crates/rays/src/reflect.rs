@@ -5,8 +5,8 @@
 //! two bent legs make equal angles with it.
 
 use rayon::prelude::*;
+use seistomo_model::Point;
 use seistomo_model::statistics::extent;
-use seistomo_model::{Point, Survey};
 
 use crate::descent::{Descent, Origin, SEEDS_PER_COLUMN};
 use crate::field::{COARSE, Field, LANES};
@@ -50,12 +50,12 @@ struct Reflector<'a> {
     medium: &'a Medium<'a>,
 }
 
-/// Shows `visit` the reflection of each pair of the survey that is one.
+/// Shows `visit` the reflection from the reflector of `medium` for each task of the `groups`.
 pub(crate) fn reflections(
     tracer: &Tracer,
     medium: &Medium<'_>,
     stations: &Stations,
-    survey: &Survey,
+    groups: &[Vec<Task>],
     visit: Visitor<'_>,
 ) {
     let reflector = Reflector { tracer, medium };
@@ -83,7 +83,6 @@ pub(crate) fn reflections(
         };
         tasks.par_iter().with_max_len(RAYS_PER_TASK).for_each_init(Scratch::default, trace_one);
     };
-    let groups = stations.groups(survey, true);
     let groups = groups.par_iter().zip(stations.origins.par_chunks(LANES));
     groups.filter(|(tasks, _)| !tasks.is_empty()).for_each(trace_group);
 }
@@ -172,7 +171,8 @@ impl Reflector<'_> {
         let tangent = Point::new(1.0, (after - before) / (2.0 * nudge));
         let (cost, gradient) =
             if self.tracer.method == Method::Bending { (time, gradients[0]) } else { (length, gradients[1]) };
-        Trial { bounce: Bounce { point, time_per_depth: -gradients[0].z }, time, cost, slope: gradient.dot(tangent) }
+        let bounce = Bounce { reflector: self.medium.reflector, point, time_per_depth: -gradients[0].z };
+        Trial { bounce, time, cost, slope: gradient.dot(tangent) }
     }
 
     /// The reflection between two `ends`. It walks downhill until the slope turns, then closes in.

@@ -38,10 +38,10 @@ impl Stations {
         Ok(Self { origins, targets, swapped })
     }
 
-    /// The reflections or the first arrivals, in groups whose origins share one search.
-    pub fn groups(&self, survey: &Survey, reflected: bool) -> Vec<Vec<Task>> {
+    /// The rays of one `phase`, in groups whose origins share one search.
+    pub fn groups(&self, survey: &Survey, phase: u8) -> Vec<Vec<Task>> {
         let mut groups = vec![Vec::new(); self.origins.len().div_ceil(LANES)];
-        for pair in (0..survey.len()).filter(|&pair| survey.is_reflection(pair) == reflected) {
+        for pair in (0..survey.len()).filter(|&pair| survey.phase(pair) == phase) {
             let (shot, receiver) = (survey.shot_of(pair), survey.receiver_of(pair));
             let (origin, target) = if self.swapped { (receiver, shot) } else { (shot, receiver) };
             groups[origin / LANES].push(Task { pair, origin, target });

@@ -59,15 +59,15 @@ impl Tracer {
     /// This is not generic, so the search and the descent are compiled once, here, and not again in each crate that
     /// traces rays. They come in a version for each set of vector instructions, and are slow to compile.
     fn visit_rays(&self, model: &Model, survey: &Survey, visit: Visitor<'_>) -> Result<(), Outside> {
-        let medium = Medium::new(model, false);
+        let medium = Medium::new(model, 0);
         let stations = Stations::new(model.grid(), &medium, survey)?;
         if self.tolerance > EXACT {
             self.first_arrivals::<COARSE>(&medium, &stations, survey, visit);
         } else {
             self.first_arrivals::<FINE>(&medium, &stations, survey, visit);
         }
-        if survey.has_reflections() {
-            reflections(self, &Medium::new(model, true), &stations, survey, visit);
+        for phase in 1..=survey.reflectors() {
+            reflections(self, &Medium::new(model, phase), &stations, &stations.groups(survey, phase), visit);
         }
         Ok(())
     }
@@ -108,7 +108,7 @@ impl Tracer {
             let parts: Vec<&[Task]> = gathers.flat_map(|gather| gather.chunks(RAYS_PER_TASK)).collect();
             parts.into_par_iter().for_each_init(Scratch::default, trace_some);
         };
-        let groups = stations.groups(survey, false);
+        let groups = stations.groups(survey, 0);
         groups.par_iter().zip(stations.origins.par_chunks(LANES)).for_each(trace_group);
     }
 

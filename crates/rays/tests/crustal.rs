@@ -11,7 +11,8 @@ fn grid() -> Grid {
 }
 
 fn spread(shot: Point, z: f64, reflected: bool) -> Survey {
-    Survey::new((0..60).map(|i| (shot, Point::new(30.0 + 2.3 * f64::from(i), z)))).with_reflections(vec![reflected; 60])
+    Survey::new((0..60).map(|i| (shot, Point::new(30.0 + 2.3 * f64::from(i), z))))
+        .with_phases(vec![reflected.into(); 60])
 }
 
 #[track_caller]
@@ -26,7 +27,7 @@ fn assert_times(method: Method, model: &Model, survey: &Survey, exact: impl Fn(P
 fn reflections_through_flat_layers_match_the_ray_parameter() {
     let layers = Layers::new(vec![500.0, 1500.0, 2200.0, 6000.0], vec![4.0, 9.0, 11.4]).unwrap();
     let model = Model::new(grid(), layers.profile(1.0).row_slowness(grid().depths()).repeat(100)).unwrap();
-    let model = model.with_reflector(Some(Polyline::level(-24.4)));
+    let model = model.with_reflectors(Some(Polyline::level(-24.4)));
     assert_times(Method::Bending, &model, &spread(Point::new(41.0, 0.0), 0.0, true), |a, b| {
         layers.reflection(2, a.distance(b))
     });
@@ -39,7 +40,7 @@ fn a_dipping_reflector_gives_the_image_source_and_equal_angles() {
         let plane = Planar { layers: Layers::new(vec![1000.0, 4000.0], vec![depth]).unwrap(), dips: vec![dip] };
         let line = Polyline::new([0.0, 200.0].map(|x| Point::new(x, plane.elevation(0, x))).to_vec());
         let model = Model::from_velocity(grid(), |at, _| if at.z > plane.elevation(0, at.x) { 1000.0 } else { 4000.0 });
-        let (model, survey) = (model.unwrap().with_reflector(line), spread(Point::new(77.0, 0.0), 0.0, true));
+        let (model, survey) = (model.unwrap().with_reflectors(line), spread(Point::new(77.0, 0.0), 0.0, true));
         for method in [Method::Bending, Method::Straight] {
             assert_times(method, &model, &survey, |a, b| plane.top_reflection(a, b).unwrap());
         }
@@ -58,7 +59,7 @@ fn a_dipping_reflector_gives_the_image_source_and_equal_angles() {
 fn a_wavy_reflector_gives_the_first_of_its_branches() {
     let points = (0..=400).map(|i| 0.5 * f64::from(i)).map(|x| Point::new(x, -22.0 + 2.5 * (x / 5.0).sin()));
     let line = Polyline::new(points.collect()).unwrap();
-    let model = Model::from_velocity(grid(), |_, _| 1000.0).unwrap().with_reflector(Some(line.clone()));
+    let model = Model::from_velocity(grid(), |_, _| 1000.0).unwrap().with_reflectors(Some(line.clone()));
     for shot in [41.0, 77.0, 103.3] {
         let (survey, tracer) = (spread(Point::new(shot, 0.0), 0.0, true), Tracer::new(Method::Bending));
         let found = tracer.times(&model, &survey).unwrap().into_iter().zip(tracer.estimates(&model, &survey).unwrap());
@@ -102,7 +103,7 @@ fn a_reflection_under_water_counts_the_water() {
     let model =
         Model::from_velocity(sea.with_water(Some(Water { level: 0.0, velocity: 1500.0 })), |_, _| 2600.0).unwrap();
     let layers = Layers::new(vec![1500.0, 2600.0, 9000.0], vec![7.0, 20.5]).unwrap();
-    let model = model.with_reflector(Some(Polyline::level(-27.5)));
+    let model = model.with_reflectors(Some(Polyline::level(-27.5)));
     assert_times(Method::Bending, &model, &spread(Point::new(41.0, 0.0), 0.0, true), |a, b| {
         layers.reflection(1, a.distance(b))
     });

@@ -28,7 +28,7 @@ pub(crate) fn along(stations: &[Point]) -> (fn(Point) -> f64, &'static str) {
 
 /// The picks of a gather, in runs of one phase on one side of the shot.
 pub(crate) fn branches<'a>(survey: &'a Survey, gather: &'a [usize]) -> impl Iterator<Item = &'a [usize]> {
-    let side = |pick: usize| (survey.ends(pick).1.x > survey.ends(pick).0.x, survey.is_reflection(pick));
+    let side = |pick: usize| (survey.ends(pick).1.x > survey.ends(pick).0.x, survey.phase(pick));
     // No line is drawn across a stretch with no picks.
     let gap = move |a: usize, b: usize| survey.ends(a).1.distance(survey.ends(b).1);
     let usual = median(gather.windows(2).map(|pair| gap(pair[0], pair[1]))).unwrap_or(0.0);

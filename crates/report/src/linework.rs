@@ -1,7 +1,7 @@
 //! The lines of a section, in metres: what a figure and a drawing for CAD both show.
 
 use seistomo_appraise::{DepthInterval, DepthTo, depth_to};
-use seistomo_model::{Coverage, Grid, Model, Point, Tomogram};
+use seistomo_model::{Coverage, Grid, Interval, Model, Point, Tomogram};
 
 use crate::field::{Doubt, Lattice, Smooth, evenly, pieces};
 use crate::map::Window;
@@ -55,15 +55,23 @@ pub(crate) fn at_depths(grid: &Grid, depths: impl Iterator<Item = Option<f64>>) 
     runs.map(|run| run.iter().flatten().copied().collect()).collect()
 }
 
-/// The stretches of the reflector in which rays are reflected.
-pub(crate) fn sampled_reflector(model: &Model, coverage: &Coverage) -> Vec<Vec<Point>> {
-    let (grid, Some(line)) = (model.grid(), model.reflector()) else { return Vec::new() };
-    let columns: Vec<usize> = (0..grid.columns()).filter(|&column| coverage.reflections[column] > 0).collect();
-    let stretch = |columns: &[usize]| {
-        let edges = &grid.edges()[columns[0]..=columns[0] + columns.len()];
-        edges.iter().map(|&x| Point::new(x, line.at(x))).collect()
-    };
-    columns.chunk_by(|a, b| a + 1 == *b).map(stretch).collect()
+/// The stretches of the reflectors in which rays are reflected.
+pub(crate) fn sampled_reflectors(model: &Model, coverage: &Coverage) -> Vec<Vec<Point>> {
+    let (grid, mut stretches) = (model.grid(), Vec::new());
+    for (index, line) in model.reflectors().iter().enumerate() {
+        let columns: Vec<usize> = (0..grid.columns()).filter(|&column| coverage.reflected(index, column) > 0).collect();
+        for columns in columns.chunk_by(|a, b| a + 1 == *b) {
+            let edges = &grid.edges()[columns[0]..=columns[0] + columns.len()];
+            stretches.push(edges.iter().map(|&x| Point::new(x, line.at(x))).collect());
+        }
+    }
+    stretches
+}
+
+/// The polygon of a `band` of depths.
+pub(crate) fn band_outline(grid: &Grid, band: &Interval) -> Vec<Point> {
+    let (upper, lower) = (band.low.iter().enumerate(), band.high.iter().enumerate());
+    upper.chain(lower.rev()).map(|(column, &depth)| under(grid, column, depth)).collect()
 }
 
 /// Where a velocity is first reached, as `export --depth-to` gives it.

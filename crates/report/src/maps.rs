@@ -38,7 +38,7 @@ impl<'a> Maps<'a> {
     }
 
     fn add_survey(&self, plot: &mut Plot<'_>) {
-        plot.reflector(&self.section.tomogram.model, Some(&self.section.tomogram.coverage));
+        plot.reflectors(&self.section.tomogram.model, Some(&self.section.tomogram.coverage));
         plot.stations(&self.section.used);
     }
 
@@ -75,6 +75,7 @@ impl<'a> Maps<'a> {
             plot.rock(rock, &self.rock_name(rock));
         }
         plot.formation(&section.formation());
+        plot.reflector_bands(&section.tomogram.reflector_bands);
         self.add_survey(&mut plot);
         plot.boreholes(&section.scale);
         plot.contours(&section.contours(), &section.scale);
@@ -120,8 +121,8 @@ impl<'a> Maps<'a> {
             format!("{name}: {} RMS, χ² = {}", format_time(fit.rms), rounded(fit.chi2, 3))
         };
         let (mut before, mut after) = (self.map.velocity(&self.section.scale, start), self.velocities());
-        before.reflector(start, None);
-        after.reflector(model, None);
+        before.reflectors(start, None);
+        after.reflectors(model, None);
         Some(Figure::tile([
             before.finish(&title("Starting model", first), ""),
             after.finish(&title("Final model", last), ""),

@@ -81,7 +81,7 @@ pub fn ray_figure(model: &Model, survey: &Survey, rays: &[Vec<Point>], field: &T
         own.map(|pair| rays[pair].iter().map(|&point| map.place(point))),
         r##"fill="none" stroke="#d62728" stroke-width="0.8""##,
     );
-    plot.reflector(model, None);
+    plot.reflectors(model, None);
     plot.stations(survey);
     let note = format!("Red: the rays of one shot. White: its wavefronts, every {}.", format_time(interval));
     plot.finish("Rays and wavefronts", &note)

@@ -35,7 +35,7 @@ impl<'a> Section<'a> {
     /// Fits the frame and the colour scale to the cells that have rays, as far as `style` leaves them open.
     pub fn new(tomogram: &'a Tomogram, style: Style, annotations: &'a Annotations, is_poor: bool) -> Self {
         let (model, coverage, grid) = (&tomogram.model, &tomogram.coverage, tomogram.model.grid());
-        let reflector = model.reflector().into_iter().flat_map(|line| line.points()).map(|&point| grid.depth_of(point));
+        let reflector = model.reflectors().iter().flat_map(|line| line.points()).map(|&point| grid.depth_of(point));
         let cut = annotations.formation_level.map(|level| extent(grid.surface().iter().copied()).0 - level);
         let depths = reflector
             .chain(cut)

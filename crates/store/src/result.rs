@@ -107,11 +107,11 @@ impl Folder {
         self.add(PICKS, write::predictions_csv(picks, predicted, used, Some(weights)))
     }
 
-    /// Adds the tables of the cells, the columns and any reflector.
+    /// Adds the tables of the cells, the columns and any reflectors.
     pub fn add_model_tables(&mut self, tomogram: &Tomogram) -> Result<(), Error> {
-        let Tomogram { model, coverage, .. } = tomogram;
+        let Tomogram { model, coverage, reflector_bands, .. } = tomogram;
         self.add("model.csv", write::section_csv(tomogram))?;
         self.add("columns.csv", write::columns_csv(model.grid(), coverage))?;
-        write::reflector_csv(model, coverage).map_or(Ok(()), |reflector| self.add("reflector.csv", reflector))
+        write::reflector_csv(model, coverage, reflector_bands).map_or(Ok(()), |table| self.add("reflector.csv", table))
     }
 }

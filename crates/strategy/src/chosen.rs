@@ -27,7 +27,7 @@ pub struct Chosen {
     pub settings: Settings,
     /// The least and the greatest velocity, in m/s.
     pub bounds: [f64; 2],
-    /// The reflector.
+    /// The reflectors.
     pub reflector: Option<ChosenReflector>,
 }
 
@@ -42,11 +42,11 @@ pub enum ChosenError {
     Completed,
 }
 
-/// How a reflector started.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// How the reflectors started.
+#[derive(Clone, Debug, PartialEq)]
 pub struct ChosenReflector {
-    /// Whether the velocity jumps at it.
+    /// Whether the velocity jumps at them.
     pub jump: bool,
-    /// Its depth in metres, if that was fitted to the picks.
-    pub fitted_depth: Option<f64>,
+    /// The depth of each in metres, if those were fitted to the picks.
+    pub fitted_depths: Vec<f64>,
 }

@@ -15,7 +15,7 @@ use crate::observations::{ErrorDoubt, Errors, Observations};
 use crate::options::{Options, ReflectorStart, StartOption, Style};
 use crate::pilot::Trial;
 use crate::plan::Plan;
-use crate::recipe::{FirstReflector, Recipe};
+use crate::recipe::{FirstReflectors, Recipe};
 use crate::settings::{self, DIGITS, Settings};
 use crate::solve::traceable_times;
 use crate::{reflector, start};
@@ -51,12 +51,14 @@ impl<'a> Draft<'a> {
         let earlier = given.filter(|given| given.lends_grid).map(|given| given.model.grid());
         let layout = Layout::for_inversion(observations, &options.grid, earlier)?;
         let grid = layout.build(observations)?;
-        let line = options.reflector.start.as_ref().map(|start| start.line(&grid)).transpose()?;
-        let line = line.or_else(|| given?.model.reflector().cloned());
+        let mut lines = options.reflector.lines(&grid)?;
+        if let Some(own) = given.map(|given| given.model.reflectors()).filter(|_| lines.is_empty()) {
+            lines = own.to_vec();
+        }
 
         let mut picks = observations.picks.clone();
         picks.errors.get_or_insert_with(|| vec![observations.usual_error(); observations.picks.len()]);
-        let mut draft = Self { layout, ..Self::on_grid(options, &picks, observations.terrain.clone(), grid, line)? };
+        let mut draft = Self { layout, ..Self::on_grid(options, &picks, observations.terrain.clone(), grid, lines)? };
         if let Some(first) = &draft.recipes[0].reflector {
             draft.layout.hold_reflector(first.greatest_depth(&draft.problem.grid))?;
             draft.problem.grid = draft.layout.build(observations)?;
@@ -64,13 +66,13 @@ impl<'a> Draft<'a> {
         Ok(draft)
     }
 
-    /// The draft for `picks` with their errors, on a `grid` that stays as it is, with any reflector on this `line`.
+    /// The draft for `picks` with their errors, on a `grid` that stays as it is, with any reflectors on these `lines`.
     fn on_grid(
         options: &'a Options,
         picks: &Picks,
         terrain: Terrain,
         grid: Grid,
-        line: Option<Polyline>,
+        lines: Vec<Polyline>,
     ) -> Result<Self, Error> {
         let order = picks.canonical_order();
         let mut picks = picks.select(&order);
@@ -82,8 +84,8 @@ impl<'a> Draft<'a> {
         let dry = strip_water(&picks, Sea::above(&grid).as_ref());
         let mut recipes = start::recipes(&options.start, options.style, &dry, &terrain)?;
         if picks.survey.has_reflections() {
-            recipes = reflector::add_to(&recipes, &dry, &grid, line, options.reflector.jump)?;
-        } else if options.reflector.start.is_some() {
+            recipes = reflector::add_to(&recipes, &dry, &grid, lines, options.reflector.jump)?;
+        } else if !options.reflector.starts.is_empty() {
             return Err(Error::ReflectorWithoutReflections);
         }
         let knowledge = known::knowledge(options, &dry, &grid, &recipes[0])?;
@@ -187,13 +189,13 @@ impl<'a> Draft<'a> {
         })
     }
 
-    /// The flexible recipe that gives the `chosen` one its posterior. It shares any jump at the reflector, where the
-    /// chosen one's `own` pilot found that.
+    /// The flexible recipe that gives the `chosen` one its posterior. It shares any jumps at the reflectors, where the
+    /// chosen one's `own` pilot found those.
     fn flexible_beside(&self, chosen: &Recipe, own: Option<&Pilot>) -> Recipe {
         let jumping = chosen.reflector.clone().filter(|first| first.jump);
-        match jumping.zip(own.and_then(|own| own.reflector.clone())) {
-            Some((first, line)) => {
-                Recipe { reflector: Some(FirstReflector { line, ..first }), ..flexible_from(chosen) }
+        match jumping.zip(own.map(|own| own.reflectors.clone())) {
+            Some((first, lines)) => {
+                Recipe { reflector: Some(FirstReflectors { lines, ..first }), ..flexible_from(chosen) }
             }
             None => self.flexible.clone(),
         }
@@ -205,12 +207,12 @@ impl Plan {
     pub fn restore(tomogram: &Tomogram, options: &Options) -> Result<Self, Error> {
         let picks = tomogram.picks.select(&tomogram.used_picks());
         let grid = tomogram.model.grid();
-        let line = match &options.reflector.start {
-            Some(start @ ReflectorStart::Depth(_)) => Some(start.line(grid)?),
-            _ => tomogram.start.reflector().cloned(),
+        let lines = match options.reflector.starts.first() {
+            Some(ReflectorStart::Depth(_)) => options.reflector.lines(grid)?,
+            _ => tomogram.start.reflectors().to_vec(),
         };
         let terrain = Terrain::under(Sea::above(grid).as_ref(), &picks.survey);
-        Draft::on_grid(options, &picks, terrain, grid.clone(), line)?.run_pilots(
+        Draft::on_grid(options, &picks, terrain, grid.clone(), lines)?.run_pilots(
             Errors::Stated,
             false,
             &Steps::new(&|_, _| {}),
@@ -239,5 +241,5 @@ fn flexible_among(recipes: &[Recipe], picks: &Picks, terrain: &Terrain) -> Recip
     }
     let automatic = start::flexible(picks, terrain, Aperture::of(&picks.survey, terrain));
     let recipe = automatic.unwrap_or_else(|_| flexible_from(last));
-    Recipe { reflector: last.reflector.clone().map(|first| FirstReflector { jump: false, ..first }), ..recipe }
+    Recipe { reflector: last.reflector.clone().map(|first| FirstReflectors { jump: false, ..first }), ..recipe }
 }

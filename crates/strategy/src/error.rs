@@ -54,6 +54,12 @@ pub enum Error {
 
     #[error("no pick is a reflection")]
     ReflectorWithoutReflections,
+    #[error("no usable pick is from reflector {0}")]
+    ReflectorWithoutPicks(usize),
+    #[error("the picks are from {picked} reflector{}, and {given} {} given", if *picked == 1 { "" } else { "s" }, if *given == 1 { "is" } else { "are" })]
+    ReflectorCount { given: usize, picked: usize },
+    #[error("reflector {upper} is {} m down, and the next only {} m", rounded(depths[0], 3), rounded(depths[1], 3))]
+    ReflectorsOutOfOrder { upper: usize, depths: [f64; 2], are_fitted: bool },
     #[error("it is not under the surface")]
     ReflectorInTheAir,
     #[error("the reflections do not show how deep the reflector is")]

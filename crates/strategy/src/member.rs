@@ -39,9 +39,11 @@ impl Plan {
         let spread = 1.0 / Departure::WEIGHT.expected;
         let factor = (spread * normal()).exp();
         if let Some(first) = &mut recipe.reflector {
-            let drop = 0.5 * spread * normal() * first.depth;
-            let lowered = first.line.points().iter().map(|point| Point::new(point.x, point.z - drop));
-            first.line = Polyline::new(lowered.collect()).unwrap_or_else(|| first.line.clone());
+            let share = 0.5 * spread * normal();
+            for (line, depth) in first.lines.iter_mut().zip(&first.depths) {
+                let lowered = line.points().iter().map(|point| Point::new(point.x, point.z - share * depth));
+                *line = Polyline::new(lowered.collect()).unwrap_or_else(|| line.clone());
+            }
         }
         if let StartOption::Model(given) = &mut recipe.start {
             let model = &mut Arc::make_mut(given).model;

@@ -75,7 +75,7 @@ fn scatter(picks: &Picks) -> Vec<f64> {
         let share = a.distance(b) / (a.distance(b) + b.distance(c));
         let line = (1.0 - share) * picks.times[triple[0]] + share * picks.times[triple[2]];
         let spread = (1.0 + share.powi(2) + (1.0 - share).powi(2)).sqrt();
-        let one_phase = survey.is_reflection(triple[0]) == survey.is_reflection(triple[2]);
+        let one_phase = survey.phase(triple[0]) == survey.phase(triple[2]);
         (share.is_finite() && one_phase).then(|| (picks.times[triple[1]] - line) / spread)
     };
     survey.gathers().iter().flat_map(|gather| gather.windows(3).filter_map(departure)).collect()

@@ -26,7 +26,7 @@ pub struct Options {
     pub min_velocity: Option<f64>,
     /// The greatest velocity.
     pub max_velocity: Option<f64>,
-    /// The reflector.
+    /// The reflectors.
     pub reflector: ReflectorOptions,
     /// What is known of the ground.
     pub known: Known,
@@ -128,16 +128,16 @@ pub struct WeightOptions {
     pub max_iterations: Option<usize>,
 }
 
-/// The reflector, if any picks are reflections.
+/// The reflectors, if any picks are reflections.
 #[derive(Clone, Debug, Default)]
 pub struct ReflectorOptions {
-    /// Where it starts.
-    pub start: Option<ReflectorStart>,
-    /// Whether the velocity jumps at it.
+    /// Where each starts, from the top down; empty to have that fitted.
+    pub starts: Vec<ReflectorStart>,
+    /// Whether the velocity jumps at them.
     pub jump: Option<bool>,
-    /// Weight of its departure from its start.
+    /// Weight of their departures from their starts.
     pub damping: Option<f64>,
-    /// Correlation length of that departure.
+    /// Correlation length of those departures.
     pub smoothing: Option<f64>,
 }
 

@@ -61,7 +61,8 @@ impl Plan {
             has_layers: self.recipe.has_layers(),
             settings: self.settings,
             bounds: self.knowledge.bounds,
-            reflector: reflector.map(|first| ChosenReflector { jump: first.jump, fitted_depth: first.fitted_depth }),
+            reflector: reflector
+                .map(|first| ChosenReflector { jump: first.jump, fitted_depths: first.fitted_depths.clone() }),
         }
     }
 

@@ -1,4 +1,4 @@
-//! A starting model, a style and a reflector, not yet tied to a grid.
+//! A starting model, a style and any reflectors, not yet tied to a grid.
 
 use seistomo_layered::Layers;
 use seistomo_model::statistics::{extent, median};
@@ -9,7 +9,8 @@ use crate::options::{StartOption, Style};
 /// A layer whose top is below this fraction of the reflector's depth lies under the reflector: a
 /// refractor's depth from intercept times is seldom wrong by more than a quarter.
 const UNDER_REFLECTOR: f64 = 0.75;
-/// Velocity under the reflector starts at least this many times that above it, so that it carries a head wave.
+/// Velocity under the deepest reflector starts at least this many times that above it, so that it carries a head wave.
+/// Any other starts with half that jump: nothing says that it has a head wave, and one could overtake the picks.
 pub(crate) const LEAST_JUMP: f64 = 1.1;
 
 /// One way to explain the picks.
@@ -26,25 +27,25 @@ pub(crate) struct Recipe {
     pub undulation: Vec<Polyline>,
     /// The velocity at the top and the bottom of the first layer, if its direct wave is curved.
     pub cover: Option<[f64; 2]>,
-    pub reflector: Option<FirstReflector>,
+    pub reflector: Option<FirstReflectors>,
 }
 
-/// Where the reflector starts.
+/// Where the reflectors start, from the top down. There is at least one.
 #[derive(Clone)]
-pub(crate) struct FirstReflector {
-    pub line: Polyline,
-    /// Its usual depth below the surface.
-    pub depth: f64,
-    /// Whether the velocity jumps at it, and the jump moves with it.
+pub(crate) struct FirstReflectors {
+    pub lines: Vec<Polyline>,
+    /// The usual depth of each below the surface.
+    pub depths: Vec<f64>,
+    /// Whether the velocity jumps at each, and the jump moves with it.
     pub jump: bool,
-    /// The depth that the picks gave it, unless it was given.
-    pub fitted_depth: Option<f64>,
+    /// The depths that the picks gave them; empty if they were given.
+    pub fitted_depths: Vec<f64>,
 }
 
-impl FirstReflector {
-    /// Its greatest depth under `grid`.
+impl FirstReflectors {
+    /// Their greatest depth under `grid`.
     pub fn greatest_depth(&self, grid: &Grid) -> f64 {
-        extent(grid.edges().iter().map(|&x| grid.surface_at(x) - self.line.at(x))).1
+        extent(self.lines.iter().flat_map(|line| grid.edges().iter().map(|&x| grid.surface_at(x) - line.at(x)))).1
     }
 }
 
@@ -80,7 +81,7 @@ impl Recipe {
         self.has_layers() && self.style != Style::Flexible
     }
 
-    /// Whether the velocity jumps at its reflector.
+    /// Whether the velocity jumps at its reflectors.
     pub fn jumps_at_reflector(&self) -> bool {
         self.reflector.as_ref().is_some_and(|first| first.jump)
     }
@@ -114,14 +115,20 @@ impl Recipe {
         profile
     }
 
-    /// The `layers` above a reflector at `depth` and the half-space under it, and how they undulate.
-    pub fn jumping_at(&self, depth: f64, layers: &Layers, half_space: f64) -> (Profile, Vec<Polyline>) {
-        let count =
-            (0..layers.velocities().len()).filter(|&layer| layers.depth(layer) < UNDER_REFLECTOR * depth).count();
-        let mut profile = self.styled(&layers.top(count), half_space).down_to(depth);
-        let above = profile.layers[profile.layers.len() - 1].bottom_velocity;
-        let velocity = layers.velocities()[layers.velocities().len() - 1].max(LEAST_JUMP * above);
-        profile.layers.push(ProfileLayer { thickness: half_space, top_velocity: velocity, bottom_velocity: velocity });
-        (profile, self.undulation.iter().take(count - 1).cloned().collect())
+    /// The `layers` above the first of the reflectors at these `depths`, one under each reflector, and how they undulate.
+    pub fn jumping_at(&self, depths: &[f64], layers: &Layers, half_space: f64) -> (Profile, Vec<Polyline>) {
+        let all = layers.velocities().len();
+        let count_above = |depth: f64| (0..all).filter(|&layer| layers.depth(layer) < UNDER_REFLECTOR * depth).count();
+        let mut profile = self.styled(&layers.top(count_above(depths[0])), half_space).down_to(depths[0]);
+        for (index, depth) in depths.iter().enumerate() {
+            let (thickness, deepest, least_jump) = match depths.get(index + 1) {
+                Some(&next) => (next - depth, count_above(next), LEAST_JUMP.sqrt()),
+                None => (half_space, all, LEAST_JUMP),
+            };
+            let above = profile.layers[profile.layers.len() - 1].bottom_velocity;
+            let velocity = layers.velocities()[deepest - 1].max(least_jump * above);
+            profile.layers.push(ProfileLayer { thickness, top_velocity: velocity, bottom_velocity: velocity });
+        }
+        (profile, self.undulation.iter().take(count_above(depths[0]) - 1).cloned().collect())
     }
 }

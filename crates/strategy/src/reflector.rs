@@ -1,12 +1,12 @@
-//! The reflector that an inversion starts from.
+//! The reflectors that an inversion starts from.
 
 use seistomo_layered::{Hyperbola, fit_reflector_depth};
 use seistomo_model::statistics::{extent, rounded};
 use seistomo_model::{Grid, Picks, Point, Polyline};
 
 use crate::error::Error;
-use crate::options::{ReflectorStart, Style};
-use crate::recipe::{FirstReflector, LEAST_JUMP, Recipe, usual_depth};
+use crate::options::{ReflectorOptions, ReflectorStart, Style};
+use crate::recipe::{FirstReflectors, LEAST_JUMP, Recipe, usual_depth};
 
 /// A deep reflector does not follow small hills, so the surface is smoothed over this many depths to each side.
 const SMOOTHING_REACH: f64 = 3.0;
@@ -14,14 +14,15 @@ const SMOOTHING_REACH: f64 = 3.0;
 /// can reach. Kilometres for metres make it a thousand times less.
 const PLAUSIBLE: (f64, f64) = (300.0, 3.0);
 
-impl ReflectorStart {
-    /// The reflector under the ground of `grid`.
-    pub fn line(&self, grid: &Grid) -> Result<Polyline, Error> {
-        match self {
-            Self::Depth(depth) => Ok(at_depth(grid, *depth)),
-            Self::Line(line) if usual_depth(grid, line) > 0.0 => Ok(line.clone()),
-            Self::Line(_) => Err(Error::ReflectorInTheAir),
-        }
+impl ReflectorOptions {
+    /// The reflectors that are given, under the ground of `grid`.
+    pub fn lines(&self, grid: &Grid) -> Result<Vec<Polyline>, Error> {
+        let line = |start: &ReflectorStart| match start {
+            ReflectorStart::Depth(depth) => Ok(at_depth(grid, *depth)),
+            ReflectorStart::Line(line) if usual_depth(grid, line) > 0.0 => Ok(line.clone()),
+            ReflectorStart::Line(_) => Err(Error::ReflectorInTheAir),
+        };
+        self.starts.iter().map(line).collect()
     }
 }
 
@@ -35,39 +36,49 @@ fn at_depth(grid: &Grid, depth: f64) -> Polyline {
     Polyline::new(middles.map(|x| Point::new(x, smooth(x) - depth)).collect()).expect("a grid has columns")
 }
 
-/// Gives each of `recipes` a reflector: first with a jump and then without, as far as `jump` leaves that open.
+/// Gives each of `recipes` its reflectors: first with jumps and then without, as far as `jump` leaves that open.
 /// Of those without, a flexible recipe, which comes last, takes the place of the others.
 ///
-/// Unless a `line` is given, it lies at the depth at which the first recipe's velocities best explain the
+/// Unless `lines` are given, each lies at the depth at which the first recipe's velocities best explain its
 /// reflections among `picks`.
 pub(crate) fn add_to(
     recipes: &[Recipe],
     picks: &Picks,
     grid: &Grid,
-    line: Option<Polyline>,
+    mut lines: Vec<Polyline>,
     jump: Option<bool>,
 ) -> Result<Vec<Recipe>, Error> {
-    let reflections = picks.select(&picks.survey.pairs_where(true));
-    let (line, fitted_depth) = match line {
-        Some(line) => {
-            check_depth(usual_depth(grid, &line), &recipes[0], picks)?;
-            (line, None)
-        }
-        None => {
-            let depth = fit_reflector_depth(&recipes[0].profile, &reflections).ok_or(Error::ReflectorDepthUnknown)?;
-            (at_depth(grid, rounded(depth, 3)), Some(rounded(depth, 3)))
-        }
-    };
-    let depth = usual_depth(grid, &line).max(grid.thickness(0));
+    let phases = 1..=picks.survey.reflectors();
+    let reflections: Vec<Picks> = phases.map(|phase| picks.select(&picks.survey.pairs_of(phase))).collect();
+    if let Some(index) = reflections.iter().position(Picks::is_empty) {
+        return Err(Error::ReflectorWithoutPicks(index + 1));
+    }
+    let mut fitted_depths = Vec::new();
+    if lines.is_empty() {
+        let fit = |own: &Picks| Some(rounded(fit_reflector_depth(&recipes[0].profile, own)?, 3));
+        fitted_depths = reflections.iter().map(fit).collect::<Option<_>>().ok_or(Error::ReflectorDepthUnknown)?;
+        lines = fitted_depths.iter().map(|&depth| at_depth(grid, depth)).collect();
+    } else if lines.len() == reflections.len() {
+        lines.iter().try_for_each(|line| check_depth(usual_depth(grid, line), &recipes[0], picks))?;
+    } else {
+        return Err(Error::ReflectorCount { given: lines.len(), picked: reflections.len() });
+    }
+    let depths: Vec<f64> = lines.iter().map(|line| usual_depth(grid, line).max(grid.thickness(0))).collect();
+    if let Some(index) = depths.windows(2).position(|pair| pair[1] <= pair[0]) {
+        let (depths, are_fitted) = ([depths[index], depths[index + 1]], !fitted_depths.is_empty());
+        return Err(Error::ReflectorsOutOfOrder { upper: index + 1, depths, are_fitted });
+    }
+    let depth = depths[depths.len() - 1];
+    let first = FirstReflectors { lines, depths, jump: false, fitted_depths };
     let with = |jump: bool, recipe: &Recipe| Recipe {
-        reflector: Some(FirstReflector { line: line.clone(), depth, jump, fitted_depth }),
+        reflector: Some(FirstReflectors { jump, ..first.clone() }),
         ..recipe.clone()
     };
-    // Without a refractor from under it, the picks say nothing of a jump. Ground just above the reflector is faster
+    // Without a wave from under it, the picks say nothing of a jump. Ground just above the reflector is faster
     // than the reflections' hyperbola too, but by less than a jump.
-    let above = Hyperbola::fit(&reflections).map_or(0.0, |curve| curve.velocity);
+    let above = Hyperbola::fit(&reflections[reflections.len() - 1]).map_or(0.0, |curve| curve.velocity);
     let has_refractor = |recipe: &Recipe| recipe.velocity_under(depth).is_some_and(|under| under > LEAST_JUMP * above);
-    let may_jump = jump.unwrap_or_else(|| recipes.iter().any(has_refractor));
+    let may_jump = jump.unwrap_or_else(|| reflections.len() > 1 || recipes.iter().any(has_refractor));
     let mut all: Vec<Recipe> =
         recipes.iter().filter(|recipe| may_jump && recipe.can_jump()).map(|recipe| with(true, recipe)).collect();
     if jump == Some(true) {

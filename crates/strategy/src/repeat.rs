@@ -20,12 +20,9 @@ pub struct Baseline {
 }
 
 /// The ends of a pair in steps of `step`, and its phase.
-fn key(survey: &Survey, pair: usize, step: f64) -> ([i64; 4], bool) {
+fn key(survey: &Survey, pair: usize, step: f64) -> ([i64; 4], u8) {
     let (source, receiver) = survey.ends(pair);
-    (
-        [source.x, source.z, receiver.x, receiver.z].map(|value| (value / step).round() as i64),
-        survey.is_reflection(pair),
-    )
+    ([source.x, source.z, receiver.x, receiver.z].map(|value| (value / step).round() as i64), survey.phase(pair))
 }
 
 impl Baseline {

@@ -1,7 +1,7 @@
 //! The settings of the objective function, and the first guess of each that the user leaves open.
 
 use seistomo_invert::Weights;
-use seistomo_invert::parts::{Delays, Departure, LAYER_VELOCITY, Reflector, THICKNESS};
+use seistomo_invert::parts::{Delays, Departure, LAYER_VELOCITY, Reflectors, THICKNESS};
 use seistomo_model::statistics::rounded;
 use seistomo_model::{Survey, Terrain};
 
@@ -78,7 +78,7 @@ impl Settings {
             damping: asked.damping.unwrap_or(tidy(Departure::WEIGHT)),
             interface_damping: asked.interface_damping.unwrap_or(tidy(THICKNESS)),
             layer_damping: asked.layer_damping.unwrap_or(tidy(LAYER_VELOCITY)),
-            reflector_damping: options.reflector.damping.unwrap_or(tidy(Reflector::WEIGHT)),
+            reflector_damping: options.reflector.damping.unwrap_or(tidy(Reflectors::WEIGHT)),
             delay_error: asked.delay_error.unwrap_or(delay_error),
             ..self
         }
@@ -95,7 +95,7 @@ impl Settings {
         weights.set(Departure::WEIGHT, self.damping);
         weights.set(THICKNESS, self.interface_damping);
         weights.set(LAYER_VELOCITY, self.layer_damping);
-        weights.set(Reflector::WEIGHT, self.reflector_damping);
+        weights.set(Reflectors::WEIGHT, self.reflector_damping);
         self.delays().into_iter().for_each(|delays| weights.set(delays.weight(), 1.0 / self.delay_error));
         weights
     }

@@ -52,8 +52,9 @@ pub fn simulated_model(
         }
     };
     let stations = survey.stations();
-    let reflector_depths =
-        stations.iter().filter_map(|station| Some(surface.at(station.x) - geology.reflector_at(surface, station.x)?));
+    let reflector_depths = stations
+        .iter()
+        .filter_map(|station| Some(surface.at(station.x) - geology.deepest_reflector_at(surface, station.x)?));
     design.depth = design.depth.max(deepest + DEPTH_PER_OFFSET * reach);
     design.depth = reflector_depths.fold(design.depth, |depth, reflector| depth.max(UNDER_REFLECTOR * reflector));
     let grid = overridden(options, design)?.build(surface, &stations, water).map_err(Error::Grid)?;

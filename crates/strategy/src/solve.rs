@@ -145,7 +145,9 @@ impl Plan {
         let delayed = |(pick, time): (usize, Option<f64>)| Some(time? + delays[all.survey.shot_of(pick)]);
         let centre = (self.recipe.style == Style::Flexible).then_some(&outcome.estimate);
         let draws = self.draws(centre, &outcome.model, &outcome.coverage);
+        let bands = self.posterior.as_ref().map(|all| all.reflector_bands(&self.problem, centre, &outcome.model));
         let tomogram = Tomogram {
+            reflector_bands: bands.unwrap_or_default(),
             interval: draws.as_ref().map(|draws| draws.interval(&outcome.model)),
             draws,
             change_interval: self.change_interval(&outcome),
@@ -187,7 +189,7 @@ pub(crate) fn traceable_times(
     let can_trace = |pair: usize| {
         let (source, receiver) = survey.ends(pair);
         let inside = model.grid().admit(source).and(model.grid().admit(receiver)).is_ok();
-        inside && (model.reflector().is_some() || !survey.is_reflection(pair))
+        inside && usize::from(survey.phase(pair)) <= model.reflectors().len()
     };
     let pairs: Vec<usize> = (0..survey.len()).filter(|&pair| is_wanted(pair) && can_trace(pair)).collect();
     let mut times = vec![None; survey.len()];

@@ -1,6 +1,6 @@
 //! The list of parts that each style stands for. Nothing below this crate knows the styles' names.
 
-use seistomo_invert::parts::{Beds, Bounds, Departure, Given, Interface, Layers, Levels, Reflector};
+use seistomo_invert::parts::{Beds, Bounds, Departure, Given, Interface, Layers, Levels, Reflectors};
 use seistomo_invert::{Ground, Problem};
 use seistomo_layered::likely::OFFSET_PER_HALF_SPACE;
 use seistomo_model::{Polyline, Profile};
@@ -37,15 +37,15 @@ impl Recipe {
             .with(Departure { smoothing: settings.smoothing, has_edges })
             .with(Bounds(knowledge.bounds))
             .with_all(knowledge.regions.clone())
-            .with_all(self.reflector(&settings).filter(|_| floats))
+            .with_all(self.reflectors(&settings).filter(|_| floats))
             .with_all(settings.delays())
             .with_all(knowledge.logged.clone())
             .with_all(knowledge.depths.clone())
     }
 
-    fn reflector(&self, settings: &Settings) -> Option<Reflector> {
-        let start = self.reflector.as_ref()?.line.clone();
-        Some(Reflector { start, smoothing: settings.reflector_smoothing })
+    fn reflectors(&self, settings: &Settings) -> Option<Reflectors> {
+        let starts = self.reflector.as_ref()?.lines.clone();
+        Some(Reflectors { starts, smoothing: settings.reflector_smoothing })
     }
 
     /// The levels of a flexible recipe, if they alone are its reference model.
@@ -56,7 +56,7 @@ impl Recipe {
 
     /// A reference model whose shape in depth is solved for, with a step at each interface that is known.
     fn solved(&self, Context { knowledge, pilot, .. }: Context<'_>) -> Ground {
-        let jumping = self.reflector.iter().filter(|first| first.jump).map(|first| &first.line);
+        let jumping = self.reflector.iter().filter(|first| first.jump).flat_map(|first| &first.lines);
         let lines: Vec<&Polyline> = knowledge.interfaces.iter().chain(jumping).collect();
         let depths: Vec<f64> = lines.iter().map(|line| usual_depth(&pilot.grid, line)).collect();
         let (ground, steps) = if let StartOption::Uniform(Some(velocity)) = self.start {
@@ -74,16 +74,16 @@ impl Recipe {
     fn started(&self, context: Context<'_>, vary: &mut dyn FnMut(Profile) -> Profile) -> Ground {
         let half_space = context.pilot.picks.survey.longest_offset() / OFFSET_PER_HALF_SPACE;
         let (ground, bounds) = (Ground::default(), context.knowledge.bounds);
-        let jumping = self.reflector.as_ref().filter(|first| first.jump).zip(self.reflector(&context.settings));
+        let jumping = self.reflector.as_ref().filter(|first| first.jump).zip(self.reflectors(&context.settings));
         match (&self.start, &self.layers, jumping) {
             (StartOption::Model(given), ..) => ground.with(Given::Model(given.model.clone())),
             (_, None, _) => ground.with(Given::Profile(vary(self.profile.clone()))),
             (_, Some(layers), _) if !self.has_layers() => {
                 ground.with(Given::Profile(vary(self.styled(layers, half_space))))
             }
-            (_, Some(layers), Some((first, reflector))) => {
-                let (profile, undulation) = self.jumping_at(first.depth, layers, half_space);
-                ground.with(Layers::new(&vary(profile), undulation, bounds).on_reflector(reflector))
+            (_, Some(layers), Some((first, reflectors))) => {
+                let (profile, undulation) = self.jumping_at(&first.depths, layers, half_space);
+                ground.with(Layers::new(&vary(profile), undulation, bounds).on_reflectors(reflectors))
             }
             (_, Some(layers), None) => {
                 ground.with(Layers::new(&vary(self.styled(layers, half_space)), self.undulation.clone(), bounds))

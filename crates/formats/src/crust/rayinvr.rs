@@ -154,7 +154,7 @@ pub(super) fn layers(text: &Text) -> Result<Model, InputError> {
         upper + (lower - upper) * ((-at.z - top) / (bottom - top).max(1e-9)).clamp(0.0, 1.0)
     };
     let model = design.build(&surface, &ends, water).and_then(|grid| Model::from_velocity(grid, velocity));
-    Ok(model.map_err(|_| unusable())?.with_reflector(elevation(ground.len() - 4).filter(|_| ground.len() > 4)))
+    Ok(model.map_err(|_| unusable())?.with_reflectors(elevation(ground.len() - 4).filter(|_| ground.len() > 4)))
 }
 
 #[cfg(test)]
@@ -176,7 +176,7 @@ mod tests {
         assert_eq!(model.grid().water(), Some(Water { level: 0.0, velocity: 1500.0 }));
         assert!((model.grid().surface_at(4e5) + 2000.0).abs() < 1e-6);
         assert!((velocity(&model, 4e5, -7000.0) - 5000.0).abs() < 20.0);
-        assert_eq!((velocity(&model, 4e5, -15_000.0).round(), model.reflector_at(0.0).z), (8000.0, -12_000.0));
+        assert_eq!((velocity(&model, 4e5, -15_000.0).round(), model.reflector_at(0, 0.0).z), (8000.0, -12_000.0));
         assert!(read(&text).unwrap_err().to_string().contains("does not end with the bottom"));
     }
 }

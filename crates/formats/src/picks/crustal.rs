@@ -66,7 +66,7 @@ pub(super) fn tomo2d(text: &Text) -> Result<PickFile, InputError> {
                 time,
                 error,
                 phase,
-                reflection: phase == Some(1),
+                reflector: u8::from(phase == Some(1)),
                 line: row.number,
                 ..RawPick::default()
             });

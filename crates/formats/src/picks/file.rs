@@ -102,8 +102,8 @@ pub struct RawPick {
     pub invalid: bool,
     /// Its phase code.
     pub phase: Option<i64>,
-    /// Whether the file says that it is a reflection.
-    pub reflection: bool,
+    /// The number of the reflector that the file says it is from, from 1 at the top; or 0.
+    pub reflector: u8,
     /// Its line in the file.
     pub line: usize,
 }

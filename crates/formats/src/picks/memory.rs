@@ -9,7 +9,7 @@ impl PickFile {
     pub fn in_memory(picks: Vec<RawPick>) -> Self {
         let numbers = |row: &RawPick| {
             let [time, error] = [row.time, row.error].map(|value| value.unwrap_or(0.0));
-            [row.source[0], row.source[2], row.receiver[0], row.receiver[2], time, error, f64::from(row.reflection)]
+            [row.source[0], row.source[2], row.receiver[0], row.receiver[2], time, error, f64::from(row.reflector)]
         };
         let bytes: Vec<u8> = picks.iter().flat_map(numbers).flat_map(f64::to_le_bytes).collect();
         Self {

@@ -112,11 +112,16 @@ impl RowReader {
             invalid,
             is_later: false,
             is_stacked: invalid && self.stack.is_some_and(|column| !row.field(column).is_empty()),
-            reflection: self.value(row, Role::Reflection, "reflection flag")?.is_some_and(|flag| flag != 0.0),
+            reflector: self.value(row, Role::Reflection, "reflection flag")?.map_or(0, reflector),
             phase: self.value(row, Role::Phase, "phase number")?.map(|phase| phase as i64),
             line: row.line,
         })
     }
+}
+
+/// The reflector that a value of the column `reflection` names. Any mark that is not a number of one is the first.
+fn reflector(value: f64) -> u8 {
+    if f64::from(value as u8) == value { value as u8 } else { 1 }
 }
 
 /// Whether the unit of `heading`, if it has one, can be that of `role`.

@@ -12,7 +12,7 @@ use seistomo_model::{Model, Tomogram};
 pub(crate) use self::layout::CELL;
 use self::read::Reader;
 pub(crate) use self::write::write_grid;
-use self::write::{write_cells, write_draws, write_history, write_picks, write_reflector};
+use self::write::{write_cells, write_draws, write_history, write_picks, write_reflectors};
 use crate::disk::read_bytes;
 use crate::fork::NoFork;
 use crate::image::{self, read_text, write_text};
@@ -20,9 +20,10 @@ use crate::netcdf::Writer;
 use crate::section::read_model_table;
 use crate::{Checksum, InputError, Text, crust, integrity};
 
-/// The version of the layout of a result with draws, and the newest that is read.
-const FORMAT_VERSION: i32 = 4;
-/// That of any other file, which earlier releases can therefore read.
+/// The newest version of the layout. A file has the oldest that holds all that is in it, so that earlier releases read
+/// what they can.
+const FORMAT_VERSION: i32 = 5;
+const VERSION_WITH_DRAWS: i32 = 4;
 pub(crate) const VERSION_WITHOUT_DRAWS: i32 = 3;
 const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
@@ -79,13 +80,13 @@ impl Stored {
     /// The bytes of the file.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let _no_fork = NoFork::new();
-        let mut writer = new_file(if self.tomogram.draws.is_some() { FORMAT_VERSION } else { VERSION_WITHOUT_DRAWS })?;
+        let mut writer = new_file(version(&self.tomogram))?;
         for (name, text) in [("job", &self.job), ("summary", &self.summary), ("input_checksums", &self.checksums)] {
             write_text(&writer.file, name, text)?;
         }
         write_cells(&mut writer, &self.tomogram)?;
         write_draws(&mut writer, &self.tomogram)?;
-        write_reflector(&mut writer, &self.tomogram)?;
+        write_reflectors(&mut writer, &self.tomogram)?;
         write_picks(&mut writer, &self.tomogram)?;
         write_history(&mut writer, &self.tomogram)?;
         writer.finish()
@@ -102,6 +103,17 @@ impl Stored {
                 checksums: text("input_checksums")?,
             })
         })
+    }
+}
+
+/// The oldest version that holds `tomogram`.
+fn version(tomogram: &Tomogram) -> i32 {
+    if tomogram.model.reflectors().len() > 1 || !tomogram.reflector_bands.is_empty() {
+        FORMAT_VERSION
+    } else if tomogram.draws.is_some() {
+        VERSION_WITH_DRAWS
+    } else {
+        VERSION_WITHOUT_DRAWS
     }
 }
 

@@ -7,6 +7,7 @@ use seistomo_model::{
 
 use super::layout::{DRAWS, NO_PREDICTION};
 use crate::integrity::check_chunks;
+use crate::write::of_reflector;
 
 pub(crate) struct Reader<'a> {
     pub file: &'a File,
@@ -66,14 +67,18 @@ impl Reader<'_> {
         }
     }
 
-    fn reflector(&self, name: &str) -> Result<Option<Polyline>> {
-        let line = self.optional(name, |name| {
-            let x = self.numbers("reflector_x", None)?;
-            Ok(Polyline::new(
-                self.numbers(name, Some(x.len()))?.into_iter().zip(x).map(|(z, x)| Point::new(x, z)).collect(),
-            ))
-        });
-        Ok(line?.flatten())
+    /// What `read` makes of the index of each reflector that has a variable of this `name`.
+    fn of_reflectors<T>(&self, name: &str, read: impl Fn(usize) -> Result<T>) -> Result<Vec<T>> {
+        (0..).map_while(|index| self.optional(&of_reflector(name, index), |_| read(index)).transpose()).collect()
+    }
+
+    fn reflectors(&self, name: &str) -> Result<Vec<Polyline>> {
+        self.of_reflectors(name, |index| {
+            let x = self.numbers(&of_reflector("reflector_x", index), None)?;
+            let z = self.numbers(&of_reflector(name, index), Some(x.len()))?;
+            let points = x.into_iter().zip(z).map(|(x, z)| Point::new(x, z));
+            Ok(Polyline::new(points.collect()).ok_or("a reflector has no points")?)
+        })
     }
 
     pub fn tomogram(&self) -> Result<Tomogram> {
@@ -94,7 +99,8 @@ impl Reader<'_> {
         };
         let survey = Survey::new(points("source_x", "source_z")?.zip(points("receiver_x", "receiver_z")?));
         let reflected = self.optional("reflection", picks)?.unwrap_or_default();
-        let survey = survey.with_reflections(reflected.into_iter().map(|flag| flag != 0.0).collect());
+        let survey = survey.with_phases(reflected.into_iter().map(|phase| phase as u8).collect());
+        let columns = |name: &str, index: usize| self.numbers(&of_reflector(name, index), Some(grid.columns()));
         let (rms, damping) = (self.numbers("rms", None)?, self.numbers("damping", None)?);
         if times.is_empty() {
             return Err("it has no picks".into());
@@ -103,9 +109,15 @@ impl Reader<'_> {
         let curve = |name: &str| self.numbers(name, Some(damping.len()));
         let trade_off = damping.iter().zip(curve("trade_off_chi2")?).zip(curve("trade_off_roughness")?);
         Ok(Tomogram {
-            model: model("velocity")?.with_reflector(self.reflector("reflector_z")?),
-            start: model("start_velocity")?.with_reflector(self.reflector("start_reflector_z")?),
+            model: model("velocity")?.with_reflectors(self.reflectors("reflector_z")?),
+            start: model("start_velocity")?.with_reflectors(self.reflectors("start_reflector_z")?),
             interval: interval("velocity_low", "velocity_high")?,
+            reflector_bands: self.of_reflectors("reflector_depth_low", |index| {
+                Ok(Interval {
+                    low: columns("reflector_depth_low", index)?,
+                    high: columns("reflector_depth_high", index)?,
+                })
+            })?,
             change: self.optional("change", cells)?,
             draws: self.optional(DRAWS, |name| self.draws(name, &grid))?,
             change_interval: interval("change_low", "change_high")?,
@@ -116,9 +128,9 @@ impl Reader<'_> {
                 ray_density: cells("ray_density")?,
                 derivative_sum: self.optional("derivative_sum", cells)?.unwrap_or_default(),
                 angular_spread: self.optional("angular_spread", cells)?.unwrap_or_default(),
-                reflections: self
-                    .optional("reflections", |name| self.values(name, Some(grid.columns())))?
-                    .unwrap_or_else(|| vec![0; grid.columns()]),
+                reflections: self.of_reflectors("reflections", |index| {
+                    self.values(&of_reflector("reflections", index), Some(grid.columns()))
+                })?,
                 // Only the job tells.
                 has_zones: false,
             },

@@ -6,6 +6,7 @@ use seistomo_model::{Draws, Grid, Interval, Iteration, Point, Tomogram, TradeOff
 use super::layout::{CELL, DRAWS, NO_PREDICTION};
 use crate::image::write_text;
 use crate::netcdf::{Writer, set_fill};
+use crate::write::of_reflector;
 
 /// The dimensions and the coordinates of the cells.
 pub(crate) fn write_grid(writer: &mut Writer, grid: &Grid) -> Result<()> {
@@ -39,27 +40,32 @@ pub(crate) fn write_grid(writer: &mut Writer, grid: &Grid) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn write_reflector(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
-    let Some(reflector) = tomogram.model.reflector() else { return Ok(()) };
-    let x: Vec<f64> = reflector.points().iter().map(|point| point.x).collect();
-    writer.dimension(["reflector_x", "m", "distance of a point of the reflector along the line"], &x)?;
-    let lines = [
-        (["reflector_z", "m", "elevation of the reflector"], reflector),
-        (
-            ["start_reflector_z", "m", "elevation of the starting reflector"],
-            tomogram.start.reflector().unwrap_or(reflector),
-        ),
-    ];
-    for (label, line) in lines {
-        writer.variable(label, &["reflector_x"], &x.iter().map(|&x| line.at(x)).collect::<Vec<_>>())?;
+pub(super) fn write_reflectors(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
+    let Tomogram { model, start, coverage, reflector_bands, .. } = tomogram;
+    for (index, reflector) in model.reflectors().iter().enumerate() {
+        let name = |name: &str| of_reflector(name, index);
+        let (along, x) = (name("reflector_x"), Vec::from_iter(reflector.points().iter().map(|point| point.x)));
+        writer.dimension([&along, "m", "distance of a point of the reflector along the line"], &x)?;
+        let first = start.reflectors().get(index).unwrap_or(reflector);
+        for (own, description, line) in [
+            ("reflector_z", "elevation of the reflector", reflector),
+            ("start_reflector_z", "elevation of the starting reflector", first),
+        ] {
+            writer.variable(
+                [&name(own), "m", description],
+                &[&along],
+                &Vec::from_iter(x.iter().map(|&x| line.at(x))),
+            )?;
+        }
+        let counts = Vec::from_iter((0..model.grid().columns()).map(|column| coverage.reflected(index, column)));
+        writer.variable([&name("reflections"), "1", "number of rays reflected in the column"], &["x"], &counts)?;
+        let Some(Interval { low, high }) = reflector_bands.get(index) else { continue };
+        for (own, end, values) in [("reflector_depth_low", "lower", low), ("reflector_depth_high", "upper", high)] {
+            let description = format!("{end} limit of the 90 % band of the reflector's depth");
+            writer.variable([&name(own), "m", &description], &["x"], values)?;
+        }
     }
-    writer
-        .variable(
-            ["reflections", "1", "number of rays reflected in the column"],
-            &["x"],
-            &tomogram.coverage.reflections,
-        )
-        .map(drop)
+    Ok(())
 }
 
 pub(super) fn write_cells(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
@@ -150,8 +156,12 @@ pub(super) fn write_picks(writer: &mut Writer, tomogram: &Tomogram) -> Result<()
         &tomogram.used.iter().map(|&used| u8::from(used)).collect::<Vec<_>>(),
     )?;
     if survey.has_reflections() {
-        let reflected: Vec<u8> = (0..picks.len()).map(|pick| u8::from(survey.is_reflection(pick))).collect();
-        writer.variable(["reflection", "1", "1 if the pick is a reflection"], PICK, &reflected)?;
+        let reflected: Vec<u8> = (0..picks.len()).map(|pick| survey.phase(pick)).collect();
+        writer.variable(
+            ["reflection", "1", "number of the reflector of the pick; 0 for a first arrival"],
+            PICK,
+            &reflected,
+        )?;
     }
     writer.variable(["weight", "1", "weight of the pick in the robust misfit"], PICK, &tomogram.weights)?;
     if !tomogram.baseline.is_empty() {

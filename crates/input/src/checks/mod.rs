@@ -53,7 +53,7 @@ pub(crate) fn add_findings(observations: &Observations, provenance: &mut Provena
         (cause, shared) => vec![cause, shared],
     };
     findings.push(lone_picks(picks, &gathers));
-    let first = observations.picks.survey.pairs_where(false);
+    let first = observations.picks.survey.pairs_of(0);
     let row = |pick: usize| observations.used[first[pick]];
     let place = |(pick, message, help): Finding| provenance.blame(row(pick), message, help);
     let doubts = findings.into_iter().flatten().map(place).map(Warning::Doubt);

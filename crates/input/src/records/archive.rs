@@ -36,7 +36,8 @@ impl Archive {
         let mut doubts = file.warnings.clone();
         units::convert(&mut file, options, &mut doubts)?;
         // Programs write zero or less for a trace that has no pick.
-        let is_first = |pick: &&RawPick| pick.time.is_some_and(|time| time > 0.0) && !pick.is_later && !pick.reflection;
+        let is_first =
+            |pick: &&RawPick| pick.time.is_some_and(|time| time > 0.0) && !pick.is_later && pick.reflector == 0;
         let firsts: Vec<RawPick> = file.picks.iter().filter(is_first).copied().collect();
 
         let channels: Vec<&Channel> = records.channels().map(|(_, channel)| channel).collect();

@@ -46,7 +46,7 @@ pub(super) fn of_times(
     let mut means = vec![vec![0.0; unknowns]; survey.len()];
     for Sample { model, values, derivatives } in samples {
         let rays = PathMatrix::trace(&tracer, model, survey)?;
-        let bounced = model.reflector().map(|_| with_bounces(model.grid(), &rays));
+        let bounced = with_bounces(model, &rays);
         for (pair, means) in means.iter_mut().enumerate() {
             let (crossed, lengths) = row(bounced.as_ref().unwrap_or(rays.lengths()), pair);
             for (value, length) in crossed.iter().map(|&value| value as usize).zip(lengths) {

@@ -14,7 +14,7 @@ use std::ops::Range;
 
 use seistomo_model::{Grid, Polyline, Profile, ProfileLayer};
 
-use super::reflector::Reflector;
+use super::reflector::Reflectors;
 use crate::column::{Column, Own};
 use crate::numbering::Unknowns;
 use crate::part::{LAYER_VELOCITY, THICKNESS};
@@ -40,8 +40,8 @@ pub struct Layers {
     /// For each layer, the fields of the velocity at its top and at its bottom.
     velocities: Vec<[usize; 2]>,
     last_thickness: f64,
-    /// The layer whose bottom is a reflector, and that reflector.
-    reflecting: Option<(usize, Reflector)>,
+    /// The layers whose bottoms are reflectors, and those reflectors.
+    reflecting: Option<(Range<usize>, Reflectors)>,
 }
 
 impl Layers {
@@ -64,9 +64,10 @@ impl Layers {
         Self { usual, undulation, velocities, last_thickness: layers[layers.len() - 1].thickness, reflecting: None }
     }
 
-    /// The same layers, with `reflector` as the top of the last, so that the jump in velocity moves with it.
-    pub fn on_reflector(self, reflector: Reflector) -> Self {
-        Self { reflecting: Some((self.velocities.len() - 2, reflector)), ..self }
+    /// The same layers, with `reflectors` as the tops of the last ones, so that the jumps in velocity move with them.
+    pub fn on_reflectors(self, reflectors: Reflectors) -> Self {
+        let last = self.velocities.len() - 1;
+        Self { reflecting: Some((last - reflectors.starts.len()..last, reflectors)), ..self }
     }
 
     /// The fields that are thicknesses.
@@ -75,7 +76,7 @@ impl Layers {
     }
 
     fn lies_on_reflector(&self, layer: usize) -> bool {
-        self.reflecting.as_ref().is_some_and(|reflecting| reflecting.0 == layer)
+        self.reflecting.as_ref().is_some_and(|reflecting| reflecting.0.contains(&layer))
     }
 
     /// Whether velocity jumps at the bottom of `layer`.
@@ -85,7 +86,7 @@ impl Layers {
 
     fn weight(&self, field: usize) -> Weight {
         match self.thicknesses().contains(&field) {
-            true if self.lies_on_reflector(field) => Reflector::WEIGHT,
+            true if self.lies_on_reflector(field) => Reflectors::WEIGHT,
             true => THICKNESS,
             false => LAYER_VELOCITY,
         }
@@ -131,15 +132,18 @@ fn derive_interfaces(profile: &Profile, column: &mut Column<'_>) {
 
 impl Part for Layers {
     fn unknowns(&self) -> Unknowns {
-        Unknowns { fields: (0..self.usual.len()).map(|field| self.weight(field)).collect(), ..Unknowns::default() }
+        let fields = (0..self.usual.len()).map(|field| self.weight(field)).collect();
+        let reflectors = self.reflecting.as_ref().map_or(0, |reflecting| reflecting.0.len());
+        Unknowns { fields, reflectors, ..Unknowns::default() }
     }
 
     fn start_fields(&self, grid: &Grid, column: usize, fields: &mut [f64]) {
         fields.copy_from_slice(&self.usual);
         fields.iter_mut().zip(&self.undulation).for_each(|(field, line)| *field += line.at(grid.middle(column)).ln());
-        if let Some((layer, reflector)) = &self.reflecting {
-            let (depth, above) = (reflector.first_depth(grid, column), fields[..*layer].iter().map(|h| h.exp()));
-            fields[*layer] = (depth - above.sum::<f64>()).max(grid.thickness(0)).ln();
+        let Some((layers, reflectors)) = &self.reflecting else { return };
+        for (index, layer) in layers.clone().enumerate() {
+            let (depth, above) = (reflectors.first_depth(index, grid, column), fields[..layer].iter().map(|h| h.exp()));
+            fields[layer] = (depth - above.sum::<f64>()).max(grid.thickness(0)).ln();
         }
     }
 
@@ -172,11 +176,11 @@ impl Part for Layers {
         derive_interfaces(&profile, column);
         slowness.into_iter().enumerate().for_each(|(row, slowness)| column.multiply(row, slowness));
 
-        if let Some((layer, _)) = self.reflecting {
+        for (index, layer) in self.reflecting.iter().flat_map(|reflecting| reflecting.0.clone()).enumerate() {
             let above = profile.layers[..=layer].iter().map(|layer| layer.thickness);
             let depth = above.clone().sum();
-            column.reflector = Some(depth);
-            if let Some(by) = column.reflector_derivatives() {
+            column.reflectors[index] = depth;
+            if let Some(by) = column.reflector_derivatives(index) {
                 by.fields.iter_mut().zip(above).for_each(|(by, thickness)| *by = thickness / depth);
             }
         }
@@ -202,8 +206,8 @@ impl Part for Layers {
             let rise = (self.usual[bottom] - self.usual[top]).max(least_rise);
             penalty.hold_along_line(&[(top, -1.0), (bottom, 1.0)], rise, deviation);
         }
-        if let Some((_, reflector)) = &self.reflecting {
-            reflector.add_prior(penalty);
+        if let Some((_, reflectors)) = &self.reflecting {
+            reflectors.add_prior(penalty);
         }
     }
 }

@@ -6,7 +6,7 @@
 //! | [`Interface`] | A known contact, with a step of velocity | Shared |
 //! | [`Departure`] | What the reference model leaves unexplained | One for each cell |
 //! | [`Bounds`], [`Region`] | Limits to the velocity, and velocities that are known | |
-//! | [`Reflector`] | A reflector that floats | A field |
+//! | [`Reflectors`] | Reflectors that float | A field for each |
 //! | [`Delays`] | Errors of the triggers | One for each shot |
 //! | [`LoggedVelocity`], [`KnownDepth`] | What boreholes show | |
 
@@ -38,7 +38,7 @@ pub use layers::Layers;
 pub use levels::Levels;
 pub use logged::LoggedVelocity;
 pub use profiles::Profiles;
-pub use reflector::Reflector;
+pub use reflector::Reflectors;
 pub use region::Region;
 pub use strata::{Strata, UsualColumn};
 

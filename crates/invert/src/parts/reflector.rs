@@ -1,58 +1,84 @@
-//! A reflector whose depth is solved for.
+//! Reflectors whose depths are solved for.
 
 use seistomo_model::{Grid, Point, Polyline};
 
 use crate::column::{Column, Own};
 use crate::numbering::Unknowns;
 use crate::prior::Penalty;
+use crate::section::depth_index;
 use crate::{Part, Weight};
 
-/// A reflector. As a part of its own it floats, apart from the velocities, and its one field is its log depth.
-/// [`Layers`](super::Layers) can have one as the bottom of a layer instead.
+/// A reflector starts no deeper than this fraction of the depth of the next. At 1 it would have no derivative.
+const MOST_OF_NEXT: f64 = 0.98;
+
+/// Reflectors. As a part of their own they float, apart from the velocities. [`Layers`](super::Layers) can have them as
+/// the bottoms of layers instead.
+///
+/// The field of the deepest is its log depth. That of any other is the logarithm of its depth over its distance from the
+/// next, so none can cross another.
 #[derive(Clone, Debug)]
-pub struct Reflector {
-    /// Where it starts, and what it departs from as little as it can.
-    pub start: Polyline,
+pub struct Reflectors {
+    /// Where each starts, from the top down, and what it departs from as little as it can. There is at least one.
+    pub starts: Vec<Polyline>,
     /// The correlation length of that departure, in metres.
     pub smoothing: f64,
 }
 
-impl Reflector {
-    /// The weight of its departure from its start, as a fraction of its depth. A third is a usual one.
+impl Reflectors {
+    /// The weight of a departure from a start, as a fraction of its depth. A third is a usual one.
     pub const WEIGHT: Weight = Weight { name: "reflector", expected: 3.0, confidence: 2.0 };
 
-    /// Its starting depth in the middle of a `column`, kept under the top row.
-    pub(super) fn first_depth(&self, grid: &Grid, column: usize) -> f64 {
+    /// The starting depth in the middle of a `column` of the one that has this `index`, kept under the top row.
+    pub(super) fn first_depth(&self, index: usize, grid: &Grid, column: usize) -> f64 {
         let x = grid.middle(column);
-        grid.depth_of(Point::new(x, self.start.at(x))).max(grid.thickness(0))
+        grid.depth_of(Point::new(x, self.starts[index].at(x))).max(grid.thickness(0))
     }
 }
 
-impl Part for Reflector {
+impl Part for Reflectors {
     fn unknowns(&self) -> Unknowns {
-        Unknowns { fields: vec![Self::WEIGHT], ..Unknowns::default() }
+        let reflectors = self.starts.len();
+        Unknowns { fields: vec![Self::WEIGHT; reflectors], reflectors, ..Unknowns::default() }
     }
 
     fn start_fields(&self, grid: &Grid, column: usize, fields: &mut [f64]) {
-        fields[0] = self.first_depth(grid, column).ln();
+        let depth = |index: usize| self.first_depth(index, grid, column);
+        let deepest = fields.len() - 1;
+        fields[deepest] = depth(deepest).ln();
+        for (index, field) in fields[..deepest].iter_mut().enumerate() {
+            let fraction = (depth(index) / depth(index + 1)).min(MOST_OF_NEXT);
+            *field = (fraction / (1.0 - fraction)).ln();
+        }
     }
 
     fn add_to(&self, own: Own<'_>, column: &mut Column<'_>) {
-        column.reflector = Some(own.fields[0].exp());
-        if let Some(by) = column.reflector_derivatives() {
-            by.fields[0] = 1.0;
+        for (index, field) in own.fields.iter().enumerate().rev() {
+            let slope = if index + 1 == own.fields.len() {
+                column.reflectors[index] = field.exp();
+                1.0
+            } else {
+                let fraction = 1.0 / (1.0 + (-field).exp());
+                column.hang_reflector(index, fraction);
+                1.0 - fraction
+            };
+            if let Some(by) = column.reflector_derivatives(index) {
+                by.fields[index] = slope;
+            }
         }
     }
 
     fn add_prior(&self, penalty: &mut Penalty<'_>) {
         let grid = penalty.grid;
-        let first: Vec<f64> = (0..grid.columns()).map(|column| self.first_depth(grid, column)).collect();
-        let (usual, depths) = (first.iter().sum::<f64>() / first.len() as f64, &penalty.values()[grid.cells()..]);
         penalty.weigh_by(Self::WEIGHT);
-        for terms in roughness(grid, self.smoothing) {
-            let misfit: f64 = terms.iter().map(|&(column, factor)| factor * (depths[column] - first[column])).sum();
-            let slope = |&(column, factor): &(usize, f64)| (grid.cells() + column, factor * depths[column] / usual);
-            penalty.add_misfit(misfit / usual, terms.iter().map(slope));
+        for index in 0..self.starts.len() {
+            let first: Vec<f64> = (0..grid.columns()).map(|column| self.first_depth(index, grid, column)).collect();
+            let (usual, own) = (first.iter().sum::<f64>() / first.len() as f64, depth_index(grid, index, 0));
+            let depths = &penalty.values()[own..];
+            for terms in roughness(grid, self.smoothing) {
+                let departure = |&(column, factor): &(usize, f64)| factor * (depths[column] - first[column]);
+                let slope = |&(column, factor): &(usize, f64)| (own + column, factor * depths[column] / usual);
+                penalty.add_misfit(terms.iter().map(departure).sum::<f64>() / usual, terms.iter().map(slope));
+            }
         }
     }
 }

@@ -29,7 +29,7 @@ fn examples() -> Vec<Ground> {
     profile.layers.pop();
     let (bare, departure) = (Ground::default, Departure { smoothing: [4.0, 2.0], has_edges: false });
     let layers = Layers::new(&profile, Vec::new(), [10.0, 1e4]);
-    let reflector = Reflector { start: Polyline::level(-9.1), smoothing: 3.0 };
+    let reflectors = Reflectors { starts: [-4.05, -9.1].map(Polyline::level).to_vec(), smoothing: 3.0 };
     let corners = [[0.0, -1.0], [4.0, -1.0], [4.0, -6.0]].map(Point::from).to_vec();
     let levels = Levels::through(&profile, 40.0, &[]).0;
     let base = || bare().with(levels.clone()).with(departure);
@@ -40,14 +40,14 @@ fn examples() -> Vec<Ground> {
     vec![
         bare().with(Given::Profile(profile.clone())).with(departure),
         bare().with(layers.clone()),
-        bare().with(layers.clone().on_reflector(reflector.clone())),
+        bare().with(layers.clone().on_reflectors(reflectors.clone())),
         bare().with(levels.clone()),
         bare().with(usual.draped(&over_slow, Profiles::default())),
         bare().with(Beds::uniform(2000.0, &Grid::regular(Point::default(), [3, 9], [2.0, 2.0]).unwrap())),
         base().with(Interface { line: Polyline::level(-6.1), step: Some(0.4) }),
         base().with(Bounds([450.0, 2700.0])),
         base().with(Region { corners, velocity: 900.0 }),
-        base().with(reflector),
+        base().with(reflectors),
         base().with(Delays { expected: 0.001 }),
         base().with(LoggedVelocity { at: Point::new(3.0, -5.1), velocity: 1700.0, error: 0.03 }),
         base().with_all([1800.0, 9000.0].map(|velocity| KnownDepth::new(2.4, 6.0, velocity, None))),

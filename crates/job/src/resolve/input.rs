@@ -9,7 +9,9 @@ use seistomo_model::{MapLine, Polyline, StationKinds, Water};
 use seistomo_strategy::ErrorRule;
 
 use crate::job::{HeldPicks, Job};
-use crate::keys::{Distance, ElevationColumn, Line, PickError, StartModel, StatedError, VerticalAxis, Wave, points};
+use crate::keys::{
+    Distance, ElevationColumn, Line, PickError, Reflections, StartModel, StatedError, VerticalAxis, Wave, points,
+};
 
 /// What to read.
 #[derive(Clone, Debug)]
@@ -57,8 +59,8 @@ pub struct PickOptions {
     pub line: Option<MapLine>,
     /// The phases that are first arrivals.
     pub phases: Option<Vec<i64>>,
-    /// Those that are reflections.
-    pub reflections: Option<Vec<i64>>,
+    /// Those that are reflections from each reflector, from the top down.
+    pub reflections: Option<Vec<Vec<i64>>>,
     /// Whether every pick is taken for a reflection, whatever its phase.
     pub all_reflections: bool,
     /// The offsets that are used.
@@ -137,11 +139,6 @@ impl Job {
             let help = "add `file = \"line.sgt\"` under [picks]; a job with a [model] is for `seistomo forward`";
             return Err(self.blame("picks.file", "the job names no pick file", help));
         }
-        let reflections = keys.reflections.as_deref().unwrap_or_default();
-        if let Some(both) = keys.phases.iter().flatten().find(|phase| reflections.contains(phase)) {
-            let message = format!("phase {both} is also in picks.phases");
-            return Err(self.blame("picks.reflections", message, "list it in one of the two"));
-        }
         Ok(PickOptions {
             files: self.pick_files().to_vec(),
             held: self.held_picks(),
@@ -165,7 +162,7 @@ impl Job {
             wave: keys.wave.unwrap_or_default(),
             line: self.map_line()?,
             phases: keys.phases.clone(),
-            reflections: keys.reflections.clone(),
+            reflections: self.reflections()?,
             all_reflections: false,
             offsets: keys.min_offset.map_or(0.0, |least| least.0)
                 ..=keys.max_offset.map_or(f64::INFINITY, |most| most.0),
@@ -173,6 +170,32 @@ impl Job {
             error: self.error_rule(),
             relative_errors: matches!(keys.error, Some(PickError::Stated(StatedError::Relative))),
         })
+    }
+
+    /// The phases of each reflector. No phase may be of two waves.
+    fn reflections(&self) -> Result<Option<Vec<Vec<i64>>>, InputError> {
+        let keys = &self.keys.picks;
+        let lists = match &keys.reflections {
+            None => return Ok(None),
+            Some(Reflections::One(phases)) => Vec::from_iter((!phases.is_empty()).then(|| phases.clone())),
+            Some(Reflections::Several(lists)) => lists.clone(),
+        };
+        let refuse = |message: String, help: &str| Err(self.blame("picks.reflections", message, help));
+        if lists.len() > usize::from(u8::MAX) {
+            return refuse(format!("it lists {} reflectors", lists.len()), "list at most 255");
+        }
+        for (index, list) in lists.iter().enumerate() {
+            if list.is_empty() {
+                return refuse(format!("reflector {} has no phase", index + 1), "give it one, or remove its list");
+            }
+            if let Some(both) = keys.phases.iter().flatten().find(|phase| list.contains(phase)) {
+                return refuse(format!("phase {both} is also in picks.phases"), "list it in one of the two");
+            }
+            if let Some(both) = lists[..index].iter().flatten().find(|phase| list.contains(phase)) {
+                return refuse(format!("phase {both} is listed for two reflectors"), "list it for one of them");
+            }
+        }
+        Ok(Some(lists))
     }
 
     /// What the job says of water. Any key of `[water]` asks for it.

@@ -11,8 +11,8 @@ use seistomo_strategy::{
 };
 
 use crate::job::Job;
-use crate::keys::{Line, RayMethod, SectionStyle, StartKind, StartLayer, StartModel, points};
-use crate::number::{NonNegative, Velocity};
+use crate::keys::{Depths, Line, RayMethod, SectionStyle, StartKind, StartLayer, StartModel, points};
+use crate::number::{NonNegative, Positive, Velocity};
 
 /// The contents of the files that [`InputOptions`](crate::InputOptions) name for the start.
 #[derive(Clone, Debug, Default)]
@@ -23,7 +23,7 @@ pub struct NamedFiles {
     pub is_result: bool,
     /// What that result left unexplained of its picks.
     pub baseline: Baseline,
-    /// The reflector.
+    /// The reflector, if there is one.
     pub reflector: Option<Polyline>,
 }
 
@@ -51,12 +51,7 @@ impl Job {
         Ok(Options {
             grid: self.grid()?,
             tracer: self.tracer(),
-            reflector: ReflectorOptions {
-                start: self.reflector(files.reflector)?,
-                jump: keys.reflector.jump,
-                damping: keys.reflector.damping.map(f64::from),
-                smoothing: keys.reflector.smoothing.map(f64::from),
-            },
+            reflector: self.reflectors(files.reflector)?,
             start: self.start(given)?,
             style: asked.style.map(|style| match style {
                 SectionStyle::Flexible => Style::Flexible,
@@ -85,7 +80,7 @@ impl Job {
     /// How the `tomogram` that holds this job was inverted. Its start stands in for the files that the job names.
     pub fn inversion_of(&self, tomogram: &Tomogram) -> Result<Options, InputError> {
         let model = self.model_path().map(|_| tomogram.start.clone());
-        let reflector = tomogram.start.reflector().cloned();
+        let reflector = tomogram.start.reflectors().first().cloned();
         self.inversion(NamedFiles { model, is_result: true, baseline: Baseline::within(tomogram), reflector })
     }
 
@@ -123,23 +118,30 @@ impl Job {
         })
     }
 
-    /// Where the reflector starts, given the line in the `file` that the job names for it.
-    pub fn reflector(&self, file: Option<Polyline>) -> Result<Option<ReflectorStart>, InputError> {
-        let line = match (&self.keys.reflector.line, self.keys.reflector.depth) {
+    /// What is said of the reflectors, given the line in any `file` that the job names for one.
+    pub fn reflectors(&self, file: Option<Polyline>) -> Result<ReflectorOptions, InputError> {
+        let keys = &self.keys.reflector;
+        let at = |depth: &Positive| Some(ReflectorStart::Depth(depth.0));
+        let through = |positions: &Vec<_>| Polyline::new(points(positions)).map(ReflectorStart::Line);
+        let starts = match (&keys.line, &keys.depth) {
             (Some(_), Some(_)) => {
-                return Err(self.blame(
-                    "reflector.depth",
-                    "reflector.line also gives the reflector",
-                    "remove one of the two",
-                ));
+                let message = "reflector.line also gives the reflector";
+                return Err(self.blame("reflector.depth", message, "remove one of the two"));
             }
-            (None, depth) => return Ok(depth.map(|depth| ReflectorStart::Depth(depth.0))),
-            (Some(Line::Points(positions)), None) => Polyline::new(points(positions)),
-            (Some(Line::File(_)), None) => file,
+            (None, None) => Vec::new(),
+            (None, Some(Depths::One(depth))) => vec![at(depth)],
+            (None, Some(Depths::Several(depths))) => depths.iter().map(at).collect(),
+            (Some(Line::Points(positions)), None) => vec![through(positions)],
+            (Some(Line::Several(lines)), None) => lines.iter().map(through).collect(),
+            (Some(Line::File(_)), None) => vec![file.map(ReflectorStart::Line)],
         };
-        let line = line
-            .ok_or_else(|| self.blame("reflector.line", "it has no points", "give [x, elevation] points in metres"))?;
-        Ok(Some(ReflectorStart::Line(line)))
+        let no_points = || self.blame("reflector.line", "it has no points", "give [x, elevation] points in metres");
+        Ok(ReflectorOptions {
+            starts: starts.into_iter().collect::<Option<_>>().ok_or_else(no_points)?,
+            jump: keys.jump,
+            damping: keys.damping.map(f64::from),
+            smoothing: keys.smoothing.map(f64::from),
+        })
     }
 
     fn start(&self, given: Option<GivenModel>) -> Result<StartOption, InputError> {

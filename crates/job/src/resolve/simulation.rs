@@ -57,14 +57,12 @@ impl Job {
         let layers = (0..keys.len()).map(|index| self.stratum(index)).collect::<Result<_, _>>()?;
         let bodies = self.keys.model.bodies.iter().flatten().enumerate();
         let bodies = bodies.map(|(index, body)| self.body(index, body)).collect::<Result<_, _>>()?;
-        let mut reflecting = (0..keys.len()).filter(|&layer| keys[layer].reflects == Some(true));
-        match (reflecting.next(), reflecting.next()) {
-            (reflecting, None) if reflecting != Some(keys.len() - 1) => Ok(Geology { layers, bodies, reflecting }),
-            _ => {
-                let help = "set `reflects` on the layer whose bottom is the reflector";
-                Err(self.blame("model.layers", "only one layer can reflect, and not the last", help))
-            }
+        let reflecting: Vec<usize> = (0..keys.len()).filter(|&layer| keys[layer].reflects == Some(true)).collect();
+        if reflecting.last().is_some_and(|last| last + 1 == keys.len()) {
+            let help = "set `reflects` on each layer whose bottom is a reflector";
+            return Err(self.blame("model.layers", "the last layer has no bottom to reflect from", help));
         }
+        Ok(Geology { layers, bodies, reflecting })
     }
 
     fn stratum(&self, index: usize) -> Result<Stratum, InputError> {
@@ -143,6 +141,7 @@ impl Job {
             boreholes: keys.boreholes.iter().flatten().map(borehole).collect(),
             max_offset: keys.max_offset.map(f64::from),
             reflection_offsets: keys.reflection_offsets.map(|[least, most]| least.0..=most.0),
+            reflectors: 1,
         })
     }
 

@@ -12,7 +12,7 @@ use self::drawing::Drawing;
 use self::tables::Colour;
 use crate::Section;
 use crate::field::pieces;
-use crate::linework::sampled_reflector;
+use crate::linework::sampled_reflectors;
 use crate::rays::simplified_to;
 use crate::text::verdict::POOR;
 use crate::ticks::Unit;
@@ -62,7 +62,7 @@ impl Section<'_> {
         }
         drawing.lines("FORMATION", Colour::Ink, &self.shown(&self.formation()));
         drawing.lines("SURE_LIMIT", Colour::Grey, &self.shown(&self.doubt.outline()));
-        drawing.lines("REFLECTOR", Colour::Green, &self.shown(&sampled_reflector(model, &self.tomogram.coverage)));
+        drawing.lines("REFLECTOR", Colour::Green, &self.shown(&sampled_reflectors(model, &self.tomogram.coverage)));
         self.add_boreholes(&mut drawing);
         self.add_titles(&mut drawing, crs);
         drawing.into_bytes()

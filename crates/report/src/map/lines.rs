@@ -1,16 +1,17 @@
 //! Lines on a map that follow its cells or its columns.
 
-use seistomo_model::{Coverage, Model, Point};
+use seistomo_model::{Coverage, Interval, Model, Point, Polyline};
 
 use super::Plot;
 use crate::field::pieces;
-use crate::linework::{Rock, at_depths, sampled_reflector};
+use crate::linework::{Rock, at_depths, band_outline, sampled_reflectors};
 
 const UNSAMPLED_REFLECTOR: [&str; 1] = [r#"fill="none" stroke="black" stroke-width="1.2" stroke-dasharray="2 3""#];
 const REFLECTOR: [&str; 2] = [
     r#"fill="none" stroke="white" stroke-width="4.5" stroke-linecap="round""#,
     r#"fill="none" stroke="black" stroke-width="2.5" stroke-linecap="round""#,
 ];
+const REFLECTOR_BAND: &str = r#"fill="black" fill-opacity="0.25""#;
 const INVESTIGATION: [&str; 2] =
     [r#"fill="none" stroke="white" stroke-width="3""#, r##"fill="none" stroke="#0086b3" stroke-width="1.6""##];
 const ROCK: [&str; 2] = [
@@ -66,14 +67,26 @@ impl Plot<'_> {
         self.ground.lines(edges, r#"fill="none" stroke="black" stroke-opacity="0.5" stroke-width="0.6""#);
     }
 
-    /// Draws the reflector of `model`: dotted, and solid in the columns where `coverage` has reflections.
-    pub fn reflector(&mut self, model: &Model, coverage: Option<&Coverage>) {
-        let Some(line) = model.reflector() else { return };
-        let whole = model.grid().edges().iter().map(|&x| Point::new(x, line.at(x)));
-        self.draw(&[whole.collect()], &UNSAMPLED_REFLECTOR);
+    /// Fills the `bands` of the depths of the reflectors.
+    pub fn reflector_bands(&mut self, bands: &[Interval]) {
+        for band in bands {
+            self.map.fill(&mut self.upper, &[band_outline(self.map.grid, band)], REFLECTOR_BAND);
+        }
+        if !bands.is_empty() {
+            self.key.area(REFLECTOR_BAND, "90 % band of a reflector");
+        }
+    }
+
+    /// Draws the reflectors of `model`: dotted, and solid in the columns where `coverage` has reflections.
+    pub fn reflectors(&mut self, model: &Model, coverage: Option<&Coverage>) {
+        if model.reflectors().is_empty() {
+            return;
+        }
+        let whole = |line: &Polyline| model.grid().edges().iter().map(|&x| Point::new(x, line.at(x))).collect();
+        self.draw(&Vec::from_iter(model.reflectors().iter().map(whole)), &UNSAMPLED_REFLECTOR);
         match coverage {
             Some(coverage) => {
-                self.draw(&sampled_reflector(model, coverage), &REFLECTOR);
+                self.draw(&sampled_reflectors(model, coverage), &REFLECTOR);
                 self.key.line(&REFLECTOR, "Reflector, where sampled");
             }
             None => self.key.line(&UNSAMPLED_REFLECTOR, "Reflector"),

@@ -74,7 +74,7 @@ impl<'a> Maps<'a> {
     /// A map with no title is a pane of the wipe, which must be of one size with the others.
     fn finish(&self, mut plot: Plot<'_>, run: &Resampled, title: &str) -> Figure {
         let original = &self.comparison.runs[run.run];
-        plot.reflector(&original.model, Some(&original.coverage));
+        plot.reflectors(&original.model, Some(&original.coverage));
         plot.finish(title, "").marked_poor(original.is_poor() && !title.is_empty())
     }
 

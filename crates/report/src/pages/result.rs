@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use rayon::prelude::*;
 use seistomo_formats::Summary;
-use seistomo_model::statistics::rounded;
+use seistomo_model::statistics::{median, rounded};
 use seistomo_model::{Point, Tomogram};
 
 use super::answers::{boreholes, depths, file_name, quantities, suspects};
@@ -180,12 +180,18 @@ fn facts(tomogram: &Tomogram, summary: &Summary, style: Style) -> Vec<(&'static 
     facts.extend(summary.stray.map(|stray| {
         ("Line", format!("strays {} from straight", style.format_length((100.0 * stray).round() / 100.0)))
     }));
-    if tomogram.model.reflector().is_some() {
-        let sampled: f64 = (0..grid.columns())
-            .filter(|&column| coverage.reflections[column] > 0)
-            .map(|column| grid.width(column))
-            .sum();
-        facts.push(("Reflector", format!("sampled along {}", style.format_length(sampled))));
+    for (index, line) in tomogram.model.reflectors().iter().enumerate() {
+        let sampled = || (0..grid.columns()).filter(|&column| coverage.reflected(index, column) > 0);
+        let usual = |value: &dyn Fn(usize) -> f64| median(sampled().map(value)).map(|at| style.format_length(at));
+        let depth = |column: usize| grid.depth_of(Point::new(grid.middle(column), line.at(grid.middle(column))));
+        let band = tomogram.reflector_bands.get(index);
+        let words = [
+            Some(format!("sampled along {}", style.format_length(sampled().map(|column| grid.width(column)).sum()))),
+            usual(&depth).map(|depth| format!("{depth} down")),
+            band.and_then(|band| usual(&|at| 0.5 * (band.high[at] - band.low[at]))).map(|half| format!("to ±{half}")),
+            summary.reflectors.get(index).map(|own| format!("{} picks, {}", own.picks, fit(own.rms, own.chi2))),
+        ];
+        facts.push(("Reflector", words.into_iter().flatten().collect::<Vec<_>>().join("; ")));
     }
     if !tomogram.history.is_empty() {
         facts.insert(0, ("Fit", fit(summary.rms, summary.chi2)));
