@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use seistomo_formats::ModelFile;
-use seistomo_model::{Grid, Water};
+use seistomo_model::{Anisotropy, Grid, Water};
 
 use crate::Error;
 use crate::picks::{points_of, polyline};
@@ -70,6 +70,16 @@ impl Model {
         Ok(Self(self.0.with_reflectors(lines)))
     }
 
+    /// The same, `ratio` times as fast along a direction that deepens by `tilt` degrees as x rises as across it. Its
+    /// velocities are then the geometric means of those two.
+    pub fn with_anisotropy(self, ratio: f64, tilt: f64) -> Result<Self, Error> {
+        let anisotropy = Anisotropy::new(ratio, tilt).ok_or_else(|| {
+            let help = format!("give a ratio from 1 to {}, and a tilt in degrees", Anisotropy::MOST_RATIO);
+            Error::argument("anisotropy", format!("its ratio is {ratio} and its tilt {tilt}"), &help)
+        })?;
+        Ok(Self(self.0.with_anisotropy(Some(anisotropy))))
+    }
+
     /// The x of the edges of its columns.
     pub fn x_edges(&self) -> &[f64] {
         self.0.grid().edges()
@@ -93,6 +103,11 @@ impl Model {
     /// The level and the velocity of any water.
     pub fn water(&self) -> Option<(f64, f64)> {
         self.0.grid().water().map(|water| (water.level, water.velocity))
+    }
+
+    /// The ratio and the tilt of any anisotropy. The ratio is 1 if an inversion sought some and found none.
+    pub fn anisotropy(&self) -> Option<(f64, f64)> {
+        self.0.anisotropy().map(|own| (own.ratio, own.tilt))
     }
 
     /// The [x, z] of its top reflector, if it has any.

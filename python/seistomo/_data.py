@@ -133,10 +133,14 @@ class Model:
         x and elevation, in m.
     deeper_reflectors : list of (m, 2), optional
         Any under that one, from the top down.
+    anisotropy : (ratio, tilt), optional
+        The fastest velocity over the slowest, and the degrees by which the fast direction deepens as x rises.
+        `velocity` is then the geometric mean of the two.
     """
 
-    # What was pickled without it has this.
+    # What was pickled without them has these.
     deeper_reflectors: Sequence[Floats] = ()
+    anisotropy: tuple[float, float] | None = None
 
     def __init__(
         self,
@@ -148,6 +152,7 @@ class Model:
         water: tuple[float, float] | None = None,
         reflector: ArrayLike | None = None,
         deeper_reflectors: Sequence[ArrayLike] = (),
+        anisotropy: tuple[float, float] | None = None,
     ) -> None:
         self.x_edges: Floats = floats("x_edges", x_edges, (None,), "give the edges of the columns, in metres")
         self.depth_edges: Floats = floats("depth_edges", depth_edges, (None,), "give the edges of the rows, from 0")
@@ -162,6 +167,9 @@ class Model:
             self.water = (level, speed)
         self.reflector: Floats | None = None if reflector is None else floats("reflector", reflector, (None, 2), POINTS)
         self.deeper_reflectors = [floats("deeper_reflectors", line, (None, 2), POINTS) for line in deeper_reflectors]
+        if anisotropy is not None:
+            ratio, tilt = floats("anisotropy", anisotropy, (2,), "give its ratio and its tilt in degrees").tolist()
+            self.anisotropy = (ratio, tilt)
         _native.check_model(self)
 
     def __repr__(self) -> str:

@@ -32,6 +32,7 @@ pub struct ModelArrays<'py> {
     velocity: PyReadonlyArray2<'py, f64>,
     surface: PyReadonlyArray1<'py, f64>,
     water: Option<(f64, f64)>,
+    anisotropy: Option<(f64, f64)>,
     reflector: Option<PyReadonlyArray2<'py, f64>>,
     deeper_reflectors: Vec<PyReadonlyArray2<'py, f64>>,
 }
@@ -88,6 +89,9 @@ impl ModelArrays<'_> {
         let mut model = model.map_err(exception)?.with_surface(self.surface.to_vec()?).map_err(exception)?;
         if let Some((level, velocity)) = self.water {
             model = model.with_water(level, velocity).map_err(exception)?;
+        }
+        if let Some((ratio, tilt)) = self.anisotropy {
+            model = model.with_anisotropy(ratio, tilt).map_err(exception)?;
         }
         let lines: Vec<_> =
             self.reflector.iter().chain(&self.deeper_reflectors).map(points).collect::<PyResult<_>>()?;
@@ -159,6 +163,7 @@ pub fn of_model<'py>(py: Python<'py>, model: &Model) -> PyResult<Bound<'py, PyDi
     fields.set_item("velocity", table(py, model.depth_edges().len() - 1, model.velocities())?)?;
     fields.set_item("surface", PyArray1::from_slice(py, model.surface()))?;
     fields.set_item("water", model.water())?;
+    fields.set_item("anisotropy", model.anisotropy())?;
     fields.set_item("reflector", line(py, model.reflector())?)?;
     let deeper = model.reflectors().into_iter().skip(1).map(|points| line(py, Some(points)));
     fields.set_item("deeper_reflectors", deeper.collect::<PyResult<Vec<_>>>()?)?;

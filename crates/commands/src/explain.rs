@@ -105,6 +105,10 @@ impl Explain for seistomo_strategy::Error {
             }
             Self::JumpWithoutLayers => at("reflector.jump", "set it to false"),
 
+            Self::AnisotropyUnderWater | Self::AnisotropyUnderLine => {
+                at("inversion.anisotropy", "remove it; it serves boreholes on dry land")
+            }
+
             Self::EmptyRegion(index) => {
                 let help = "give its corners as [x, elevation], or use a smaller grid.cell_size";
                 at(&format!("known.regions[{index}]"), help)

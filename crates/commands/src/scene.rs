@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use seistomo_formats::{Checksum, InputError, ModelFile, Summary};
+use seistomo_formats::{Checksum, InputError, ModelFile, Stored, Summary};
 use seistomo_input::{Input, Top, Waters, read_reflector_file};
 use seistomo_job::Job;
 use seistomo_model::{Model, Point, Polyline, Sea, Spread, Survey, Terrain, Tomogram, Water};
@@ -37,7 +37,7 @@ pub(crate) struct Scene {
 
 /// Where the model comes from.
 enum Source {
-    File(ModelFile, Checksum),
+    File(Box<ModelFile>, Checksum),
     Described(Box<Job>),
 }
 
@@ -54,7 +54,7 @@ impl Scene {
         let source = match model {
             Some(model) => {
                 let checksum = Checksum::of_model(&model);
-                Source::File(ModelFile::Table(model), checksum)
+                Source::File(ModelFile::Table(model).into(), checksum)
             }
             None => Source::described(job.clone())?,
         };
@@ -81,6 +81,13 @@ impl Scene {
             None => planned_survey(&job, &surface, waters.water, reflectors)?,
         };
         let model = source.model(&surface, waters.water, &survey, cells)?;
+        let anisotropy = job.anisotropy()?.or(model.anisotropy());
+        if anisotropy.is_some_and(|own| own.ratio > 1.0) && model.grid().water().is_some() {
+            return Err(job
+                .blame("water", seistomo_strategy::Error::AnisotropyUnderWater.to_string(), "remove one of the two")
+                .into());
+        }
+        let model = model.with_anisotropy(anisotropy);
         check_traceable(model.grid(), &survey, &job)?;
         let model = with_reflectors(model, &given, &job, &survey)?;
         if let Some(input) = &mut input {
@@ -115,7 +122,7 @@ impl Source {
     fn read(path: &Path, must_describe: bool, overrides: &[String]) -> Result<Self, Error> {
         if !must_describe && !Job::is_file(path) {
             let (file, checksum) = ModelFile::read(path)?;
-            return Ok(Self::File(file, checksum));
+            return Ok(Self::File(file.into(), checksum));
         }
         Self::described(Job::load_with(path, overrides)?)
     }
@@ -135,7 +142,9 @@ impl Source {
             (Self::File(_, checksum), None) => Job::parse(&checksum.path, "")?,
             (_, Some(picks)) => Job::load(picks)?,
         };
-        if let Self::File(ModelFile::Result(stored), checksum) = self {
+        if let Self::File(file, checksum) = self
+            && let ModelFile::Result(stored) = &**file
+        {
             job.inherit(Job::parse(&checksum.path, &stored.job)?);
         }
         job.set_all(overrides)?;
@@ -181,15 +190,20 @@ impl Source {
         })
     }
 
+    /// The result that it is, if it is one.
+    fn stored(&self) -> Option<&Stored> {
+        let Self::File(file, _) = self else { return None };
+        if let ModelFile::Result(stored) = &**file { Some(stored) } else { None }
+    }
+
     fn is_poor(&self) -> bool {
-        let Self::File(ModelFile::Result(stored), _) = self else { return false };
-        serde_json::from_str(&stored.summary).is_ok_and(|summary: Summary| summary.is_poor())
+        let summary = self.stored().and_then(|stored| serde_json::from_str::<Summary>(&stored.summary).ok());
+        summary.is_some_and(|summary| summary.is_poor())
     }
 
     /// The delay that a result solved for at `shot`.
     fn delay(&self, shot: Point) -> Option<f64> {
-        let Self::File(ModelFile::Result(stored), _) = self else { return None };
-        let Tomogram { picks, delays, .. } = &stored.tomogram;
+        let Tomogram { picks, delays, .. } = &self.stored()?.tomogram;
         let solved = picks.survey.shots();
         let from = solved.partition_point(|other| other.x < shot.x - SAME_SHOT);
         let mut near = (from..solved.len()).take_while(|&i| solved[i].x <= shot.x + SAME_SHOT);

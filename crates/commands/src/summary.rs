@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use seistomo_formats::{Downweighted, PhaseFit, ShotDelay, Summary};
+use seistomo_formats::{AnisotropyFit, Downweighted, PhaseFit, ShotDelay, Summary};
 use seistomo_input::Checked;
-use seistomo_model::Tomogram;
 use seistomo_model::statistics::rms;
+use seistomo_model::{Anisotropy, Tomogram};
 use seistomo_strategy::Inversion;
 
 pub(crate) fn summary(
@@ -47,8 +47,16 @@ pub(crate) fn summary(
             .collect(),
         set_aside: provenance.set_aside(),
         stray: provenance.recognised.route.as_ref().map(|route| route.stray(observations.picks.survey.stretch())),
+        anisotropy: anisotropy(inversion),
         ..Summary::default()
     }
+}
+
+fn anisotropy(Inversion { tomogram, anisotropy: found, .. }: &Inversion) -> Option<AnisotropyFit> {
+    let Anisotropy { ratio, tilt } = tomogram.model.anisotropy()?;
+    let (ratio_low, ratio_high) = found.map(|found| found.ratio.into()).unzip();
+    let (tilt_low, tilt_high) = found.and_then(|found| found.tilt).map(Into::into).unzip();
+    Some(AnisotropyFit { ratio, tilt, ratio_low, ratio_high, tilt_low, tilt_high })
 }
 
 /// The delay of each shot that has a pick in use.

@@ -39,7 +39,9 @@ pub use picks::{ColumnUse, Format, PickFile, RawPick, ReadOptions, Vertical};
 pub use placement::{Crs, CrsError, Placement};
 pub use result::{ModelFile, Stored};
 pub use section::{GroundPoint, read_reflector, read_topography};
-pub use summary::{BoreholeTie, Downweighted, PhaseFit, RockVelocity, SetAside, ShotDelay, Summary, SuspectShot};
+pub use summary::{
+    AnisotropyFit, BoreholeTie, Downweighted, PhaseFit, RockVelocity, SetAside, ShotDelay, Summary, SuspectShot,
+};
 pub use surveyed::{Peg, Surveyed};
 pub use text::Text;
 pub use units::{LengthUnit, TimeUnit};

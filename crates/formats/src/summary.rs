@@ -70,6 +70,8 @@ pub struct Summary {
     /// How each known depth ties to the section.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub boreholes: Vec<BoreholeTie>,
+    /// What the picks say of anisotropy; `None` if none was sought.
+    pub anisotropy: Option<AnisotropyFit>,
     /// Whether it is a coverage of a section whose verdict is poor.
     #[serde(skip_serializing)]
     pub poor_model: bool,
@@ -80,6 +82,23 @@ impl Summary {
     pub fn is_poor(&self) -> bool {
         self.verdict == Verdict::Poor.name() || self.poor_model
     }
+}
+
+/// An ellipse of velocity, with 90 % intervals. Its ratio is 1 if the picks show none.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub struct AnisotropyFit {
+    /// The fastest velocity over the slowest.
+    pub ratio: f64,
+    /// The degrees by which the fast direction deepens as x rises.
+    pub tilt: f64,
+    /// The lower limit of the ratio; `None` if the ellipse is that of the starting model.
+    pub ratio_low: Option<f64>,
+    /// The upper limit.
+    pub ratio_high: Option<f64>,
+    /// The lower limit of the tilt; `None` also if the ratio is 1.
+    pub tilt_low: Option<f64>,
+    /// The upper limit.
+    pub tilt_high: Option<f64>,
 }
 
 /// A velocity with its 90 % interval, in m/s.

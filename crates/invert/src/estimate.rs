@@ -38,6 +38,10 @@ impl Estimate {
         Self { grid, shots, numbering: numbering.clone(), unknowns }
     }
 
+    pub(crate) fn numbering(&self) -> &Numbering {
+        &self.numbering
+    }
+
     /// The same estimate, with zero for every unknown that belongs to a single cell.
     pub fn without_departure(mut self) -> Self {
         for column in 0..self.numbering.columns {

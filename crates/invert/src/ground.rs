@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use seistomo_model::{Grid, Model};
+use seistomo_model::{Anisotropy, Grid, Model};
 
 use crate::algebra::sparse::Rows;
 use crate::column::{Column, Own};
@@ -109,7 +109,12 @@ impl Gridded<'_> {
             values.push(depth);
             derivative.push(entries);
         }
-        Section { values, derivative: derivative.finish(numbering.free()), cells }
+        for unknown in numbering.anisotropy().into_iter().flatten() {
+            values.push(unknowns[unknown].exp());
+            derivative.push((unknown < numbering.free()).then_some((unknown, 1.0)));
+        }
+        let anisotropy = numbering.anisotropy().map(|own| Anisotropy::of_vector(own.map(|unknown| unknowns[unknown])));
+        Section { values, derivative: derivative.finish(numbering.free()), cells, anisotropy }
     }
 
     /// For each column, the depth of each reflector in the model of `unknowns`.

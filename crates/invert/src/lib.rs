@@ -14,12 +14,12 @@
 //! - [`invert`] solves for every cell, with damped LSQR on the path matrix.
 
 pub mod algebra;
-mod bounces;
 mod cells;
 mod column;
 mod crossing;
 mod driver;
 mod estimate;
+mod evidence;
 mod fit;
 mod foresight;
 mod ground;
@@ -33,6 +33,7 @@ mod posterior;
 mod prior;
 mod problem;
 mod section;
+mod sensitivity;
 mod solver;
 mod stage;
 mod state;
@@ -46,6 +47,7 @@ pub use cells::{Linearised, Outcome, Resolution, invert};
 pub use crossing::first_crossing;
 pub use driver::Progress;
 pub use estimate::Estimate;
+pub use evidence::AnisotropyFound;
 pub use foresight::{Foresight, PossibleShot, Question};
 pub use ground::Ground;
 pub use noise::{LEAST_RELATIVE_NOISE, Noise};

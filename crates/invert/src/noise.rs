@@ -77,6 +77,11 @@ impl Noise {
         self.inflation().max(1.0 + SHARED_TRACES * self.correlation)
     }
 
+    /// The factor by which a posterior weighs the squares of the picks, if their stated errors are no larger.
+    pub(crate) fn caution(&self) -> f64 {
+        self.inflation() / self.cautious_inflation()
+    }
+
     /// Its size over that of the stated errors; infinite if none are stated.
     pub(crate) fn excess(&self) -> f64 {
         self.size / self.stated

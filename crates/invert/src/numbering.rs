@@ -25,6 +25,8 @@ pub struct Unknowns {
     pub shared: Vec<(Weight, f64)>,
     /// How many reflectors they place.
     pub reflectors: usize,
+    /// Whether the shared ones are the vector of the ground's anisotropy.
+    pub are_anisotropy: bool,
 }
 
 /// Which of the cell unknowns, the fields and the shared unknowns of a ground belong to one part.
@@ -46,6 +48,8 @@ pub(crate) struct Numbering {
     pub delay: Option<Weight>,
     pub shared: Vec<Weight>,
     pub reflectors: usize,
+    /// Which of the shared unknowns are the vector of any anisotropy.
+    anisotropy: Option<Range<usize>>,
     pub columns: usize,
     pub rows: usize,
     shots: usize,
@@ -66,10 +70,11 @@ impl Numbering {
             fields: append(&mut fields, own.fields.iter().copied()),
             shared: append(&mut shared, own.shared.iter().map(|entry| entry.0)),
         });
-        let (slots, delay) = (slots.collect(), unknowns.iter().find_map(|own| own.delays));
+        let (slots, delay): (Vec<Slots>, _) = (slots.collect(), unknowns.iter().find_map(|own| own.delays));
         let shots = if delay.is_some() { shots } else { 0 };
         let reflectors = unknowns.iter().map(|own| own.reflectors).sum();
-        Self { slots, cells, fields, delay, shared, reflectors, columns, rows, shots, frees_shared }
+        let anisotropy = unknowns.iter().zip(&slots).find(|own| own.0.are_anisotropy).map(|own| own.1.shared.clone());
+        Self { slots, cells, fields, delay, shared, reflectors, anisotropy, columns, rows, shots, frees_shared }
     }
 
     /// The number of unknowns in each column.
@@ -95,6 +100,11 @@ impl Numbering {
     /// The shared unknowns, whether they are solved for or held.
     pub fn shared(&self) -> Range<usize> {
         self.delays().end..self.delays().end + self.shared.len()
+    }
+
+    /// The two unknowns that are the vector of any anisotropy.
+    pub fn anisotropy(&self) -> Option<[usize; 2]> {
+        self.anisotropy.as_ref().map(|own| [0, 1].map(|part| self.shared().start + own.start + part))
     }
 
     /// How many unknowns are solved for. They come before those that are held.

@@ -38,9 +38,9 @@ pub struct Pilot {
     pub reflectors: Vec<Polyline>,
     /// What it makes of each pick.
     pub picks: Vec<FittedPick>,
-    basis: Basis,
+    pub(crate) basis: Basis,
     /// Those of its last step; `None` if rounding has made them singular.
-    normal: Option<Normal>,
+    pub(crate) normal: Option<Normal>,
 }
 
 impl Pilot {

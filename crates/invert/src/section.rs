@@ -1,18 +1,20 @@
 //! The model that some unknowns stand for, and how it changes with them.
 
 use seistomo_matrix::Sparse;
-use seistomo_model::{Grid, Model, Point, Polyline};
+use seistomo_model::{Anisotropy, Grid, Model, Point, Polyline};
 
 use crate::column::Cell;
 
 /// The values that the traveltimes depend on, and their derivatives.
 pub(crate) struct Section {
-    /// The slowness of each cell, and then the depth of each reflector in the middle of each column.
+    /// The slowness of each cell; the depth of each reflector in the middle of each column; and the exponentials of the
+    /// vector of any anisotropy.
     pub values: Vec<f64>,
     /// The derivative of the logarithm of each value by each free unknown.
     pub derivative: Sparse,
     /// What the parts say of each cell.
     pub cells: Vec<Cell>,
+    pub anisotropy: Option<Anisotropy>,
 }
 
 impl Section {
@@ -20,7 +22,9 @@ impl Section {
     pub fn model(&self, grid: &Grid) -> Model {
         let (slowness, depths) = self.values.split_at(grid.cells());
         let model = Model::new(grid.clone(), slowness.to_vec()).expect("steps and bounds keep slowness finite");
-        model.with_reflectors(depths.chunks(grid.columns()).map(|depths| reflector_line(grid, depths)))
+        let depths = &depths[..depths.len() - self.anisotropy.map_or(0, |own| own.vector().len())];
+        let lines = depths.chunks(grid.columns()).map(|depths| reflector_line(grid, depths));
+        model.with_reflectors(lines).with_anisotropy(self.anisotropy)
     }
 }
 

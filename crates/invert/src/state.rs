@@ -7,8 +7,8 @@ use seistomo_model::{Model, Outside};
 use seistomo_rays::Tracer;
 
 use crate::Problem;
-use crate::bounces::with_bounces;
 use crate::section::Section;
+use crate::sensitivity::beyond_cells;
 
 /// A model, and the times that it predicts.
 pub(crate) struct State {
@@ -19,8 +19,8 @@ pub(crate) struct State {
     pub times: Vec<f64>,
     /// The rays through this model; `None` if it borrows those of an earlier one, or they have been freed.
     rays: Option<PathMatrix>,
-    /// With reflectors, the path lengths followed by the derivatives by their depths.
-    with_bounces: Option<Sparse>,
+    /// The path lengths followed by the derivatives by any values that are not cells.
+    beyond_cells: Option<Sparse>,
     pub last_trace: Arc<Trace>,
 }
 
@@ -63,11 +63,11 @@ impl State {
         let times: Vec<f64> = (0..survey.len()).map(time).collect();
         let lacking = || times.iter().zip(rays.estimates()).map(|(time, estimate)| time - estimate).collect();
         let corrections = corrections.map_or_else(lacking, <[f64]>::to_vec);
-        let with_bounces = with_bounces(&model, &rays);
+        let beyond_cells = beyond_cells(&model, &rays);
         let mut hits = vec![0; section.values.len()];
-        with_bounces.as_ref().unwrap_or(rays.lengths()).indices().iter().for_each(|&value| hits[value as usize] += 1);
+        beyond_cells.as_ref().unwrap_or(rays.lengths()).indices().iter().for_each(|&value| hits[value as usize] += 1);
         let last_trace = Arc::new(Trace { corrections, values: section.values.clone(), hits });
-        Ok(Self { unknowns, section, model, times, rays: Some(rays), with_bounces, last_trace })
+        Ok(Self { unknowns, section, model, times, rays: Some(rays), beyond_cells, last_trace })
     }
 
     /// The state that has no rays of its own, since it is close to the model of the `last_trace`.
@@ -82,7 +82,7 @@ impl State {
         let model = section.model(&problem.grid);
         let mut times = tracer.estimates(&model, &problem.picks.survey)?;
         times.iter_mut().zip(&last_trace.corrections).for_each(|(time, correction)| *time += correction);
-        Ok(Self { unknowns, section, model, times, rays: None, with_bounces: None, last_trace })
+        Ok(Self { unknowns, section, model, times, rays: None, beyond_cells: None, last_trace })
     }
 
     pub fn has_rays(&self) -> bool {
@@ -91,7 +91,7 @@ impl State {
 
     /// Frees the rays, so that they and the next ones are never held at once.
     pub fn drop_rays(&mut self) {
-        (self.rays, self.with_bounces) = (None, None);
+        (self.rays, self.beyond_cells) = (None, None);
     }
 
     /// The length of each ray in each cell.
@@ -101,6 +101,6 @@ impl State {
 
     /// The derivative of each time by each of the section's values.
     pub fn sensitivity(&self) -> &Sparse {
-        self.with_bounces.as_ref().unwrap_or_else(|| self.lengths())
+        self.beyond_cells.as_ref().unwrap_or_else(|| self.lengths())
     }
 }

@@ -152,6 +152,7 @@ tables! {
         min_velocity: Option<Velocity>,
         max_velocity: Option<Velocity>,
         max_iterations: Option<usize>,
+        anisotropy: Option<bool>,
     }
 
     #[derive(Default)]
@@ -217,6 +218,12 @@ tables! {
     ModelKeys {
         layers: Option<Vec<ModelLayer>>,
         bodies: Option<Vec<Body>>,
+        anisotropy: Option<EllipseKeys>,
+    }
+
+    EllipseKeys {
+        ratio: Positive,
+        tilt: Option<Finite>,
     }
 
     ModelLayer {

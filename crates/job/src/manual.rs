@@ -107,6 +107,11 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
     ("inversion.max_velocity", "7000.0", "Greatest velocity, in m/s."),
     ("inversion.max_iterations", "30", "Most iterations."),
     (
+        "inversion.anisotropy",
+        "true",
+        "Whether anisotropy is sought; by default, between boreholes. It is kept if the picks show it.",
+    ),
+    (
         "reflector.depth",
         "30000.0",
         "Starting depth of the reflector below the surface, in m; or a list, from the top down.",

@@ -27,6 +27,7 @@ pub struct PathMatrix {
     times: Vec<f64>,
     estimates: Vec<f64>,
     bounces: Vec<(usize, Bounce)>,
+    by_anisotropy: Vec<[f64; 2]>,
     has_zones: bool,
 }
 
@@ -42,7 +43,12 @@ struct Row<T> {
 impl PathMatrix {
     /// Traces the rays and gathers their lengths.
     pub fn trace(tracer: &Tracer, model: &Model, survey: &Survey) -> Result<Self, Outside> {
-        Ok(Self::gather(tracer, model, survey, |_, _, _| {}, |_| ())?.0)
+        if model.anisotropy().is_none() {
+            return Ok(Self::gather(tracer, model, survey, |_, _, _| {}, |_| ())?.0);
+        }
+        let slopes = |ray: &Ray<'_>| ray.time_per_anisotropy().unwrap_or_default();
+        let (matrix, by_anisotropy) = Self::gather(tracer, model, survey, |_, _, _| {}, slopes)?;
+        Ok(Self { by_anisotropy, ..matrix })
     }
 
     /// As [`Self::trace`], showing `observe` the cell, length and direction of each piece of a ray. Also returns
@@ -64,7 +70,10 @@ impl PathMatrix {
         let bounces = rows.iter().enumerate().filter_map(|(pair, row)| Some((pair, **row.bounce.as_ref()?))).collect();
         let (places, kept): (Vec<Place>, Vec<T>) = rows.into_iter().map(|row| (row.place, row.kept)).unzip();
         let lengths = store.into_matrix(&places, model.grid().cells());
-        Ok((Self { lengths, times, estimates, bounces, has_zones: tracer.has_zones() }, kept))
+        Ok((
+            Self { lengths, times, estimates, bounces, by_anisotropy: Vec::new(), has_zones: tracer.has_zones() },
+            kept,
+        ))
     }
 
     /// Length in metres of each ray in each cell. For thin rays out of the water, it gives
@@ -91,6 +100,11 @@ impl PathMatrix {
     /// The number of each pair that is a reflection, and where it is reflected.
     pub fn bounces(&self) -> &[(usize, Bounce)] {
         &self.bounces
+    }
+
+    /// The derivatives of each time by the anisotropy's vector. Empty unless [`Self::trace`] was given a model with one.
+    pub fn by_anisotropy(&self) -> &[[f64; 2]] {
+        &self.by_anisotropy
     }
 
     /// How many rays enter the bottom row of `grid`, if so many do that it should be deeper.

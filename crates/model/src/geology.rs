@@ -1,6 +1,6 @@
 //! Ground as it is described for a simulation: layers, and bodies set into them.
 
-use crate::{Grid, GridError, Model, Point, Polyline, polygon_contains};
+use crate::{Anisotropy, Grid, GridError, Model, Point, Polyline, polygon_contains};
 
 /// A cell's slowness is the mean of this many samples down its middle, which places an interface to a
 /// sixteenth of a row.
@@ -15,6 +15,8 @@ pub struct Geology {
     pub bodies: Vec<Body>,
     /// The layers whose bottoms are reflectors, from the top down.
     pub reflecting: Vec<usize>,
+    /// The anisotropy of all of it.
+    pub anisotropy: Option<Anisotropy>,
 }
 
 /// A layer of a [`Geology`].
@@ -96,7 +98,7 @@ impl Geology {
         };
         let reflectors: Vec<Polyline> = self.reflecting.iter().filter_map(bottom).collect();
         let slowness = (0..grid.cells()).map(|cell| self.mean_slowness(surface, &grid, cell)).collect();
-        Ok(Model::new(grid, slowness)?.with_reflectors(reflectors))
+        Ok(Model::new(grid, slowness)?.with_reflectors(reflectors).with_anisotropy(self.anisotropy))
     }
 
     fn mean_slowness(&self, surface: &Polyline, grid: &Grid, cell: usize) -> f64 {
@@ -156,6 +158,7 @@ mod tests {
             layers: vec![layer(500.0, Bottom::Dipping { thickness: 2.0, dip: -45.0 }), layer(2000.0, Bottom::None)],
             bodies: vec![Body { velocity: 1000.0, shape: Shape::Circle(Point::new(3.5, -2.5), 0.6) }],
             reflecting: vec![0],
+            anisotropy: None,
         };
         let grid = Grid::regular(Point::default(), [4, 3], [1.0, 1.0]).unwrap();
         let model = geology.model(&Polyline::level(0.0), grid).unwrap();

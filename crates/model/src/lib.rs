@@ -3,6 +3,7 @@
 //! Lengths are metres, times are seconds and slowness is s/m. `z` is elevation, positive up;
 //! depth is measured down from the surface.
 
+mod anisotropy;
 mod coverage;
 mod design;
 mod draws;
@@ -22,6 +23,7 @@ mod survey;
 mod terrain;
 mod tomogram;
 
+pub use anisotropy::Anisotropy;
 pub use coverage::Coverage;
 pub use design::GridDesign;
 pub use draws::{Draws, limits};

@@ -1,6 +1,6 @@
 //! A slowness in every cell of a grid.
 
-use crate::{Grid, GridError, Point, Polyline, Water};
+use crate::{Anisotropy, Grid, GridError, Point, Polyline, Water};
 
 /// Cells of constant slowness, and any reflectors among them.
 #[derive(Clone, Debug, PartialEq)]
@@ -8,6 +8,7 @@ pub struct Model {
     grid: Grid,
     slowness: Vec<f64>,
     reflectors: Vec<Polyline>,
+    anisotropy: Option<Anisotropy>,
 }
 
 impl Model {
@@ -19,7 +20,7 @@ impl Model {
         if !slowness.iter().all(|s| s.is_normal() && *s > 0.0) {
             return Err(GridError::Malformed("the model's velocities are not all finite and positive"));
         }
-        Ok(Self { grid, slowness, reflectors: Vec::new() })
+        Ok(Self { grid, slowness, reflectors: Vec::new(), anisotropy: None })
     }
 
     /// A model from the velocity (m/s) at each cell's centre, given its position and depth.
@@ -34,14 +35,24 @@ impl Model {
         Self { reflectors: reflectors.into_iter().collect(), ..self }
     }
 
+    /// The same cells with this `anisotropy`.
+    pub fn with_anisotropy(self, anisotropy: Option<Anisotropy>) -> Self {
+        Self { anisotropy, ..self }
+    }
+
     /// The same cells under this `water`.
     pub fn with_water(self, water: Option<Water>) -> Self {
         Self { grid: self.grid.with_water(water), ..self }
     }
 
-    /// The same reflectors among other cells.
+    /// The same reflectors and anisotropy among other cells.
     pub fn with_cells(&self, grid: Grid, slowness: Vec<f64>) -> Result<Self, GridError> {
-        Ok(Self::new(grid, slowness)?.with_reflectors(self.reflectors.clone()))
+        Ok(Self::new(grid, slowness)?.with_reflectors(self.reflectors.clone()).with_anisotropy(self.anisotropy))
+    }
+
+    /// The anisotropy that all its cells share. It is a circle if some was sought and none found.
+    pub fn anisotropy(&self) -> Option<Anisotropy> {
+        self.anisotropy
     }
 
     /// The reflectors, from the top down.
@@ -76,6 +87,6 @@ impl Model {
     /// This model on another grid: each cell takes the slowness found at its centre, or the nearest.
     pub fn resample(&self, grid: &Grid) -> Self {
         let slowness = (0..grid.cells()).map(|cell| self.slowness[self.grid.cell_at(grid.centre(cell))]);
-        Self { grid: grid.clone(), slowness: slowness.collect(), reflectors: self.reflectors.clone() }
+        Self { grid: grid.clone(), slowness: slowness.collect(), reflectors: self.reflectors.clone(), ..*self }
     }
 }

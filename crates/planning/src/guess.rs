@@ -95,8 +95,12 @@ pub(crate) mod tests {
             gradient,
             bottom: if thickness > 0.0 { Bottom::Thickness(thickness) } else { Bottom::None },
         };
-        let geology =
-            Geology { layers: layers.iter().map(stratum).collect(), bodies: Vec::new(), reflecting: Vec::new() };
+        let geology = Geology {
+            layers: layers.iter().map(stratum).collect(),
+            bodies: Vec::new(),
+            reflecting: Vec::new(),
+            anisotropy: None,
+        };
         Guess::new(geology, Polyline::level(7.0), rock, 100.0)
     }
 

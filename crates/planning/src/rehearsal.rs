@@ -51,6 +51,7 @@ impl Rehearsal<'_> {
         let options = Options {
             tracer: own.tracer,
             reflector: own.reflector.clone(),
+            anisotropy: own.anisotropy,
             known: own.known.clone(),
             ..Options::default()
         };

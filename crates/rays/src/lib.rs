@@ -25,6 +25,7 @@ mod scratch;
 mod search;
 mod stations;
 mod straight;
+mod stretch;
 mod trace;
 mod tracer;
 

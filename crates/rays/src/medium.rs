@@ -1,11 +1,14 @@
 //! The cells that rays are traced through: those of the ground, with any water above them.
 //!
 //! For a reflection, the ground at the reflector is that just above it, and what lies deeper is shut off.
+//! Anisotropic ground is [stretched](crate::stretch) first, and has no water.
 
 use std::borrow::Cow;
 
 use seistomo_model::statistics::extent;
-use seistomo_model::{Grid, Model, Point};
+use seistomo_model::{Anisotropy, Grid, Model, Point};
+
+use crate::stretch::Stretch;
 
 /// The water is cut into rows about as thick as a column is wide, but no more than this.
 const MOST_WATER_ROWS: f64 = 8.0;
@@ -15,6 +18,8 @@ const BARRIER: f64 = 3.0;
 #[derive(Debug)]
 pub(crate) struct Medium<'a> {
     pub model: Cow<'a, Model>,
+    pub anisotropy: Option<Anisotropy>,
+    pub stretch: Option<Stretch>,
     ground_rows: usize,
     water_rows: usize,
     /// For a reflection, the index of its reflector.
@@ -26,8 +31,11 @@ pub(crate) struct Medium<'a> {
 impl<'a> Medium<'a> {
     /// The medium of the waves of one `phase`.
     pub fn new(model: &'a Model, phase: u8) -> Self {
+        let stretch = Stretch::of(model);
         let mut medium = Self {
-            model: Cow::Borrowed(model),
+            model: stretch.map_or(Cow::Borrowed(model), |stretch| Cow::Owned(stretch.model(model))),
+            anisotropy: model.anisotropy(),
+            stretch,
             ground_rows: model.grid().rows(),
             water_rows: 0,
             reflector: usize::from(phase.saturating_sub(1)),
@@ -99,6 +107,20 @@ impl<'a> Medium<'a> {
         let (column, row) = self.model.grid().column_and_row(cell);
         let row = row.checked_sub(self.water_rows)?;
         Some(column * self.ground_rows + self.last_rows.get(column).map_or(row, |&last| row.min(last)))
+    }
+
+    /// Where a `point` of the ground is in the medium.
+    pub fn place(&self, point: Point) -> Point {
+        let Some(stretch) = self.stretch else { return point };
+        let (point, grid) = (stretch.apply(point), self.model.grid());
+        // Rounding can put a point of the border outside.
+        grid.admit(point).unwrap_or(point)
+    }
+
+    /// Where a `point` of the medium is in the ground; likewise a step.
+    #[inline]
+    pub fn real(&self, point: Point) -> Point {
+        self.stretch.map_or(point, |stretch| stretch.undo(point))
     }
 
     /// The point of the ground's surface at `x`.

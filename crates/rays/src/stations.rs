@@ -27,7 +27,10 @@ pub(crate) struct Stations {
 impl Stations {
     pub fn new(ground: &Grid, medium: &Medium<'_>, survey: &Survey) -> Result<Self, Outside> {
         let admit = |stations: &[Point]| -> Result<Vec<Vertex>, Outside> {
-            stations.iter().map(|&station| Ok(Vertex::station(medium.model.grid(), ground.admit(station)?))).collect()
+            stations
+                .iter()
+                .map(|&station| Ok(Vertex::station(medium.model.grid(), medium.place(ground.admit(station)?))))
+                .collect()
         };
         let (shots, receivers) = (admit(survey.shots())?, admit(survey.receivers())?);
         // A tie goes by position, so that swapping shots and receivers gives the very same rays.

@@ -10,7 +10,7 @@ use crate::ticks::Unit;
 use crate::{Chart, Figure, Mark, Quantity, Scale, Style, format_time};
 
 /// Of a larger survey, only some picks are drawn.
-const MOST_PICKS: usize = 6000;
+pub(crate) const MOST_PICKS: usize = 6000;
 const BREAK: [f64; 2] = [f64::NAN; 2];
 
 /// The coordinate along which `stations` are spread, and its name.

@@ -2,6 +2,7 @@
 //!
 //! The font is built in, so they need no display and no system fonts.
 
+mod anisotropy;
 mod cad;
 mod chart;
 mod colour;

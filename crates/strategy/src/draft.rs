@@ -1,7 +1,10 @@
 //! Picks and options that have been checked against each other, with the slow choices still to be made.
 
+use std::sync::Mutex;
+
 use rayon::prelude::*;
-use seistomo_invert::{Pilot, Problem, Stage, Steps};
+use seistomo_invert::parts::Ellipse;
+use seistomo_invert::{AnisotropyFound, Pilot, Problem, Stage, Steps};
 use seistomo_layered::strip_water;
 use seistomo_model::statistics::{median, rounded};
 use seistomo_model::{Grid, Model, Picks, Polyline, Sea, Terrain, Tomogram};
@@ -18,7 +21,7 @@ use crate::plan::Plan;
 use crate::recipe::{FirstReflectors, Recipe};
 use crate::settings::{self, DIGITS, Settings};
 use crate::solve::traceable_times;
-use crate::{reflector, start};
+use crate::{anisotropy, reflector, start};
 
 /// A jump at the reflector is kept if it leaves no more than this many times the noise of a reflector that floats.
 const JUMP_FITS: f64 = 1.3;
@@ -88,7 +91,8 @@ impl<'a> Draft<'a> {
         } else if !options.reflector.starts.is_empty() {
             return Err(Error::ReflectorWithoutReflections);
         }
-        let knowledge = known::knowledge(options, &dry, &grid, &recipes[0])?;
+        let ellipse = anisotropy::ellipse(options, &picks.survey, &terrain, &grid)?;
+        let knowledge = Knowledge { ellipse, ..known::knowledge(options, &dry, &grid, &recipes[0])? };
         let flexible = flexible_among(&recipes, &dry, &terrain);
         let errors = picks.errors.clone().unwrap_or_default();
         let usual_error = median(errors.iter().copied()).unwrap_or(0.0);
@@ -136,7 +140,14 @@ impl<'a> Draft<'a> {
     /// The plan of the recipe whose pilot fits best, for picks whose `errors` come from there.
     fn run_pilots(mut self, errors: Errors, are_errors_shared: bool, steps: &Steps<'_>) -> Result<Plan, Error> {
         let trial = Trial::new(&self.problem, &self.terrain, self.settings, &self.flexible, are_errors_shared)?;
-        let run = |recipe: &Recipe, is_repeat: bool| trial.run(&trial.stage(recipe, &self.knowledge, is_repeat), steps);
+        let (sought, anisotropy) = self.seek_anisotropy(&trial, steps)?.unzip();
+        let sought = Mutex::new(sought);
+        let run = |recipe: &Recipe, is_repeat: bool| {
+            let done = sought.lock().ok().and_then(|mut sought| {
+                sought.take_if(|_| recipe.style == Style::Flexible && !recipe.jumps_at_reflector())
+            });
+            done.map_or_else(|| trial.run(&trial.stage(recipe, &self.knowledge, is_repeat), steps), Ok)
+        };
         let (first, is_repeat) = (&self.recipes[0], self.reference.is_some());
         let is_open = self.recipes.len() > 1 || settings::any_open(self.options, first);
         let (mut recipe, mut own) = (first.clone(), None);
@@ -186,7 +197,19 @@ impl<'a> Draft<'a> {
             recipe,
             ray_depth,
             error,
+            anisotropy,
         })
+    }
+
+    /// The first pilot of the flexible recipe and what it found, if anisotropy is sought. Every later ground holds that.
+    fn seek_anisotropy(&mut self, trial: &Trial, steps: &Steps<'_>) -> Result<Option<(Pilot, AnisotropyFound)>, Error> {
+        if self.knowledge.ellipse != Some(Ellipse::Sought) {
+            return Ok(None);
+        }
+        let mut pilot = trial.run(&trial.stage(&self.flexible, &self.knowledge, self.reference.is_some()), steps)?;
+        let found = pilot.judge_anisotropy();
+        self.knowledge.ellipse = found.map(|found| Ellipse::Held(found.best));
+        Ok(found.map(|found| (pilot, found)))
     }
 
     /// The flexible recipe that gives the `chosen` one its posterior. It shares any jumps at the reflectors, where the

@@ -69,6 +69,11 @@ pub enum Error {
     #[error("a jump needs a layered start that is sharp or graded")]
     JumpWithoutLayers,
 
+    #[error("anisotropy cannot be traced under water")]
+    AnisotropyUnderWater,
+    #[error("rays from the surface to the surface cannot tell anisotropy from depth")]
+    AnisotropyUnderLine,
+
     #[error("it holds the centre of no cell")]
     EmptyRegion(usize),
     #[error("it is outside the grid")]

@@ -1,6 +1,6 @@
 //! What the user knows of the ground, and the velocity bounds.
 
-use seistomo_invert::parts::{KnownDepth, LoggedVelocity, Region};
+use seistomo_invert::parts::{Ellipse, KnownDepth, LoggedVelocity, Region};
 use seistomo_model::statistics::{extent, quantile, rounded};
 use seistomo_model::{Grid, Picks, Point, Polyline, Profile, polygon_contains};
 
@@ -35,6 +35,7 @@ pub(crate) struct Knowledge {
     /// Lines across which nothing is smoothed.
     pub interfaces: Vec<Polyline>,
     pub depths: Vec<KnownDepth>,
+    pub ellipse: Option<Ellipse>,
 }
 
 /// What is known, on `grid`, for `picks` without their water and an inversion from `start`.
@@ -71,7 +72,7 @@ pub(crate) fn knowledge(options: &Options, picks: &Picks, grid: &Grid, start: &R
         return Err(Error::KnownOutsideBounds(at_fault));
     }
     let regions = known.regions.iter().cloned().map(|(corners, velocity)| Region { corners, velocity }).collect();
-    Ok(Knowledge { bounds, regions, logged, interfaces, depths: known.depths.clone() })
+    Ok(Knowledge { bounds, regions, logged, interfaces, depths: known.depths.clone(), ellipse: None })
 }
 
 fn cuts(grid: &Grid, line: &Polyline) -> bool {

@@ -22,6 +22,7 @@
 //! # Ok::<(), seistomo_strategy::Error>(())
 //! ```
 
+mod anisotropy;
 mod aperture;
 mod chosen;
 mod curve;
@@ -60,7 +61,7 @@ pub use pick_noise::PickNoise;
 pub use plan::Plan;
 pub use repeat::Baseline;
 pub use seistomo_invert::parts::KnownDepth;
-pub use seistomo_invert::{Foresight, Steps};
+pub use seistomo_invert::{AnisotropyFound, Foresight, Steps};
 pub use settings::Settings;
 pub use simulation::{Cells, planned_errors, simulated_model, with_noise};
 pub use solve::{Checkpoint, Inversion, Milestone, invert};

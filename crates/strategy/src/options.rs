@@ -28,6 +28,8 @@ pub struct Options {
     pub max_velocity: Option<f64>,
     /// The reflectors.
     pub reflector: ReflectorOptions,
+    /// Whether anisotropy is sought.
+    pub anisotropy: Option<bool>,
     /// What is known of the ground.
     pub known: Known,
     /// The member of an ensemble to invert in place of the picks themselves.

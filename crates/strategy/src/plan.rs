@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use seistomo_invert::parts::Given;
-use seistomo_invert::{Estimate, Ground, Noise, Pilot, Posterior, Problem, Rays, Stage};
+use seistomo_invert::{AnisotropyFound, Estimate, Ground, Noise, Pilot, Posterior, Problem, Rays, Stage};
 use seistomo_model::{Model, Profile};
 
 use crate::chosen::{Chosen, ChosenError, ChosenReflector};
@@ -43,6 +43,8 @@ pub struct Plan {
     pub(crate) posterior: Option<Posterior>,
     /// That of the change from the reference model, if there is one.
     pub(crate) change_posterior: Option<Posterior>,
+    /// What the picks say of anisotropy, if any was sought.
+    pub(crate) anisotropy: Option<AnisotropyFound>,
     pub(crate) member: Option<u64>,
     pub(crate) seed: u64,
 }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use seistomo_invert::{Estimate, Outcome, Progress, Steps, StopReason};
+use seistomo_invert::{AnisotropyFound, Estimate, Outcome, Progress, Steps, StopReason};
 use seistomo_model::statistics::{median, rms};
 use seistomo_model::{Coverage, Draws, Interval, Iteration, Model, Outside, Picks, Survey, Tomogram};
 use seistomo_rays::Tracer;
@@ -25,6 +25,8 @@ pub struct Inversion {
     pub stop: StopReason,
     /// How many rays enter the bottom row, if so many do that the grid should be deeper.
     pub rays_at_bottom: Option<usize>,
+    /// What the picks say of anisotropy, if any was sought.
+    pub anisotropy: Option<AnisotropyFound>,
 }
 
 /// All that a plan needs to go on from an iteration to the same numbers.
@@ -77,7 +79,13 @@ impl Plan {
             if rays_at_bottom.is_none() || !self.deepen(observations)? {
                 let stop = outcome.stop;
                 let tomogram = self.tomogram(observations, outcome)?;
-                return Ok(Inversion { tomogram, chosen: self.chosen(), stop, rays_at_bottom });
+                return Ok(Inversion {
+                    tomogram,
+                    chosen: self.chosen(),
+                    stop,
+                    rays_at_bottom,
+                    anisotropy: self.anisotropy,
+                });
             }
             deepenings += 1;
             let _ = observe(Milestone::Deepened);

@@ -38,6 +38,7 @@ impl Recipe {
             .with(Bounds(knowledge.bounds))
             .with_all(knowledge.regions.clone())
             .with_all(self.reflectors(&settings).filter(|_| floats))
+            .with_all(knowledge.ellipse)
             .with_all(settings.delays())
             .with_all(knowledge.logged.clone())
             .with_all(knowledge.depths.clone())

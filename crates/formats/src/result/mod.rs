@@ -108,7 +108,8 @@ impl Stored {
 
 /// The oldest version that holds `tomogram`.
 fn version(tomogram: &Tomogram) -> i32 {
-    if tomogram.model.reflectors().len() > 1 || !tomogram.reflector_bands.is_empty() {
+    let Tomogram { model, reflector_bands, .. } = tomogram;
+    if model.reflectors().len() > 1 || !reflector_bands.is_empty() || model.anisotropy().is_some() {
         FORMAT_VERSION
     } else if tomogram.draws.is_some() {
         VERSION_WITH_DRAWS

@@ -2,7 +2,8 @@
 
 use hdf5::{File, H5Type, Result};
 use seistomo_model::{
-    Coverage, Draws, Grid, Interval, Iteration, Model, Picks, Point, Polyline, Survey, Tomogram, TradeOff, Water,
+    Anisotropy, Coverage, Draws, Grid, Interval, Iteration, Model, Picks, Point, Polyline, Survey, Tomogram, TradeOff,
+    Water,
 };
 
 use super::layout::{DRAWS, NO_PREDICTION};
@@ -67,6 +68,15 @@ impl Reader<'_> {
         }
     }
 
+    fn anisotropy(&self) -> Result<Option<Anisotropy>> {
+        if !self.file.attr_names()?.iter().any(|name| name == "anisotropy_ratio") {
+            return Ok(None);
+        }
+        let number = |name: &str| self.file.attr(name)?.read_scalar();
+        let anisotropy = Anisotropy::new(number("anisotropy_ratio")?, number("anisotropy_tilt")?);
+        Ok(Some(anisotropy.ok_or("the anisotropy is not usable")?))
+    }
+
     /// What `read` makes of the index of each reflector that has a variable of this `name`.
     fn of_reflectors<T>(&self, name: &str, read: impl Fn(usize) -> Result<T>) -> Result<Vec<T>> {
         (0..).map_while(|index| self.optional(&of_reflector(name, index), |_| read(index)).transpose()).collect()
@@ -88,7 +98,8 @@ impl Reader<'_> {
         let cells = |name: &str| self.numbers(name, Some(grid.cells()));
         let model = |name: &str| -> Result<Model> {
             Ok(Model::new(grid.clone(), cells(name)?.iter().map(|v| 1.0 / v).collect())
-                .map_err(|error| error.to_string())?)
+                .map_err(|error| error.to_string())?
+                .with_anisotropy(self.anisotropy()?))
         };
         let interval =
             |low: &str, high: &str| self.optional(low, |low| Ok(Interval { low: cells(low)?, high: cells(high)? }));

@@ -1,7 +1,7 @@
 //! Writing the variables of a result.
 
 use hdf5::Result;
-use seistomo_model::{Draws, Grid, Interval, Iteration, Point, Tomogram, TradeOff};
+use seistomo_model::{Anisotropy, Draws, Grid, Interval, Iteration, Point, Tomogram, TradeOff};
 
 use super::layout::{CELL, DRAWS, NO_PREDICTION};
 use crate::image::write_text;
@@ -71,6 +71,11 @@ pub(super) fn write_reflectors(writer: &mut Writer, tomogram: &Tomogram) -> Resu
 pub(super) fn write_cells(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
     let (grid, coverage) = (tomogram.model.grid(), &tomogram.coverage);
     write_grid(writer, grid)?;
+    if let Some(Anisotropy { ratio, tilt }) = tomogram.model.anisotropy() {
+        for (name, value) in [("anisotropy_ratio", ratio), ("anisotropy_tilt", tilt)] {
+            writer.file.new_attr::<f64>().create(name)?.write_scalar(&value)?;
+        }
+    }
     writer.variable(
         ["depth_of_investigation", "m", "depth to which rays sample the column"],
         &["x"],

@@ -9,9 +9,9 @@ use seistomo_model::{Model, Outside, Survey};
 use seistomo_rays::Tracer;
 
 use crate::algebra::sparse::row;
-use crate::bounces::with_bounces;
 use crate::ground::Gridded;
 use crate::nodes::{Expansion, Terms};
+use crate::sensitivity::beyond_cells;
 use crate::{Estimate, first_crossing};
 
 /// A depth is differentiated over this change of an unknown each way, which is about its doubt. Over less, the slope
@@ -46,7 +46,7 @@ pub(super) fn of_times(
     let mut means = vec![vec![0.0; unknowns]; survey.len()];
     for Sample { model, values, derivatives } in samples {
         let rays = PathMatrix::trace(&tracer, model, survey)?;
-        let bounced = with_bounces(model, &rays);
+        let bounced = beyond_cells(model, &rays);
         for (pair, means) in means.iter_mut().enumerate() {
             let (crossed, lengths) = row(bounced.as_ref().unwrap_or(rays.lengths()), pair);
             for (value, length) in crossed.iter().map(|&value| value as usize).zip(lengths) {

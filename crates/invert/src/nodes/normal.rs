@@ -68,6 +68,11 @@ impl Normal {
         self.factor_with(matrix)
     }
 
+    /// Holds a shared `unknown` where it is, give or take a standard `deviation`.
+    pub fn pin(&mut self, unknown: usize, deviation: f64) {
+        self.picks.add_square(&[(unknown, deviation.recip())]);
+    }
+
     /// The factor for a step in `basis`.
     pub(super) fn damped_factor(&self, basis: &Basis) -> Option<Factor> {
         let (mut matrix, damping) = (self.picks.clone(), (PROFILE_DAMPING * (basis.spreads - 1.0)).sqrt());

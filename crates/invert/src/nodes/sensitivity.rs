@@ -162,7 +162,8 @@ mod tests {
             parts.iter().for_each(|&(unknown, weight)| expanded[(at, unknown)] += weight);
         }
         let values: Vec<f64> = (0..cells).map(|cell| 1.5 + (cell as f64).sin()).collect();
-        let section = Section { values, derivative: scattered(cells, parameters, 4), cells: Vec::new() };
+        let section =
+            Section { values, derivative: scattered(cells, parameters, 4), cells: Vec::new(), anisotropy: None };
         let by_unknown = DMatrix::from_diagonal(&section.values.clone().into()) * dense(&section.derivative) * expanded;
 
         let (mut found, mut expected) = (Sensitivities::new(picks, border.clone()), DMatrix::zeros(picks, border.end));

@@ -7,6 +7,7 @@
 //! | [`Departure`] | What the reference model leaves unexplained | One for each cell |
 //! | [`Bounds`], [`Region`] | Limits to the velocity, and velocities that are known | |
 //! | [`Reflectors`] | Reflectors that float | A field for each |
+//! | [`Ellipse`] | Anisotropy | Shared |
 //! | [`Delays`] | Errors of the triggers | One for each shot |
 //! | [`LoggedVelocity`], [`KnownDepth`] | What boreholes show | |
 
@@ -14,6 +15,7 @@ mod beds;
 mod bounds;
 mod delays;
 mod departure;
+mod ellipse;
 mod given;
 mod interface;
 mod known_depth;
@@ -31,6 +33,7 @@ pub use beds::Beds;
 pub use bounds::Bounds;
 pub use delays::Delays;
 pub use departure::Departure;
+pub use ellipse::Ellipse;
 pub use given::Given;
 pub use interface::Interface;
 pub use known_depth::KnownDepth;

@@ -48,6 +48,7 @@ fn examples() -> Vec<Ground> {
         base().with(Bounds([450.0, 2700.0])),
         base().with(Region { corners, velocity: 900.0 }),
         base().with(reflectors),
+        base().with(Ellipse::Sought),
         base().with(Delays { expected: 0.001 }),
         base().with(LoggedVelocity { at: Point::new(3.0, -5.1), velocity: 1700.0, error: 0.03 }),
         base().with_all([1800.0, 9000.0].map(|velocity| KnownDepth::new(2.4, 6.0, velocity, None))),

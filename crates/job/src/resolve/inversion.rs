@@ -38,6 +38,10 @@ impl Job {
                 "run it with `seistomo forward`",
             ));
         }
+        if keys.model.anisotropy.is_some() {
+            let help = "remove it; an inversion finds its own, as inversion.anisotropy says";
+            return Err(self.blame("model.anisotropy", "this describes a simulation", help));
+        }
         if keys.known.reference.is_some() && keys.start.model.is_some() {
             return Err(self.blame(
                 "start.model",
@@ -71,6 +75,7 @@ impl Job {
             },
             min_velocity: asked.min_velocity.map(f64::from),
             max_velocity: asked.max_velocity.map(f64::from),
+            anisotropy: asked.anisotropy,
             known: self.known()?,
             member: self.member(),
             seed: keys.ensemble.seed.unwrap_or(0),
@@ -81,7 +86,10 @@ impl Job {
     pub fn inversion_of(&self, tomogram: &Tomogram) -> Result<Options, InputError> {
         let model = self.model_path().map(|_| tomogram.start.clone());
         let reflector = tomogram.start.reflectors().first().cloned();
-        self.inversion(NamedFiles { model, is_result: true, baseline: Baseline::within(tomogram), reflector })
+        let options =
+            self.inversion(NamedFiles { model, is_result: true, baseline: Baseline::within(tomogram), reflector })?;
+        // A result that has no anisotropy sought none, whatever a run would do now.
+        Ok(Options { anisotropy: tomogram.model.anisotropy().map_or(Some(false), |_| options.anisotropy), ..options })
     }
 
     /// The member of an ensemble that the job is.

@@ -1,7 +1,7 @@
 //! The options of a simulation: `[model]`, `[spread]` and `[forward]`.
 
 use seistomo_formats::InputError;
-use seistomo_model::{Body, Borehole, Bottom, Geology, GeophoneLine, Polyline, Shape, Spread, Stratum};
+use seistomo_model::{Anisotropy, Body, Borehole, Bottom, Geology, GeophoneLine, Polyline, Shape, Spread, Stratum};
 
 use crate::job::Job;
 use crate::keys::{self, ModelLayer, point, points};
@@ -62,7 +62,16 @@ impl Job {
             let help = "set `reflects` on each layer whose bottom is a reflector";
             return Err(self.blame("model.layers", "the last layer has no bottom to reflect from", help));
         }
-        Ok(Geology { layers, bodies, reflecting })
+        Ok(Geology { layers, bodies, reflecting, anisotropy: self.anisotropy()? })
+    }
+
+    /// The anisotropy that it describes.
+    pub fn anisotropy(&self) -> Result<Option<Anisotropy>, InputError> {
+        let Some(keys) = &self.keys.model.anisotropy else { return Ok(None) };
+        Anisotropy::new(keys.ratio.0, keys.tilt.map_or(0.0, f64::from)).map(Some).ok_or_else(|| {
+            let message = format!("the ratio is not between 1 and {}", Anisotropy::MOST_RATIO);
+            self.blame("model.anisotropy", message, "give the fastest velocity over the slowest, such as 1.2")
+        })
     }
 
     fn stratum(&self, index: usize) -> Result<Stratum, InputError> {
@@ -105,6 +114,13 @@ impl Job {
         if layers.is_empty() || mixed || upper.iter().any(|layer| layer.thickness.is_none()) {
             let help = "give [[model.layers]], each but the last with a thickness, and dips or gradients but not both";
             return Err(self.blame("model.layers", "these are not plane layers", help));
+        }
+        if self.anisotropy()?.is_some() {
+            return Err(self.blame(
+                "model.anisotropy",
+                "plane layers have none",
+                "use `seistomo forward`, or remove it",
+            ));
         }
         let plane = |(index, layer): (usize, &ModelLayer)| PlaneLayer {
             velocity: layer.velocity.0,

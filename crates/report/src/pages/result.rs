@@ -14,15 +14,16 @@ use crate::maps::Maps;
 use crate::text::inversion::certainty;
 use crate::ticks::Unit;
 use crate::{
-    Annotations, Block, Drawings, Figure, Files, Page, ReportError, Section, Style, Viewer, convergence_figure,
-    fit_figure, format_time, reciprocal_figure, residual_figure,
+    Annotations, Block, Drawings, Figure, Files, Page, ReportError, Section, Style, Viewer, anisotropy,
+    convergence_figure, fit_figure, format_time, reciprocal_figure, residual_figure,
 };
 
 /// The longest list on the page; `summary.json` has them whole.
 const MOST_LISTED: usize = 120;
 
 /// The figures of an inversion after those of how sure it is, under their headings.
-const CHAPTERS: [(&str, &[&str]); 5] = [
+const CHAPTERS: [(&str, &[&str]); 6] = [
+    ("Anisotropy", &["anisotropy"]),
     ("Change", &["change"]),
     ("Starting model", &["start"]),
     ("Rays and coverage", &["rays", "coverage", "directions"]),
@@ -69,13 +70,14 @@ impl ResultPage<'_> {
         let map = section.map(Medium::Screen);
         let maps = Maps::new(section, &map);
         let inverted = !tomogram.history.is_empty();
-        let drawings: [(&str, &(dyn Fn() -> Option<Figure> + Sync)); 14] = [
+        let drawings: [(&str, &(dyn Fn() -> Option<Figure> + Sync)); 15] = [
             ("section", &|| Some(maps.velocity(annotations.title.as_deref().unwrap_or("Velocity")))),
             ("classes", &|| maps.classes()),
             ("depth", &|| maps.depth()),
             ("interval", &|| maps.interval()),
             ("draws", &|| maps.draws()),
             ("change", &|| maps.change()),
+            ("anisotropy", &|| self.summary.anisotropy.map(|fit| anisotropy::figure(tomogram, &fit))),
             ("start", &|| maps.start()),
             ("rays", &|| Some(maps.rays(rays))),
             ("coverage", &|| Some(maps.coverage())),
@@ -100,6 +102,7 @@ impl ResultPage<'_> {
             Block::Text(reach(tomogram, style)),
         ];
         if inverted {
+            blocks.extend(summary.anisotropy.map(|fit| Block::Text(anisotropy::words(&fit))));
             blocks.extend(depths(section));
             blocks.extend(boreholes(summary, style));
             blocks.extend(quantities(section, drawings.take("classes")));

@@ -4,14 +4,17 @@ use seistomo_appraise::{Cause, Concern};
 use seistomo_formats::Summary;
 use seistomo_model::statistics::rounded;
 
-use crate::{format_length, format_time};
+use crate::{anisotropy, format_length, format_time};
 
 /// The fit, and how sure the section is.
 pub fn fit(summary: &Summary) -> String {
     let Summary { picks_used, chi2, iterations, .. } = summary;
     let (rms, stop) = (format_time(summary.rms), summary.stop_reason.replace('_', " "));
     let sure = summary.interval_half_width.map(|percent| certainty(percent) + "\n").unwrap_or_default();
-    format!("{picks_used} picks fitted to {rms} RMS (chi² {chi2:.2}) in {iterations} iterations: {stop}\n{sure}")
+    let ellipse = summary.anisotropy.map(|fit| anisotropy::words(&fit) + "\n").unwrap_or_default();
+    format!(
+        "{picks_used} picks fitted to {rms} RMS (chi² {chi2:.2}) in {iterations} iterations: {stop}\n{sure}{ellipse}"
+    )
 }
 
 /// What the usual half-width of the intervals, in `percent`, comes to.

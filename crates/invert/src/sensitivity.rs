@@ -1,19 +1,22 @@
-//! The derivatives of the traveltimes by the depths of the reflectors.
+//! The derivatives of the traveltimes by the depths of the reflectors, and by the anisotropy.
 //!
-//! The depth of each in the middle of each column follows the cells as one more value that the times depend on, so the
-//! solvers treat the two alike.
+//! These follow the cells as more values that the times depend on, so the solvers treat them all alike.
 
 use seistomo_matrix::{PathMatrix, Sparse};
-use seistomo_model::Model;
+use seistomo_model::{Anisotropy, Model};
 
 use crate::algebra::sparse::{Rows, row};
 use crate::section::depth_index;
 
-/// The path lengths, followed by the derivative of each time by the depth of each reflector of `model` in each column.
-/// `None` if it has no reflector.
-pub(crate) fn with_bounces(model: &Model, rays: &PathMatrix) -> Option<Sparse> {
-    let grid = model.grid();
-    model.reflectors().first()?;
+/// The path lengths, followed by the derivatives of each time by the other values of the section that `model` is.
+/// `None` if it has no others.
+pub(crate) fn beyond_cells(model: &Model, rays: &PathMatrix) -> Option<Sparse> {
+    let (grid, vector) = (model.grid(), model.anisotropy().map(Anisotropy::vector));
+    let after_depths = depth_index(grid, model.reflectors().len(), 0);
+    let count = after_depths + vector.map_or(0, |vector| vector.len());
+    if count == grid.cells() {
+        return None;
+    }
     let (mut rows, mut bounces) = (Rows::new(), rays.bounces().iter().peekable());
     for pick in 0..rays.times().len() {
         let (cells, lengths) = row(rays.lengths(), pick);
@@ -25,15 +28,18 @@ pub(crate) fn with_bounces(model: &Model, rays: &PathMatrix) -> Option<Sparse> {
             [(right - 1, 1.0 - fraction), (right, fraction)]
                 .map(|(column, share)| (depth_index(grid, bounce.reflector, column), share * bounce.time_per_depth))
         });
+        let of_part =
+            |(part, vector): (usize, f64)| (after_depths + part, rays.by_anisotropy()[pick][part] / vector.exp());
         rows.push(
             cells
                 .iter()
                 .zip(lengths)
                 .map(|(&cell, &length)| (cell as usize, length))
-                .chain(depths.into_iter().flatten()),
+                .chain(depths.into_iter().flatten())
+                .chain(vector.into_iter().flatten().enumerate().map(of_part)),
         );
     }
-    Some(rows.finish(depth_index(grid, model.reflectors().len(), 0)))
+    Some(rows.finish(count))
 }
 
 #[cfg(test)]
@@ -43,6 +49,27 @@ mod tests {
 
     use super::*;
     use crate::section::reflector_line;
+
+    #[test]
+    fn anisotropy_derivatives_match_finite_differences() {
+        let grid = Grid::regular(Point::default(), [12, 20], [1.0, 1.0]).unwrap();
+        let model = Model::from_velocity(grid.clone(), |at, depth| 2000.0 + 30.0 * depth + 9.0 * at.x).unwrap();
+        let survey = Survey::new((0..18).map(|i| (Point::new(0.3, -7.4), Point::new(11.6, -0.7 - f64::from(i)))));
+        let tracer = Tracer::new(Method::Bending).with_tolerance(1e-13);
+        for vector in [[0.0, 0.0], [0.15, -0.2]] {
+            let with = |vector| model.clone().with_anisotropy(Some(Anisotropy::of_vector(vector)));
+            let rays = PathMatrix::trace(&tracer, &with(vector), &survey).unwrap();
+            let stated = beyond_cells(&with(vector), &rays).unwrap();
+            for part in 0..2 {
+                let mut moved = vector;
+                moved[part] += 1e-6;
+                for (pick, later) in tracer.times(&with(moved), &survey).unwrap().into_iter().enumerate() {
+                    let by_log = stated.get(pick, grid.cells() + part).unwrap() * f64::exp(vector[part]);
+                    assert!(((later - rays.times()[pick]) / 1e-6 - by_log).abs() < 1e-4 * later, "pick {pick}");
+                }
+            }
+        }
+    }
 
     #[test]
     fn depth_derivatives_match_finite_differences() {
@@ -60,7 +87,7 @@ mod tests {
         let change: Vec<f64> = (0..40).map(|column| 1e-4 * (1.5 + f64::from(column).cos())).collect();
         let (rays, deeper) =
             (trace(&depths), trace(&depths.iter().zip(&change).map(|(d, c)| d + c).collect::<Vec<_>>()));
-        for (pick, row) in with_bounces(&with(&depths), &rays).unwrap().outer_iterator().enumerate() {
+        for (pick, row) in beyond_cells(&with(&depths), &rays).unwrap().outer_iterator().enumerate() {
             let predicted: f64 = row
                 .iter()
                 .filter_map(|(index, by)| Some(by * change[index.checked_sub(depth_index(&grid, 1, 0))?]))
