@@ -45,6 +45,11 @@ impl Job {
         self.0.start_from(ModelFile::Result(Box::new(section.0.stored().clone())));
     }
 
+    /// Inverts these S `picks` beside its own, as if `shear.file` named a file of them.
+    pub fn add_shear(&mut self, picks: &Picks) {
+        self.0.hold_shear(picks.held());
+    }
+
     /// Reads its pick files or picks its records, and returns the picks that can be used.
     pub fn picks(&self) -> Result<Picks, Error> {
         commands::usable_picks(&self.0, &observe).map(Picks::of_usable).map_err(Error::of)

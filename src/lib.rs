@@ -44,6 +44,7 @@ mod plan;
 mod rays;
 mod records;
 mod section;
+mod shear;
 mod site;
 mod watch;
 
@@ -58,5 +59,6 @@ pub use plan::Plan;
 pub use rays::Rays;
 pub use records::{Gather, Trace};
 pub use section::{Cell, Depth, ReflectorPoint, Section};
+pub use shear::{Estimate, ShearCell};
 pub use site::Site;
 pub use watch::{Notice, Watch};

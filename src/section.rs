@@ -128,15 +128,17 @@ impl Section {
         if !(velocity > 0.0 && velocity.is_finite()) {
             return Err(Error::argument("velocity", format!("it is {velocity}"), "give a positive velocity, in m/s"));
         }
-        let (tomogram, placement) = (self.0.tomogram(), self.0.placement().map_err(Error::of)?);
-        let depths = depth_to(tomogram, velocity).into_iter().enumerate().map(|(column, found)| Depth {
-            x: tomogram.model.grid().middle(column),
-            depth: found.depth,
-            low: found.interval.map(|interval| interval.low),
-            high: found.interval.and_then(|interval| interval.high),
-            place: placement.as_ref().map(|placement| placement.coordinates(tomogram.model.grid().middle(column))),
-        });
-        Ok(depths.collect())
+        self.depths(depth_to(self.0.tomogram(), velocity).into_iter().map(|found| found.with_limits()))
+    }
+
+    /// A depth and its two limits for each column, placed on the map.
+    pub(crate) fn depths(&self, found: impl Iterator<Item = [Option<f64>; 3]>) -> Result<Vec<Depth>, Error> {
+        let (grid, placement) = (self.0.tomogram().model.grid(), self.0.placement().map_err(Error::of)?);
+        let placed = |(column, [depth, low, high]): (usize, [Option<f64>; 3])| {
+            let x = grid.middle(column);
+            Depth { x, depth, low, high, place: placement.as_ref().map(|placement| placement.coordinates(x)) }
+        };
+        Ok(found.enumerate().map(placed).collect())
     }
 
     /// The top reflector in the middle of each column; empty unless some picks were reflections.

@@ -13,8 +13,9 @@ from ._call import InputWarning
 from ._data import Gather, Model, Picks
 from ._native import VERSION as __version__
 from ._native import InputError
+from ._parts import Depths, Reflector, Shear
 from ._plans import plan_layouts, plan_shots
-from ._results import Depths, Rays, Reflector, Section
+from ._results import Rays, Section
 from ._site import site
 from ._verbs import compare, coverage, forward, invert, layers, pick, read_picks, read_records
 from ._verbs import open as open
@@ -30,6 +31,7 @@ __all__ = [
     "Rays",
     "Reflector",
     "Section",
+    "Shear",
     "__version__",
     "compare",
     "coverage",
@@ -45,5 +47,5 @@ __all__ = [
 ]
 
 # Pickles then name the classes by where they are promised to stay.
-for _public in (Depths, Gather, InputWarning, Model, Picks, Rays, Reflector, Section):
+for _public in (Depths, Gather, InputWarning, Model, Picks, Rays, Reflector, Section, Shear):
     _public.__module__ = __name__

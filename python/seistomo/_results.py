@@ -1,4 +1,4 @@
-"""What comes out: rays, sections and depths."""
+"""What comes out: rays and sections."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import json
 import operator
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, SupportsIndex
@@ -18,6 +17,7 @@ from . import _native, _plot
 from ._arguments import Floats, Keys, PathLike, assignments, count, floats, optional, path, refusal
 from ._call import Call
 from ._data import Model, Picks
+from ._parts import Depths, Reflector, Shear
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,60 +57,6 @@ class Rays:
         return f"<Rays: {len(self.time)}, with times of {self.time.min():.4g} to {self.time.max():.4g} s>"
 
 
-@dataclass(eq=False, repr=False)
-class Depths:
-    """Where each column of a section first reaches a velocity, as `Section.depth_to` gives it.
-
-    Attributes
-    ----------
-    x : (columns,)
-        The middle of each column, in m.
-    depth : (columns,)
-        Below the surface, in m. NaN where the section does not reach the velocity.
-    depth_low, depth_high : (columns,)
-        These hold 90 % of the draws' depths. Where the velocity may never be reached, ``depth_high`` is
-        NaN; where it surely is not, ``depth_low`` is the depth of the grid. Both are NaN in a coverage.
-    easting, northing : (columns,) or None
-        In the unit of ``picks.crs``, if the line is on the map.
-    """
-
-    x: Floats
-    depth: Floats
-    depth_low: Floats
-    depth_high: Floats
-    easting: Floats | None = None
-    northing: Floats | None = None
-
-    def __repr__(self) -> str:
-        found = self.depth[~np.isnan(self.depth)]
-        span = f", at {found.min():.3g} to {found.max():.3g} m" if found.size else ""
-        return f"<Depths: reached in {found.size} of {self.depth.size} columns{span}>"
-
-
-@dataclass(eq=False, repr=False)
-class Reflector:
-    """One of `Section.reflectors`.
-
-    Attributes
-    ----------
-    x, z : (columns,)
-        Its place in the middle of each column, in m.
-    hits : (columns,)
-        The number of rays that it reflects there. With none, its depth comes from the smoothing alone.
-    depth_low, depth_high : (columns,)
-        The 90 % band of its depth below the surface, in m. NaN in a coverage, and before format version 5.
-    """
-
-    x: Floats
-    z: Floats
-    hits: NDArray[np.int64]
-    depth_low: Floats
-    depth_high: Floats
-
-    def __repr__(self) -> str:
-        return f"<Reflector: z from {self.z.min():.4g} to {self.z.max():.4g} m; {self.hits.sum()} rays>"
-
-
 class Section:
     """A velocity section with its evidence, as `invert`, `coverage` and `open` give it.
 
@@ -140,6 +86,8 @@ class Section:
         What that rests on, the worst first.
     reflectors : list of Reflector
         From the top down; empty unless some picks were reflections.
+    shear : Shear or None
+        What the S waves of ``shear.file`` add.
     summary : dict
         The content of ``summary.json``, with the ``warnings``.
     """
@@ -173,6 +121,14 @@ class Section:
     def reflectors(self) -> list[Reflector]:
         with Call() as call:
             return [Reflector(**fields) for fields in _native.reflectors(call, self._stored)]
+
+    @cached_property
+    def shear(self) -> Shear | None:
+        if "shear" not in self.summary:
+            return None
+        with Call() as call:
+            fields = _native.shear(call, self._stored, self.hits.shape[1])
+        return Shear(**fields | {"water_table": Depths(**fields["water_table"])})
 
     @cached_property
     def _judged(self) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from ._data import Gather, Model, Picks, checked
 from ._results import Rays, Section
 
 Paths = PathLike | Sequence[PathLike]
-Job = tuple[Picks | None, list[str], list[str], Model | bytes | None]
+Job = tuple[Picks | None, list[str], list[str], Model | bytes | None, Picks | None]
 
 # The engine has a lower limit, which its own message gives.
 MOST_LAYERS = 1000
@@ -27,12 +27,21 @@ def start_in_memory(sections: Mapping[str, Keys]) -> tuple[Model | bytes | None,
     return start, {**sections, "start": {**keys, "model": None}}
 
 
+def shear_in_memory(sections: Mapping[str, Keys]) -> tuple[Picks | None, Mapping[str, Keys]]:
+    """Any picks that are given as ``shear.file``, and the other keys."""
+    keys = sections.get("shear")
+    if not isinstance(keys, Mapping) or not isinstance(picks := keys.get("file"), Picks):
+        return None, sections
+    return checked(picks), {**sections, "shear": {**keys, "file": None}}
+
+
 def job(source: Picks | Paths, sections: Mapping[str, Keys]) -> Job:
     start, sections = start_in_memory(sections)
+    shear, sections = shear_in_memory(sections)
     if isinstance(source, Picks):
-        return checked(source), [], assignments(sections), start
+        return checked(source), [], assignments(sections), start, shear
     paths = source if isinstance(source, list | tuple) else [source]
-    return None, [path("the input", each) for each in paths], assignments(sections), start
+    return None, [path("the input", each) for each in paths], assignments(sections), start, shear
 
 
 def scene(
@@ -153,6 +162,7 @@ def invert(picks: Picks | Paths, /, *, threads: int | None = None, progress: boo
 
     `picks` may also be the path of a pick file, of a job file, or of shot records, which are picked first.
     ``start={"model": model}`` starts from a `Model`, or from a `Section` and on its grid.
+    ``shear={"file": picks}`` adds S waves, as `Picks` or a path.
 
     >>> section = seistomo.invert(picks, grid={"cell_size": 1}, inversion={"max_velocity": 5000})
     """

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
-use seistomo::{Cell, Depth, Gather, Job, Model, Pick, Picks, Rays, ReflectorPoint, Section, Trace};
+use seistomo::{Cell, Depth, Gather, Job, Model, Pick, Picks, Rays, ReflectorPoint, Section, ShearCell, Trace};
 
 use crate::InputError;
 use crate::call::exception;
@@ -37,9 +37,15 @@ pub struct ModelArrays<'py> {
     deeper_reflectors: Vec<PyReadonlyArray2<'py, f64>>,
 }
 
-/// Picks or paths, each `section.key=value`, and any model or the file of any section to start from.
+/// Picks or paths, each `section.key=value`, any model or the file of any section to start from, and any S picks.
 #[derive(FromPyObject)]
-pub struct JobArguments<'py>(Option<PickArrays<'py>>, Vec<PathBuf>, Vec<String>, Option<Start<'py>>);
+pub struct JobArguments<'py>(
+    Option<PickArrays<'py>>,
+    Vec<PathBuf>,
+    Vec<String>,
+    Option<Start<'py>>,
+    Option<PickArrays<'py>>,
+);
 
 #[derive(FromPyObject)]
 enum Start<'py> {
@@ -101,7 +107,7 @@ impl ModelArrays<'_> {
 
 impl JobArguments<'_> {
     pub fn job(&self) -> PyResult<Job> {
-        let Self(picks, paths, assignments, start) = self;
+        let Self(picks, paths, assignments, start, shear) = self;
         let mut job = match picks {
             Some(picks) => Job::new(&picks.picks()?),
             None => Job::load_all(paths).map_err(exception)?,
@@ -113,6 +119,9 @@ impl JobArguments<'_> {
                 job.start_from_section(&Section::from_bytes(stored.as_bytes()).map_err(exception)?)
             }
             None => {}
+        }
+        if let Some(picks) = shear {
+            job.add_shear(&picks.picks()?);
         }
         Ok(job)
     }
@@ -232,6 +241,21 @@ pub fn of_reflector<'py>(py: Python<'py>, points: &[ReflectorPoint]) -> PyResult
     fields.set_item("hits", vector(py, points.iter().map(|point| i64::from(point.hits))))?;
     fields.set_item("depth_low", limit(0))?;
     fields.set_item("depth_high", limit(1))?;
+    Ok(fields)
+}
+
+/// For a grid of so many `rows`.
+pub fn of_shear<'py>(py: Python<'py>, cells: &[ShearCell], rows: usize) -> PyResult<Bound<'py, PyDict>> {
+    let fields = PyDict::new(py);
+    for (which, name) in ["velocity", "vp_vs", "poisson"].into_iter().enumerate() {
+        let all = || cells.iter().map(|cell| [cell.velocity, cell.vp_vs, cell.poisson][which]);
+        fields.set_item(name, table(py, rows, all().map(|own| own.value))?)?;
+        for (end, suffix) in ["low", "high"].into_iter().enumerate() {
+            let limits = all().map(|own| own.interval.map_or(f64::NAN, |interval| interval[end]));
+            fields.set_item(format!("{name}_{suffix}"), table(py, rows, limits)?)?;
+        }
+    }
+    fields.set_item("hits", table(py, rows, cells.iter().map(|cell| i64::from(cell.hits)))?)?;
     Ok(fields)
 }
 

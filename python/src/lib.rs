@@ -126,6 +126,17 @@ mod native {
     }
 
     #[pyfunction]
+    fn shear<'py>(call: Call<'py>, stored: &[u8], rows: usize) -> Fields<'py> {
+        let (cells, water_table) = call.run(|| {
+            let section = Section::from_bytes(stored)?;
+            Ok((section.shear_cells(), section.water_table()?))
+        })?;
+        let fields = arrays::of_shear(call.py(), &cells, rows)?;
+        fields.set_item("water_table", arrays::of_depths(call.py(), &water_table)?)?;
+        Ok(fields)
+    }
+
+    #[pyfunction]
     fn write(call: Call<'_>, stored: &[u8], folder: PathBuf) -> PyResult<()> {
         call.run(|| Section::from_bytes(stored)?.write(folder))
     }

@@ -24,6 +24,13 @@ pub struct DepthTo {
     pub interval: Option<DepthInterval>,
 }
 
+impl DepthTo {
+    /// The depth, and the two limits of its band.
+    pub fn with_limits(self) -> [Option<f64>; 3] {
+        [self.depth, self.interval.map(|band| band.low), self.interval.and_then(|band| band.high)]
+    }
+}
+
 /// The limits between which a true depth lies nine times in ten.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DepthInterval {

@@ -10,6 +10,7 @@ mod misfit;
 mod patterns;
 mod shots;
 mod verdict;
+mod water_table;
 
 pub use ambiguity::ambiguous_column;
 pub use appraisal::{
@@ -23,3 +24,4 @@ pub use misfit::{Misfit, Terms};
 pub use patterns::{Pattern, PatternKind, RECOVERED, SizeError, Test};
 pub use shots::{Oddity, oddities};
 pub use verdict::{Reason, judge};
+pub use water_table::water_table;

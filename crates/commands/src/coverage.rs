@@ -104,6 +104,7 @@ fn trace(scene: &Scene) -> Result<(Tomogram, Option<usize>), Error> {
         delays: vec![0.0; survey.shots().len()],
         history: Vec::new(),
         trade_off: Vec::new(),
+        shear: None,
         coverage,
         used,
     };

@@ -6,7 +6,7 @@ use seistomo_formats::records::inverted_picks_csv;
 use seistomo_formats::{Checksum, InputError, Placement, Stored, Summary};
 use seistomo_job::{Job, OutputOptions};
 use seistomo_model::Tomogram;
-use seistomo_store::{COVERAGE, Folder, Opened, PICKS, RESULT, keep_out, unlisted};
+use seistomo_store::{COVERAGE, Folder, Opened, PICKS, RESULT, SHEAR_PICKS, keep_out, unlisted};
 
 use crate::boreholes::complete_ties;
 use crate::error::Error;
@@ -114,9 +114,15 @@ impl Finished {
 
     /// Writes the output folder, and returns its files. Nothing in it is replaced until every new file is complete.
     pub fn write(&self, out: &Path, observer: Observer<'_>) -> Result<Vec<PathBuf>, Error> {
-        if self.job.has_picks_in_memory() {
-            // The job can be run again only from the table that goes with it.
-            let job = self.job.reading(&std::path::absolute(out).unwrap_or(out.to_owned()).join(PICKS));
+        if self.job.has_picks_in_memory() || self.job.has_shear_in_memory() {
+            // The job can be run again only from the tables that go with it.
+            let (home, mut job) = (std::path::absolute(out).unwrap_or(out.to_owned()), self.job.clone());
+            if job.has_picks_in_memory() {
+                job = job.reading(&home.join(PICKS));
+            }
+            if self.tomogram().shear.is_some() || job.has_shear_in_memory() {
+                job = job.reading_shear(&home.join(SHEAR_PICKS));
+            }
             return Self { stored: Stored { job: job.text(), ..self.stored.clone() }, job, ..self.clone() }
                 .write(out, observer);
         }

@@ -8,13 +8,14 @@ use seistomo_input::{Checked, Input, Top, Waters, read_model, read_reflector_fil
 use seistomo_job::{InputOptions, Job, NamedFiles, OutputOptions};
 use seistomo_model::Polyline;
 use seistomo_site::Hole;
-use seistomo_strategy::{Baseline, Draft, Options, Plan, Steps};
+use seistomo_strategy::{Baseline, Draft, Inversion, Options, Plan, Solution, Steps};
 
 use crate::boreholes::{Untied, agree, drillers};
 use crate::error::Error;
 use crate::explain::{self, Blame};
 use crate::progress::{Event, Observer, stop_requested, warn_all};
 use crate::records::Picking;
+use crate::shear::Shear;
 
 /// The starting model that a job names. A fault in it matters only to the commands that invert.
 type StartModel = Option<Result<(ModelFile, Checksum), seistomo_input::Error>>;
@@ -64,7 +65,9 @@ pub(crate) struct Prepared<'a> {
     pub surface: Option<Polyline>,
     pub options: Options,
     pub output: OutputOptions,
-    /// The files of the start.
+    /// Any S waves, once they have been added.
+    pub shear: Option<Shear>,
+    /// The files of the start and of the S waves.
     pub start_files: Vec<Checksum>,
     /// What the picks alone say of any drillers' holes.
     pub untied: Untied,
@@ -88,7 +91,17 @@ impl<'a> Prepared<'a> {
             model: model.map(|file| file.model().clone()),
             reflector: read_reflector_file(reading.reflector.as_deref(), &mut start_files)?,
         })?;
-        Ok(Self { job, picking, checked, surface, options, output, start_files, untied: Untied::default() })
+        Ok(Self {
+            job,
+            picking,
+            checked,
+            surface,
+            options,
+            output,
+            shear: None,
+            start_files,
+            untied: Untied::default(),
+        })
     }
 
     /// Gives any drillers' holes their velocity, for which the picks are first inverted without them.
@@ -97,12 +110,21 @@ impl<'a> Prepared<'a> {
             return Ok(());
         }
         observer(Event::Stage("finding the velocity at which the boreholes met rock"));
-        let goes_on = &mut |_| if stop_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
-        let untied = self.plan(&|_| {})?.solve(&self.checked.observations, None, goes_on);
-        (self.job, self.untied) = agree(&self.job, &untied.map_err(|error| self.explain(error))?.tomogram)?;
+        let untied = self.finish(self.solve_silently(&|_| {})?)?;
+        (self.job, self.untied) = agree(&self.job, &untied.tomogram)?;
         self.options.known.depths = self.job.holes()?.iter().filter_map(Hole::tie).collect();
         self.output = self.job.output()?;
         Ok(())
+    }
+
+    /// Solves it with no checkpoints, and tells only of the choice of its settings.
+    pub fn solve_silently(&self, observer: Observer<'_>) -> Result<Solution, Error> {
+        let goes_on = &mut |_| if stop_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        self.plan(observer)?.solve(&self.checked.observations, None, goes_on).map_err(|error| self.explain(error))
+    }
+
+    pub fn finish(&self, solution: Solution) -> Result<Inversion, Error> {
+        solution.finish(&self.checked.observations).map_err(|error| self.explain(error))
     }
 
     /// The message for an error of its plan.

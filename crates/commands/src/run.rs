@@ -9,8 +9,8 @@ use seistomo_input::Warning;
 use seistomo_job::Job;
 use seistomo_model::Iteration;
 use seistomo_report::text;
-use seistomo_store::{COVERAGE, Checkpoints, Folder, Left, PICKS, RESULT, keep_out, listed};
-use seistomo_strategy::{Checkpoint, Inversion, Milestone, Plan};
+use seistomo_store::{COVERAGE, Checkpoints, Folder, Left, PICKS, RESULT, SHEAR_PICKS, keep_out, listed};
+use seistomo_strategy::{Checkpoint, Inversion, Milestone, Plan, Solution};
 
 use crate::boreholes::add_ties;
 use crate::error::Error;
@@ -18,6 +18,7 @@ use crate::finished::Finished;
 use crate::prepare::{Prepared, picking};
 use crate::progress::{Event, Observer, stop_requested, warn_all};
 use crate::records::{self, Picking};
+use crate::shear::Solved;
 use crate::summary::summary;
 use crate::verdict::{add_verdict, shots};
 
@@ -25,7 +26,13 @@ use crate::verdict::{add_verdict, shots};
 pub fn vet(job: &Job) -> Result<(), Error> {
     match job.records()? {
         Some(options) => records::open(job, &options, None).and(Ok(job.output()?)).map(drop),
-        None => Prepared::new(job, None)?.draft().map(drop),
+        None => {
+            let mut prepared = Prepared::new(job, None)?;
+            if job.lends_layout_to_shear() {
+                prepared.add_shear(&|_| {})?;
+            }
+            prepared.draft().map(drop)
+        }
     }
 }
 
@@ -34,6 +41,7 @@ pub fn init(job: &Job, observer: Observer<'_>) -> Result<String, Error> {
     let picking = picking(job, None, observer)?;
     let mut prepared = Prepared::new(job, picking.as_ref())?;
     warn_all(observer, &prepared.checked.provenance.warnings);
+    prepared.add_shear(observer)?;
     prepared.tie_to_drillers(observer)?;
     Ok(prepared.job.settled(&prepared.checked.provenance.recognised, &prepared.plan(observer)?.chosen()).template())
 }
@@ -56,9 +64,10 @@ fn invert_into(job: &Job, picking: Option<&Picking>, out: &Path, observer: Obser
     let mut prepared = Prepared::new(job, picking)?;
     keep_out(out, &[COVERAGE])?;
     Folder::probe(out)?;
+    prepared.add_shear(observer)?;
     let provenance = &prepared.checked.provenance;
     let mut inputs = [&provenance.checksums[..], &prepared.start_files].concat();
-    Folder::spare(out, &inputs, &[RESULT, "model.csv", "columns.csv", "job.toml"])?;
+    Folder::spare(out, &inputs, &[RESULT, "model.csv", "columns.csv", "job.toml", SHEAR_PICKS])?;
     match picking {
         Some(picking) => inputs.push(picking.checksum()),
         None => Folder::spare(out, &inputs, &[PICKS])?,
@@ -69,8 +78,8 @@ fn invert_into(job: &Job, picking: Option<&Picking>, out: &Path, observer: Obser
     let digest =
         prepared.job.settled(&prepared.checked.provenance.recognised, &plan.chosen()).numerical_digest(&inputs);
     let mut checkpoints = Checkpoints::new(out, digest, prepared.output.checkpoint_interval);
-    let inversion = solve(&prepared, plan, Some(&mut checkpoints), observer)?;
-    let finished = Finished::of(&prepared, inversion, observer)?;
+    let solution = solve(&prepared, plan, Some(&mut checkpoints), observer)?;
+    let finished = Finished::of(&prepared, solution, observer)?;
     observer(Event::Stage("writing the results"));
     finished.write(out, observer)?;
     checkpoints.finish();
@@ -83,13 +92,13 @@ fn solve(
     plan: Plan,
     mut checkpoints: Option<&mut Checkpoints>,
     observer: Observer<'_>,
-) -> Result<Inversion, Error> {
+) -> Result<Solution, Error> {
     let observations = &prepared.checked.observations;
     let chosen = plan.chosen();
     let left = checkpoints.as_deref().map(|checkpoints| checkpoints.load(chosen.style)).transpose()?;
     let resume = left.and_then(|left| taken_up(left, observer));
     let (mut halt, limit) = (Ok(()), chosen.settings.max_iterations);
-    let inversion = plan.solve(observations, resume, &mut |step| {
+    let solution = plan.solve(observations, resume, &mut |step| {
         match step {
             Milestone::Inverting(cells) => {
                 observer(Event::Stage(&format!("inverting {} picks for {cells} cells", observations.used.len())))
@@ -104,7 +113,7 @@ fn solve(
         }
         if halt.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
-    halt.and(inversion.map_err(|error| prepared.explain(error)))
+    halt.and(solution.map_err(|error| prepared.explain(error)))
 }
 
 /// The checkpoint to go on from, if one is `left`. The user is told what becomes of it.
@@ -140,13 +149,26 @@ impl Finished {
         let picking = picking(job, None, observer)?;
         let mut prepared = Prepared::new(job, picking.as_ref())?;
         warn_all(observer, &prepared.checked.provenance.warnings);
+        prepared.add_shear(observer)?;
         prepared.tie_to_drillers(observer)?;
-        let inversion = solve(&prepared, prepared.plan(observer)?, None, observer)?;
-        Self::of(&prepared, inversion, observer)
+        let solution = solve(&prepared, prepared.plan(observer)?, None, observer)?;
+        Self::of(&prepared, solution, observer)
+    }
+
+    /// Adds any S waves to the `solution`.
+    fn of(prepared: &Prepared<'_>, mut solution: Solution, observer: Observer<'_>) -> Result<Self, Error> {
+        let shear =
+            prepared.shear.as_ref().map(|shear| shear.solve(&prepared.job, &mut solution, observer)).transpose()?;
+        Self::judged(prepared, prepared.finish(solution)?, shear, observer)
     }
 
     /// The warnings of the input have been told, and those of the inversion are told now.
-    fn of(prepared: &Prepared<'_>, inversion: Inversion, observer: Observer<'_>) -> Result<Self, Error> {
+    pub(crate) fn judged(
+        prepared: &Prepared<'_>,
+        mut inversion: Inversion,
+        shear: Option<Solved>,
+        observer: Observer<'_>,
+    ) -> Result<Self, Error> {
         let provenance = &prepared.checked.provenance;
         let of_input =
             [prepared.picking.map(Picking::warnings).unwrap_or_default(), provenance.warnings.clone()].concat();
@@ -159,7 +181,13 @@ impl Finished {
         let of_fit = concerns.iter().filter(|concern| concern.is_doubt()).map(text::inversion::warning);
         let of_holes = add_ties(&mut summary, &prepared.job, &inversion.tomogram, &prepared.untied)?;
         summary.warnings.extend(warn_all(observer, &of_holes));
-        let doubts: Vec<String> = of_input.iter().chain(&of_holes).filter_map(Warning::doubt).chain(of_fit).collect();
+        let mut doubts: Vec<String> =
+            of_input.iter().chain(&of_holes).filter_map(Warning::doubt).chain(of_fit).collect();
+        if let Some(solved) = shear {
+            summary.warnings.extend(solved.warnings);
+            doubts.extend(solved.doubts);
+            (summary.shear, inversion.tomogram.shear) = (Some(solved.fit.into()), Some(solved.tomogram.into()));
+        }
         let shots = shots(&inversion.tomogram, provenance, prepared.picking);
         add_verdict(&mut summary, &inversion.tomogram, misfit, &doubts, shots);
         let mut job = prepared.job.settled(&provenance.recognised, &inversion.chosen);

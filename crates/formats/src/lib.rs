@@ -40,7 +40,8 @@ pub use placement::{Crs, CrsError, Placement};
 pub use result::{ModelFile, Stored};
 pub use section::{GroundPoint, read_reflector, read_topography};
 pub use summary::{
-    AnisotropyFit, BoreholeTie, Downweighted, PhaseFit, RockVelocity, SetAside, ShotDelay, Summary, SuspectShot,
+    AnisotropyFit, BoreholeTie, Downweighted, PhaseFit, RockVelocity, SetAside, ShearFit, ShotDelay, Summary,
+    SuspectShot,
 };
 pub use surveyed::{Peg, Surveyed};
 pub use text::Text;

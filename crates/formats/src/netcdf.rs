@@ -3,7 +3,7 @@
 use hdf5::filters::ScaleOffset;
 use hdf5::plist::DatasetCreate;
 use hdf5::types::VarLenArray;
-use hdf5::{Dataset, File, H5Type, ObjectReference1, Result};
+use hdf5::{Dataset, File, Group, H5Type, ObjectReference1, Result};
 
 use crate::image::{self, write_text};
 use crate::integrity::sealed;
@@ -33,6 +33,8 @@ enum Storage {
 
 pub(crate) struct Writer {
     pub file: File,
+    /// Where variables go: the root, until another is entered.
+    pub group: Group,
     dimensions: Vec<(String, Dataset, Vec<Use>)>,
 }
 
@@ -41,7 +43,14 @@ impl Writer {
         let file = image::create()?;
         write_text(&file, "Conventions", "CF-1.8")?;
         write_text(&file, "source", concat!("seistomo ", env!("CARGO_PKG_VERSION")))?;
-        Ok(Self { file, dimensions: Vec::new() })
+        Ok(Self { group: file.as_group()?, file, dimensions: Vec::new() })
+    }
+
+    /// Puts all that follows into a new group of this `name`, which has dimensions of its own.
+    pub fn enter(&mut self, name: &str) -> Result<()> {
+        self.list_uses()?;
+        self.group = self.file.create_group_builder().obj_track_times(false).create(name)?;
+        Ok(())
     }
 
     fn dataset<T: H5Type>(
@@ -51,7 +60,7 @@ impl Writer {
         values: &[T],
         storage: Storage,
     ) -> Result<Dataset> {
-        let mut builder = self.file.new_dataset::<T>().shape(shape).obj_track_times(false);
+        let mut builder = self.group.new_dataset::<T>().shape(shape).obj_track_times(false);
         if !values.is_empty() {
             let mut chunk = shape.to_vec();
             chunk[0] = (CHUNK * shape[0] / values.len()).clamp(1, shape[0]);
@@ -107,17 +116,23 @@ impl Writer {
 
         let mut scales = Vec::new();
         for (axis, index) in indices.into_iter().enumerate() {
-            scales.push(VarLenArray::from_slice(&[self.file.reference::<ObjectReference1>(dimensions[axis])?]));
-            self.dimensions[index].2.push(Use { dataset: self.file.reference(label[0])?, dimension: axis as i32 });
+            scales.push(VarLenArray::from_slice(&[self.group.reference::<ObjectReference1>(dimensions[axis])?]));
+            self.dimensions[index].2.push(Use { dataset: self.group.reference(label[0])?, dimension: axis as i32 });
         }
         dataset.new_attr_builder().with_data(&scales).create("DIMENSION_LIST")?;
         Ok(dataset)
     }
 
-    pub fn finish(self) -> Result<Vec<u8>> {
-        for (_, dataset, uses) in self.dimensions.into_iter().filter(|dimension| !dimension.2.is_empty()) {
+    /// Ends the present dimensions, each with the list of its variables.
+    fn list_uses(&mut self) -> Result<()> {
+        for (_, dataset, uses) in self.dimensions.drain(..).filter(|dimension| !dimension.2.is_empty()) {
             dataset.new_attr_builder().with_data(&uses).create("REFERENCE_LIST")?;
         }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Vec<u8>> {
+        self.list_uses()?;
         image::to_bytes(&self.file).map(sealed)
     }
 }

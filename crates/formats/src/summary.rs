@@ -72,6 +72,9 @@ pub struct Summary {
     pub boreholes: Vec<BoreholeTie>,
     /// What the picks say of anisotropy; `None` if none was sought.
     pub anisotropy: Option<AnisotropyFit>,
+    /// How the inversion of any S waves went.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shear: Option<Box<ShearFit>>,
     /// Whether it is a coverage of a section whose verdict is poor.
     #[serde(skip_serializing)]
     pub poor_model: bool,
@@ -82,6 +85,18 @@ impl Summary {
     pub fn is_poor(&self) -> bool {
         self.verdict == Verdict::Poor.name() || self.poor_model
     }
+}
+
+/// How the inversion of S waves beside P waves went.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct ShearFit {
+    /// How many picks were used.
+    pub picks: usize,
+    /// Whether the S section has the structure of the P section.
+    pub shares_structure: bool,
+    /// All that is said of any inversion.
+    #[serde(flatten)]
+    pub summary: Summary,
 }
 
 /// An ellipse of velocity, with 90 % intervals. Its ratio is 1 if the picks show none.

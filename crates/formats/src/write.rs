@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use seistomo_model::{Coverage, Grid, Interval, Model, Picks, Point, Tomogram};
+use seistomo_model::{Coverage, Estimated, Grid, Interval, Model, Picks, Point, Tomogram};
 use sprs::CsMatI;
 
 /// Significant digits kept: far more than any measurement has, yet few enough to hide binary rounding.
@@ -112,7 +112,7 @@ pub fn model_csv(model: &Model, coverage: &Coverage) -> String {
     cells_csv(model, coverage, &[])
 }
 
-/// As [`model_csv`], followed by any change and any intervals.
+/// As [`model_csv`], followed by any change, any intervals and what any S waves add.
 pub fn section_csv(tomogram: &Tomogram) -> String {
     let mut more: Vec<(&str, &[f64])> = Vec::new();
     if let Some(change) = &tomogram.change {
@@ -124,7 +124,31 @@ pub fn section_csv(tomogram: &Tomogram) -> String {
     if let Some(Interval { low, high }) = &tomogram.change_interval {
         more.extend([("change_low", &low[..]), ("change_high", high)]);
     }
+    let elastic = elastic_columns(tomogram);
+    more.extend(elastic.iter().map(|([name, ..], values)| (name.as_str(), &values[..])));
     cells_csv(&tomogram.model, &tomogram.coverage, &more)
+}
+
+/// The name, the unit and the description of each value that S waves add to a cell, with those of all the cells.
+pub(crate) fn elastic_columns(tomogram: &Tomogram) -> Vec<([String; 3], Vec<f64>)> {
+    let Some((shear, vp_vs)) = tomogram.shear.as_ref().zip(tomogram.vp_vs()) else { return Vec::new() };
+    let velocity = Estimated { values: shear.model.velocities(), interval: shear.interval.clone() };
+    let mut columns = Vec::new();
+    for (name, unit, what, Estimated { values, interval }) in [
+        ("shear_velocity", "m s-1", "S velocity", velocity),
+        ("vp_vs", "1", "P velocity over S velocity", vp_vs.clone()),
+        ("poisson", "1", "Poisson's ratio", vp_vs.poisson()),
+    ] {
+        columns.push(([name, unit, what].map(str::to_owned), values));
+        let Some(Interval { low, high }) = interval else { continue };
+        for (suffix, end, values) in [("low", "lower", low), ("high", "upper", high)] {
+            let description = format!("{end} limit of the 90 % interval of the {what}");
+            columns.push(([format!("{name}_{suffix}"), unit.to_owned(), description], values));
+        }
+    }
+    let hits = shear.coverage.hits.iter().map(|&hits| hits.into()).collect();
+    columns.push((["shear_hits", "1", "number of S rays in the cell"].map(str::to_owned), hits));
+    columns
 }
 
 /// The velocities of some `draws` as CSV: a column for each, in the rows of [`model_csv`].
@@ -157,13 +181,15 @@ fn cells_csv(model: &Model, coverage: &Coverage, more: &[(&str, &[f64])]) -> Str
     numbers_csv(&header, (0..model.grid().cells()).map(row))
 }
 
-/// A row for each column of the grid, as CSV.
-pub fn columns_csv(grid: &Grid, coverage: &Coverage) -> String {
-    let row = |(column, depth): (usize, f64)| [grid.middle(column), grid.surface_at(grid.middle(column)), depth];
-    numbers_csv(
-        "x,surface,depth_of_investigation",
-        coverage.depths_of_investigation(grid).into_iter().enumerate().map(row),
-    )
+/// A row for each column of the grid, as CSV. With S waves, each has the depth of any water table and its band.
+pub fn columns_csv(grid: &Grid, coverage: &Coverage, water_table: Option<&[[Option<f64>; 3]]>) -> String {
+    let row = |(column, depth): (usize, f64)| {
+        let own = [grid.middle(column), grid.surface_at(grid.middle(column)), depth].map(Some);
+        own.into_iter().chain(water_table.into_iter().flat_map(move |depths| depths[column]))
+    };
+    let more = water_table.map_or("", |_| ",water_table,water_table_low,water_table_high");
+    let rows = coverage.depths_of_investigation(grid).into_iter().enumerate().map(row);
+    numbers_csv(&format!("x,surface,depth_of_investigation{more}"), rows)
 }
 
 /// Each reflector in the middle of each column, with any of its `bands`, as CSV; `None` if there is none.

@@ -1,6 +1,6 @@
 //! One column of a model, while the parts of a ground add to it in turn.
 
-use seistomo_model::Grid;
+use seistomo_model::{Grid, Model};
 
 use crate::numbering::{Numbering, Slots};
 
@@ -92,6 +92,11 @@ impl<'a> Column<'a> {
     /// The distance of its middle along the line, in metres.
     pub fn x(&self) -> f64 {
         self.grid.middle(self.index)
+    }
+
+    /// The slowness of a `model` on any grid at the centre of a `row`.
+    pub fn slowness_in(&self, model: &Model, row: usize) -> f64 {
+        model.slowness()[model.grid().cell_at(self.grid.centre(self.grid.cell(self.index, row)))]
     }
 
     /// The derivatives of the log slowness of a `row` by the present part's unknowns; `None` if they are not wanted.

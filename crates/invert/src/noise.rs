@@ -28,6 +28,8 @@ pub struct Noise {
     pub size: f64,
     /// The least size that it may be found to have.
     least: f64,
+    /// Whether its size is known already, and stays.
+    is_held: bool,
     /// The stated error of a usual pick, in seconds; zero if only the ratios of the stated errors are read.
     stated: f64,
     /// Whether large residuals are taken for mispicks, and down-weighted.
@@ -44,7 +46,17 @@ impl Noise {
     /// Independent noise whose size is to be measured, and is at least `least` seconds.
     pub fn unknown(least: f64, is_robust: bool) -> Self {
         let (size, seeks_pattern) = (f64::INFINITY, false);
-        Self { size, least, stated: 0.0, is_robust, seeks_pattern, correlation: 0.0, trend: 0.0, centre: 0.0 }
+        Self {
+            size,
+            least,
+            is_held: false,
+            stated: 0.0,
+            is_robust,
+            seeks_pattern,
+            correlation: 0.0,
+            trend: 0.0,
+            centre: 0.0,
+        }
     }
 
     /// The same, but it may grow with offset and be shared by neighbours.
@@ -57,6 +69,11 @@ impl Noise {
         let stated = usual_error(problem);
         let size = if self.size.is_finite() { self.size } else { stated };
         Self { size, least: size.min(stated), stated, seeks_pattern: false, ..self }
+    }
+
+    /// The same noise, which is not measured again.
+    pub fn held(self) -> Self {
+        Self { is_held: true, ..self }
     }
 
     /// The standard deviation of each pick of `problem`, in seconds.
@@ -102,6 +119,9 @@ impl Noise {
     /// It starts large and falls as the fit improves, so early steps are smooth and only true outliers stay
     /// down-weighted. With its pattern held, the result does not depend on earlier calls.
     pub(crate) fn measure(&mut self, problem: &Problem, residuals: &[f64], parameters: f64) {
+        if self.is_held {
+            return;
+        }
         let usual_time = median(problem.picks.times.iter().copied()).unwrap_or(0.0);
         let least = self.least.max(LEAST_RELATIVE_NOISE * usual_time).max(f64::EPSILON);
         let left = (residuals.len() as f64 - parameters).max(1.0) / residuals.len() as f64;

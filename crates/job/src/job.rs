@@ -33,6 +33,8 @@ pub struct Job {
     pub(crate) overrides: Vec<String>,
     /// Its picks, if a program holds them.
     pub(crate) held: Option<Arc<HeldPicks>>,
+    /// Its S picks, likewise.
+    pub(crate) held_shear: Option<Arc<HeldPicks>>,
     /// The model to start from, likewise.
     pub(crate) held_start: Option<Arc<ModelFile>>,
 }
@@ -148,7 +150,15 @@ impl Job {
             line: line_of(text, &fault.key),
             ..InputError::new(path, fault.message, fault.help)
         })?;
-        Ok(Self { keys, path: path.to_owned(), source: None, overrides: Vec::new(), held: None, held_start: None })
+        Ok(Self {
+            keys,
+            path: path.to_owned(),
+            source: None,
+            overrides: Vec::new(),
+            held: None,
+            held_shear: None,
+            held_start: None,
+        })
     }
 
     /// Changes one key, as in `set("rays.method=straight")`. A path is relative to the working folder.
@@ -258,6 +268,7 @@ mod tests {
         for section in [
             "picks",
             "records",
+            "shear",
             "grid",
             "water",
             "rays",

@@ -34,6 +34,7 @@ tables! {
     Keys {
         picks: PicksKeys,
         records: RecordsKeys,
+        shear: ShearKeys,
         grid: GridKeys,
         water: WaterKeys,
         rays: RaysKeys,
@@ -85,6 +86,11 @@ tables! {
         start_time: Option<Finite>,
         interval: Option<Positive>,
         picks: Option<PathBuf>,
+    }
+
+    #[derive(Default)]
+    ShearKeys {
+        file: Option<Files>,
     }
 
     #[derive(Default)]
@@ -413,7 +419,7 @@ impl Files {
 impl Keys {
     /// Every path that the job names.
     pub fn paths_mut(&mut self) -> Vec<&mut PathBuf> {
-        let files = [&mut self.picks.file, &mut self.records.file].into_iter().flatten();
+        let files = [&mut self.picks.file, &mut self.records.file, &mut self.shear.file].into_iter().flatten();
         let mut paths: Vec<&mut PathBuf> = files.flat_map(Files::paths_mut).collect();
         paths.extend([&mut self.records.geometry, &mut self.records.picks].into_iter().flatten());
         paths.extend(

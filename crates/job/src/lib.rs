@@ -11,6 +11,7 @@ mod number;
 mod parse;
 mod record;
 mod resolve;
+mod shear;
 
 pub use job::{HeldPicks, Job};
 pub use manual::RESOLVED_HEADER;

@@ -71,6 +71,7 @@ pub(crate) const KEYS: &[(&str, &str, &str)] = &[
     ("records.start_time", "-0.01", "The time of every trace's first sample, in s after the shot."),
     ("records.interval", "0.000125", "The time between samples, in s, in place of the headers'."),
     ("records.picks", r#""corrected.csv""#, "A corrected picks.csv, whose picks by a person are kept."),
+    ("shear.file", r#""line-s.sgt""#, "S picks or records of the same line, or a job that says how to read them."),
     ("grid.cell_size", "1.0", "Column width, in m."),
     ("grid.top_thickness", "0.3", "Thickness of the top row, in m."),
     ("grid.growth", "1.08", "Thickness of each row over that of the one above, from 1 to 2."),

@@ -22,6 +22,7 @@ impl Job {
             source: None,
             overrides: Vec::new(),
             held: Some(Arc::new(picks)),
+            held_shear: None,
             held_start: None,
         }
     }

@@ -107,6 +107,8 @@ pub struct Tomogram {
     pub history: Vec<Iteration>,
     /// Fit against roughness around the damping used.
     pub trade_off: Vec<TradeOff>,
+    /// The section of any S waves, on the same grid.
+    pub shear: Option<Box<Self>>,
 }
 
 impl Tomogram {

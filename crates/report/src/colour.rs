@@ -92,6 +92,15 @@ impl Scale {
         Self::positive(colorous::INFERNO, (low.max(1e-3 * high), high), "Ray density", unit)
     }
 
+    /// A scale of these `values` of a ratio, from dry and stiff in yellow to wet and soft in blue.
+    pub(crate) fn ratio(quantity: &'static str, values: &[f64]) -> Self {
+        /// It spans at least this much, so that an even ratio is not drawn as a pattern.
+        const LEAST_SPAN: f64 = 1.3;
+        let [low, high] = [0.01, 0.99].map(|fraction| quantile(values.iter().copied(), fraction).unwrap_or(1.0));
+        let range = (low.min(high / LEAST_SPAN), high.max(f64::EPSILON));
+        Self::linear(colorous::YELLOW_GREEN_BLUE, range, quantity, Unit::NONE)
+    }
+
     /// A scale from zero to about the greatest of `values`, which are in `unit`.
     pub fn from_zero(quantity: &'static str, unit: &'static str, values: impl Iterator<Item = f64>) -> Self {
         let range = (0.0, quantile(values, 0.995).unwrap_or(1.0).max(1e-9));

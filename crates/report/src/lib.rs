@@ -21,6 +21,7 @@ pub mod picking;
 mod plan_view;
 mod rays;
 mod section;
+mod shear;
 mod sheet;
 mod style;
 pub mod text;

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use seistomo_appraise::{DepthTo, water_table};
 use seistomo_formats::{Checksum, InputError, ModelFile, Stored, Summary, write};
 use seistomo_job::Job;
 use seistomo_matrix::PathMatrix;
@@ -15,6 +16,9 @@ use crate::picks::PICKS;
 pub const RESULT: &str = "result.h5";
 /// The file of a coverage.
 pub const COVERAGE: &str = "coverage.h5";
+
+/// The table of the picks of S waves.
+pub const SHEAR_PICKS: &str = "shear_picks.csv";
 
 /// A result, brought up to the present version.
 pub struct Opened {
@@ -107,11 +111,16 @@ impl Folder {
         self.add(PICKS, write::predictions_csv(picks, predicted, used, Some(weights)))
     }
 
-    /// Adds the tables of the cells, the columns and any reflectors.
+    /// Adds the tables of the cells, the columns, any reflectors and any S picks.
     pub fn add_model_tables(&mut self, tomogram: &Tomogram) -> Result<(), Error> {
         let Tomogram { model, coverage, reflector_bands, .. } = tomogram;
         self.add("model.csv", write::section_csv(tomogram))?;
-        self.add("columns.csv", write::columns_csv(model.grid(), coverage))?;
+        let limits = |found: Option<DepthTo>| found.map_or([None; 3], DepthTo::with_limits);
+        let wet = tomogram.vp_vs().map(|vp_vs| Vec::from_iter(water_table(tomogram, &vp_vs).into_iter().map(limits)));
+        self.add("columns.csv", write::columns_csv(model.grid(), coverage, wet.as_deref()))?;
+        if let Some(Tomogram { picks, predicted, used, weights, .. }) = tomogram.shear.as_deref() {
+            self.add(SHEAR_PICKS, write::predictions_csv(picks, predicted, used, Some(weights)))?;
+        }
         write::reflector_csv(model, coverage, reflector_bands).map_or(Ok(()), |table| self.add("reflector.csv", table))
     }
 }

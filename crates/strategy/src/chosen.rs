@@ -23,6 +23,8 @@ pub struct Chosen {
     pub style: Style,
     /// Whether there are layers that are solved for along the line, so that their weights matter.
     pub has_layers: bool,
+    /// Whether it is an S section that has the structure of the P section.
+    pub shares_structure: bool,
     /// The weights.
     pub settings: Settings,
     /// The least and the greatest velocity, in m/s.

@@ -21,7 +21,7 @@ use crate::plan::Plan;
 use crate::recipe::{FirstReflectors, Recipe};
 use crate::settings::{self, DIGITS, Settings};
 use crate::solve::traceable_times;
-use crate::{anisotropy, reflector, start};
+use crate::{anisotropy, reflector, shear, start};
 
 /// A jump at the reflector is kept if it leaves no more than this many times the noise of a reflector that floats.
 const JUMP_FITS: f64 = 1.3;
@@ -52,7 +52,10 @@ impl<'a> Draft<'a> {
         }
         let given = if let StartOption::Model(given) = &options.start { Some(given) } else { None };
         let earlier = given.filter(|given| given.lends_grid).map(|given| given.model.grid());
-        let layout = Layout::for_inversion(observations, &options.grid, earlier)?;
+        let layout = match &options.compressional {
+            Some(beside) => Layout::Inherited(beside.section.grid().clone()),
+            None => Layout::for_inversion(observations, &options.grid, earlier)?,
+        };
         let grid = layout.build(observations)?;
         let mut lines = options.reflector.lines(&grid)?;
         if let Some(own) = given.map(|given| given.model.reflectors()).filter(|_| lines.is_empty()) {
@@ -162,6 +165,12 @@ impl<'a> Draft<'a> {
         let beside = if is_flexible { recipe.clone() } else { self.flexible_beside(&recipe, own.as_ref()) };
         let levels = own.take_if(|_| is_flexible).map_or_else(|| run(&beside, false), Ok)?;
         let mut flexible = trial.run_layered(&beside, levels, &self.knowledge, &self.terrain, steps)?;
+        if let Some(alike) = self.options.compressional.as_ref().map(|beside| beside.recipe(&recipe)) {
+            let shared = run(&alike, false)?;
+            if shear::is_better(&shared, &flexible) {
+                (recipe, own) = (alike, Some(shared));
+            }
+        }
         if is_flexible || own.is_some() {
             self.settings = trial.settings.with_weights(&own.as_ref().unwrap_or(&flexible).weights, self.options);
         }

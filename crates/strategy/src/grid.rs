@@ -102,7 +102,7 @@ pub(crate) fn overridden(options: &GridOptions, automatic: GridDesign) -> Result
 /// The sizes that suit the picks, and their surface.
 fn automatic(observations: &Observations, options: &GridOptions) -> (GridDesign, Polyline) {
     let surface = options.surface.as_ref().unwrap_or(&observations.surface);
-    (suitable(&observations.picks.survey, &observations.terrain, surface), surface.clone())
+    (suitable(&observations.on_grid(), &observations.terrain, surface), surface.clone())
 }
 
 /// The grid of a pilot, under the surface of the inversion's own `grid`, with room for any ray and for a reflector
@@ -140,7 +140,7 @@ impl Layout {
         let survey = &observations.picks.survey;
         if let Some(earlier) = earlier.filter(|_| *options == GridOptions::default()) {
             let grid = earlier.clone().with_water(observations.sea.as_ref().map(|sea| sea.water));
-            if survey.stations().into_iter().all(|station| grid.admit(station).is_ok()) {
+            if observations.on_grid().stations().into_iter().all(|station| grid.admit(station).is_ok()) {
                 return Ok(Self::Inherited(grid));
             }
         }
@@ -160,7 +160,7 @@ impl Layout {
         };
         let survey = &observations.picks.survey;
         let water = observations.sea.as_ref().map(|sea| sea.water);
-        let grid = design.build(surface, &survey.stations(), water).map_err(Error::Grid)?;
+        let grid = design.build(surface, &observations.on_grid().stations(), water).map_err(Error::Grid)?;
         if grid.cells() as f64 * grid.rows() as f64 > MOST_BAND_ENTRIES {
             return Err(Error::GridTooLargeToInvert { columns: grid.columns(), rows: grid.rows() });
         }

@@ -1,7 +1,9 @@
 //! The picks to invert, the error of each, and the ground that they were shot on.
 
+use std::borrow::Cow;
+
 use seistomo_model::statistics::{median, rounded};
-use seistomo_model::{Picks, Polyline, Sea, Terrain};
+use seistomo_model::{Picks, Polyline, Sea, Survey, Terrain};
 
 use crate::error::Error;
 use crate::noise::{ErrorEstimate, ErrorSource, estimate_error};
@@ -35,6 +37,8 @@ pub struct Observations {
     pub surface: Polyline,
     /// Any water.
     pub sea: Option<Sea>,
+    /// Another survey of the same line, which their grid must hold too.
+    beside: Option<Survey>,
 }
 
 /// Which errors the picks are to have.
@@ -117,7 +121,21 @@ impl Observations {
         let (errors, doubt) = settle_errors(&mut picks, &used, rule)?;
         let terrain = Terrain::under(sea.as_ref(), &picks.survey);
         let surface = surface.unwrap_or_else(|| terrain.surface.clone());
-        Ok(Self { read, used, picks, errors, are_errors_shared: false, doubt, terrain, surface, sea })
+        Ok(Self { read, used, picks, errors, are_errors_shared: false, doubt, terrain, surface, sea, beside: None })
+    }
+
+    /// Makes their grid one that holds the `other` survey too.
+    pub fn share_grid_with(&mut self, other: Survey) {
+        self.beside = Some(other);
+        if self.surface == self.terrain.surface {
+            self.surface = Terrain::under(self.sea.as_ref(), &self.on_grid()).surface;
+        }
+    }
+
+    /// All the pairs that their grid must hold.
+    pub(crate) fn on_grid(&self) -> Cow<'_, Survey> {
+        let own = &self.picks.survey;
+        self.beside.as_ref().map_or(Cow::Borrowed(own), |other| Cow::Owned(Survey::joined([own, other].into_iter())))
     }
 
     /// Whether someone gave the errors. A resolved job gives the estimate, to three digits, and that is still one.

@@ -8,6 +8,7 @@ use seistomo_model::{Model, Point, Polyline, Profile};
 use seistomo_rays::Tracer;
 
 use crate::repeat::Baseline;
+use crate::shear::Compressional;
 
 /// How to invert.
 #[derive(Clone, Debug, Default)]
@@ -32,6 +33,8 @@ pub struct Options {
     pub anisotropy: Option<bool>,
     /// What is known of the ground.
     pub known: Known,
+    /// The P section of the same ground, if the picks are of S waves.
+    pub compressional: Option<Compressional>,
     /// The member of an ensemble to invert in place of the picks themselves.
     pub member: Option<u64>,
     /// The seed of that ensemble.

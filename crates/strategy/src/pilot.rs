@@ -57,7 +57,7 @@ impl Trial {
     pub fn stage(&self, recipe: &Recipe, knowledge: &Knowledge, is_repeat: bool) -> Stage {
         let noise = Noise::unknown(if is_repeat { self.scatter } else { 0.0 }, self.settings.robust);
         // Only a ground that can take any shape leaves residuals whose pattern is that of the noise.
-        let has_pattern = self.settings.robust && recipe.style == Style::Flexible;
+        let has_pattern = self.settings.robust && (recipe.style == Style::Flexible || recipe.alike.is_some());
         let context = Context { knowledge, settings: self.settings, pilot: &self.problem };
         Stage {
             ground: recipe.ground(context, &mut |profile| profile),

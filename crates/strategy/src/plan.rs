@@ -60,6 +60,7 @@ impl Plan {
             tracer: self.problem.tracer,
             start: self.recipe.start.clone(),
             style: self.recipe.style,
+            shares_structure: self.recipe.alike.is_some(),
             has_layers: self.recipe.has_layers(),
             settings: self.settings,
             bounds: self.knowledge.bounds,
@@ -97,6 +98,8 @@ impl Plan {
         if recipe.style == Style::Flexible {
             stage.ground = self.flexible.ground.clone();
             (stage.start, stage.noise) = (Some(self.flexible.estimate.clone()), self.flexible.noise);
+        } else if recipe.alike.is_some() {
+            (stage.start, stage.noise) = (self.own_estimate.clone(), self.flexible.noise);
         } else if recipe.jumps_at_reflector() && recipe.style == self.recipe.style {
             // With a jump at the reflector, head waves come and go as it moves, and only a pilot's averaged rays get
             // past that.

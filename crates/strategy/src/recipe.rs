@@ -1,5 +1,6 @@
 //! A starting model, a style and any reflectors, not yet tied to a grid.
 
+use seistomo_invert::parts::Alike;
 use seistomo_layered::Layers;
 use seistomo_model::statistics::{extent, median};
 use seistomo_model::{Grid, Point, Polyline, Profile, ProfileLayer};
@@ -28,6 +29,8 @@ pub(crate) struct Recipe {
     /// The velocity at the top and the bottom of the first layer, if its direct wave is curved.
     pub cover: Option<[f64; 2]>,
     pub reflector: Option<FirstReflectors>,
+    /// The reference model, if it has the structure of a P section.
+    pub alike: Option<Alike>,
 }
 
 /// Where the reflectors start, from the top down. There is at least one.
@@ -55,7 +58,7 @@ pub(crate) fn usual_depth(grid: &Grid, line: &Polyline) -> f64 {
 
 impl Recipe {
     pub fn new(start: StartOption, profile: Profile, style: Style) -> Self {
-        Self { start, style, profile, layers: None, undulation: Vec::new(), cover: None, reflector: None }
+        Self { start, style, profile, layers: None, undulation: Vec::new(), cover: None, reflector: None, alike: None }
     }
 
     pub fn layered(start: StartOption, layers: Layers, style: Style) -> Self {

@@ -84,6 +84,13 @@ impl Settings {
         }
     }
 
+    /// The same, with velocities that may vary by this `factor` more.
+    pub(crate) fn loosened(self, factor: f64) -> Self {
+        let [damping, interface_damping, layer_damping] =
+            [self.damping, self.interface_damping, self.layer_damping].map(|weight| weight / factor);
+        Self { damping, interface_damping, layer_damping, ..self }
+    }
+
     /// The shots' delays, unless they are off.
     pub(crate) fn delays(&self) -> Option<Delays> {
         (self.delay_error > 0.0).then_some(Delays { expected: self.delay_error })

@@ -1,8 +1,9 @@
 //! Running a plan, on a deeper grid if the rays need one.
 
+use std::f64::consts::SQRT_2;
 use std::ops::ControlFlow;
 
-use seistomo_invert::{AnisotropyFound, Estimate, Outcome, Progress, Steps, StopReason};
+use seistomo_invert::{AnisotropyFound, Estimate, Outcome, Part, Progress, Stage, Steps, StopReason};
 use seistomo_model::statistics::{median, rms};
 use seistomo_model::{Coverage, Draws, Interval, Iteration, Model, Outside, Picks, Survey, Tomogram};
 use seistomo_rays::Tracer;
@@ -52,7 +53,55 @@ pub enum Milestone {
 /// Chooses whatever `options` leave open, and inverts the picks.
 pub fn invert(observations: &Observations, options: &Options) -> Result<Inversion, Error> {
     let plan = Draft::new(observations, options)?.choose(observations, &Steps::new(&|_, _| {}))?;
-    plan.solve(observations, None, &mut |_| ControlFlow::Continue(()))
+    plan.solve(observations, None, &mut |_| ControlFlow::Continue(()))?.finish(observations)
+}
+
+/// A plan that has been solved, whose section may still give way to another.
+pub struct Solution {
+    plan: Plan,
+    outcome: Outcome,
+}
+
+impl Solution {
+    /// Its section.
+    pub fn model(&self) -> &Model {
+        &self.outcome.model
+    }
+
+    pub(crate) fn coverage(&self) -> &Coverage {
+        &self.outcome.coverage
+    }
+
+    /// Goes on for at most so many `steps`, with one more `part` that ties it to the section of another wave.
+    ///
+    /// The noise of its picks stays what they showed alone. It must now hold what the picks of either wave ask for, so
+    /// its prior has twice the variance.
+    pub(crate) fn refit(&mut self, part: impl Part + 'static, steps: usize) -> Result<(), Error> {
+        let ((problem, stage), before) = (self.plan.stage(), &mut self.outcome);
+        let (start, noise) = (Some(before.estimate.clone()), before.noise.held());
+        let weights = self.plan.settings.loosened(SQRT_2).weights();
+        let stage = Stage {
+            ground: stage.ground.with(part),
+            start,
+            noise,
+            weights,
+            max_steps: steps.min(stage.max_steps),
+            ..stage
+        };
+        let after = seistomo_invert::invert(&problem, &stage, None, &mut |_| true)?.ok_or(Error::Stopped)?;
+        let mut history = std::mem::take(&mut before.history);
+        history.extend(&after.history[after.history.len().min(2) - 1..]);
+        *before = Outcome { start: before.start.clone(), history, stop: before.stop, ..after };
+        Ok(())
+    }
+
+    /// Adds the draws, and the picks that `observations` set aside.
+    pub fn finish(self, observations: &Observations) -> Result<Inversion, Error> {
+        let Self { plan, outcome } = self;
+        let (stop, rays_at_bottom) = (outcome.stop, outcome.rays.rays_at_bottom(&plan.problem.grid));
+        let tomogram = plan.tomogram(observations, outcome)?;
+        Ok(Inversion { tomogram, chosen: plan.chosen(), stop, rays_at_bottom, anisotropy: plan.anisotropy })
+    }
 }
 
 impl Plan {
@@ -62,7 +111,7 @@ impl Plan {
         observations: &Observations,
         resume: Option<Checkpoint>,
         observe: &mut dyn FnMut(Milestone) -> ControlFlow<()>,
-    ) -> Result<Inversion, Error> {
+    ) -> Result<Solution, Error> {
         let mut deepenings = 0;
         while resume.as_ref().is_some_and(|earlier| deepenings < earlier.deepenings) && self.deepen(observations)? {
             deepenings += 1;
@@ -75,17 +124,8 @@ impl Plan {
                 |progress| observe(Milestone::Iterated(Checkpoint { deepenings, progress })).is_continue();
             let outcome = seistomo_invert::invert(&problem, &stage, resume.take(), &mut goes_on)?;
             let outcome = outcome.ok_or(Error::Stopped)?;
-            let rays_at_bottom = outcome.rays.rays_at_bottom(&self.problem.grid);
-            if rays_at_bottom.is_none() || !self.deepen(observations)? {
-                let stop = outcome.stop;
-                let tomogram = self.tomogram(observations, outcome)?;
-                return Ok(Inversion {
-                    tomogram,
-                    chosen: self.chosen(),
-                    stop,
-                    rays_at_bottom,
-                    anisotropy: self.anisotropy,
-                });
+            if outcome.rays.rays_at_bottom(&self.problem.grid).is_none() || !self.deepen(observations)? {
+                return Ok(Solution { plan: self, outcome });
             }
             deepenings += 1;
             let _ = observe(Milestone::Deepened);
@@ -168,6 +208,7 @@ impl Plan {
             coverage: outcome.coverage,
             history: outcome.history,
             trade_off: outcome.trade_off,
+            shear: None,
             used,
             weights,
             delays,

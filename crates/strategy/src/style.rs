@@ -22,7 +22,11 @@ pub(crate) struct Context<'a> {
 impl Recipe {
     /// Its ground. `vary` may change the profile that a style of layers or of a fixed profile starts from.
     pub fn ground(&self, context: Context<'_>, vary: &mut dyn FnMut(Profile) -> Profile) -> Ground {
-        let reference = if self.style == Style::Flexible { self.solved(context) } else { self.started(context, vary) };
+        let reference = match &self.alike {
+            Some(alike) => Ground::default().with(alike.clone()),
+            None if self.style == Style::Flexible => self.solved(context),
+            None => self.started(context, vary),
+        };
         self.completed(reference, context)
     }
 

@@ -12,7 +12,7 @@ use seistomo_model::{Model, Tomogram};
 pub(crate) use self::layout::CELL;
 use self::read::Reader;
 pub(crate) use self::write::write_grid;
-use self::write::{write_cells, write_draws, write_history, write_picks, write_reflectors};
+use self::write::write_tomogram;
 use crate::disk::read_bytes;
 use crate::fork::NoFork;
 use crate::image::{self, read_text, write_text};
@@ -84,11 +84,7 @@ impl Stored {
         for (name, text) in [("job", &self.job), ("summary", &self.summary), ("input_checksums", &self.checksums)] {
             write_text(&writer.file, name, text)?;
         }
-        write_cells(&mut writer, &self.tomogram)?;
-        write_draws(&mut writer, &self.tomogram)?;
-        write_reflectors(&mut writer, &self.tomogram)?;
-        write_picks(&mut writer, &self.tomogram)?;
-        write_history(&mut writer, &self.tomogram)?;
+        write_tomogram(&mut writer, &self.tomogram)?;
         writer.finish()
     }
 
@@ -108,8 +104,8 @@ impl Stored {
 
 /// The oldest version that holds `tomogram`.
 fn version(tomogram: &Tomogram) -> i32 {
-    let Tomogram { model, reflector_bands, .. } = tomogram;
-    if model.reflectors().len() > 1 || !reflector_bands.is_empty() || model.anisotropy().is_some() {
+    let Tomogram { model, reflector_bands, shear, .. } = tomogram;
+    if model.reflectors().len() > 1 || !reflector_bands.is_empty() || model.anisotropy().is_some() || shear.is_some() {
         FORMAT_VERSION
     } else if tomogram.draws.is_some() {
         VERSION_WITH_DRAWS

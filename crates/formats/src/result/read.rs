@@ -1,17 +1,17 @@
 //! Reading the variables of a result, of any version.
 
-use hdf5::{File, H5Type, Result};
+use hdf5::{Group, H5Type, Result};
 use seistomo_model::{
     Anisotropy, Coverage, Draws, Grid, Interval, Iteration, Model, Picks, Point, Polyline, Survey, Tomogram, TradeOff,
     Water,
 };
 
-use super::layout::{DRAWS, NO_PREDICTION};
+use super::layout::{DRAWS, NO_PREDICTION, SHEAR};
 use crate::integrity::check_chunks;
 use crate::write::of_reflector;
 
 pub(crate) struct Reader<'a> {
-    pub file: &'a File,
+    pub file: &'a Group,
     /// A variable longer than the file is a fault, and must not be allocated.
     pub most_values: usize,
 }
@@ -92,6 +92,16 @@ impl Reader<'_> {
     }
 
     pub fn tomogram(&self) -> Result<Tomogram> {
+        let own = self.section()?;
+        let shear = self.optional(SHEAR, |name| Reader { file: &self.file.group(name)?, ..*self }.section())?;
+        if shear.as_ref().is_some_and(|shear| shear.model.grid() != own.model.grid()) {
+            return Err("its S section is on another grid".into());
+        }
+        Ok(Tomogram { shear: shear.map(Box::new), ..own })
+    }
+
+    /// That of one wave.
+    fn section(&self) -> Result<Tomogram> {
         let grid =
             Grid::new(self.numbers("x_edge", None)?, self.numbers("surface", None)?, self.numbers("depth_edge", None)?);
         let grid = grid.map_err(|error| error.to_string())?.with_water(self.water()?);
@@ -151,6 +161,7 @@ impl Reader<'_> {
             delays: self.numbers("shot_delay", Some(survey.shots().len()))?,
             history: rms.into_iter().zip(chi2).map(|(rms, chi2)| Iteration { rms, chi2 }).collect(),
             trade_off: trade_off.map(|((&damping, chi2), roughness)| TradeOff { damping, chi2, roughness }).collect(),
+            shear: None,
             picks: Picks { survey, errors: Some(picks("error")?), times },
         })
     }

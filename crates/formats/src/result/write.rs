@@ -3,10 +3,24 @@
 use hdf5::Result;
 use seistomo_model::{Anisotropy, Draws, Grid, Interval, Iteration, Point, Tomogram, TradeOff};
 
-use super::layout::{CELL, DRAWS, NO_PREDICTION};
+use super::layout::{CELL, DRAWS, NO_PREDICTION, SHEAR};
 use crate::image::write_text;
 use crate::netcdf::{Writer, set_fill};
-use crate::write::of_reflector;
+use crate::write::{elastic_columns, of_reflector};
+
+/// Every variable of `tomogram`.
+pub(super) fn write_tomogram(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
+    for write in [write_cells, write_draws, write_reflectors, write_picks, write_history] {
+        write(writer, tomogram)?;
+    }
+    let Some(shear) = &tomogram.shear else { return Ok(()) };
+    for ([name, unit, description], values) in elastic_columns(tomogram) {
+        let field = writer.variable([&name, &unit, &description], CELL, &values)?;
+        write_text(&field, "coordinates", "z")?;
+    }
+    writer.enter(SHEAR)?;
+    write_tomogram(writer, shear)
+}
 
 /// The dimensions and the coordinates of the cells.
 pub(crate) fn write_grid(writer: &mut Writer, grid: &Grid) -> Result<()> {
@@ -34,13 +48,13 @@ pub(crate) fn write_grid(writer: &mut Writer, grid: &Grid) -> Result<()> {
     write_text(&z, "positive", "up")?;
     if let Some(water) = grid.water() {
         for (name, value) in [("water_level", water.level), ("water_velocity", water.velocity)] {
-            writer.file.new_attr::<f64>().create(name)?.write_scalar(&value)?;
+            writer.group.new_attr::<f64>().create(name)?.write_scalar(&value)?;
         }
     }
     Ok(())
 }
 
-pub(super) fn write_reflectors(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
+fn write_reflectors(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
     let Tomogram { model, start, coverage, reflector_bands, .. } = tomogram;
     for (index, reflector) in model.reflectors().iter().enumerate() {
         let name = |name: &str| of_reflector(name, index);
@@ -68,12 +82,12 @@ pub(super) fn write_reflectors(writer: &mut Writer, tomogram: &Tomogram) -> Resu
     Ok(())
 }
 
-pub(super) fn write_cells(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
+fn write_cells(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
     let (grid, coverage) = (tomogram.model.grid(), &tomogram.coverage);
     write_grid(writer, grid)?;
     if let Some(Anisotropy { ratio, tilt }) = tomogram.model.anisotropy() {
         for (name, value) in [("anisotropy_ratio", ratio), ("anisotropy_tilt", tilt)] {
-            writer.file.new_attr::<f64>().create(name)?.write_scalar(&value)?;
+            writer.group.new_attr::<f64>().create(name)?.write_scalar(&value)?;
         }
     }
     writer.variable(
@@ -121,7 +135,7 @@ pub(super) fn write_cells(writer: &mut Writer, tomogram: &Tomogram) -> Result<()
     fields.iter().try_for_each(|field| write_text(field, "coordinates", "z"))
 }
 
-pub(super) fn write_draws(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
+fn write_draws(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
     let Some(draws) = &tomogram.draws else { return Ok(()) };
     writer.index("draw", "number of the draw from the posterior", draws.all().len())?;
     let label = [DRAWS, "1", "natural logarithm of the draw's velocity over that of the section"];
@@ -130,7 +144,7 @@ pub(super) fn write_draws(writer: &mut Writer, tomogram: &Tomogram) -> Result<()
     write_text(&steps, "coordinates", "z")
 }
 
-pub(super) fn write_picks(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
+fn write_picks(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
     const PICK: &[&str] = &["pick"];
     let (picks, survey) = (&tomogram.picks, &tomogram.picks.survey);
     let each = |value: &dyn Fn(usize) -> f64| (0..picks.len()).map(value).collect::<Vec<f64>>();
@@ -181,7 +195,7 @@ pub(super) fn write_picks(writer: &mut Writer, tomogram: &Tomogram) -> Result<()
     writer.variable(["shot_delay", "s", "delay of the shot"], &["shot"], &tomogram.delays).map(drop)
 }
 
-pub(super) fn write_history(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
+fn write_history(writer: &mut Writer, tomogram: &Tomogram) -> Result<()> {
     let history = |value: fn(&Iteration) -> f64| tomogram.history.iter().map(value).collect::<Vec<f64>>();
     writer.index("iteration", "iteration; 0 is the starting model", tomogram.history.len())?;
     writer.variable(["rms", "s", "root mean square residual"], &["iteration"], &history(|step| step.rms))?;

@@ -14,7 +14,7 @@ use crate::algebra::lsqr::Options;
 use crate::driver::{self, End, Progress};
 use crate::fit::{Fit, Objective};
 use crate::solver::{Solver, Step};
-use crate::{Estimate, Problem, Stage, StopReason};
+use crate::{Estimate, Noise, Problem, Stage, StopReason};
 
 /// Each step is solved only roughly, since the next one carries on. The damping is on the step, in the
 /// preconditioner's norm: it holds back the rough part, in which thin rays mislead, and leaves the minimum where it is.
@@ -41,6 +41,8 @@ pub struct Outcome {
     pub history: Vec<Iteration>,
     /// Fit against roughness, linearised about the final model, with the damping rising.
     pub trade_off: Vec<TradeOff>,
+    /// The noise that is left.
+    pub noise: Noise,
     /// Why it stopped.
     pub stop: StopReason,
 }
@@ -89,5 +91,17 @@ pub fn invert(
     let mut delays = fit.state.unknowns[fit.ground.numbering.delays()].to_vec();
     delays.resize(problem.picks.survey.shots().len(), 0.0);
     let (weights, estimate) = (fit.robust_weights(), fit.estimate());
-    Ok(Some(Outcome { start, model, estimate, rays, coverage, delays, weights, history, trade_off, stop }))
+    Ok(Some(Outcome {
+        start,
+        model,
+        estimate,
+        rays,
+        coverage,
+        delays,
+        weights,
+        history,
+        trade_off,
+        noise: fit.noise,
+        stop,
+    }))
 }

@@ -19,10 +19,7 @@ impl Part for Given {
         let grid = column.grid;
         let slowness = match self {
             Self::Profile(profile) => profile.row_slowness(grid.depths()),
-            Self::Model(model) => {
-                let centres = (0..grid.rows()).map(|row| grid.centre(grid.cell(column.index, row)));
-                centres.map(|centre| model.slowness()[model.grid().cell_at(centre)]).collect()
-            }
+            Self::Model(model) => (0..grid.rows()).map(|row| column.slowness_in(model, row)).collect(),
         };
         slowness.into_iter().enumerate().for_each(|(row, slowness)| column.multiply(row, slowness));
     }

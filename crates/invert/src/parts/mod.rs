@@ -2,17 +2,19 @@
 //!
 //! | Part | Adds | Unknowns |
 //! |---|---|---|
-//! | [`Given`], [`Layers`], [`Levels`], [`Strata`], [`Beds`] | The reference model. A ground begins with one of them | Fields, or shared |
+//! | [`Given`], [`Layers`], [`Levels`], [`Strata`], [`Beds`], [`Alike`] | The reference model. A ground begins with one of them | Fields, or shared |
 //! | [`Interface`] | A known contact, with a step of velocity | Shared |
 //! | [`Departure`] | What the reference model leaves unexplained | One for each cell |
-//! | [`Bounds`], [`Region`] | Limits to the velocity, and velocities that are known | |
+//! | [`Bounds`], [`Ceiling`], [`Leeway`], [`Region`] | Limits to the velocity, and velocities that are known | |
 //! | [`Reflectors`] | Reflectors that float | A field for each |
 //! | [`Ellipse`] | Anisotropy | Shared |
 //! | [`Delays`] | Errors of the triggers | One for each shot |
 //! | [`LoggedVelocity`], [`KnownDepth`] | What boreholes show | |
 
+mod alike;
 mod beds;
 mod bounds;
+mod ceiling;
 mod delays;
 mod departure;
 mod ellipse;
@@ -29,8 +31,10 @@ mod strata;
 #[cfg(test)]
 mod tests;
 
+pub use alike::Alike;
 pub use beds::Beds;
 pub use bounds::Bounds;
+pub use ceiling::{Ceiling, Leeway};
 pub use delays::Delays;
 pub use departure::Departure;
 pub use ellipse::Ellipse;

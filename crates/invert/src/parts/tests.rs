@@ -1,7 +1,7 @@
 //! The derivatives of every part, against finite differences.
 
 use seistomo_layered::likely::LogProfile;
-use seistomo_model::{Grid, Picks, Point, Polyline, Profile, Survey};
+use seistomo_model::{Grid, Model, Picks, Point, Polyline, Profile, Survey};
 
 use super::*;
 use crate::algebra::sparse::tests::dense;
@@ -37,7 +37,11 @@ fn examples() -> Vec<Ground> {
     let gridded = ground.on(&problem, true);
     let usual = levels.usual(&problem, &mut Estimate::new(&problem, &gridded.numbering, gridded.start(None))).0;
     let over_slow = LogProfile(vec![[0.0, 6.2], [2.1, 6.3], [2.1, 6.0], [5.3, 6.1], [5.3, 7.4], [14.1, 7.9]]);
+    let of_p = Model::from_velocity(problem.grid.clone(), |at, depth| 800.0 + 130.0 * depth + 20.0 * at.x).unwrap();
     vec![
+        bare().with(Alike::new(of_p.clone(), 2.0)),
+        base().with(Ceiling(of_p.clone())),
+        base().with(Leeway { other: of_p, is_other_p: true, deviation: 0.1 }),
         bare().with(Given::Profile(profile.clone())).with(departure),
         bare().with(layers.clone()),
         bare().with(layers.clone().on_reflectors(reflectors.clone())),

@@ -77,6 +77,7 @@ impl Job {
             max_velocity: asked.max_velocity.map(f64::from),
             anisotropy: asked.anisotropy,
             known: self.known()?,
+            compressional: None,
             member: self.member(),
             seed: keys.ensemble.seed.unwrap_or(0),
         })

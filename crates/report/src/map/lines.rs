@@ -122,6 +122,15 @@ impl Plot<'_> {
         }
     }
 
+    /// Draws the `top` of the saturated ground and the `limits` of its band, if there is any.
+    pub fn water_table(&mut self, top: &[Vec<Point>], limits: &[Vec<Point>]) {
+        if !top.is_empty() {
+            self.draw(limits, &ROCK_LIMITS);
+            self.rock_top(top, "Water table");
+            self.key.line(&ROCK_LIMITS, "Its 90 % band");
+        }
+    }
+
     /// Draws the formation `level`, if any of it is in the ground.
     pub fn formation(&mut self, level: &[Vec<Point>]) {
         if !level.is_empty() {

@@ -15,14 +15,15 @@ use crate::text::inversion::certainty;
 use crate::ticks::Unit;
 use crate::{
     Annotations, Block, Drawings, Figure, Files, Page, ReportError, Section, Style, Viewer, anisotropy,
-    convergence_figure, fit_figure, format_time, reciprocal_figure, residual_figure,
+    convergence_figure, fit_figure, format_time, reciprocal_figure, residual_figure, shear,
 };
 
 /// The longest list on the page; `summary.json` has them whole.
 const MOST_LISTED: usize = 120;
 
 /// The figures of an inversion after those of how sure it is, under their headings.
-const CHAPTERS: [(&str, &[&str]); 6] = [
+const CHAPTERS: [(&str, &[&str]); 7] = [
+    ("S waves", &shear::FIGURES),
     ("Anisotropy", &["anisotropy"]),
     ("Change", &["change"]),
     ("Starting model", &["start"]),
@@ -88,6 +89,7 @@ impl ResultPage<'_> {
             ("convergence", &|| inverted.then(|| convergence_figure(tomogram))),
         ];
         let mut figures: Vec<_> = drawings.par_iter().filter_map(|(name, draw)| Some((*name, draw()?))).collect();
+        figures.extend(maps.shear(self.summary.shear.as_ref().is_some_and(|fit| fit.summary.is_poor())));
         figures.extend(appraised.into_iter().flat_map(|appraised| appraised.figures(&maps)));
         figures.into_iter().map(|(name, figure)| (name, figure.marked_poor(section.is_poor))).collect()
     }
@@ -103,6 +105,7 @@ impl ResultPage<'_> {
         ];
         if inverted {
             blocks.extend(summary.anisotropy.map(|fit| Block::Text(anisotropy::words(&fit))));
+            blocks.extend(summary.shear.as_ref().map(|fit| Block::Text(shear::words(fit))));
             blocks.extend(depths(section));
             blocks.extend(boreholes(summary, style));
             blocks.extend(quantities(section, drawings.take("classes")));
@@ -135,6 +138,10 @@ impl ResultPage<'_> {
         if let Some(interval) = &tomogram.interval {
             viewer.add_velocity("at least", &interval.low);
             viewer.add_velocity("at most", &interval.high);
+        }
+        if let Some((of_s, vp_vs)) = tomogram.shear.as_ref().zip(tomogram.vp_vs()) {
+            viewer.add_velocity("S velocity", &of_s.model.velocities());
+            viewer.add("Vp/Vs", "", &vp_vs.values);
         }
         viewer.add("rays", "", &tomogram.coverage.hits.iter().copied().map(f64::from).collect::<Vec<_>>());
         viewer.add("ray density", "m/m²", &tomogram.coverage.ray_density);

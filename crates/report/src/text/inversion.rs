@@ -4,16 +4,17 @@ use seistomo_appraise::{Cause, Concern};
 use seistomo_formats::Summary;
 use seistomo_model::statistics::rounded;
 
-use crate::{anisotropy, format_length, format_time};
+use crate::{anisotropy, format_length, format_time, shear};
 
 /// The fit, and how sure the section is.
 pub fn fit(summary: &Summary) -> String {
     let Summary { picks_used, chi2, iterations, .. } = summary;
     let (rms, stop) = (format_time(summary.rms), summary.stop_reason.replace('_', " "));
     let sure = summary.interval_half_width.map(|percent| certainty(percent) + "\n").unwrap_or_default();
+    let of_s = summary.shear.as_ref().map(|fit| shear::words(fit) + "\n").unwrap_or_default();
     let ellipse = summary.anisotropy.map(|fit| anisotropy::words(&fit) + "\n").unwrap_or_default();
     format!(
-        "{picks_used} picks fitted to {rms} RMS (chi² {chi2:.2}) in {iterations} iterations: {stop}\n{sure}{ellipse}"
+        "{picks_used} picks fitted to {rms} RMS (chi² {chi2:.2}) in {iterations} iterations: {stop}\n{sure}{ellipse}{of_s}"
     )
 }
 
