@@ -97,6 +97,11 @@ fn implied_water(files: &[PickFile], survey: &Survey, warnings: &mut Vec<InputEr
     Some(Water::SEA)
 }
 
+/// Whether the stations alone look like those of an ocean-bottom line.
+pub(crate) fn looks_deep(survey: &Survey) -> bool {
+    bottom_stations(survey, Water::SEA.level).is_some()
+}
+
 fn floor_through_stations(survey: &Survey, level: f64) -> Option<Polyline> {
     let stations = bottom_stations(survey, level).unwrap_or_else(|| lower_kind(survey));
     Polyline::new(stations.to_vec()).filter(|line| line.points().iter().any(|point| point.z < level))

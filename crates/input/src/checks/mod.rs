@@ -1,6 +1,7 @@
 //! Signs that the picks or their geometry are at fault. Each finding is a warning with a line.
 
 mod curve;
+mod marine;
 mod misplaced;
 mod shared;
 
@@ -38,8 +39,10 @@ pub(crate) fn add_findings(observations: &Observations, provenance: &mut Provena
     let picks = &*observations.picks.first_arrivals();
     let gathers = picks.survey.gathers();
     let is_line = !observations.terrain.boreholes && observations.sea.is_none();
-    let reflections = is_line.then(|| curve::reflections(picks)).flatten();
-    let cause = reflections.or_else(|| is_line.then(|| misplaced::shots(picks, &gathers)).flatten());
+    let is_told = crate::water::looks_deep(&picks.survey);
+    let marine = (observations.sea.is_none() && !is_told).then(|| marine::water(picks)).flatten();
+    let of_waves = marine.or_else(|| is_line.then(|| curve::reflections(picks)).flatten());
+    let cause = of_waves.or_else(|| is_line.then(|| misplaced::shots(picks, &gathers)).flatten());
     let mislabelled =
         if is_line { misplaced::mislabelled(picks, &gathers, observations.usual_error()) } else { Vec::new() };
     let mut findings = match (cause.or_else(|| misplaced::of_mislabelled(picks, &mislabelled)), shared::time(picks)) {
