@@ -147,15 +147,13 @@ fn the_ocean_bottom_line_is_fitted_better_than_by_the_mesh_beside_it() {
 fn plain_least_squares_fits_the_ocean_bottom_line_about_as_well_as_tomo2d() {
     let scratch = with_field_file("obs/ttimes_st30_50_ph5_8_10.dat");
     scratch.copy(&field_file("obs/out.vpfd41.smesh.10.1"), "mesh");
-    let summary = scratch
-        .invert("picks --set water.floor=mesh --set inversion.robust=false --set inversion.delay_error=0", "out");
-    // tomo2d reaches 2.10.
-    assert!(
-        number(&summary["chi2"]) < 2.3 && summary["stop_reason"] == "converged",
-        "{} {}",
-        summary["chi2"],
-        summary["stop_reason"]
-    );
+    let keys = "--set water.floor=mesh --set inversion.robust=false --set inversion.delay_error=0";
+    for water in [1499.99, 1500.0] {
+        let summary = scratch.invert(&format!("picks {keys} --set water.velocity={water}"), "out");
+        // tomo2d reaches 2.10.
+        assert!(number(&summary["chi2"]) < 2.3, "{} under {water} m/s", summary["chi2"]);
+        assert_eq!(summary["stop_reason"], "converged");
+    }
 }
 
 #[test]

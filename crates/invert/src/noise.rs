@@ -100,7 +100,7 @@ impl Noise {
     }
 
     /// Its size over that of the stated errors; infinite if none are stated.
-    pub(crate) fn excess(&self) -> f64 {
+    pub fn excess(&self) -> f64 {
         self.size / self.stated
     }
 

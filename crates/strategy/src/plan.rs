@@ -17,6 +17,10 @@ use crate::recipe::Recipe;
 use crate::settings::Settings;
 use crate::style::Context;
 
+/// A pilot that leaves this many times the stated errors is far from the answer. Reflections then move the model a long
+/// way, over which the corrections of sketched rays go stale, and the fit follows the errors of rough ones.
+const FAR_FROM_FIT: f64 = 2.0;
+
 /// An inversion that is ready to run. It comes from a [`Draft`](crate::Draft) whose choices have been made.
 pub struct Plan {
     /// Its picks are in their canonical order, less any baseline.
@@ -110,8 +114,13 @@ impl Plan {
             let model = self.flexible.ground.model(&self.problem, &self.flexible.estimate.clone().without_departure());
             stage.ground = recipe.completed(Ground::default().with(Given::Model(model)), context);
         }
-        let rays = if stage.start.is_some() { Rays::Sketched } else { stage.rays };
-        Stage { noise: stage.noise.settled(&self.problem), rays, ..stage }
+        let noise = stage.noise.settled(&self.problem);
+        let rays = match stage.start {
+            Some(_) if recipe.reflector.is_some() && noise.excess() > FAR_FROM_FIT => Rays::Exact,
+            Some(_) => Rays::Sketched,
+            None => stage.rays,
+        };
+        Stage { noise, rays, ..stage }
     }
 
     /// Makes an automatic grid deeper. Returns false if the grid is the user's, or deep enough for any ray.
