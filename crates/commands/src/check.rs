@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::error::Error;
 use crate::explain::Blame;
-use crate::prepare::{checked, picking, read};
+use crate::prepare::{Prepared, checked, picking, read};
 use crate::progress::{Event, Observer, warn_all};
 use crate::records::Picking;
 use crate::reply::Reply;
@@ -67,6 +67,7 @@ pub fn check(job: &Job, observer: Observer<'_>) -> Result<Reply, Error> {
     // If the picks are refused, the reading may be the reason.
     let tell = |_: &Error| observer(Event::Notice(readings.trim_end()));
     let Checked { observations, provenance } = input.check(&options).blame(job).inspect_err(tell)?;
+    let of_s = job.of_shear()?.map(|_| shear_count(job, picking.as_ref(), observer)).transpose()?;
     let check = Check {
         picks_read: observations.read.len(),
         picks_used: observations.used.len(),
@@ -84,10 +85,20 @@ pub fn check(job: &Job, observer: Observer<'_>) -> Result<Reply, Error> {
         files,
     };
     let Check { picks_read, picks_used, shots, receivers, pick_error_from, .. } = check;
-    let counts = format!("{picks_read} picks read, {picks_used} usable; {shots} shots, {receivers} receivers");
+    let counts = format!(
+        "{picks_read} picks read, {picks_used} usable; {shots} shots, {receivers} receivers{}",
+        of_s.map(|count| format!("; {count} usable S picks")).unwrap_or_default()
+    );
     let text =
         format!("{counts}\npick error {} (source: {pick_error_from})\n\n{readings}", format_time(check.pick_error));
     Ok(Reply { text, json: write::json(&check), files: Vec::new() })
+}
+
+/// Checks the S waves of `job` against its P waves, and counts their usable picks.
+fn shear_count(job: &Job, picking: Option<&Picking>, observer: Observer<'_>) -> Result<usize, Error> {
+    let mut prepared = Prepared::new(job, picking)?;
+    prepared.add_shear(observer)?;
+    Ok(prepared.shear.map_or(0, |shear| shear.picks))
 }
 
 /// A format that picks can be written in.

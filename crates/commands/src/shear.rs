@@ -27,6 +27,8 @@ const PREFIX: &str = "S waves: ";
 pub(crate) struct Shear {
     job: Job,
     picking: Option<Picking>,
+    /// How many of their picks can be used.
+    pub picks: usize,
 }
 
 /// What they add to a result.
@@ -65,8 +67,8 @@ impl Prepared<'_> {
             own.length_unit = own.length_unit.filter(|_| own.length_unit == other.length_unit);
         }
         self.start_files.extend(shear.provenance.checksums.iter().chain(job.checksum()).cloned());
+        self.shear = Some(Shear { job, picking, picks: shear.observations.used.len() });
         self.checked.observations.share_grid_with(shear.observations.picks.survey);
-        self.shear = Some(Shear { job, picking });
         Ok(())
     }
 }
