@@ -125,3 +125,25 @@ fn instruments_without_depths_are_put_on_the_floor() {
     scratch.ok("forward mesh tx.in --set water.on_floor=shots --out out");
     assert_near(scratch.table("out/picks.csv")["predicted"][0], 2.5 + 2.0 * (1.5_f64.powi(-2) - 0.0625).sqrt(), 1e-5);
 }
+
+#[test]
+fn a_line_that_looks_marine_gets_a_hint() {
+    // Instruments under 30 m of water, on ground of 2,500 m/s.
+    let time = |offset: f64| {
+        // The head wave begins at 22.5 m, and has 16 ms in the water.
+        if offset < 22.5 { offset.hypot(30.0) / 1500.0 } else { offset / 2500.0 + 0.016 }
+    };
+    let picks = |z: f64| {
+        let row = |pick: i32| {
+            let (shot, instrument) = (f64::from(pick % 60) * 5.0 + 1.0, f64::from(pick / 60) * 50.0 + 25.0);
+            format!("{shot},0,{instrument},{z},{}\n", time((shot - instrument).abs()))
+        };
+        "source_x,source_z,receiver_x,receiver_z,time\n".to_owned() + &(0..360).map(row).collect::<String>()
+    };
+    let scratch = Scratch::with("shallow.csv", picks(-30.0));
+    assert_warns(&scratch.json("check shallow.csv"), &["1500 m/s between them", "water.floor"]);
+    scratch.write("no-depths.csv", picks(0.0));
+    assert_warns(&scratch.json("check no-depths.csv"), &["cross 30 m of water", "water.on_floor"]);
+    scratch.write("land.csv", line(|_, _, offset| offset / 1500.0));
+    assert_eq!(scratch.json("check land.csv")["warnings"], serde_json::json!([]));
+}

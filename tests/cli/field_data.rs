@@ -172,3 +172,17 @@ fn the_rayinvr_line_is_fitted_better_than_by_the_model_beside_it() {
         theirs["rms"]
     );
 }
+
+#[test]
+#[ignore = "needs the field files"]
+fn both_reflections_of_the_rayinvr_line_are_fitted_with_its_refractions() {
+    let scratch = with_field_file("rayinvr/tx7.in");
+    scratch.copy(&field_file("rayinvr/v7.in"), "v.in");
+    let summary = scratch
+        .invert("picks --set picks.phases=[1,5] --set picks.topography=v.in --set picks.reflections=[[2],[3]]", "out");
+    assert!(number(&summary["picks_used"]) >= 1640.0 && number(&summary["chi2"]) < 1.5, "{}", summary["chi2"]);
+    // Zelt's own model has the upper one 21.5 to 23 km below sea level.
+    let table = scratch.table("out/reflector.csv");
+    let rows = (0..table["x"].len()).filter(|&row| table["reflector"][row] == 1.0 && table["reflections"][row] > 0.0);
+    assert_near(mean(rows.map(|row| table["z"][row])), -22_000.0, 0.07);
+}

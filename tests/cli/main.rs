@@ -28,6 +28,7 @@ mod maps;
 mod plan;
 mod programs;
 mod records;
+mod reflectors;
 mod site;
 mod slurm;
 mod steadiness;
