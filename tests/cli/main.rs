@@ -1,6 +1,7 @@
 //! Whole commands, run as a user runs them, in scratch folders.
 
 mod advice;
+mod anisotropy;
 mod appraise;
 mod bad_input;
 mod batch;
