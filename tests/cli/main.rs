@@ -30,6 +30,7 @@ mod plan;
 mod programs;
 mod records;
 mod reflectors;
+mod shear;
 mod site;
 mod slurm;
 mod steadiness;
