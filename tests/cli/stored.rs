@@ -91,6 +91,29 @@ fn a_version_4_result_keeps_its_draws() {
 }
 
 #[test]
+fn a_version_5_result_keeps_its_reflectors_its_anisotropy_and_its_s_waves() {
+    let scratch = fixture("v5");
+    let section = seistomo::Section::open(scratch.path("v5")).unwrap();
+    section.write(scratch.path("again")).unwrap();
+    for file in ["model.csv", "reflector.csv"] {
+        let now = scratch.table(&format!("again/{file}"));
+        for (name, then) in scratch.table(&format!("v5/{file}")) {
+            assert_eq!(now[&name].len(), then.len());
+            now[&name].iter().zip(then).for_each(|(now, then)| assert_near(*now, then, 1e-10));
+        }
+    }
+    // Its picks are those of uniform ground that is 1.21 times as fast along the level as across it.
+    assert_near(section.model().anisotropy().unwrap().0, 1.21, 0.005);
+    assert!(number(&scratch.json("forward v5 again/picks.csv --out times")["rms"]) < 2e-5);
+    scratch.ok("report v5");
+    assert!(
+        ["S waves", "Anisotropy"]
+            .iter()
+            .all(|name| scratch.read("v5/report.html").contains(&format!("<h2>{name}</h2>")))
+    );
+}
+
+#[test]
 fn draws_that_have_lost_their_seal_are_refused_or_read_right() {
     let scratch = fixture("v4");
     let mut whole = std::fs::read(scratch.path("v4/result.h5")).unwrap();
@@ -176,7 +199,7 @@ fn a_version_1_job_still_gives_its_result() {
 
 #[test]
 fn every_version_opens_with_exactly_the_numbers_that_its_file_holds() {
-    for file in ["v1/result.h5", "v2/result.h5", "v3/result.h5", "v3/coverage.h5", "v4/result.h5"] {
+    for file in ["v1/result.h5", "v2/result.h5", "v3/result.h5", "v3/coverage.h5", "v4/result.h5", "v5/result.h5"] {
         let path = repository(&format!("tests/fixtures/{file}"));
         let (section, raw) = (seistomo::Section::open(&path).unwrap(), hdf5::File::open(&path).unwrap());
         let (model, picks) = (section.model(), section.picks());
