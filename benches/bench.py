@@ -31,6 +31,7 @@ BENCHMARKS = {
     "deliverables": ("deliverables.main", "Ties to drillers' holes, and areas of rock, on 35 random sites (ttcrpy)"),
     "layers": ("layers.main", "The refractor's depth by time terms, plus-minus and the GRM"),
     "crustal": ("crustal.main", "Fits to crustal and ocean-bottom lines (field files)"),
+    "phases": ("phases.main", "Two reflectors, anisotropy, and S beside P, each on 24 random grounds"),
     "redraw": ("redraw.main", "Draws the stored surveys and reference times again (ttcrpy)"),
 }
 

@@ -21,6 +21,7 @@ KEYS = {
     "ocean_as_given": [],
     "rayinvr": [],
     "rayinvr_reflections": ["picks.reflections=[3]"],
+    "rayinvr_reflectors": ["picks.reflections=[[2],[3]]"],
 }
 
 
