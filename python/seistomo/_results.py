@@ -128,7 +128,8 @@ class Section:
             return None
         with Call() as call:
             fields = _native.shear(call, self._stored, self.hits.shape[1])
-        return Shear(**fields | {"water_table": Depths(**fields["water_table"])})
+        fields["water_table"] = Depths(**fields["water_table"])
+        return Shear(**fields)
 
     @cached_property
     def _judged(self) -> dict[str, Any]:
