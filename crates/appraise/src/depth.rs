@@ -3,15 +3,13 @@
 use rayon::prelude::*;
 use seistomo_invert::first_crossing;
 use seistomo_model::statistics::{quantile, rounded};
-use seistomo_model::{Draws, Grid, Model, Tomogram};
+use seistomo_model::{Draws, Grid, Model, Tomogram, limits};
 
 /// The fastest ground that is well sampled is this quantile of the cells with rays.
 const FASTEST_SAMPLED: f64 = 0.9;
 /// Rock is taken to begin at this fraction of that velocity. Its cover is usually between a quarter and a half
 /// as fast, so this is about the middle of the step in log velocity.
 const TOP_OF_ROCK: f64 = 0.6;
-/// One in this many of the draws lies at or beyond each limit of a depth, as of a velocity.
-const ONE_IN: usize = 20;
 
 /// Where a column first reaches a velocity. Depths are in metres.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -96,11 +94,8 @@ pub fn drawn_depth(section: &Model, steps: &[i16], column: usize, velocity: f64)
 
 /// The limits that hold nine in ten of the draws' `depths` or areas, and the section's `own`. `None` is infinite.
 pub fn band(depths: impl Iterator<Item = Option<f64>>, own: Option<f64>) -> [Option<f64>; 2] {
-    let mut depths: Vec<f64> = depths.map(|depth| depth.unwrap_or(f64::INFINITY)).collect();
-    depths.sort_unstable_by(f64::total_cmp);
-    let (beyond, own) = ((depths.len() / ONE_IN).max(1), own.unwrap_or(f64::INFINITY));
-    [depths[beyond - 1].min(own), depths[depths.len() - beyond].max(own)]
-        .map(|limit| limit.is_finite().then_some(limit))
+    let or_infinite = |depth: Option<f64>| depth.unwrap_or(f64::INFINITY);
+    limits(or_infinite(own), depths.map(or_infinite)).map(|limit| limit.is_finite().then_some(limit))
 }
 
 /// A velocity that marks the top of the rock; `None` if the section has no slower cover.
