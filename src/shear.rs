@@ -49,8 +49,6 @@ impl Section {
 
     /// The depth in each column at which soil is saturated, as `columns.csv` has it; empty if there were no S waves.
     pub fn water_table(&self) -> Result<Vec<Depth>, Error> {
-        let tomogram = self.0.tomogram();
-        let found = tomogram.vp_vs().map(|vp_vs| water_table(tomogram, &vp_vs)).unwrap_or_default();
-        self.depths(found.into_iter().map(|found| found.map_or([None; 3], |found| found.with_limits())))
+        self.depths(water_table(self.0.tomogram()).into_iter().flatten())
     }
 }

@@ -1,6 +1,6 @@
 //! Where soil is saturated.
 
-use seistomo_model::{Estimated, Tomogram};
+use seistomo_model::Tomogram;
 
 use crate::depth::{DepthTo, depth_to};
 
@@ -13,17 +13,18 @@ const FASTEST_SOIL: f64 = 2200.0;
 /// It must be so in this many rows, from the first that is wholly under the water table. One can be a blurred contact.
 const ROWS: usize = 2;
 
-/// For each column of a section with this `vp_vs`, the depth at which P reaches the velocity of water while S does not
-/// follow. `None` where rock comes first, or the rays of either wave do not reach that depth.
-pub fn water_table(tomogram: &Tomogram, vp_vs: &Estimated) -> Vec<Option<DepthTo>> {
+/// For each column, the depth at which P reaches the velocity of water while S does not follow, and the limits of its
+/// band; `None` without S waves. A column has none where rock comes first, or the rays of either wave fall short.
+pub fn water_table(tomogram: &Tomogram) -> Option<Vec<[Option<f64>; 3]>> {
+    let vp_vs = tomogram.vp_vs_values()?;
     let (grid, reach) = (tomogram.model.grid(), tomogram.depths_of_both_waves());
     let wet = |(column, found): (usize, DepthTo)| {
         let row = grid.row_at(found.depth.filter(|&depth| depth <= reach[column])?);
         let is_wet = |row: usize| {
             let cell = grid.cell(column, row.min(grid.rows() - 1));
-            vp_vs.values[cell] >= WET_RATIO && tomogram.model.slowness()[cell] * FASTEST_SOIL > 1.0
+            vp_vs[cell] >= WET_RATIO && tomogram.model.slowness()[cell] * FASTEST_SOIL > 1.0
         };
-        (row + 1..=row + ROWS).all(is_wet).then_some(found)
+        (row + 1..=row + ROWS).all(is_wet).then(|| found.with_limits())
     };
-    depth_to(tomogram, SATURATED).into_iter().enumerate().map(wet).collect()
+    Some(depth_to(tomogram, SATURATED).into_iter().enumerate().map(wet).map(Option::unwrap_or_default).collect())
 }

@@ -26,10 +26,14 @@ impl Estimated {
 }
 
 impl Tomogram {
-    /// Vp/Vs, if it has S waves. The interval is that of pairs of their draws, less those that no ground can have.
+    /// Vp/Vs in each cell, if it has S waves.
+    pub fn vp_vs_values(&self) -> Option<Vec<f64>> {
+        Some(self.shear.as_ref()?.model.slowness().iter().zip(self.model.slowness()).map(|(s, p)| s / p).collect())
+    }
+
+    /// Those values with their interval, which is that of pairs of P and S draws, less those that no ground can have.
     pub fn vp_vs(&self) -> Option<Estimated> {
-        let shear = self.shear.as_deref()?;
-        let values: Vec<f64> = shear.model.slowness().iter().zip(self.model.slowness()).map(|(s, p)| s / p).collect();
+        let (shear, values) = (self.shear.as_deref()?, self.vp_vs_values()?);
         let interval = self.draws.as_ref().zip(shear.draws.as_ref()).map(|(p, s)| {
             // Draws of one number have the same random changes, which would cancel.
             let pairs = || p.all().iter().zip(s.all().iter().rev());

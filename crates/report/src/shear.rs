@@ -33,8 +33,8 @@ impl Maps<'_> {
         };
         let figures = [
             Some(self.shear_velocity(shear)),
-            Some(self.ratio("Vp/Vs", &vp_vs, Some(&vp_vs))),
-            Some(self.ratio("Poisson's ratio", &vp_vs.poisson(), None)),
+            Some(self.ratio("Vp/Vs", &vp_vs, &water_table(tomogram).unwrap_or_default())),
+            Some(self.ratio("Poisson's ratio", &vp_vs.poisson(), &[])),
             half_widths.map(width),
             Some(fit_figure(shear, style)),
         ];
@@ -79,14 +79,11 @@ impl Maps<'_> {
         plot
     }
 
-    /// The map of a `ratio`, with any water table that `vp_vs` shows.
-    fn ratio(&self, name: &'static str, ratio: &Estimated, vp_vs: Option<&Estimated>) -> Figure {
-        let tomogram = self.section.tomogram;
+    /// The map of a `ratio`, with any depths of the water table in `wet`.
+    fn ratio(&self, name: &'static str, ratio: &Estimated, wet: &[[Option<f64>; 3]]) -> Figure {
+        let grid = self.section.tomogram.model.grid();
         let mut plot = self.of_both(&Scale::ratio(name, &self.where_both(&ratio.values)), &ratio.values);
-        let wet = vp_vs.map(|vp_vs| water_table(tomogram, vp_vs)).unwrap_or_default();
-        let line = |which: usize| {
-            at_depths(tomogram.model.grid(), wet.iter().map(|found| found.and_then(|found| found.with_limits()[which])))
-        };
+        let line = |which: usize| at_depths(grid, wet.iter().map(|depths| depths[which]));
         plot.water_table(&line(0), &[line(1), line(2)].concat());
         let widths = ratio.interval.iter().flat_map(|own| own.low.iter().zip(&own.high));
         let half_widths: Vec<f64> = widths.map(|(low, high)| 0.5 * (high - low)).collect();

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use seistomo_appraise::{DepthTo, water_table};
+use seistomo_appraise::water_table;
 use seistomo_formats::{Checksum, InputError, ModelFile, Stored, Summary, write};
 use seistomo_job::Job;
 use seistomo_matrix::PathMatrix;
@@ -115,9 +115,7 @@ impl Folder {
     pub fn add_model_tables(&mut self, tomogram: &Tomogram) -> Result<(), Error> {
         let Tomogram { model, coverage, reflector_bands, .. } = tomogram;
         self.add("model.csv", write::section_csv(tomogram))?;
-        let limits = |found: Option<DepthTo>| found.map_or([None; 3], DepthTo::with_limits);
-        let wet = tomogram.vp_vs().map(|vp_vs| Vec::from_iter(water_table(tomogram, &vp_vs).into_iter().map(limits)));
-        self.add("columns.csv", write::columns_csv(model.grid(), coverage, wet.as_deref()))?;
+        self.add("columns.csv", write::columns_csv(model.grid(), coverage, water_table(tomogram).as_deref()))?;
         if let Some(Tomogram { picks, predicted, used, weights, .. }) = tomogram.shear.as_deref() {
             self.add(SHEAR_PICKS, write::predictions_csv(picks, predicted, used, Some(weights)))?;
         }

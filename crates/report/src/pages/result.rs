@@ -139,9 +139,9 @@ impl ResultPage<'_> {
             viewer.add_velocity("at least", &interval.low);
             viewer.add_velocity("at most", &interval.high);
         }
-        if let Some((of_s, vp_vs)) = tomogram.shear.as_ref().zip(tomogram.vp_vs()) {
+        if let Some((of_s, vp_vs)) = tomogram.shear.as_ref().zip(tomogram.vp_vs_values()) {
             viewer.add_velocity("S velocity", &of_s.model.velocities());
-            viewer.add("Vp/Vs", "", &vp_vs.values);
+            viewer.add("Vp/Vs", "", &vp_vs);
         }
         viewer.add("rays", "", &tomogram.coverage.hits.iter().copied().map(f64::from).collect::<Vec<_>>());
         viewer.add("ray density", "m/m²", &tomogram.coverage.ray_density);
