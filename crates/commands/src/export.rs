@@ -128,7 +128,7 @@ fn files(
     let placement = placement.as_ref();
     let mut files = Files::new();
     let reflectors = (0..model.reflectors().len()).map(|index| (index, write::of_reflector("reflector", index)));
-    let mut add = |name: &str, text: Option<String>| files.extend(text.map(|text| (name.to_owned(), text.into())));
+    let mut add = |name: &str, text: String| files.push((name.to_owned(), text.into()));
     match export {
         Export::Netcdf(spacing) => {
             return Ok(vec![("velocity.nc".into(), raster(tomogram, spacing)?.netcdf(placement)?)]);
@@ -142,34 +142,29 @@ fn files(
             warn_all(observer, &tables.warnings);
             return Ok(tables.files());
         }
-        Export::Surfer(spacing) => add("velocity.grd", Some(raster(tomogram, spacing)?.surfer())),
+        Export::Surfer(spacing) => add("velocity.grd", raster(tomogram, spacing)?.surfer()),
         Export::Xyz => {
-            add("velocity.xyz", Some(xyz_cells(model, coverage, placement)));
+            add("velocity.xyz", xyz_cells(model, coverage, placement));
             for (index, name) in reflectors {
-                add(&format!("{name}.xyz"), Some(xyz_reflector(model, index, coverage, placement)));
+                add(&format!("{name}.xyz"), xyz_reflector(model, index, coverage, placement));
             }
         }
         Export::Vtk => {
             let rays = job.tracer().paths(model, &tomogram.used_survey().0).blame(job)?;
-            add("model.vtk", Some(vtk_cells(model, coverage, placement)));
+            add("model.vtk", vtk_cells(model, coverage, placement));
             for (index, name) in reflectors {
-                add(&format!("{name}.vtk"), Some(vtk_reflector(model, index, coverage, placement)));
+                add(&format!("{name}.vtk"), vtk_reflector(model, index, coverage, placement));
             }
-            add(
-                "rays.vtk",
-                Some(vtk_rays(&tomogram.used_picks().into_iter().zip(rays).collect::<Vec<_>>(), placement)),
-            );
+            add("rays.vtk", vtk_rays(&tomogram.used_picks().into_iter().zip(rays).collect::<Vec<_>>(), placement));
         }
         Export::Matrix => {
             let matrix = PathMatrix::trace(&job.tracer(), model, &tomogram.used_survey().0).blame(job)?;
-            add("matrix.mtx", Some(write::matrix_market(matrix.lengths())));
+            add("matrix.mtx", write::matrix_market(matrix.lengths()));
         }
-        Export::DepthTo(velocity) => {
-            add(&format!("depth_to_{velocity}.csv"), Some(depths(tomogram, velocity, placement)?))
-        }
-        Export::Profile(x) => add(&format!("profile_at_{x}.csv"), Some(profile(tomogram, x, placement)?)),
+        Export::DepthTo(velocity) => add(&format!("depth_to_{velocity}.csv"), depths(tomogram, velocity, placement)?),
+        Export::Profile(x) => add(&format!("profile_at_{x}.csv"), profile(tomogram, x, placement)?),
         Export::Draws(count) => {
-            add("draws.csv", Some(write::draws_csv(model.grid(), &first_draws(tomogram, count, "--draws")?)));
+            add("draws.csv", write::draws_csv(model.grid(), &first_draws(tomogram, count, "--draws")?));
         }
     }
     Ok(files)
