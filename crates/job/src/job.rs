@@ -8,9 +8,10 @@ use seistomo_formats::{Checksum, InputError, ModelFile, PickFile, Text};
 use seistomo_model::Polyline;
 use toml::{Table, Value};
 
-use crate::keys::{Files, Keys, PicksKeys};
+use crate::keys::{Keys, PicksKeys};
 use crate::manual::render;
 use crate::parse::{interpret, line_at, line_of};
+use crate::values::Files;
 
 /// Picks in memory.
 #[derive(Debug)]

@@ -12,6 +12,7 @@ mod parse;
 mod record;
 mod resolve;
 mod shear;
+mod values;
 
 pub use job::{HeldPicks, Job};
 pub use manual::RESOLVED_HEADER;

@@ -7,9 +7,10 @@ use seistomo_formats::{MODEL_IN_MEMORY, ModelFile, PICKS_IN_MEMORY};
 use seistomo_model::Polyline;
 
 use crate::job::{HeldPicks, Job};
-use crate::keys::{Files, Keys, PickError, PicksKeys, StartModel, StatedError};
+use crate::keys::{Keys, PicksKeys};
 use crate::number::Finite;
 use crate::record::route_rows;
+use crate::values::{Files, PickError, StartModel, StatedError};
 
 impl Job {
     /// The job that takes these `picks` with the defaults.

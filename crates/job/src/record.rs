@@ -6,8 +6,9 @@ use seistomo_rays::Method;
 use seistomo_strategy::{Chosen, ChosenError, StartOption, Style};
 
 use crate::job::Job;
-use crate::keys::{Depths, Keys, PickError, RayMethod, SectionStyle, StartKind, StartModel, StatedError};
+use crate::keys::Keys;
 use crate::number::{Finite, NonNegative, Positive, Velocity};
+use crate::values::{Depths, PickError, RayMethod, SectionStyle, StartKind, StartModel, StatedError};
 
 /// What reading the picks found out.
 #[derive(Clone, Debug)]

@@ -7,7 +7,8 @@ use seistomo_formats::records::is_record;
 use seistomo_formats::{InputError, PICKS_IN_MEMORY};
 
 use crate::job::{HeldPicks, Job};
-use crate::keys::{Files, InversionKeys, Keys, PicksKeys, Wave};
+use crate::keys::{InversionKeys, Keys, PicksKeys};
+use crate::values::{Files, Wave};
 
 impl Job {
     fn shear_files(&self) -> &[PathBuf] {

@@ -9,7 +9,7 @@ use seistomo_model::{MapLine, Polyline, StationKinds, Water};
 use seistomo_strategy::ErrorRule;
 
 use crate::job::{HeldPicks, Job};
-use crate::keys::{
+use crate::values::{
     Distance, ElevationColumn, Line, PickError, Reflections, StartModel, StatedError, VerticalAxis, Wave, points,
 };
 

@@ -11,8 +11,9 @@ use seistomo_strategy::{
 };
 
 use crate::job::Job;
-use crate::keys::{Depths, Line, RayMethod, SectionStyle, StartKind, StartLayer, StartModel, points};
+use crate::keys::StartLayer;
 use crate::number::{NonNegative, Positive, Velocity};
+use crate::values::{Depths, Line, RayMethod, SectionStyle, StartKind, StartModel, points};
 
 /// The contents of the files that [`InputOptions`](crate::InputOptions) name for the start.
 #[derive(Clone, Debug, Default)]

@@ -18,8 +18,8 @@ pub use self::output::OutputOptions;
 pub use self::plan::PlanOptions;
 pub use self::records::{RecordOptions, ShotPositions};
 pub use self::simulation::{ForwardOptions, PlaneLayer};
-use crate::keys::Holds;
-pub use crate::keys::{Distance, ElevationColumn, Wave};
+use crate::values::Holds;
+pub use crate::values::{Distance, ElevationColumn, Wave};
 
 impl From<Holds> for StationKinds {
     fn from(holds: Holds) -> Self {

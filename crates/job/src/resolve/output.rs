@@ -7,7 +7,7 @@ use seistomo_report::{Annotations, Borehole, ColourMap, OffSection, Style};
 use seistomo_site::{Class, Hole};
 
 use crate::job::Job;
-use crate::keys::Colours;
+use crate::values::Colours;
 
 /// Seconds between checkpoints, unless the job says: little to lose, and little spent on writing.
 const CHECKPOINT_INTERVAL: f64 = 60.0;

@@ -4,9 +4,10 @@ use seistomo_formats::InputError;
 use seistomo_model::GeophoneLayout;
 
 use crate::job::Job;
-use crate::keys::{Keys, Listed, PlanKeys, SpreadKeys};
+use crate::keys::{Keys, PlanKeys, SpreadKeys};
 use crate::manual::render_plainly;
 use crate::number::Positive;
+use crate::values::Listed;
 
 /// The most geophones or shots of a layout. A longer line is rolled, and is planned by one of its spreads.
 const MOST_STATIONS: usize = 1000;

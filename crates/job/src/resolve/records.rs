@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use seistomo_formats::InputError;
 
 use crate::job::Job;
-use crate::keys::Shots;
+use crate::values::Shots;
 
 /// Which shot records to read, and what overrides their headers. Values are in metres and seconds.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -4,7 +4,8 @@ use seistomo_formats::InputError;
 use seistomo_model::{Anisotropy, Body, Borehole, Bottom, Geology, GeophoneLine, Polyline, Shape, Spread, Stratum};
 
 use crate::job::Job;
-use crate::keys::{self, ModelLayer, point, points};
+use crate::keys::{self, ModelLayer};
+use crate::values::{point, points};
 
 /// What `forward` writes beside the times.
 #[derive(Clone, Copy, Debug)]
