@@ -17,7 +17,7 @@ use crate::solve::Solution;
 /// The leeway of the first turn is that of a cell which the picks hardly see, so each wave gives way where that costs its
 /// picks least. That of the last is within the margin of a bound.
 const LEEWAY: (f64, f64) = (0.4, 0.0125);
-/// The turns from the one to the other. With a third as many, the second wave was left a tenth worse fitted.
+/// The turns from the one to the other. With a third as many, the second wave was left 6 % worse fitted.
 const TURNS: i32 = 16;
 /// The steps of a turn: one to meet the other wave, and one to win back the fit.
 const STEPS_PER_TURN: usize = 2;
