@@ -1,5 +1,7 @@
 //! The two passes through the samples of a line: without the positions, and then with them.
 
+use std::sync::{Mutex, PoisonError};
+
 use rayon::prelude::*;
 use seistomo_model::statistics::median;
 
@@ -75,19 +77,29 @@ impl<E: Send> Passes<'_, E> {
         self.each(&each, 1, |&((shot, heard), delay)| self.listen_again(shot, heard, delay))
     }
 
-    /// Does `work` on each of `items`, a few at a time, as this `pass` of the two.
+    /// Does `work` on each of `items`, one for each thread at a time, as this `pass` of the two.
     fn each<T: Sync, U: Send>(
         &self,
         items: &[T],
         pass: usize,
         work: impl Fn(&T) -> Result<U, E> + Sync + Send,
     ) -> Result<Vec<U>, E> {
-        let mut done = Vec::new();
-        for some in items.chunks(rayon::current_num_threads()) {
-            (self.tell)(Stage::Gathers(pass * items.len() + done.len(), 2 * items.len()))?;
-            done.extend(some.par_iter().map(&work).collect::<Result<Vec<_>, E>>()?);
-        }
-        Ok(done)
+        // How many have been begun; `None` after an error.
+        let begun = Mutex::new(Some(0));
+        let lock = || begun.lock().unwrap_or_else(PoisonError::into_inner);
+        let one = |(index, item): (usize, &T)| {
+            let told = {
+                let mut begun = lock();
+                let count = begun.as_mut()?;
+                *count += 1;
+                (self.tell)(Stage::Gathers(pass * items.len() + *count - 1, 2 * items.len()))
+            };
+            Some((index, told.and_then(|()| work(item)).inspect_err(|_| *lock() = None)))
+        };
+        // They are begun in their order, so the first error is the same on any number of threads.
+        let mut done: Vec<_> = items.iter().enumerate().par_bridge().filter_map(one).collect();
+        done.sort_by_key(|entry| entry.0);
+        done.into_iter().map(|entry| entry.1).collect()
     }
 
     /// The stacks at a `point`.
