@@ -7,6 +7,8 @@
 //! about twice the factor, and so grows in proportion to the line. Every sum has a fixed order, so the result
 //! depends on neither the threads nor the vector instructions.
 
+use std::ops::Range;
+
 use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;
 
@@ -15,6 +17,10 @@ use super::tile::{SIDE, Tile, ZERO, add_products, inverse_factor, negated, produ
 
 /// Fewer products of tiles than this, about 40 µs of work, gain nothing from a second thread.
 const PRODUCTS_PER_TASK: usize = 2048;
+
+/// The columns of tiles that are factored at once. Threads then meet every few hundred microseconds, and the part on the
+/// diagonal, which is serial, is a few percent of the work.
+const PANEL: usize = 8;
 
 /// L, where L Lᵀ is the matrix. Each tile on the diagonal holds its inverse.
 pub struct Factor(Envelope);
@@ -26,16 +32,8 @@ impl Factor {
         for filler in matrix.size()..count * SIDE {
             matrix.add_square(&[(filler, 1.0)]);
         }
-        for column in 0..count {
-            let before = matrix.before(column);
-            let own: Vec<Tile> =
-                matrix.run(column, before.clone()).iter().map(|tile| negated(&transposed(tile))).collect();
-            let diagonal = inverse_factor(&dispatch!(level, simd => remainder(simd, &matrix, column, column, &own)))?;
-            let (rows, divisor) = (matrix.under(column), transposed(&diagonal));
-            let solved = |&row: &usize| dispatch!(level, simd => product(simd, &remainder(simd, &matrix, row, column, &own), &divisor));
-            let tiles: Vec<Tile> = rows.par_iter().with_min_len(per_task(own.len() / 2)).map(solved).collect();
-            *matrix.tile_mut(column, column) = diagonal;
-            rows.into_iter().zip(tiles).for_each(|(row, tile)| *matrix.tile_mut(row, column) = tile);
+        for first in (0..count).step_by(PANEL) {
+            factor_panel(level, &mut matrix, first..count.min(first + PANEL))?;
         }
         Some(Self(matrix))
     }
@@ -44,20 +42,21 @@ impl Factor {
     pub fn solve(&self, side: &[f64]) -> Vec<f64> {
         let mut x = vec![[0.0; SIDE]; side.len().div_ceil(SIDE)];
         x.as_flattened_mut()[..side.len()].copy_from_slice(side);
-        for row in 0..x.len() {
-            let mut rest = x[row];
-            for column in self.0.before(row) {
-                subtract(&mut rest, times(self.0.tile(row, column), &x[column]));
+        dispatch!(Level::new(), _ => {
+            for row in 0..x.len() {
+                let before = self.0.before(row);
+                let mut rest = x[row];
+                subtract(&mut rest, times(self.0.run(row, before.clone()), &x[before]));
+                x[row] = times(self.0.run(row, row..row + 1), &[rest]);
             }
-            x[row] = times(self.0.tile(row, row), &rest);
-        }
-        for row in (0..x.len()).rev() {
-            let solved = transposed_times(self.0.tile(row, row), &x[row]);
-            x[row] = solved;
-            for column in self.0.before(row) {
-                subtract(&mut x[column], transposed_times(self.0.tile(row, column), &solved));
+            for row in (0..x.len()).rev() {
+                let (solved, before) = (transposed_times(self.0.tile(row, row), &x[row]), self.0.before(row));
+                x[row] = solved;
+                for (tile, x) in self.0.run(row, before.clone()).iter().zip(&mut x[before]) {
+                    subtract(x, transposed_times(tile, &solved));
+                }
             }
-        }
+        });
         x.as_flattened()[..side.len()].to_vec()
     }
 
@@ -117,14 +116,52 @@ fn per_task(products: usize) -> usize {
     PRODUCTS_PER_TASK / products.max(1) + 1
 }
 
-/// A tile of the `matrix`, less what the finished columns explain. `own` holds those of the row that is the `column`,
-/// negated and transposed.
+/// Makes some `columns` of the `matrix` those of its factor, as all before them are. `None` if it is not positive definite.
+fn factor_panel(level: Level, matrix: &mut Envelope, columns: Range<usize>) -> Option<()> {
+    let (start, mut rows) = (columns.start, matrix.rows_through(columns.clone()));
+    let turned = |tiles: &[Tile]| tiles.iter().map(|tile| negated(&transposed(tile))).collect::<Vec<Tile>>();
+    let earlier = |(_, first, tiles): &(usize, usize, &mut [Tile])| turned(&tiles[..start.saturating_sub(*first)]);
+    let earlier: Vec<Vec<Tile>> = rows[..columns.len()].par_iter().map(earlier).collect();
+    rows.par_iter_mut().with_max_len(PANEL / 2).filter(|row| row.1 < start).for_each(|(_, first, tiles)| {
+        let (done, open) = tiles.split_at_mut(start - *first);
+        dispatch!(level, simd => for (tile, own) in open.iter_mut().zip(&earlier) {
+            add_last_products(simd, tile, done, own);
+        });
+    });
+
+    // For each column, the panel's tiles in its own row, turned; and the inverse of its diagonal tile, transposed.
+    let mut pivots: Vec<(Vec<Tile>, Tile)> = Vec::new();
+    let (own, under) = rows.split_at_mut(columns.len());
+    for (_, first, tiles) in own {
+        let (diagonal, before) = tiles[start.saturating_sub(*first)..].split_last_mut()?;
+        dispatch!(level, simd => divide(simd, before, &pivots[first.saturating_sub(start)..]));
+        let own = turned(before);
+        dispatch!(level, simd => add_last_products(simd, diagonal, before, &own));
+        *diagonal = inverse_factor(diagonal)?;
+        pivots.push((own, transposed(diagonal)));
+    }
+    under.par_iter_mut().with_min_len(PANEL).for_each(|(_, first, tiles)| {
+        let (tiles, pivots) = (&mut tiles[start.saturating_sub(*first)..], &pivots[first.saturating_sub(start)..]);
+        dispatch!(level, simd => divide(simd, tiles, pivots));
+    });
+    Some(())
+}
+
+/// Finishes the first `tiles` of a run of a row, one for each of the `pivots` of their columns.
 #[inline(always)]
-fn remainder<S: Simd>(simd: S, matrix: &Envelope, row: usize, column: usize, own: &[Tile]) -> Tile {
-    let common = matrix.before(row).start.max(column - own.len())..column;
-    let (mut rest, own) = (*matrix.tile(row, column), &own[own.len() - common.len()..]);
-    add_products::<S, false>(simd, &mut rest, matrix.run(row, common).iter().zip(own));
-    rest
+fn divide<S: Simd>(simd: S, tiles: &mut [Tile], pivots: &[(Vec<Tile>, Tile)]) {
+    for (column, (own, divisor)) in pivots.iter().enumerate() {
+        let mut rest = tiles[column];
+        add_last_products(simd, &mut rest, &tiles[..column], own);
+        tiles[column] = product(simd, &rest, divisor);
+    }
+}
+
+/// Adds the products of two runs of tiles that end in the same column to `sum`, as far as both reach.
+#[inline(always)]
+fn add_last_products<S: Simd>(simd: S, sum: &mut Tile, a: &[Tile], b: &[Tile]) {
+    let common = a.len().min(b.len());
+    add_products::<S, false>(simd, sum, a[a.len() - common..].iter().zip(&b[b.len() - common..]));
 }
 
 /// Row `rows[index]` of the symmetric `matrix`, in the columns `rows`, times `tiles`.
@@ -137,22 +174,34 @@ fn row_times<S: Simd>(simd: S, matrix: &Envelope, rows: &[usize], index: usize, 
     sum
 }
 
-fn times(tile: &Tile, x: &[f64; SIDE]) -> [f64; SIDE] {
-    tile.map(|row| row.iter().zip(x).map(|(a, b)| a * b).sum())
+/// A run of `tiles` of one row, times `x`.
+#[inline(always)]
+fn times(tiles: &[Tile], x: &[[f64; SIDE]]) -> [f64; SIDE] {
+    let mut sums = ZERO;
+    for (tile, x) in tiles.iter().zip(x) {
+        for (sums, row) in sums.iter_mut().zip(tile) {
+            (0..SIDE).for_each(|lane| sums[lane] += row[lane] * x[lane]);
+        }
+    }
+    sums.map(|row| row.iter().sum())
 }
 
+#[inline(always)]
 fn transposed_times(tile: &Tile, x: &[f64; SIDE]) -> [f64; SIDE] {
-    std::array::from_fn(|column| tile.iter().zip(x).map(|(row, x)| row[column] * x).sum())
+    let mut sums = [0.0; SIDE];
+    for (row, x) in tile.iter().zip(x) {
+        (0..SIDE).for_each(|lane| sums[lane] += row[lane] * x);
+    }
+    sums
 }
 
+#[inline(always)]
 fn subtract(from: &mut [f64; SIDE], values: [f64; SIDE]) {
     from.iter_mut().zip(values).for_each(|(from, value)| *from -= value);
 }
 
 #[cfg(test)]
 mod tests {
-    use std::ops::Range;
-
     use nalgebra::{DMatrix, DVector};
 
     use super::*;
