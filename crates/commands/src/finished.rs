@@ -6,7 +6,9 @@ use seistomo_formats::records::inverted_picks_csv;
 use seistomo_formats::{Checksum, InputError, Placement, Stored, Summary};
 use seistomo_job::{Job, OutputOptions};
 use seistomo_model::Tomogram;
-use seistomo_store::{COVERAGE, Folder, Opened, PICKS, RESULT, SHEAR_PICKS, keep_out, unlisted};
+use seistomo_store::{
+    COVERAGE, Folder, Opened, PICKS, RESULT, SHEAR_PICKS, keep_out, model_tables, picks_table, unlisted,
+};
 
 use crate::boreholes::complete_ties;
 use crate::error::Error;
@@ -130,15 +132,16 @@ impl Finished {
         let [own, other] = if is_inversion { [RESULT, COVERAGE] } else { [COVERAGE, RESULT] };
         keep_out(out, &[other])?;
         let mut folder = Folder::new(out, &self.inputs)?;
-        folder.add(own, self.to_bytes()?)?;
-        match self.picking.as_ref().zip(self.table_to_correct()) {
-            None => folder.add_tables(self.tomogram())?,
-            Some((picking, table)) => {
-                picking.add_to(&mut folder, out, self.output.report)?;
-                folder.add_model_tables(self.tomogram())?;
-                folder.add(PICKS, table)?;
-            }
+        let tables = || {
+            let picks = || self.table_to_correct().unwrap_or_else(|| picks_table(self.tomogram()));
+            rayon::join(|| model_tables(self.tomogram()), picks)
+        };
+        let (bytes, (tables, picks)) = rayon::join(|| self.to_bytes(), tables);
+        folder.add(own, bytes?)?;
+        if let Some(picking) = &self.picking {
+            picking.add_to(&mut folder, out, self.output.report)?;
         }
+        tables.into_iter().chain([(PICKS, picks)]).try_for_each(|(name, table)| folder.add(name, table))?;
         if is_inversion {
             folder.add("job.toml", &self.stored.job)?;
         }

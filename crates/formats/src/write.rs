@@ -2,11 +2,15 @@
 
 use std::fmt::Write;
 
+use rayon::prelude::*;
 use seistomo_model::{Coverage, Estimated, Grid, Interval, Model, Picks, Point, Tomogram};
 use sprs::CsMatI;
 
 /// Significant digits kept: far more than any measurement has, yet few enough to hide binary rounding.
 const DIGITS: i32 = 12;
+
+/// The rows of a long table that one task writes: about a quarter of a millisecond's work.
+const ROWS_PER_TASK: usize = 512;
 
 /// Appends `value` in the shortest form that keeps [`DIGITS`] digits.
 pub(crate) fn push_number(text: &mut String, value: f64) {
@@ -42,6 +46,21 @@ pub fn numbers_csv<R: IntoIterator<Item = impl Into<Option<f64>>>>(
         push_row(&mut text, ',', row);
     }
     text
+}
+
+/// The same for a long table, whose `count` rows are written in parallel.
+fn long_csv<R>(header: &str, count: usize, row: impl Fn(usize) -> R + Sync) -> String
+where
+    R: IntoIterator<Item: Into<Option<f64>>>,
+{
+    let some = |first: usize| {
+        let mut text = String::new();
+        (first..count.min(first + ROWS_PER_TASK)).for_each(|index| push_row(&mut text, ',', row(index)));
+        text
+    };
+    let mut parts = vec![format!("{header}\n")];
+    parts.par_extend((0..count).into_par_iter().step_by(ROWS_PER_TASK).map(some));
+    parts.concat()
 }
 
 /// `value` as the text of a JSON file.
@@ -86,7 +105,7 @@ pub fn predictions_csv(picks: &Picks, predicted: &[Option<f64>], used: &[bool], 
     };
     let header =
         format!("{PICK_COLUMNS},predicted,residual,used{}{heading}", if weights.is_some() { ",weight" } else { "" });
-    numbers_csv(&header, (0..picks.len()).map(row))
+    long_csv(&header, picks.len(), row)
 }
 
 /// Picks in pyGIMLi's unified format.
@@ -158,7 +177,7 @@ pub fn draws_csv(grid: &Grid, draws: &[Vec<f64>]) -> String {
         let centre = grid.centre(cell);
         [centre.x, centre.z].into_iter().chain(draws.iter().map(move |draw| draw[cell]))
     };
-    numbers_csv(&format!("x,z{names}"), (0..grid.cells()).map(row))
+    long_csv(&format!("x,z{names}"), grid.cells(), row)
 }
 
 fn cells_csv(model: &Model, coverage: &Coverage, more: &[(&str, &[f64])]) -> String {
@@ -178,7 +197,7 @@ fn cells_csv(model: &Model, coverage: &Coverage, more: &[(&str, &[f64])]) -> Str
     };
     let names: String = more.iter().map(|(name, _)| format!(",{name}")).collect();
     let header = format!("x,z,velocity,hits,ray_length,ray_density,derivative_sum,angular_spread{names}");
-    numbers_csv(&header, (0..model.grid().cells()).map(row))
+    long_csv(&header, model.grid().cells(), row)
 }
 
 /// A row for each column of the grid, as CSV. With S waves, each has the depth of any water table and its band.

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use seistomo_formats::{Checksum, InputError};
 use seistomo_job::RESOLVED_HEADER;
 use tempfile::TempPath;
@@ -143,7 +144,8 @@ impl Folder {
     ///
     /// A file that someone has changed, and that has not been read, is first moved into [`KEPT`](crate::KEPT). `mention` is told.
     pub fn commit(mut self, mention: &dyn Fn(&str)) -> Result<Vec<PathBuf>, Error> {
-        let digests = self.staged.iter().map(|staged| Checksum::read(&staged.file)).collect::<Result<Vec<_>, _>>()?;
+        let digests: Vec<_> = self.staged.par_iter().map(|staged| Checksum::read(&staged.file)).collect();
+        let digests = digests.into_iter().collect::<Result<Vec<_>, _>>()?;
         let _claim = self.claim()?;
         let mut ledger = Ledger::read(&self.path);
         let enter = |(Staged { name, .. }, new): (&Staged, &Checksum)| {

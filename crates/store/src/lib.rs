@@ -19,4 +19,4 @@ pub use error::Error;
 pub use folder::Folder;
 pub use kept::KEPT;
 pub use picks::{Carried, PICKS};
-pub use result::{COVERAGE, Opened, RESULT, SHEAR_PICKS, keep_out, listed, unlisted};
+pub use result::{COVERAGE, Opened, RESULT, SHEAR_PICKS, keep_out, listed, model_tables, picks_table, unlisted};

@@ -8,10 +8,6 @@ use seistomo_job::Job;
 use seistomo_matrix::PathMatrix;
 use seistomo_model::Tomogram;
 
-use crate::error::Error;
-use crate::folder::Folder;
-use crate::picks::PICKS;
-
 /// The file of an inversion.
 pub const RESULT: &str = "result.h5";
 /// The file of a coverage.
@@ -103,22 +99,17 @@ pub fn unlisted(text: &str) -> Vec<Checksum> {
     pairs.map(|(sha256, path)| Checksum { path: path.into(), sha256: sha256.into() }).collect()
 }
 
-impl Folder {
-    /// Adds the tables of the model and that of the picks.
-    pub fn add_tables(&mut self, tomogram: &Tomogram) -> Result<(), Error> {
-        let Tomogram { picks, predicted, used, weights, .. } = tomogram;
-        self.add_model_tables(tomogram)?;
-        self.add(PICKS, write::predictions_csv(picks, predicted, used, Some(weights)))
-    }
+/// The name and the text of the tables of the cells, the columns, any S picks and any reflectors.
+pub fn model_tables(tomogram: &Tomogram) -> Vec<(&'static str, String)> {
+    let Tomogram { model, coverage, reflector_bands, .. } = tomogram;
+    let columns = write::columns_csv(model.grid(), coverage, water_table(tomogram).as_deref());
+    let mut tables = vec![("model.csv", write::section_csv(tomogram)), ("columns.csv", columns)];
+    tables.extend(tomogram.shear.as_deref().map(|shear| (SHEAR_PICKS, picks_table(shear))));
+    tables.extend(write::reflector_csv(model, coverage, reflector_bands).map(|table| ("reflector.csv", table)));
+    tables
+}
 
-    /// Adds the tables of the cells, the columns, any reflectors and any S picks.
-    pub fn add_model_tables(&mut self, tomogram: &Tomogram) -> Result<(), Error> {
-        let Tomogram { model, coverage, reflector_bands, .. } = tomogram;
-        self.add("model.csv", write::section_csv(tomogram))?;
-        self.add("columns.csv", write::columns_csv(model.grid(), coverage, water_table(tomogram).as_deref()))?;
-        if let Some(Tomogram { picks, predicted, used, weights, .. }) = tomogram.shear.as_deref() {
-            self.add(SHEAR_PICKS, write::predictions_csv(picks, predicted, used, Some(weights)))?;
-        }
-        write::reflector_csv(model, coverage, reflector_bands).map_or(Ok(()), |table| self.add("reflector.csv", table))
-    }
+/// The text of the table of the picks.
+pub fn picks_table(Tomogram { picks, predicted, used, weights, .. }: &Tomogram) -> String {
+    write::predictions_csv(picks, predicted, used, Some(weights))
 }
