@@ -66,11 +66,12 @@ fn engine() {
 
     let matrix = PathMatrix::trace(&bent, &model, &survey).expect("stations in the grid");
     let times: Vec<PerSide<1>> = matrix.times().iter().map(|&time| PerSide([time])).collect();
+    let lengths = matrix.lengths().joined();
     let options = Options { damping: 1.0, tolerance: 0.0, condition_limit: f64::INFINITY, max_iterations: 30 };
     criterion.bench_function("LSQR, 30 iterations", |bencher| {
-        bencher.iter(|| lsqr::solve(&mut Lengths(matrix.lengths()), times.clone(), &options))
+        bencher.iter(|| lsqr::solve(&mut Lengths(&lengths), times.clone(), &options))
     });
-    products(&mut criterion, matrix.lengths());
+    products(&mut criterion, &lengths);
     factors(&mut criterion);
 }
 

@@ -1,5 +1,7 @@
 //! The rays of a survey through a model.
 
+use seistomo_matrix::SparseRows;
+
 use crate::{Model, Pick, Picks};
 
 /// A ray for each pair of a survey, in its order.
@@ -17,8 +19,7 @@ impl Rays {
     /// Both are empty if there is no such ray.
     pub fn lengths(&self, index: usize) -> (&[u32], &[f64]) {
         let matrix = self.0.matrix.lengths();
-        let row = if index < matrix.rows() { matrix.indptr().outer_inds_sz(index) } else { 0..0 };
-        (&matrix.indices()[row.clone()], &matrix.data()[row])
+        if index < matrix.rows() { matrix.row(index) } else { (&[], &[]) }
     }
 
     /// Their pairs and times, with any `forward.noise`.

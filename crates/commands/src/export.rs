@@ -159,7 +159,7 @@ fn files(
         }
         Export::Matrix => {
             let matrix = PathMatrix::trace(&job.tracer(), model, &tomogram.used_survey().0).blame(job)?;
-            add("matrix.mtx", write::matrix_market(matrix.lengths()));
+            add("matrix.mtx", write::matrix_market(&matrix.lengths().joined()));
         }
         Export::DepthTo(velocity) => add(&format!("depth_to_{velocity}.csv"), depths(tomogram, velocity, placement)?),
         Export::Profile(x) => add(&format!("profile_at_{x}.csv"), profile(tomogram, x, placement)?),

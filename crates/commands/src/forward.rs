@@ -54,7 +54,7 @@ pub fn forward(
             .try_for_each(|text| folder.add("reflector.csv", text))?;
     }
     if options.matrix {
-        folder.add("matrix.mtx", write::matrix_market(matrix.lengths()))?;
+        folder.add("matrix.mtx", write::matrix_market(&matrix.lengths().joined()))?;
     }
     add_waves(&mut folder, &scene, source, paths, &options, style)?;
 

@@ -4,6 +4,7 @@ use seistomo_model::statistics::rms;
 use seistomo_model::{Iteration, Outside};
 use seistomo_rays::Tracer;
 
+use crate::algebra::vector::{from_fn, total};
 use crate::ground::Gridded;
 use crate::prior::Prior;
 use crate::state::State;
@@ -80,7 +81,7 @@ impl<'a> Fit<'a> {
     pub fn residuals(&self, state: &State) -> Vec<f64> {
         let (picks, delays) = (&self.problem.picks, &state.unknowns[self.ground.numbering.delays()]);
         let delay = |pick: usize| delays.get(picks.survey.shot_of(pick)).unwrap_or(&0.0);
-        (0..picks.len()).map(|pick| picks.times[pick] - state.times[pick] - delay(pick)).collect()
+        from_fn(picks.len(), |pick| picks.times[pick] - state.times[pick] - delay(pick))
     }
 
     /// Measures the noise in the present residuals, of which the fit has absorbed so many `parameters`.
@@ -109,19 +110,27 @@ impl<'a> Fit<'a> {
     /// The objective function, linearised about the present state.
     pub fn objective(&self) -> Objective {
         let State { unknowns, section, .. } = &self.state;
-        let (prior, inflation) = (self.ground.prior(&self.weights, unknowns, section), self.noise.inflation());
-        let weight = |(pick, robust): (usize, f64)| (self.count(pick) * robust / inflation).sqrt() / self.errors[pick];
-        let weights: Vec<f64> = self.robust_weights().into_iter().enumerate().map(weight).collect();
-        let of_picks =
-            self.residuals(&self.state).into_iter().zip(&weights).map(|(residual, weight)| residual * weight);
-        let right_hand_side = of_picks.chain(prior.residuals(unknowns)).collect();
+        let of_prior = || {
+            let prior = self.ground.prior(&self.weights, unknowns, section);
+            (prior.residuals(unknowns), prior)
+        };
+        let of_picks = || {
+            let (residuals, inflation) = (self.residuals(&self.state), self.noise.inflation());
+            let robust = |pick: usize| self.noise.weight(residuals[pick] / self.errors[pick]);
+            let weight = |pick: usize| (self.count(pick) * robust(pick) / inflation).sqrt() / self.errors[pick];
+            let weights = from_fn(residuals.len(), weight);
+            (from_fn(residuals.len(), |pick| residuals[pick] * weights[pick]), weights)
+        };
+        let ((below, prior), (mut right_hand_side, weights)) = rayon::join(of_prior, of_picks);
+        right_hand_side.extend(below);
         Objective { prior, weights, right_hand_side }
     }
 
     /// The value of `objective` in any `state`.
     pub fn value(&self, objective: &Objective, state: &State) -> f64 {
-        let cost = |(pick, residual): (usize, f64)| self.count(pick) * self.noise.cost(residual / self.errors[pick]);
-        let misfit: f64 = self.residuals(state).into_iter().enumerate().map(cost).sum();
+        let residuals = self.residuals(state);
+        let cost = |pick: usize| self.count(pick) * self.noise.cost(residuals[pick] / self.errors[pick]);
+        let misfit = total(residuals.len(), |picks| picks.map(cost).sum::<f64>());
         misfit / self.noise.inflation() + objective.prior.penalty(&state.unknowns, &state.section)
     }
 }

@@ -3,14 +3,18 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use seistomo_model::{Anisotropy, Grid, Model};
 
 use crate::algebra::sparse::Rows;
-use crate::column::{Column, Own};
+use crate::column::{Cell, Column, Own};
 use crate::numbering::{Numbering, Unknowns};
 use crate::prior::{Penalty, Prior};
 use crate::section::Section;
 use crate::{Estimate, Part, Problem, Weights};
+
+/// The columns of a section that one task makes: about a tenth of a millisecond's work.
+const COLUMNS_PER_TASK: usize = 16;
 
 /// The parts of a model, in the order in which they act on a column.
 #[derive(Clone, Debug, Default)]
@@ -57,6 +61,15 @@ pub(crate) struct Gridded<'a> {
     first_shared: Vec<f64>,
 }
 
+/// Some columns of a section.
+struct Columns {
+    cells: Vec<Cell>,
+    slowness: Vec<f64>,
+    derivative: Rows,
+    /// For each reflector, its depth in each column and the derivatives of that.
+    reflectors: Vec<(Vec<f64>, Rows)>,
+}
+
 impl Gridded<'_> {
     /// The unknowns of an earlier `estimate`, or else those that the parts start with.
     pub fn start(&self, estimate: Option<&Estimate>) -> Vec<f64> {
@@ -91,23 +104,37 @@ impl Gridded<'_> {
         }
     }
 
-    pub fn section(&self, unknowns: &[f64]) -> Section {
+    /// The columns with these `indices` in the model of `unknowns`.
+    fn columns(&self, unknowns: &[f64], indices: Range<usize>) -> Columns {
         let numbering = &self.numbering;
-        let (mut cells, mut derivative) = (Vec::with_capacity(self.grid.cells()), Rows::new());
+        let (mut cells, mut derivative) = (Vec::with_capacity(indices.len() * numbering.rows), Rows::new());
         let mut column = Column::new(self.grid, numbering, true);
-        let mut reflectors = vec![Vec::new(); numbering.reflectors];
-        for index in 0..numbering.columns {
+        let mut reflectors: Vec<_> = (0..numbering.reflectors).map(|_| (Vec::new(), Rows::new())).collect();
+        for index in indices {
             self.fill(&mut column, index, unknowns);
             cells.extend_from_slice(&column.cells);
             (0..numbering.rows).for_each(|row| derivative.push(column.entries(row)));
-            for (reflector, (all, &depth)) in reflectors.iter_mut().zip(&column.reflectors).enumerate() {
-                all.push((depth, Vec::from_iter(column.entries(numbering.rows + reflector))));
+            for (reflector, (depths, derivative)) in reflectors.iter_mut().enumerate() {
+                depths.push(column.reflectors[reflector]);
+                derivative.push(column.entries(numbering.rows + reflector));
             }
         }
-        let mut values: Vec<f64> = cells.iter().map(|cell| cell.log_slowness.exp()).collect();
-        for (depth, entries) in reflectors.into_iter().flatten() {
-            values.push(depth);
-            derivative.push(entries);
+        Columns { slowness: cells.iter().map(|cell| cell.log_slowness.exp()).collect(), cells, derivative, reflectors }
+    }
+
+    pub fn section(&self, unknowns: &[f64]) -> Section {
+        let numbering = &self.numbering;
+        let some = |first: usize| self.columns(unknowns, first..numbering.columns.min(first + COLUMNS_PER_TASK));
+        let runs: Vec<Columns> = (0..numbering.columns).into_par_iter().step_by(COLUMNS_PER_TASK).map(some).collect();
+        let (mut cells, mut values, mut derivative) = (Vec::with_capacity(self.grid.cells()), Vec::new(), Rows::new());
+        for run in &runs {
+            cells.extend(&run.cells);
+            values.extend(&run.slowness);
+            derivative.append(&run.derivative);
+        }
+        for (depths, rows) in (0..numbering.reflectors).flat_map(|at| runs.iter().map(move |run| &run.reflectors[at])) {
+            values.extend(depths);
+            derivative.append(rows);
         }
         for unknown in numbering.anisotropy().into_iter().flatten() {
             values.push(unknowns[unknown].exp());

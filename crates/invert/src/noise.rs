@@ -5,6 +5,7 @@ use seistomo_model::Survey;
 use seistomo_model::statistics::{CAUCHY_WIDTH, cauchy_weight, median, robust_spread};
 
 use crate::Problem;
+use crate::algebra::vector::from_fn;
 
 /// Σ w² z² / Σ w² for standard normal z with their Cauchy weights w. By the squares, a far mispick adds nothing.
 const WEIGHTED_VARIANCE: f64 = 0.733;
@@ -80,7 +81,7 @@ impl Noise {
     pub(crate) fn of_picks(&self, problem: &Problem) -> Vec<f64> {
         let usual = usual_error(problem);
         let growth = |pick: usize| (self.trend * (problem.picks.survey.offset(pick) - self.centre)).exp();
-        problem.errors.iter().enumerate().map(|(pick, error)| self.size * (error / usual) * growth(pick)).collect()
+        from_fn(problem.errors.len(), |pick| self.size * (problem.errors[pick] / usual) * growth(pick))
     }
 
     /// How many picks together are worth one independent pick of this size. Larger stated errors raise it too.
@@ -122,11 +123,12 @@ impl Noise {
         if self.is_held {
             return;
         }
-        let usual_time = median(problem.picks.times.iter().copied()).unwrap_or(0.0);
-        let least = self.least.max(LEAST_RELATIVE_NOISE * usual_time).max(f64::EPSILON);
         let left = (residuals.len() as f64 - parameters).max(1.0) / residuals.len() as f64;
         let levelled = Self { size: 1.0, ..*self }.normalised(problem, residuals);
-        self.size = robust_spread(levelled.iter().copied()).unwrap_or(0.0).max(least);
+        let (usual_time, spread) =
+            rayon::join(|| median(problem.picks.times.iter().copied()), || robust_spread(levelled.iter().copied()));
+        let least = self.least.max(LEAST_RELATIVE_NOISE * usual_time.unwrap_or(0.0)).max(f64::EPSILON);
+        self.size = spread.unwrap_or(0.0).max(least);
         // The size and the robust weights depend on each other, and soon agree.
         let mut before = f64::INFINITY;
         while (self.size / before - 1.0).abs() > LEAST_RELATIVE_NOISE {

@@ -6,10 +6,11 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use seistomo_matrix::Sparse;
+use seistomo_matrix::{Sparse, SparseRows};
 use seistomo_model::Grid;
 
-use crate::algebra::sparse::{Rows, row};
+use crate::algebra::sparse::Rows;
+use crate::algebra::vector::from_fn;
 use crate::column::Cell;
 use crate::numbering::{Numbering, Slots};
 use crate::section::Section;
@@ -36,9 +37,11 @@ struct Misfit {
 impl Prior {
     /// `targets` − `matrix` · `unknowns`.
     pub fn residuals(&self, unknowns: &[f64]) -> Vec<f64> {
-        let mut products = vec![0.0; self.targets.len()];
-        sprs::prod::mul_acc_mat_vec_csr(self.matrix.view(), &unknowns[..self.matrix.cols()], &mut products[..]);
-        self.targets.iter().zip(products).map(|(target, product)| target - product).collect()
+        from_fn(self.targets.len(), |index| {
+            let (columns, factors) = self.matrix.row(index);
+            let terms = columns.iter().zip(factors).map(|(&column, factor)| factor * unknowns[column as usize]);
+            self.targets[index] - terms.sum::<f64>()
+        })
     }
 
     /// The penalty of `unknowns`, whose model is `section`.
@@ -173,7 +176,7 @@ impl<'a> Penalty<'a> {
         let (mut terms, mut kept) = (BTreeMap::new(), Vec::new());
         for (value, slope) in slopes {
             kept.push((value, self.section.values[value], self.factor * slope));
-            let (unknowns, derivatives) = row(&self.section.derivative, value);
+            let (unknowns, derivatives) = self.section.derivative.row(value);
             for (&unknown, derivative) in unknowns.iter().zip(derivatives) {
                 *terms.entry(unknown as usize).or_insert(0.0) += slope * derivative;
             }

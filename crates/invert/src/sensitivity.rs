@@ -2,44 +2,38 @@
 //!
 //! These follow the cells as more values that the times depend on, so the solvers treat them all alike.
 
-use seistomo_matrix::{PathMatrix, Sparse};
+use seistomo_matrix::{PathMatrix, RowBlocks, SparseRows};
 use seistomo_model::{Anisotropy, Model};
 
-use crate::algebra::sparse::{Rows, row};
 use crate::section::depth_index;
 
 /// The path lengths, followed by the derivatives of each time by the other values of the section that `model` is.
 /// `None` if it has no others.
-pub(crate) fn beyond_cells(model: &Model, rays: &PathMatrix) -> Option<Sparse> {
+pub(crate) fn beyond_cells(model: &Model, rays: &PathMatrix) -> Option<RowBlocks> {
     let (grid, vector) = (model.grid(), model.anisotropy().map(Anisotropy::vector));
     let after_depths = depth_index(grid, model.reflectors().len(), 0);
     let count = after_depths + vector.map_or(0, |vector| vector.len());
     if count == grid.cells() {
         return None;
     }
-    let (mut rows, mut bounces) = (Rows::new(), rays.bounces().iter().peekable());
-    for pick in 0..rays.times().len() {
-        let (cells, lengths) = row(rays.lengths(), pick);
-        let depths = bounces.next_if(|(pair, _)| *pair == pick).map(|(_, bounce)| {
+    Some(RowBlocks::from_fn([rays.times().len(), count], |pick, row| {
+        let (cells, lengths) = rays.lengths().row(pick);
+        row.columns.extend(cells);
+        row.values.extend(lengths);
+        if let Ok(at) = rays.bounces().binary_search_by_key(&pick, |entry| entry.0) {
+            let bounce = &rays.bounces()[at].1;
             let (x, column) = (bounce.point.x, grid.column_at(bounce.point.x));
             let right = (column + usize::from(x > grid.middle(column))).clamp(1, grid.columns() - 1);
             let fraction =
                 ((x - grid.middle(right - 1)) / (grid.middle(right) - grid.middle(right - 1))).clamp(0.0, 1.0);
-            [(right - 1, 1.0 - fraction), (right, fraction)]
-                .map(|(column, share)| (depth_index(grid, bounce.reflector, column), share * bounce.time_per_depth))
-        });
-        let of_part =
-            |(part, vector): (usize, f64)| (after_depths + part, rays.by_anisotropy()[pick][part] / vector.exp());
-        rows.push(
-            cells
-                .iter()
-                .zip(lengths)
-                .map(|(&cell, &length)| (cell as usize, length))
-                .chain(depths.into_iter().flatten())
-                .chain(vector.into_iter().flatten().enumerate().map(of_part)),
-        );
-    }
-    Some(rows.finish(count))
+            for (column, share) in [(right - 1, 1.0 - fraction), (right, fraction)] {
+                row.push(depth_index(grid, bounce.reflector, column), share * bounce.time_per_depth);
+            }
+        }
+        for (part, vector) in vector.into_iter().flatten().enumerate() {
+            row.push(after_depths + part, rays.by_anisotropy()[pick][part] / vector.exp());
+        }
+    }))
 }
 
 #[cfg(test)]
@@ -59,7 +53,7 @@ mod tests {
         for vector in [[0.0, 0.0], [0.15, -0.2]] {
             let with = |vector| model.clone().with_anisotropy(Some(Anisotropy::of_vector(vector)));
             let rays = PathMatrix::trace(&tracer, &with(vector), &survey).unwrap();
-            let stated = beyond_cells(&with(vector), &rays).unwrap();
+            let stated = beyond_cells(&with(vector), &rays).unwrap().joined();
             for part in 0..2 {
                 let mut moved = vector;
                 moved[part] += 1e-6;
@@ -87,7 +81,7 @@ mod tests {
         let change: Vec<f64> = (0..40).map(|column| 1e-4 * (1.5 + f64::from(column).cos())).collect();
         let (rays, deeper) =
             (trace(&depths), trace(&depths.iter().zip(&change).map(|(d, c)| d + c).collect::<Vec<_>>()));
-        for (pick, row) in beyond_cells(&with(&depths), &rays).unwrap().outer_iterator().enumerate() {
+        for (pick, row) in beyond_cells(&with(&depths), &rays).unwrap().joined().outer_iterator().enumerate() {
             let predicted: f64 = row
                 .iter()
                 .filter_map(|(index, by)| Some(by * change[index.checked_sub(depth_index(&grid, 1, 0))?]))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use seistomo_matrix::{PathMatrix, Sparse};
+use seistomo_matrix::{PathMatrix, RowBlocks};
 use seistomo_model::{Model, Outside};
 use seistomo_rays::Tracer;
 
@@ -20,7 +20,7 @@ pub(crate) struct State {
     /// The rays through this model; `None` if it borrows those of an earlier one, or they have been freed.
     rays: Option<PathMatrix>,
     /// The path lengths followed by the derivatives by any values that are not cells.
-    beyond_cells: Option<Sparse>,
+    beyond_cells: Option<RowBlocks>,
     pub last_trace: Arc<Trace>,
 }
 
@@ -31,7 +31,7 @@ pub(crate) struct Trace {
     /// The values of the section that the rays were found in.
     values: Vec<f64>,
     /// How many rays depend on each of those.
-    hits: Vec<u32>,
+    pub hits: Vec<u32>,
 }
 
 impl Trace {
@@ -64,8 +64,7 @@ impl State {
         let lacking = || times.iter().zip(rays.estimates()).map(|(time, estimate)| time - estimate).collect();
         let corrections = corrections.map_or_else(lacking, <[f64]>::to_vec);
         let beyond_cells = beyond_cells(&model, &rays);
-        let mut hits = vec![0; section.values.len()];
-        beyond_cells.as_ref().unwrap_or(rays.lengths()).indices().iter().for_each(|&value| hits[value as usize] += 1);
+        let hits = beyond_cells.as_ref().unwrap_or(rays.lengths()).column_counts();
         let last_trace = Arc::new(Trace { corrections, values: section.values.clone(), hits });
         Ok(Self { unknowns, section, model, times, rays: Some(rays), beyond_cells, last_trace })
     }
@@ -95,12 +94,12 @@ impl State {
     }
 
     /// The length of each ray in each cell.
-    pub fn lengths(&self) -> &Sparse {
+    pub fn lengths(&self) -> &RowBlocks {
         self.rays.as_ref().expect("only a solver that keeps rays is given a state without them").lengths()
     }
 
     /// The derivative of each time by each of the section's values.
-    pub fn sensitivity(&self) -> &Sparse {
+    pub fn sensitivity(&self) -> &RowBlocks {
         self.beyond_cells.as_ref().unwrap_or_else(|| self.lengths())
     }
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicI64, Ordering};
 use seistomo_model::{Coverage, Grid, Model, Outside, Point, Survey};
 use seistomo_rays::{Ray, Tracer};
 
-use crate::PathMatrix;
+use crate::{PathMatrix, SparseRows};
 
 /// Tensors are summed as whole numbers, in these fractions of a cell, so that the order of the
 /// threads does not matter.
@@ -71,13 +71,17 @@ impl PathMatrix {
     /// How the rays sample each cell of their `grid`. `errors` are the picks', in seconds.
     pub fn coverage(&self, grid: &Grid, Directions(angular_spread): Directions, errors: &[f64]) -> Coverage {
         let reflectors = self.bounces.iter().map(|(_, bounce)| bounce.reflector + 1).max().unwrap_or(0);
-        let (mut hits, mut reflections) = (vec![0; grid.cells()], vec![vec![0; grid.columns()]; reflectors]);
-        let (mut ray_length, mut derivative_sum) = (vec![0.0; grid.cells()], vec![0.0; grid.cells()]);
-        for (&length, (ray, cell)) in &self.lengths {
-            hits[cell as usize] += 1;
-            ray_length[cell as usize] += length;
-            derivative_sum[cell as usize] += length / errors[ray as usize];
-        }
+        let mut reflections = vec![vec![0; grid.columns()]; reflectors];
+        let sum = |factor: &dyn Fn(usize) -> f64| {
+            let mut sums = vec![0.0; grid.cells()];
+            for ray in 0..self.lengths.rows() {
+                let ((cells, lengths), factor) = (self.lengths.row(ray), factor(ray));
+                cells.iter().zip(lengths).for_each(|(&cell, length)| sums[cell as usize] += factor * length);
+            }
+            sums
+        };
+        let (ray_length, derivative_sum) = rayon::join(|| sum(&|_| 1.0), || sum(&|ray| errors[ray].recip()));
+        let hits = self.lengths.column_counts();
         self.bounces.iter().for_each(|(_, bounce)| reflections[bounce.reflector][grid.column_at(bounce.point.x)] += 1);
         let ray_density = ray_length.iter().enumerate().map(|(cell, length)| length / grid.area(cell)).collect();
         Coverage {

@@ -1,14 +1,16 @@
 //! The sparse matrix of ray lengths in cells, and the coverage that it implies.
 
+mod blocks;
 mod coverage;
-mod store;
 
+use rayon::prelude::*;
 use seistomo_model::{Grid, Model, Outside, Point, Survey};
 use seistomo_rays::{Bounce, Ray, Tracer};
 use sprs::CsMatI;
 
+use crate::blocks::Store;
+pub use crate::blocks::{NewRow, Row, RowBlocks, SparseRows};
 pub use crate::coverage::Directions;
-use crate::store::{Place, Store};
 
 /// Compressed rows with 32-bit column numbers, which a grid never outgrows.
 pub type Sparse = CsMatI<f64, u32, usize>;
@@ -23,7 +25,7 @@ const FRINGE: f64 = 0.3;
 /// The rays of a survey through a model: a row for each pair, a column for each cell.
 #[derive(Clone, Debug)]
 pub struct PathMatrix {
-    lengths: Sparse,
+    lengths: RowBlocks,
     times: Vec<f64>,
     estimates: Vec<f64>,
     bounces: Vec<(usize, Bounce)>,
@@ -32,11 +34,10 @@ pub struct PathMatrix {
 }
 
 /// One ray, on its way into the matrix.
-struct Row<T> {
+struct Traced<T> {
     time: f64,
     estimate: f64,
     bounce: Option<Box<Bounce>>,
-    place: Place,
     kept: T,
 }
 
@@ -60,16 +61,14 @@ impl PathMatrix {
         observe: impl Fn(usize, f64, Point) + Sync,
         keep: impl Fn(&Ray<'_>) -> T + Sync,
     ) -> Result<(Self, Vec<T>), Outside> {
-        let store = Store::new();
-        let rows = tracer.trace(model, survey, |ray| {
-            let place = store.add(|row| fill_row(row, ray, &observe));
-            let bounce = ray.bounce().map(Box::new);
-            Row { time: ray.time(), estimate: ray.estimate(), bounce, place, kept: keep(&ray) }
+        let store = Store::new(model.grid().cells());
+        let rays = tracer.trace(model, survey, |ray| {
+            store.add(ray.pair(), |row| fill_row(row, ray, &observe));
+            Traced { time: ray.time(), estimate: ray.estimate(), bounce: ray.bounce().map(Box::new), kept: keep(&ray) }
         })?;
-        let (times, estimates) = rows.iter().map(|row| (row.time, row.estimate)).unzip();
-        let bounces = rows.iter().enumerate().filter_map(|(pair, row)| Some((pair, **row.bounce.as_ref()?))).collect();
-        let (places, kept): (Vec<Place>, Vec<T>) = rows.into_iter().map(|row| (row.place, row.kept)).unzip();
-        let lengths = store.into_matrix(&places, model.grid().cells());
+        let (times, estimates) = rays.iter().map(|ray| (ray.time, ray.estimate)).unzip();
+        let bounces = rays.iter().enumerate().filter_map(|(pair, ray)| Some((pair, **ray.bounce.as_ref()?))).collect();
+        let (lengths, kept) = (store.finish(), rays.into_iter().map(|ray| ray.kept).collect());
         Ok((
             Self { lengths, times, estimates, bounces, by_anisotropy: Vec::new(), has_zones: tracer.has_zones() },
             kept,
@@ -78,13 +77,8 @@ impl PathMatrix {
 
     /// Length in metres of each ray in each cell. For thin rays out of the water, it gives
     /// [`Self::times`] when multiplied by the slowness.
-    pub fn lengths(&self) -> &Sparse {
+    pub fn lengths(&self) -> &RowBlocks {
         &self.lengths
-    }
-
-    /// Frees the lengths, which are most of its memory, and leaves the times.
-    pub fn drop_lengths(&mut self) {
-        self.lengths = Sparse::zero((0, self.lengths.cols()));
     }
 
     /// Traveltime of each ray, in seconds.
@@ -109,47 +103,49 @@ impl PathMatrix {
 
     /// How many rays enter the bottom row of `grid`, if so many do that it should be deeper.
     pub fn rays_at_bottom(&self, grid: &Grid) -> Option<usize> {
-        let rows = grid.rows();
+        let rows = grid.rows() as u32;
         // The fringe of a Fresnel zone does not count.
-        let reaches =
-            |(cell, &length): (usize, &f64)| cell % rows == rows - 1 && length > FRINGE * grid.width(cell / rows);
-        let count = self.lengths.outer_iterator().filter(|ray| ray.iter().any(reaches)).count();
+        let reaches = |(&cell, &length): (&u32, &f64)| {
+            cell % rows == rows - 1 && length > FRINGE * grid.width((cell / rows) as usize)
+        };
+        let rays = (0..self.times.len()).into_par_iter().map(|pair| self.lengths.row(pair));
+        let count = rays.filter(|(cells, lengths)| cells.iter().zip(*lengths).any(reaches)).count();
         (count as f64 > RAYS_AT_BOTTOM * self.times.len() as f64).then_some(count)
     }
 }
 
 /// Fills an empty `row` with the cells of a ray in rising order, each once, and its length in them.
-fn fill_row(row: &mut Vec<(u32, f64)>, ray: Ray<'_>, observe: &impl Fn(usize, f64, Point)) {
-    let mut total = 0.0;
+fn fill_row(row: &mut NewRow, ray: Ray<'_>, observe: &impl Fn(usize, f64, Point)) {
+    let (mut total, mut shortest) = (0.0, f64::INFINITY);
     ray.visit_lengths(|cell, length, direction| {
         observe(cell, length, direction);
-        row.push((cell as u32, length));
-        total += length;
+        row.push(cell, length);
+        (total, shortest) = (total + length, if length < shortest { length } else { shortest });
     });
-    row.retain(|entry| entry.1 > TOUCH * total);
-    if row.first().map(|entry| entry.0) > row.last().map(|entry| entry.0) {
-        row.reverse();
+    let NewRow { columns: cells, values: lengths } = row;
+    if cells.first() > cells.last() {
+        cells.reverse();
+        lengths.reverse();
     }
-    let is_thin = row.len() <= ray.points().len();
-    if !is_thin {
-        row.sort_by_key(|entry| entry.0);
-    }
-    // Columns now rise, and only the few cells within each are out of order: insertion sort's best case.
-    for i in 1..row.len() {
-        let (entry, mut place) = (row[i], i);
-        while place > 0 && row[place - 1].0 > entry.0 {
-            row[place] = row[place - 1];
-            place -= 1;
+    // Cells are numbered down each column, so most thin rays are now out of order only where they climb within one.
+    let mut start = 0;
+    for end in 1..=cells.len() {
+        if cells.get(end).is_none_or(|&next| next >= cells[end - 1]) {
+            if end - start > 1 {
+                cells[start..end].reverse();
+                lengths[start..end].reverse();
+            }
+            start = end;
         }
-        row[place] = entry;
     }
-    row.dedup_by(|next, kept| {
-        let same = next.0 == kept.0;
-        if same {
-            kept.1 += next.1;
-        }
-        same
-    });
+    if shortest > TOUCH * total && cells.is_sorted_by(|a, b| a < b) {
+        return;
+    }
+    let mut pieces: Vec<_> = cells.drain(..).zip(lengths.drain(..)).filter(|piece| piece.1 > TOUCH * total).collect();
+    pieces.sort_by_key(|piece| piece.0);
+    for same in pieces.chunk_by(|a, b| a.0 == b.0) {
+        row.push(same[0].0 as usize, same.iter().map(|piece| piece.1).sum());
+    }
 }
 
 #[cfg(test)]
@@ -176,7 +172,7 @@ mod tests {
         let change: Vec<f64> = (0..grid.cells()).map(|cell| 1e-9 * (1.5 + (cell as f64).sin())).collect();
         let nudged = model.slowness().iter().zip(&change).map(|(s, ds)| s + ds).collect();
         let later = tracer.times(&Model::new(grid.clone(), nudged).unwrap(), &survey).unwrap();
-        for (pair, row) in matrix.lengths().outer_iterator().enumerate() {
+        for (pair, row) in matrix.lengths().joined().outer_iterator().enumerate() {
             let times = |values: &[f64]| row.iter().map(|(cell, length)| length * values[cell]).sum::<f64>();
             assert!((times(model.slowness()) / matrix.times()[pair] - 1.0).abs() < 1e-10);
             assert!((times(&change) / (later[pair] - matrix.times()[pair]) - 1.0).abs() < 1e-3);

@@ -21,6 +21,7 @@ pub struct Bounce {
 /// One traced ray, from its source to its receiver.
 #[derive(Clone, Copy, Debug)]
 pub struct Ray<'a> {
+    pub(crate) pair: usize,
     pub(crate) path: &'a [Vertex],
     pub(crate) time: f64,
     pub(crate) estimate: f64,
@@ -29,10 +30,15 @@ pub struct Ray<'a> {
     pub(crate) frequency: Option<f64>,
 }
 
-/// What is shown each ray, with the number of its pair, on any thread and in any order.
-pub(crate) type Visitor<'a> = &'a (dyn Fn(usize, Ray<'_>) + Sync);
+/// What is shown each ray, on any thread and in any order.
+pub(crate) type Visitor<'a> = &'a (dyn Fn(Ray<'_>) + Sync);
 
 impl Ray<'_> {
+    /// The number of its pair in the survey.
+    pub fn pair(&self) -> usize {
+        self.pair
+    }
+
     /// Traveltime, in seconds.
     pub fn time(&self) -> f64 {
         self.time

@@ -68,7 +68,15 @@ pub(crate) fn reflections(
             let (lane, frequency) = (task.origin % LANES, tracer.frequency);
             let estimate = reflector.rising(&waves, lane).map(|descent| descent.arrival(ends[1]).seconds);
             if let Some(time) = estimate.filter(|_| tracer.last_stage == Stage::Search) {
-                return visit(task.pair, Ray { path: &[], time, estimate: time, bounce: None, medium, frequency });
+                return visit(Ray {
+                    pair: task.pair,
+                    path: &[],
+                    time,
+                    estimate: time,
+                    bounce: None,
+                    medium,
+                    frequency,
+                });
             }
             let (Trial { bounce, time, .. }, mut legs) = reflector.least(&waves, lane, ends, scratch);
             if stations.swapped {
@@ -79,7 +87,7 @@ pub(crate) fn reflections(
             path.pop();
             path.extend(up);
             let estimate = estimate.unwrap_or(time);
-            visit(task.pair, Ray { path: &path, time, estimate, bounce: Some(bounce), medium, frequency });
+            visit(Ray { pair: task.pair, path: &path, time, estimate, bounce: Some(bounce), medium, frequency });
         };
         tasks.par_iter().with_max_len(RAYS_PER_TASK).for_each_init(Scratch::default, trace_one);
     };

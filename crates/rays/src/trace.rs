@@ -48,8 +48,8 @@ impl Tracer {
         keep: impl Fn(Ray<'_>) -> T + Sync,
     ) -> Result<Vec<T>, Outside> {
         let slots: Vec<Mutex<Option<T>>> = std::iter::repeat_with(Mutex::default).take(survey.len()).collect();
-        self.visit_rays(model, survey, &|pair, ray| {
-            *slots[pair].lock().unwrap_or_else(PoisonError::into_inner) = Some(keep(ray));
+        self.visit_rays(model, survey, &|ray| {
+            *slots[ray.pair].lock().unwrap_or_else(PoisonError::into_inner) = Some(keep(ray));
         })?;
         Ok(slots.into_iter().filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner)).collect())
     }
@@ -101,7 +101,7 @@ impl Tracer {
                         reverse(&mut scratch.path);
                     }
                     let (path, frequency) = (&scratch.path, self.frequency);
-                    visit(task.pair, Ray { path, time, estimate, bounce: None, medium, frequency });
+                    visit(Ray { pair: task.pair, path, time, estimate, bounce: None, medium, frequency });
                 }
             };
             let gathers = tasks.chunk_by(|a, b| a.origin == b.origin);

@@ -98,7 +98,7 @@ impl Solution {
     /// Adds the draws, and the picks that `observations` set aside.
     pub fn finish(self, observations: &Observations) -> Result<Inversion, Error> {
         let Self { plan, outcome } = self;
-        let (stop, rays_at_bottom) = (outcome.stop, outcome.rays.rays_at_bottom(&plan.problem.grid));
+        let (stop, rays_at_bottom) = (outcome.stop, outcome.rays_at_bottom);
         let tomogram = plan.tomogram(observations, outcome)?;
         Ok(Inversion { tomogram, chosen: plan.chosen(), stop, rays_at_bottom, anisotropy: plan.anisotropy })
     }
@@ -124,7 +124,7 @@ impl Plan {
                 |progress| observe(Milestone::Iterated(Checkpoint { deepenings, progress })).is_continue();
             let outcome = seistomo_invert::invert(&problem, &stage, resume.take(), &mut goes_on)?;
             let outcome = outcome.ok_or(Error::Stopped)?;
-            if outcome.rays.rays_at_bottom(&self.problem.grid).is_none() || !self.deepen(observations)? {
+            if outcome.rays_at_bottom.is_none() || !self.deepen(observations)? {
                 return Ok(Solution { plan: self, outcome });
             }
             deepenings += 1;
@@ -187,7 +187,7 @@ impl Plan {
             }
         }
         let mut times = traceable_times(self.problem.tracer, &outcome.model, &all.survey, |pick| !used[pick])?;
-        for (&given, &time) in self.order.iter().zip(outcome.rays.times()) {
+        for (&given, &time) in self.order.iter().zip(&outcome.times) {
             times[observations.used[given]] = Some(time);
         }
         let delayed = |(pick, time): (usize, Option<f64>)| Some(time? + delays[all.survey.shot_of(pick)]);

@@ -4,10 +4,9 @@ use std::ops::Range;
 
 use nalgebra_sparse::factorization::{CscCholesky, CscSymbolicCholesky};
 use nalgebra_sparse::pattern::SparsityPattern;
-use seistomo_matrix::Sparse;
+use seistomo_matrix::Row;
 
 use super::PerSide;
-use super::sparse::row;
 
 /// The columns that are factored at once. The symbolic step of nalgebra-sparse takes time in proportion to the square
 /// of their number, and below this many that is small beside the rest.
@@ -25,15 +24,37 @@ pub(crate) struct Band {
 pub(crate) struct BandFactor(Band);
 
 impl Band {
-    /// Zeros, with room for the square of each row of `matrices`, which have the same columns.
-    pub fn zeros(matrices: &[&Sparse]) -> Self {
-        let rows = matrices.iter().flat_map(|matrix| (0..matrix.rows()).map(|index| row(matrix, index).0));
-        let mut ends = vec![0; matrices[0].cols()];
-        for row in rows {
-            if let [first, .., last] = *row {
-                ends[first as usize] = (last as usize + 1).max(ends[first as usize]);
+    /// Σ f a aᵀ over the `rows` a with their factors f, in the rows and the columns of a `window` alone.
+    pub fn of_squares<'a>(window: Range<usize>, rows: impl Iterator<Item = (Row<'a>, f64)> + Clone) -> Self {
+        let clipped = |((columns, values), factor): (Row<'a>, f64)| {
+            let (first, last) = (*columns.first()? as usize, *columns.last()? as usize);
+            let before = |limit: usize| columns.partition_point(|&column| (column as usize) < limit);
+            let kept = if window.start <= first && last < window.end {
+                0..columns.len()
+            } else {
+                before(window.start)..before(window.end)
+            };
+            (factor != 0.0 && !kept.is_empty()).then(|| (&columns[kept.clone()], &values[kept], factor))
+        };
+        let (rows, mut ends) = (rows.filter_map(clipped), vec![0; window.len()]);
+        rows.clone().for_each(|(columns, ..)| {
+            let [first, last] = [columns[0], columns[columns.len() - 1]].map(|column| column as usize - window.start);
+            ends[first] = ends[first].max(last + 1);
+        });
+        let mut band = Self::zeros(ends);
+        rows.for_each(|(columns, values, factor)| {
+            for (count, (&column, value)) in columns.iter().zip(values).enumerate() {
+                let entries = &mut band.values[band.starts[column as usize - window.start]..];
+                for (&below, other) in columns[count..].iter().zip(&values[count..]) {
+                    entries[(below - column) as usize] += factor * value * other;
+                }
             }
-        }
+        });
+        band
+    }
+
+    /// Zeros, with room in each column for the rows before its one of `ends`.
+    fn zeros(ends: Vec<usize>) -> Self {
         // A column fills in as far down as any before it reaches.
         let (mut starts, mut end) = (vec![0], 0);
         for (column, own) in ends.into_iter().enumerate() {
@@ -41,19 +62,6 @@ impl Band {
             starts.push(starts[column] + end - column);
         }
         Self { values: vec![0.0; starts[starts.len() - 1]], starts }
-    }
-
-    /// Adds f a aᵀ for each row a of `matrix`, with its `factor` f.
-    pub fn add_squares(&mut self, matrix: &Sparse, factor: impl Fn(usize) -> f64) {
-        for (index, factor) in (0..matrix.rows()).map(|index| (index, factor(index))).filter(|entry| entry.1 != 0.0) {
-            let (columns, values) = row(matrix, index);
-            for (count, (&column, value)) in columns.iter().zip(values).enumerate() {
-                let band = &mut self.values[self.starts[column as usize]..];
-                for (&below, other) in columns[count..].iter().zip(&values[count..]) {
-                    band[(below - column) as usize] += factor * value * other;
-                }
-            }
-        }
     }
 
     pub fn add_to_diagonal(&mut self, column: usize, value: f64) {
@@ -154,6 +162,7 @@ impl BandFactor {
 #[cfg(test)]
 mod tests {
     use nalgebra::{DMatrix, DVector};
+    use seistomo_matrix::SparseRows;
 
     use super::*;
     use crate::algebra::sparse::Rows;
@@ -163,8 +172,7 @@ mod tests {
     fn both_solves_match_a_dense_factor_within_a_panel_and_across_two() {
         for (size, most) in [(3, 1), (70, 3), (PANEL + 90, 12)] {
             let rows = scattered(2 * size, size, most);
-            let mut band = Band::zeros(&[&rows]);
-            band.add_squares(&rows, |_| 3.0);
+            let mut band = Band::of_squares(0..size, (0..rows.rows()).map(|index| (rows.row(index), 3.0)));
             (0..size).for_each(|column| band.add_to_diagonal(column, 0.5));
             let found = band.factor().unwrap();
             let normal = dense(&rows).transpose() * dense(&rows) * 3.0 + DMatrix::identity(size, size) * 0.5;
@@ -187,8 +195,6 @@ mod tests {
         let mut rows = Rows::new();
         rows.push([(0, 1.0)]);
         let rows = rows.finish(2);
-        let mut band = Band::zeros(&[&rows]);
-        band.add_squares(&rows, |_| 1.0);
-        assert!(band.factor().is_none());
+        assert!(Band::of_squares(0..2, std::iter::once((rows.row(0), 1.0))).factor().is_none());
     }
 }

@@ -5,6 +5,7 @@
 //! after its product with Aᵀ, so that both products of an iteration can share a pass over A.
 
 use super::PerSide;
+use super::vector::update;
 
 /// A matrix A, known by its products.
 pub trait Operator<const N: usize> {
@@ -60,7 +61,6 @@ pub struct Solution<const N: usize> {
 }
 
 /// Minimises ‖A x − b‖² + λ²‖x‖².
-#[inline(always)]
 pub fn solve<const N: usize>(a: &mut impl Operator<N>, b: Vec<PerSide<N>>, options: &Options) -> Solution<N> {
     let damping = PerSide::splat(options.damping);
     let (mut u, mut v) = (b, vec![PerSide::ZERO; a.columns()]);
@@ -83,9 +83,7 @@ pub fn solve<const N: usize>(a: &mut impl Operator<N>, b: Vec<PerSide<N>>, optio
         let beta = PerSide::norm(&u);
         per_beta = PerSide::splat(1.0) / beta;
         a_norm = a_norm.hypot(alpha).hypot(beta).hypot(damping);
-        for (v, &back) in v.iter_mut().zip(&back) {
-            *v = back * per_beta - *v * beta;
-        }
+        update(&mut v, |at, v| *v = back[at] * per_beta - *v * beta);
         alpha = normalise(&mut v);
 
         // One plane rotation removes the damping, and the next the subdiagonal β.
@@ -99,10 +97,8 @@ pub fn solve<const N: usize>(a: &mut impl Operator<N>, b: Vec<PerSide<N>>, optio
 
         inverse_norm = inverse_norm.hypot(PerSide::norm(&w) / rho);
         let (advance, turn) = (phi / rho, theta / rho);
-        for ((x, w), &v) in x.iter_mut().zip(&mut w).zip(&v) {
-            *x += *w * advance;
-            *w = v - *w * turn;
-        }
+        update(&mut x, |at, x| *x += w[at] * advance);
+        update(&mut w, |at, w| *w = v[at] - *w * turn);
 
         let (residual, gradient) = (phi_bar.hypot(damped_residual), alpha * cosine * phi_bar);
         let compatible = (b_norm + a_norm * PerSide::norm(&x)) * options.tolerance;
@@ -119,14 +115,10 @@ pub fn solve<const N: usize>(a: &mut impl Operator<N>, b: Vec<PerSide<N>>, optio
     Solution { x, iterations, stops: stops.map(|stop| stop.unwrap_or(Stop::IterationLimit)) }
 }
 
-#[inline(always)]
 fn scale<const N: usize>(vector: &mut [PerSide<N>], factor: PerSide<N>) {
-    for value in vector {
-        *value = *value * factor;
-    }
+    update(vector, |_, value| *value = *value * factor);
 }
 
-#[inline(always)]
 fn normalise<const N: usize>(vector: &mut [PerSide<N>]) -> PerSide<N> {
     let norm = PerSide::norm(vector);
     scale(vector, PerSide::splat(1.0) / norm);

@@ -2,6 +2,8 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
+use super::vector::total;
+
 /// One value for each of `N` right-hand sides.
 ///
 /// A sparse product spends its time fetching the matrix, so it serves a few right-hand sides for
@@ -31,8 +33,11 @@ impl<const N: usize> PerSide<N> {
         self.zip(other, |a, b| (a * a + b * b).sqrt())
     }
 
-    #[inline(always)]
     pub(crate) fn dot(a: &[Self], b: &[Self]) -> Self {
+        total(a.len(), |run| Self::short_dot(&a[run.clone()], &b[run]))
+    }
+
+    fn short_dot(a: &[Self], b: &[Self]) -> Self {
         let mut sums = [Self::ZERO; 4];
         let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
         for (a, b) in a.iter().zip(b) {
@@ -43,7 +48,6 @@ impl<const N: usize> PerSide<N> {
         a_rest.iter().zip(b_rest).fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, (&a, &b)| sum + a * b)
     }
 
-    #[inline(always)]
     pub(crate) fn norm(vector: &[Self]) -> Self {
         Self(Self::dot(vector, vector).0.map(f64::sqrt))
     }

@@ -4,14 +4,15 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
-use seistomo_matrix::Sparse;
+use seistomo_matrix::{Row, Sparse, SparseRows};
 
 use super::PerSide;
+use super::vector::ITEMS;
 
 /// A product is split into blocks of rows of at least this many entries, one for each task.
 const BLOCK_ENTRIES: usize = 40_000;
 /// The most blocks. Each needs its own sums for the transposed product.
-const MOST_BLOCKS: usize = 32;
+const MOST_BLOCKS: usize = 64;
 
 /// The rows of a matrix under construction.
 pub(crate) struct Rows {
@@ -34,26 +35,27 @@ impl Rows {
         self.starts.push(self.columns.len());
     }
 
+    /// Adds the rows of `other`.
+    pub fn append(&mut self, other: &Self) {
+        let before = self.columns.len();
+        self.starts.extend(other.starts[1..].iter().map(|start| before + start));
+        self.columns.extend(&other.columns);
+        self.values.extend(&other.values);
+    }
+
     pub fn finish(self, columns: usize) -> Sparse {
         Sparse::new((self.starts.len() - 1, columns), self.starts, self.columns, self.values)
     }
 }
 
-/// The columns and values of one row.
-#[inline(always)]
-pub(crate) fn row(matrix: &Sparse, row: usize) -> (&[u32], &[f64]) {
-    let entries = matrix.indptr().outer_inds_sz(row);
-    (&matrix.indices()[entries.clone()], &matrix.data()[entries])
-}
-
 /// Row `index` of `matrix` times `x`.
 #[inline(always)]
 pub(crate) fn row_times<const N: usize>(matrix: &Sparse, index: usize, x: &[PerSide<N>]) -> PerSide<N> {
-    times(row(matrix, index), x)
+    times(matrix.row(index), x)
 }
 
 #[inline(always)]
-fn times<const N: usize>((columns, values): (&[u32], &[f64]), x: &[PerSide<N>]) -> PerSide<N> {
+fn times<const N: usize>((columns, values): Row<'_>, x: &[PerSide<N>]) -> PerSide<N> {
     // Four sums, so that each addition need not wait for the last.
     let mut sums = [PerSide::ZERO; 4];
     let ((columns, last_columns), (values, last_values)) = (columns.as_chunks::<4>(), values.as_chunks::<4>());
@@ -71,7 +73,7 @@ fn times<const N: usize>((columns, values): (&[u32], &[f64]), x: &[PerSide<N>]) 
 
 /// Adds `factor` times a row to `x`, which starts at column `first`.
 #[inline(always)]
-fn add<const N: usize>((columns, values): (&[u32], &[f64]), factor: PerSide<N>, x: &mut [PerSide<N>], first: usize) {
+fn add<const N: usize>((columns, values): Row<'_>, factor: PerSide<N>, x: &mut [PerSide<N>], first: usize) {
     let ((columns, last_columns), (values, last_values)) = (columns.as_chunks::<4>(), values.as_chunks::<4>());
     for (columns, values) in columns.iter().zip(values) {
         for i in 0..4 {
@@ -88,24 +90,25 @@ fn add<const N: usize>((columns, values): (&[u32], &[f64]), factor: PerSide<N>, 
 ///
 /// The blocks depend on the matrix alone and are summed in
 /// order, so the result is the same on any number of threads.
-pub struct Blocked<'a, const N: usize> {
-    matrix: &'a Sparse,
+pub struct Blocked<'a, M, const N: usize> {
+    matrix: &'a M,
     rows_per_block: usize,
     /// The columns that each block touches, and its sums for them.
     blocks: Vec<(Range<usize>, Vec<PerSide<N>>)>,
 }
 
-impl<'a, const N: usize> Blocked<'a, N> {
+impl<'a, M: SparseRows, const N: usize> Blocked<'a, M, N> {
     /// Splits `matrix` into blocks of rows.
-    pub fn new(matrix: &'a Sparse) -> Self {
+    pub fn new(matrix: &'a M) -> Self {
         let rows_per_block = matrix.rows().div_ceil((matrix.nnz() / BLOCK_ENTRIES).clamp(1, MOST_BLOCKS)).max(1);
         let block = |first: usize| {
-            let rows = (first..matrix.rows().min(first + rows_per_block)).map(|index| row(matrix, index).0);
+            let rows = (first..matrix.rows().min(first + rows_per_block)).map(|index| matrix.row(index).0);
             let start = rows.clone().filter_map(<[u32]>::first).min().map_or(0, |&column| column as usize);
             let end = rows.filter_map(<[u32]>::last).max().map_or(0, |&column| column as usize + 1);
             (start..end, vec![PerSide::ZERO; end - start])
         };
-        Self { matrix, rows_per_block, blocks: (0..matrix.rows()).step_by(rows_per_block).map(block).collect() }
+        let blocks = (0..matrix.rows()).into_par_iter().step_by(rows_per_block).map(block).collect();
+        Self { matrix, rows_per_block, blocks }
     }
 
     /// Calls `meet(row, product, y)` with each row's product with `x`, and its one of `y`.
@@ -118,7 +121,7 @@ impl<'a, const N: usize> Blocked<'a, N> {
         let (matrix, rows_per_block, level) = (self.matrix, self.rows_per_block, Level::new());
         y.par_chunks_mut(rows_per_block).enumerate().for_each(|(block, y)| {
             dispatch!(level, _ => for (index, y) in (block * rows_per_block..).zip(y) {
-                meet(index, row_times(matrix, index, x), y);
+                meet(index, times(matrix.row(index), x), y);
             });
         });
     }
@@ -138,7 +141,7 @@ impl<'a, const N: usize> Blocked<'a, N> {
             let (first, sums) = (columns.start, &mut sums[..]);
             sums.fill(PerSide::ZERO);
             dispatch!(level, _ => for (index, y) in (block * rows_per_block..).zip(y) {
-                let row = row(matrix, index);
+                let row = matrix.row(index);
                 add(row, meet(index, times(row, x), y), sums, first);
             });
         });
@@ -151,20 +154,32 @@ impl<'a, const N: usize> Blocked<'a, N> {
             let (first, sums) = (columns.start, &mut sums[..]);
             sums.fill(PerSide::ZERO);
             dispatch!(level, _ => for index in block * rows_per_block..matrix.rows().min((block + 1) * rows_per_block) {
-                add(row(matrix, index), factor(index), sums, first);
+                add(matrix.row(index), factor(index), sums, first);
             });
         });
         self.add_sums(x);
     }
 
     /// Adds the sum of the rows that the last [`Self::round_trip`] kept to `x`.
-    #[inline(always)]
     pub fn add_sums(&self, x: &mut [PerSide<N>]) {
-        for (columns, sums) in &self.blocks {
-            for (x, &sum) in x[columns.clone()].iter_mut().zip(sums) {
-                *x += sum;
+        x.par_chunks_mut(ITEMS).enumerate().for_each(|(chunk, x)| {
+            for (columns, sums) in &self.blocks {
+                let (own, theirs) =
+                    (columns.start.saturating_sub(chunk * ITEMS), (chunk * ITEMS).saturating_sub(columns.start));
+                if let Some((x, sums)) = x.get_mut(own..).zip(sums.get(theirs..)) {
+                    x.iter_mut().zip(sums).for_each(|(x, &sum)| *x += sum);
+                }
             }
-        }
+        });
+    }
+
+    /// The rows that may have entries in these `columns`, each after its index.
+    pub(crate) fn rows_in(&self, columns: Range<usize>) -> impl Iterator<Item = (usize, Row<'a>)> + Clone {
+        let meets =
+            move |block: &usize| self.blocks[*block].0.start < columns.end && columns.start < self.blocks[*block].0.end;
+        let rows =
+            |block: usize| block * self.rows_per_block..self.matrix.rows().min((block + 1) * self.rows_per_block);
+        (0..self.blocks.len()).filter(meets).flat_map(rows).map(|index| (index, self.matrix.row(index)))
     }
 
     /// The diagonal of Aᵀ W² A, where W has the `weights` of the rows.
@@ -174,7 +189,7 @@ impl<'a, const N: usize> Blocked<'a, N> {
             for (index, weight) in
                 weights.iter().enumerate().skip(block * self.rows_per_block).take(self.rows_per_block)
             {
-                let (own, values) = row(self.matrix, index);
+                let (own, values) = self.matrix.row(index);
                 for (&column, value) in own.iter().zip(values) {
                     sums[column as usize - columns.start] += (weight * value).powi(2);
                 }
@@ -195,8 +210,10 @@ pub(crate) mod tests {
 
     use super::*;
 
-    pub fn dense(matrix: &Sparse) -> DMatrix<f64> {
-        DMatrix::from_fn(matrix.rows(), matrix.cols(), |row, column| matrix.get(row, column).copied().unwrap_or(0.0))
+    pub fn dense(matrix: &impl SparseRows) -> DMatrix<f64> {
+        let entry =
+            |(columns, values): Row<'_>, at: usize| columns.binary_search(&(at as u32)).map_or(0.0, |at| values[at]);
+        DMatrix::from_fn(matrix.rows(), matrix.cols(), |row, column| entry(matrix.row(row), column))
     }
 
     /// A matrix whose rows have from none to `most` entries.

@@ -27,8 +27,10 @@ pub struct Outcome {
     pub start: Model,
     /// The final model.
     pub model: Model,
-    /// Its rays, at full accuracy.
-    pub rays: PathMatrix,
+    /// The times of its rays, at full accuracy.
+    pub times: Vec<f64>,
+    /// How many of those enter the bottom row, if so many do that the grid should be deeper.
+    pub rays_at_bottom: Option<usize>,
     /// Their coverage.
     pub coverage: Coverage,
     /// The unknowns that the final model stands for.
@@ -95,7 +97,8 @@ pub fn invert(
         start,
         model,
         estimate,
-        rays,
+        times: fit.state.times,
+        rays_at_bottom: rays.rays_at_bottom(&problem.grid),
         coverage,
         delays,
         weights,

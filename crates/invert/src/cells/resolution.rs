@@ -8,11 +8,12 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
+use seistomo_matrix::SparseRows;
 use seistomo_model::Outside;
 
 use super::system::System;
 use crate::algebra::lsqr::Options;
-use crate::algebra::sparse::{row, row_times};
+use crate::algebra::sparse::row_times;
 use crate::algebra::{Band, PerSide};
 use crate::fit::{Fit, Objective};
 use crate::{Estimate, Problem, Stage};
@@ -65,7 +66,7 @@ impl<'a> Linearised<'a> {
 
     /// The entries of row `pick` of G.
     fn sensitivities(&self, pick: usize) -> impl Iterator<Item = (usize, f64)> {
-        let ((cells, lengths), slowness) = (row(self.fit.state.lengths(), pick), self.fit.state.model.slowness());
+        let ((cells, lengths), slowness) = (self.fit.state.lengths().row(pick), self.fit.state.model.slowness());
         let weight = self.objective.weights[pick];
         cells.iter().zip(lengths).map(move |(&cell, length)| (cell as usize, weight * length * slowness[cell as usize]))
     }
@@ -110,9 +111,8 @@ impl<'a> Linearised<'a> {
     fn exact(&self) -> Option<Resolution> {
         let (picks, cells) = (self.objective.weights.len(), self.cells());
         let system = System::new(&self.fit, &self.objective);
-        let mut prior = Band::zeros(&[&system.prior.matrix]);
-        prior.add_squares(&system.prior.matrix, |_| 1.0);
-        let prior = prior.factor()?;
+        let rows = (0..system.prior.matrix.rows()).map(|index| (system.prior.matrix.row(index), 1.0));
+        let prior = Band::of_squares(0..system.prior.matrix.cols(), rows).factor()?;
         let mut solver = system.preconditioned::<SIDES>()?;
         let (mut spread, mut data) = (DMatrix::zeros(cells, picks), DMatrix::identity(picks, picks));
         for first in (0..picks).step_by(SIDES) {

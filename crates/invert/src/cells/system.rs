@@ -5,12 +5,12 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch};
-use seistomo_matrix::Sparse;
+use seistomo_matrix::{RowBlocks, Sparse, SparseRows};
 use seistomo_model::Survey;
 
 use crate::algebra::lsqr::{self, Operator, Options};
-use crate::algebra::{Band, BandFactor, Blocked, PerSide};
+use crate::algebra::vector::update;
+use crate::algebra::{Band, Blocked, PerSide, Preconditioner};
 use crate::fit::{Fit, Objective};
 use crate::parts::Departure;
 use crate::prior::Prior;
@@ -22,7 +22,7 @@ const DELAY_SHARE: f64 = 0.1;
 /// The matrix of a step.
 pub(crate) struct System<'a> {
     pub survey: &'a Survey,
-    pub lengths: &'a Sparse,
+    pub lengths: &'a RowBlocks,
     pub section: &'a Section,
     /// The factor of each pick's row, in 1/s.
     pub weights: &'a [f64],
@@ -31,15 +31,17 @@ pub(crate) struct System<'a> {
     pub prior: &'a Prior,
     /// The rows of the prior that damp the departure.
     pub damped: Range<usize>,
+    /// The unknowns in a length of line equal to the longest offset, which is as far as the prior ties any together.
+    pub reach: usize,
 }
 
 /// A system ready to be solved for `N` right-hand sides.
 pub(crate) struct Preconditioned<'a, const N: usize> {
     system: &'a System<'a>,
-    preconditioner: BandFactor,
-    lengths: Blocked<'a, N>,
-    derivative: Blocked<'a, N>,
-    prior: Blocked<'a, N>,
+    preconditioner: Preconditioner<N>,
+    lengths: Blocked<'a, RowBlocks, N>,
+    derivative: Blocked<'a, Sparse, N>,
+    prior: Blocked<'a, Sparse, N>,
     /// For each right-hand side, a further factor of the weight of the departure.
     pub damping: PerSide<N>,
     unknowns: Vec<PerSide<N>>,
@@ -49,8 +51,11 @@ pub(crate) struct Preconditioned<'a, const N: usize> {
 impl<'a> System<'a> {
     /// The step of `fit` that lowers `objective`.
     pub fn new(fit: &'a Fit<'_>, objective: &'a Objective) -> Self {
+        let (grid, survey) = (&fit.problem.grid, &fit.problem.picks.survey);
+        let columns = (survey.longest_offset() / grid.usual_width()).ceil() as usize;
         Self {
-            survey: &fit.problem.picks.survey,
+            survey,
+            reach: columns.min(grid.columns()) * fit.ground.numbering.block(),
             lengths: fit.state.sensitivity(),
             section: &fit.state.section,
             weights: &objective.weights,
@@ -61,35 +66,43 @@ impl<'a> System<'a> {
     }
 
     /// `None` if rounding has made the prior singular, as an absurd damping can.
+    ///
+    /// The preconditioner is the normal matrix of the prior, with the rays replaced by a direct measurement of each cell
+    /// and each delay. The prior alone would leave a condition number that grows with the number of picks.
     pub fn preconditioned<const N: usize>(&self) -> Option<Preconditioned<'_, N>> {
-        let lengths = Blocked::new(self.lengths);
+        let (lengths, values) = (Blocked::new(self.lengths), &self.section.values);
+        let (derivative, prior) = (Blocked::new(&self.section.derivative), Blocked::new(&self.prior.matrix));
+        let (cells, delays) = rayon::join(|| lengths.diagonal(self.weights), || self.measured_delays());
+        let band = |window: Range<usize>| {
+            let measured = |(cell, row)| (row, cells[cell] * f64::powi(values[cell], 2));
+            let of_prior = prior.rows_in(window.clone()).map(|(_, row)| (row, 1.0));
+            let mut band =
+                Band::of_squares(window.clone(), of_prior.chain(derivative.rows_in(window.clone()).map(measured)));
+            for &(unknown, precision) in delays.iter().filter(|delay| window.contains(&delay.0)) {
+                band.add_to_diagonal(unknown - window.start, precision);
+            }
+            band
+        };
         Some(Preconditioned {
             system: self,
-            preconditioner: self.surrogate(&lengths.diagonal(self.weights)).factor()?,
+            preconditioner: Preconditioner::new(self.prior.matrix.cols(), self.reach, band)?,
             lengths,
-            derivative: Blocked::new(&self.section.derivative),
-            prior: Blocked::new(&self.prior.matrix),
+            derivative,
+            prior,
             damping: PerSide::splat(1.0),
             unknowns: vec![PerSide::ZERO; self.prior.matrix.cols()],
             cells: vec![PerSide::ZERO; self.lengths.cols()],
         })
     }
 
-    /// The normal matrix of the prior, with the rays replaced by a direct measurement of each cell and each delay.
-    /// `cells` is the diagonal of the rays' own.
-    ///
-    /// The prior alone would leave a condition number that grows with the number of picks.
-    fn surrogate(&self, cells: &[f64]) -> Band {
-        let Section { values, derivative, .. } = self.section;
-        let mut normal = Band::zeros(&[&self.prior.matrix, derivative]);
-        normal.add_squares(&self.prior.matrix, |_| 1.0);
-        normal.add_squares(derivative, |cell| cells[cell] * values[cell] * values[cell]);
-        if let Some(first) = self.first_delay {
-            for (pick, weight) in self.weights.iter().enumerate() {
-                normal.add_to_diagonal(first + self.survey.shot_of(pick), DELAY_SHARE * weight * weight);
-            }
+    /// The unknown of each shot's delay, and the precision with which its picks measure that.
+    fn measured_delays(&self) -> Vec<(usize, f64)> {
+        let Some(first) = self.first_delay else { return Vec::new() };
+        let mut delays: Vec<_> = (first..).take(self.survey.shots().len()).map(|unknown| (unknown, 0.0)).collect();
+        for (pick, weight) in self.weights.iter().enumerate() {
+            delays[self.survey.shot_of(pick)].1 += DELAY_SHARE * weight * weight;
         }
-        normal
+        delays
     }
 
     /// The weighted change of a pick's time, if that `along_ray` adds to its shot's delay among the `unknowns`.
@@ -112,10 +125,9 @@ impl<'a> System<'a> {
 impl<const N: usize> Preconditioned<'_, N> {
     /// The unknowns that best fit `right_hand_side`, which has a row for each pick and each row of the prior.
     pub fn solve(&mut self, right_hand_side: Vec<PerSide<N>>, options: &Options) -> Vec<PerSide<N>> {
-        // Everything under here is inlined, and so compiled for each set of vector instructions.
-        let mut unknowns = dispatch!(Level::new(), _ => lsqr::solve(self, right_hand_side, options).x);
-        self.preconditioner.solve_transposed(&mut unknowns);
-        unknowns
+        let solved = lsqr::solve(self, right_hand_side, options).x;
+        self.preconditioner.solve_transposed(&solved, &mut self.unknowns);
+        self.unknowns.clone()
     }
 
     /// The system's matrix times `unknowns`.
@@ -140,10 +152,9 @@ impl<const N: usize> Preconditioned<'_, N> {
     }
 
     /// Sets the unknowns to the back projection of `picks`, given that onto the cells.
-    #[inline(always)]
     fn collect(&mut self, picks: &[PerSide<N>]) {
         let (&System { survey, section, weights, first_delay, .. }, cells) = (self.system, &self.cells);
-        self.unknowns.fill(PerSide::ZERO);
+        clear(&mut self.unknowns);
         if let Some(first) = first_delay {
             for (pick, &y) in picks.iter().enumerate() {
                 self.unknowns[first + survey.shot_of(pick)] += y * weights[pick];
@@ -162,10 +173,14 @@ impl<const N: usize> Preconditioned<'_, N> {
 
     fn back_project(&mut self, picks: &[PerSide<N>]) {
         let weights = self.system.weights;
-        self.cells.fill(PerSide::ZERO);
+        clear(&mut self.cells);
         self.lengths.add_transposed_product(|pick| picks[pick] * weights[pick], &mut self.cells);
         self.collect(picks);
     }
+}
+
+fn clear<const N: usize>(vector: &mut [PerSide<N>]) {
+    update(vector, |_, value| *value = PerSide::ZERO);
 }
 
 /// The matrix times the inverse of the preconditioner.
@@ -174,30 +189,24 @@ impl<const N: usize> Operator<N> for Preconditioned<'_, N> {
         self.unknowns.len()
     }
 
-    #[inline(always)]
     fn add_product(&mut self, x: &[PerSide<N>], y: &mut [PerSide<N>]) {
-        self.unknowns.copy_from_slice(x);
-        self.preconditioner.solve_transposed(&mut self.unknowns);
+        self.preconditioner.solve_transposed(x, &mut self.unknowns);
         self.add_plain_product(y);
     }
 
-    #[inline(always)]
     fn add_transposed_product(&mut self, y: &[PerSide<N>], x: &mut [PerSide<N>]) {
         let (system, damping) = (self.system, self.damping);
         let (picks, priors) = y.split_at(system.weights.len());
         self.back_project(picks);
         self.prior
             .add_transposed_product(|index| priors[index] * system.prior_factor(index, damping), &mut self.unknowns);
-        self.preconditioner.solve(&mut self.unknowns);
-        for (x, &value) in x.iter_mut().zip(&self.unknowns) {
-            *x += value;
-        }
+        let mut solved = vec![PerSide::ZERO; x.len()];
+        self.preconditioner.solve(&self.unknowns, &mut solved);
+        update(x, |at, x| *x += solved[at]);
     }
 
-    #[inline(always)]
     fn round_trip(&mut self, x: &[PerSide<N>], y: &mut [PerSide<N>], back: &mut [PerSide<N>]) {
-        self.unknowns.copy_from_slice(x);
-        self.preconditioner.solve_transposed(&mut self.unknowns);
+        self.preconditioner.solve_transposed(x, &mut self.unknowns);
         self.spread();
         let (system, unknowns, damping) = (self.system, &self.unknowns[..], self.damping);
         let (picks, priors) = y.split_at_mut(system.weights.len());
@@ -214,11 +223,10 @@ impl<const N: usize> Operator<N> for Preconditioned<'_, N> {
             || self.lengths.round_trip(&self.cells, picks, meet_pick),
             || self.prior.round_trip(unknowns, priors, meet_prior),
         );
-        self.cells.fill(PerSide::ZERO);
+        clear(&mut self.cells);
         self.lengths.add_sums(&mut self.cells);
         self.collect(picks);
-        back.copy_from_slice(&self.unknowns);
-        self.prior.add_sums(back);
-        self.preconditioner.solve(back);
+        self.prior.add_sums(&mut self.unknowns);
+        self.preconditioner.solve(&self.unknowns, back);
     }
 }

@@ -1,11 +1,11 @@
 //! How the fit and the roughness would change with the weight of the departure.
 
 use seistomo_model::TradeOff;
-use seistomo_model::statistics::rms;
 
 use super::system::System;
 use crate::algebra::PerSide;
 use crate::algebra::lsqr::Options;
+use crate::algebra::vector::{from_fn, update};
 use crate::fit::Fit;
 use crate::parts::Departure;
 
@@ -22,19 +22,21 @@ pub(super) fn curve(fit: &Fit<'_>) -> Option<Vec<TradeOff>> {
     let (damping, assumed) = (fit.weights.get(Departure::WEIGHT), fit.noise.inflation().sqrt());
     let per_stated: Vec<f64> =
         fit.errors.iter().zip(&fit.problem.errors).map(|(own, stated)| assumed * own / stated).collect();
-    let point = |factor: f64, residuals: &[f64]| TradeOff {
-        damping: factor * damping,
-        chi2: rms(residuals.iter().zip(&per_stated).map(|(residual, factor)| residual * factor)).powi(2),
-        roughness: residuals[departure.clone()].iter().map(|r| r * r).sum::<f64>().sqrt() / (factor * damping),
-    };
 
     let mut matrix = system.preconditioned()?;
     matrix.damping = PerSide(FACTORS);
     let factor = |index: usize| if departure.contains(&index) { PerSide(FACTORS) } else { PerSide::splat(1.0) };
-    let sides = || objective.right_hand_side.iter().enumerate().map(|(index, &side)| factor(index) * side);
-    let steps = matrix.solve(sides().collect(), &STEP);
-    let fitted = matrix.product(&steps);
-    let residuals =
-        |which: usize| sides().zip(&fitted).map(|(side, fitted)| (side - *fitted).0[which]).collect::<Vec<_>>();
-    Some(FACTORS.iter().enumerate().map(|(which, &factor)| point(factor, &residuals(which))).collect())
+    let side = |index: usize| factor(index) * objective.right_hand_side[index];
+    let steps = matrix.solve(from_fn(objective.right_hand_side.len(), side), &STEP);
+    let mut residuals = matrix.product(&steps);
+    update(&mut residuals, |index, fitted| {
+        *fitted = (side(index) - *fitted) * per_stated.get(index).copied().unwrap_or(1.0)
+    });
+    let (misfits, penalties) = (PerSide::norm(&residuals[..picks]), PerSide::norm(&residuals[departure.clone()]));
+    let point = |(which, factor): (usize, f64)| TradeOff {
+        damping: factor * damping,
+        chi2: misfits.0[which].powi(2) / picks as f64,
+        roughness: penalties.0[which] / (factor * damping),
+    };
+    Some(FACTORS.into_iter().enumerate().map(point).collect())
 }

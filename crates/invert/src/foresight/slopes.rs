@@ -3,12 +3,11 @@
 //! Those of one model will not do. A thin ray jumps from cell to cell as its shot moves, and each jump would pass for
 //! something that the shot could tell.
 
-use seistomo_matrix::PathMatrix;
+use seistomo_matrix::{PathMatrix, SparseRows};
 use seistomo_model::statistics::median;
 use seistomo_model::{Model, Outside, Survey};
 use seistomo_rays::Tracer;
 
-use crate::algebra::sparse::row;
 use crate::ground::Gridded;
 use crate::nodes::{Expansion, Terms};
 use crate::sensitivity::beyond_cells;
@@ -48,7 +47,7 @@ pub(super) fn of_times(
         let rays = PathMatrix::trace(&tracer, model, survey)?;
         let bounced = beyond_cells(model, &rays);
         for (pair, means) in means.iter_mut().enumerate() {
-            let (crossed, lengths) = row(bounced.as_ref().unwrap_or(rays.lengths()), pair);
+            let (crossed, lengths) = bounced.as_ref().unwrap_or(rays.lengths()).row(pair);
             for (value, length) in crossed.iter().map(|&value| value as usize).zip(lengths) {
                 let time = length * values[value] / samples.len() as f64;
                 derivatives.get(value).iter().for_each(|&(unknown, factor)| means[unknown] += time * factor);

@@ -9,7 +9,8 @@ mod sensitivity;
 mod squares;
 mod terms;
 
-use seistomo_matrix::RAYS_AT_BOTTOM;
+use rayon::prelude::*;
+use seistomo_matrix::{RAYS_AT_BOTTOM, SparseRows};
 use seistomo_model::statistics::quantile;
 
 pub(crate) use self::basis::{Basis, Expansion, expanded};
@@ -18,7 +19,6 @@ use self::sensitivity::Sensitivities;
 pub(crate) use self::terms::{Terms, span};
 use crate::Weight;
 use crate::algebra::Factor;
-use crate::algebra::sparse::row;
 use crate::fit::{Fit, Objective};
 use crate::solver::{Solver, Step};
 
@@ -66,12 +66,12 @@ impl NodeSolver {
 impl Solver for NodeSolver {
     fn step(&mut self, fit: &Fit<'_>, objective: &Objective, trust: f64) -> Option<Step> {
         let is_traced = fit.state.has_rays();
+        let earlier = self.normal.take().filter(|_| !is_traced);
         if is_traced {
             self.averaged = 1.0 + self.averaged * (-self.promise / STALE_PROMISE).exp();
-            self.sensitivities.blend(1.0 / self.averaged, fit, &self.basis, &self.expansion);
-            self.ray_depth = ray_depth(fit);
+            let blend = || self.sensitivities.blend(1.0 / self.averaged, fit, &self.basis, &self.expansion);
+            self.ray_depth = rayon::join(|| ray_depth(fit), blend).0;
         }
-        let earlier = self.normal.take().filter(|_| !is_traced);
         let normal = Normal::new(&self.sensitivities, objective, &self.basis, &self.expansion, earlier);
         let factor = normal.damped_factor(&self.basis)?;
         let solved = factor.solve(&normal.side);
@@ -100,7 +100,8 @@ impl Solver for NodeSolver {
 /// The depth that so few rays pass that a grid which ends there is deep enough.
 fn ray_depth(fit: &Fit<'_>) -> f64 {
     let (grid, lengths) = (&fit.problem.grid, fit.state.lengths());
-    let deepest = |pick: usize| row(lengths, pick).0.iter().map(|&cell| cell as usize % grid.rows()).max();
-    let depths = (0..lengths.rows()).filter_map(deepest).map(|row| grid.depths()[row]);
+    let deepest = |pick: usize| lengths.row(pick).0.iter().map(|&cell| cell % grid.rows() as u32).max();
+    let depths: Vec<f64> =
+        (0..lengths.rows()).into_par_iter().filter_map(deepest).map(|row| grid.depths()[row as usize]).collect();
     quantile(depths, 1.0 - RAYS_AT_BOTTOM).unwrap_or(0.0)
 }

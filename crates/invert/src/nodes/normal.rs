@@ -63,9 +63,7 @@ impl Normal {
 
     /// The factor of the matrix, with its picks' part multiplied by `trust`. `None` if it is singular.
     pub fn factor(&self, trust: f64) -> Option<Factor> {
-        let mut matrix = self.picks.clone();
-        matrix.scale(trust);
-        self.factor_with(matrix)
+        self.factor_with(self.picks.scaled(trust))
     }
 
     /// Holds a shared `unknown` where it is, give or take a standard `deviation`.
@@ -75,7 +73,7 @@ impl Normal {
 
     /// The factor for a step in `basis`.
     pub(super) fn damped_factor(&self, basis: &Basis) -> Option<Factor> {
-        let (mut matrix, damping) = (self.picks.clone(), (PROFILE_DAMPING * (basis.spreads - 1.0)).sqrt());
+        let (mut matrix, damping) = (self.picks.scaled(1.0), (PROFILE_DAMPING * (basis.spreads - 1.0)).sqrt());
         for unknown in
             (basis.band..basis.len()).filter(|&unknown| basis.weights[basis.groups[unknown]] == Weight::FIXED)
         {
@@ -85,7 +83,7 @@ impl Normal {
     }
 
     fn factor_with(&self, mut matrix: Envelope) -> Option<Factor> {
-        self.prior.iter().for_each(|entries| matrix.add_square(entries));
+        matrix.add_squares(|unknowns| self.prior.near(unknowns));
         Factor::new(matrix)
     }
 

@@ -4,10 +4,9 @@ use std::ops::Range;
 
 use fearless_simd::{f32x8, prelude::*};
 use rayon::prelude::*;
-use seistomo_matrix::Sparse;
+use seistomo_matrix::{RowBlocks, SparseRows};
 
 use super::basis::{Expansion, ITEMS_PER_TASK};
-use crate::algebra::sparse::row;
 use crate::algebra::tile::{SIDE, Strip};
 use crate::section::Section;
 
@@ -26,12 +25,12 @@ struct Cell {
 }
 
 impl Cells {
-    /// For the values from `first` on, of which only those that are `crossed` get derivatives, times `factor`.
-    fn new(section: &Section, first: usize, crossed: &[bool], factor: f64, band: usize, expansion: &Expansion) -> Self {
-        let (mut cells, mut strips) = (Vec::with_capacity(crossed.len()), Vec::<(u32, Strip)>::new());
-        for (index, &is_crossed) in (first..).zip(crossed) {
+    /// For the values from `first` on, of which only those that have `hits` get derivatives, times `factor`.
+    fn new(section: &Section, first: usize, hits: &[u32], factor: f64, band: usize, expansion: &Expansion) -> Self {
+        let (mut cells, mut strips) = (Vec::with_capacity(hits.len()), Vec::<(u32, Strip)>::new());
+        for (index, &hits) in (first..).zip(hits) {
             let (start, mut first, mut end) = (strips.len(), u32::MAX, 0);
-            let (parameters, values) = if is_crossed { row(&section.derivative, index) } else { (&[][..], &[][..]) };
+            let (parameters, values) = if hits > 0 { section.derivative.row(index) } else { (&[][..], &[][..]) };
             for (&parameter, value) in parameters.iter().zip(values) {
                 let value = factor * section.values[index] * value;
                 for &(unknown, weight) in expansion[parameter as usize].iter().filter(|part| part.1 != 0.0) {
@@ -54,23 +53,28 @@ impl Cells {
 
 /// Rays that have a `share` in the mean derivatives.
 pub(super) struct RayDerivatives<'a> {
-    lengths: &'a Sparse,
+    lengths: &'a RowBlocks,
     cells: Vec<Cells>,
     share: f64,
 }
 
 impl<'a> RayDerivatives<'a> {
-    pub fn new(section: &Section, lengths: &'a Sparse, share: f64, band: usize, expansion: &Expansion) -> Self {
-        let mut crossed = vec![false; section.values.len()];
-        lengths.indices().iter().for_each(|&cell| crossed[cell as usize] = true);
-        let some = |(task, crossed)| Cells::new(section, task * ITEMS_PER_TASK, crossed, share, band, expansion);
-        Self { lengths, cells: crossed.par_chunks(ITEMS_PER_TASK).enumerate().map(some).collect(), share }
+    /// `hits` counts the entries in each column of `lengths`.
+    pub fn new(
+        section: &Section,
+        (lengths, hits): (&'a RowBlocks, &[u32]),
+        share: f64,
+        band: usize,
+        expansion: &Expansion,
+    ) -> Self {
+        let some = |(task, hits)| Cells::new(section, task * ITEMS_PER_TASK, hits, share, band, expansion);
+        Self { lengths, cells: hits.par_chunks(ITEMS_PER_TASK).enumerate().map(some).collect(), share }
     }
 
     /// The run of the band that the ray of a `pick` touches.
     pub fn span(&self, pick: usize) -> Range<usize> {
         let cell = |&index: &u32| &self.cells[index as usize / ITEMS_PER_TASK].cells[index as usize % ITEMS_PER_TASK];
-        let cells = row(self.lengths, pick).0.iter().map(cell);
+        let cells = self.lengths.row(pick).0.iter().map(cell);
         let (first, end) = cells.fold((u32::MAX, 0), |(first, end), cell| (first.min(cell.first), end.max(cell.end)));
         first.min(end) as usize..end as usize
     }
@@ -81,7 +85,7 @@ impl<'a> RayDerivatives<'a> {
         for mean in &mut *means {
             (f32x8::from_slice(simd, mean) * (1.0 - self.share) as f32).store_slice(mean);
         }
-        let (crossed, lengths) = row(self.lengths, pick);
+        let (crossed, lengths) = self.lengths.row(pick);
         for (&index, &length) in crossed.iter().zip(lengths) {
             let Cells { cells, strips } = &self.cells[index as usize / ITEMS_PER_TASK];
             let (cell, length) = (&cells[index as usize % ITEMS_PER_TASK], f32x8::splat(simd, length as f32));

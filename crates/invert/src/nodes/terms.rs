@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use seistomo_matrix::Sparse;
+use seistomo_matrix::{Sparse, SparseRows};
 
 use super::basis::{Expansion, ITEMS_PER_TASK};
-use crate::algebra::sparse::row;
 
 /// Each term is a list of (unknown, factor), with the unknowns rising.
 #[derive(Clone, Debug)]
@@ -16,6 +15,8 @@ pub(crate) struct Terms(Vec<Block>);
 struct Block {
     starts: Vec<usize>,
     entries: Vec<(usize, f64)>,
+    /// From its least unknown to its greatest.
+    unknowns: Range<usize>,
 }
 
 impl Terms {
@@ -32,7 +33,13 @@ impl Terms {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[(usize, f64)]> {
-        self.0.iter().flat_map(|block| block.starts.windows(2).map(|ends| &block.entries[ends[0]..ends[1]]))
+        self.0.iter().flat_map(Block::terms)
+    }
+
+    /// Those that have any of these `unknowns`, and some others.
+    pub fn near(&self, unknowns: Range<usize>) -> impl Iterator<Item = &[(usize, f64)]> {
+        let meets = move |block: &&Block| block.unknowns.start < unknowns.end && unknowns.start < block.unknowns.end;
+        self.0.iter().filter(meets).flat_map(Block::terms)
     }
 
     /// The run of the `band` that each touches.
@@ -51,7 +58,7 @@ impl Block {
         let mut starts = Vec::with_capacity(rows.len() + 1);
         let mut entries: Vec<(usize, f64)> = Vec::new();
         for index in rows {
-            let (start, (columns, values)) = (entries.len(), row(matrix, index));
+            let (start, (columns, values)) = (entries.len(), matrix.row(index));
             starts.push(start);
             for (&column, value) in columns.iter().zip(values) {
                 for &(unknown, weight) in expansion[column as usize].iter().filter(|part| part.1 != 0.0) {
@@ -71,7 +78,12 @@ impl Block {
         }
         starts.push(entries.len());
         entries.shrink_to_fit();
-        Self { starts, entries }
+        let (first, end) = entries.iter().fold((usize::MAX, 0), |(a, b), entry| (a.min(entry.0), b.max(entry.0 + 1)));
+        Self { starts, entries, unknowns: first..end }
+    }
+
+    fn terms(&self) -> impl Iterator<Item = &[(usize, f64)]> {
+        self.starts.windows(2).map(|ends| &self.entries[ends[0]..ends[1]])
     }
 }
 

@@ -1,0 +1,236 @@
+//! A sparse matrix whose rows stay in the blocks where threads have put them.
+//!
+//! Threads finish rows in any order. Copying those into one matrix would be serial, or would hold every entry twice.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use crate::Sparse;
+
+/// A block is closed once it has this many entries, which fit the second cache of a core.
+const BLOCK_ENTRIES: usize = 1 << 15;
+
+/// The columns of a row's entries, rising, and their values.
+pub type Row<'a> = (&'a [u32], &'a [f64]);
+
+/// A sparse matrix that is read row by row.
+pub trait SparseRows: Sync {
+    /// The number of rows.
+    fn rows(&self) -> usize;
+    /// The number of columns.
+    fn cols(&self) -> usize;
+    /// The number of entries.
+    fn nnz(&self) -> usize;
+    /// The row with this `index`.
+    fn row(&self, index: usize) -> Row<'_>;
+}
+
+impl SparseRows for Sparse {
+    fn rows(&self) -> usize {
+        Sparse::rows(self)
+    }
+
+    fn cols(&self) -> usize {
+        Sparse::cols(self)
+    }
+
+    fn nnz(&self) -> usize {
+        Sparse::nnz(self)
+    }
+
+    #[inline(always)]
+    fn row(&self, index: usize) -> Row<'_> {
+        let entries = self.indptr().outer_inds_sz(index);
+        (&self.indices()[entries.clone()], &self.data()[entries])
+    }
+}
+
+/// A sparse matrix in blocks of rows. Which block holds a row depends on the threads, and nothing else does.
+#[derive(Clone, Debug)]
+pub struct RowBlocks {
+    blocks: Vec<Sparse>,
+    /// For each row, its block and its row in that.
+    places: Vec<[u32; 2]>,
+    columns: usize,
+}
+
+impl SparseRows for RowBlocks {
+    fn rows(&self) -> usize {
+        self.places.len()
+    }
+
+    fn cols(&self) -> usize {
+        self.columns
+    }
+
+    fn nnz(&self) -> usize {
+        self.blocks.iter().map(Sparse::nnz).sum()
+    }
+
+    #[inline(always)]
+    fn row(&self, index: usize) -> Row<'_> {
+        let [block, row] = self.places[index];
+        self.blocks[block as usize].row(row as usize)
+    }
+}
+
+impl RowBlocks {
+    /// The matrix of this shape whose rows are made in parallel, by `fill(index, empty row)`.
+    pub fn from_fn([rows, columns]: [usize; 2], fill: impl Fn(usize, &mut NewRow) + Sync) -> Self {
+        let store = Store::new(columns);
+        (0..rows).into_par_iter().for_each(|index| store.add(index, |row| fill(index, row)));
+        store.finish()
+    }
+
+    /// The number of entries in each column.
+    pub fn column_counts(&self) -> Vec<u32> {
+        let counts: Vec<AtomicU32> = std::iter::repeat_with(AtomicU32::default).take(self.columns).collect();
+        self.blocks.par_iter().for_each(|block| {
+            let (first, end) = block.indices().iter().fold((u32::MAX, 0), |(a, b), &at| (a.min(at), b.max(at + 1)));
+            let mut own = vec![0; end.saturating_sub(first) as usize];
+            block.indices().iter().for_each(|&column| own[(column - first) as usize] += 1);
+            for (count, own) in counts.iter().skip(first as usize).zip(own).filter(|entry| entry.1 > 0) {
+                count.fetch_add(own, Ordering::Relaxed);
+            }
+        });
+        counts.into_iter().map(AtomicU32::into_inner).collect()
+    }
+
+    /// The same as one matrix.
+    pub fn joined(&self) -> Sparse {
+        let mut all = Open::default();
+        (0..self.rows()).for_each(|index| all.push(self.row(index)));
+        Sparse::new((self.rows(), self.columns), all.starts, all.columns, all.values)
+    }
+}
+
+/// A row that is being made. Its columns must rise once it is done.
+#[derive(Default)]
+pub struct NewRow {
+    /// The column of each entry.
+    pub columns: Vec<u32>,
+    /// The value of each.
+    pub values: Vec<f64>,
+}
+
+impl NewRow {
+    /// Adds an entry.
+    #[inline]
+    pub fn push(&mut self, column: usize, value: f64) {
+        self.columns.push(column as u32);
+        self.values.push(value);
+    }
+}
+
+/// A block that is being filled.
+struct Open {
+    starts: Vec<usize>,
+    columns: Vec<u32>,
+    values: Vec<f64>,
+}
+
+impl Default for Open {
+    fn default() -> Self {
+        Self { starts: vec![0], columns: Vec::new(), values: Vec::new() }
+    }
+}
+
+impl Open {
+    fn push(&mut self, (columns, values): Row<'_>) {
+        self.columns.extend_from_slice(columns);
+        self.values.extend_from_slice(values);
+        self.starts.push(self.columns.len());
+    }
+}
+
+/// The rows that one thread has made. Aligned so that no two threads write to the same pair of cache lines.
+#[derive(Default)]
+#[repr(align(128))]
+struct Shelf {
+    row: NewRow,
+    open: Open,
+    closed: Vec<Sparse>,
+    /// The index of each row of those blocks, in turn.
+    indices: Vec<u32>,
+}
+
+impl Shelf {
+    fn close(&mut self, width: usize) {
+        let Open { starts, columns, values } = &mut self.open;
+        self.closed.push(Sparse::new((starts.len() - 1, width), starts.clone(), columns.clone(), values.clone()));
+        starts.truncate(1);
+        columns.clear();
+        values.clear();
+    }
+}
+
+/// Takes the rows of a [`RowBlocks`] from any thread, in any order.
+pub(crate) struct Store {
+    shelves: Vec<Mutex<Shelf>>,
+    columns: usize,
+}
+
+impl Store {
+    pub fn new(columns: usize) -> Self {
+        Self { shelves: std::iter::repeat_with(Mutex::default).take(rayon::current_num_threads()).collect(), columns }
+    }
+
+    /// Keeps what `fill` puts in an empty row as the row with this `index`.
+    pub fn add(&self, index: usize, fill: impl FnOnce(&mut NewRow)) {
+        let own = rayon::current_thread_index().unwrap_or(0) % self.shelves.len();
+        let shelf = &mut *self.shelves[own].lock().unwrap_or_else(PoisonError::into_inner);
+        shelf.row.columns.clear();
+        shelf.row.values.clear();
+        fill(&mut shelf.row);
+        shelf.open.push((&shelf.row.columns, &shelf.row.values));
+        shelf.indices.push(index as u32);
+        if shelf.open.columns.len() >= BLOCK_ENTRIES {
+            shelf.close(self.columns);
+        }
+    }
+
+    /// The matrix, once each of its rows has been added.
+    pub fn finish(self) -> RowBlocks {
+        let unlocked = |shelf: Mutex<Shelf>| shelf.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let shelves: Vec<Shelf> = self.shelves.into_iter().map(unlocked).collect();
+        let (mut blocks, mut places) = (Vec::new(), vec![[0; 2]; shelves.iter().map(|own| own.indices.len()).sum()]);
+        for mut shelf in shelves {
+            shelf.close(self.columns);
+            let mut indices = shelf.indices.into_iter();
+            for block in shelf.closed {
+                for (row, index) in (0..block.rows() as u32).zip(&mut indices) {
+                    places[index as usize] = [blocks.len() as u32, row];
+                }
+                blocks.push(block);
+            }
+        }
+        RowBlocks { blocks, places, columns: self.columns }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rows_that_come_in_any_order_end_in_their_own() {
+        const ROWS: usize = 1001;
+        let entries = |row: usize| (0..row % 300).map(move |at| (row + 2 * at, (row * at) as f64));
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+        let blocks = threads.install(|| {
+            let store = Store::new(2 * ROWS);
+            let shuffled = (0..ROWS).into_par_iter().map(|index| index * 237 % ROWS);
+            shuffled.for_each(|row| store.add(row, |new| entries(row).for_each(|(at, value)| new.push(at, value))));
+            store.finish()
+        });
+        assert!(blocks.rows() == ROWS && blocks.nnz() > 3 * BLOCK_ENTRIES);
+        let mut counts = vec![0; 2 * ROWS];
+        for (row, found) in blocks.joined().outer_iterator().enumerate() {
+            assert!(found.iter().map(|(cell, &length)| (cell, length)).eq(entries(row)), "{row}");
+            entries(row).for_each(|(cell, _)| counts[cell] += 1);
+        }
+        assert_eq!(blocks.column_counts(), counts);
+    }
+}
