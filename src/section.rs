@@ -21,7 +21,7 @@ pub struct Cell {
     pub z: f64,
     /// Its velocity.
     pub velocity: f64,
-    /// The least and the greatest velocity between which the true one lies nine times in ten. `None` in a
+    /// The least and the greatest velocity of the 90 % interval. `None` in a
     /// coverage, and if the problem is singular.
     pub interval: Option<[f64; 2]>,
     /// The number of rays through it. With none, its velocity comes from its neighbours alone.
@@ -38,7 +38,7 @@ pub struct Depth {
     pub x: f64,
     /// The depth in the section; `None` if that does not reach the velocity.
     pub depth: Option<f64>,
-    /// The least depth of the band that holds the true one nine times in ten. It is that of the grid if the velocity
+    /// The least depth of the 90 % band. It is that of the grid if the velocity
     /// is surely not reached, and `None` if the section has no intervals.
     pub low: Option<f64>,
     /// The greatest depth of that band; `None` also if the velocity may never be reached.

@@ -5,7 +5,7 @@ use seistomo_model::{Estimated, Interval};
 
 use crate::{Depth, Error, Section};
 
-/// A value, and the limits between which the true one lies nine times in ten.
+/// A value, and the limits of its 90 % interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {

@@ -29,7 +29,7 @@ impl DepthTo {
     }
 }
 
-/// The limits between which a true depth lies nine times in ten.
+/// The limits of the 90 % band of a depth.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DepthInterval {
     /// The least depth; that of the grid, if the velocity is surely not reached within it.

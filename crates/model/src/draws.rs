@@ -5,8 +5,8 @@ use crate::{Interval, Model};
 /// The share of the draws that lies beyond each limit of an interval.
 const TAIL: f64 = 0.05;
 
-/// The ranks, from 0, of the limits of an interval among so many `draws`. The truth is as likely to have any rank among
-/// them, so these hold it nine times in ten.
+/// The ranks, from 0, of the limits of an interval among so many `draws`. A truth that is drawn as they are is as
+/// likely to have any rank among them, so these hold it with a probability of 90 %.
 fn limiting_ranks(draws: usize) -> [usize; 2] {
     let beyond = ((TAIL * draws as f64) as usize).max(1);
     [beyond - 1, draws - beyond]

@@ -23,7 +23,7 @@ pub struct TradeOff {
     pub roughness: f64,
 }
 
-/// For each cell or column, the limits between which the truth lies nine times in ten.
+/// For each cell or column, the limits of the 90 % interval.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interval {
     /// The lower limits.

@@ -9,7 +9,7 @@ use super::Overrides;
 
 #[derive(Debug, Args)]
 pub struct Layers {
-    /// A pick file, or a job
+    /// A pick file, a folder of shot records, or a job
     pub picks: PathBuf,
     /// The number of layers [default: as many as the picks show]
     #[arg(long, value_name = "N")]

@@ -59,14 +59,14 @@ pub enum Command {
     },
     /// Print a commented job file with the settings chosen for these picks
     Init {
-        /// A pick file
+        /// A pick file, or a folder of shot records
         picks: PathBuf,
         #[command(flatten)]
         overrides: Overrides,
     },
     /// Read and check picks
     Check {
-        /// A pick file, or a job
+        /// A pick file, a folder of shot records, or a job
         picks: PathBuf,
         /// Print JSON, with every pick that is set aside
         #[arg(long)]
@@ -76,7 +76,7 @@ pub enum Command {
     },
     /// Print the usable picks in metres and seconds
     Convert {
-        /// A pick file, or a job
+        /// A pick file, a folder of shot records, or a job
         picks: PathBuf,
         /// The format to print
         #[arg(long)]
