@@ -1,5 +1,7 @@
 //! Whole sections that could each be the true one.
 
+use rayon::prelude::*;
+
 use crate::{Interval, Model};
 
 /// The share of the draws that lies beyond each limit of an interval.
@@ -53,15 +55,14 @@ impl Draws {
 
     /// The interval of each cell's velocity that holds nine in ten of the draws, and the `section` itself.
     pub fn interval(&self, section: &Model) -> Interval {
-        let mut steps = Vec::new();
-        let limits = |(cell, slowness): (usize, &f64)| {
+        let limits = |steps: &mut Vec<i16>, (cell, slowness): (usize, &f64)| {
             steps.clear();
             steps.extend(self.0.iter().map(|draw| draw[cell]));
             let [low, high] = limiting_ranks(steps.len());
             let mut ranked = |rank: usize| Self::STEP * f64::from(*steps.select_nth_unstable(rank).1);
             (ranked(low).min(0.0).exp() / slowness, ranked(high).max(0.0).exp() / slowness)
         };
-        let (low, high) = section.slowness().iter().enumerate().map(limits).unzip();
+        let (low, high) = section.slowness().par_iter().enumerate().map_init(Vec::new, limits).unzip();
         Interval { low, high }
     }
 }

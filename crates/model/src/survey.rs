@@ -22,8 +22,7 @@ impl Survey {
     pub fn new(ends: impl IntoIterator<Item = (Point, Point)>) -> Self {
         let (sources, targets): (Vec<Point>, Vec<Point>) = ends.into_iter().unzip();
         let (shots, receivers) = (distinct(sources.clone()), distinct(targets.clone()));
-        let number = |list: &[Point], point| list.partition_point(|p| p.order(point).is_lt()) as u32;
-        let pairs = sources.iter().zip(&targets).map(|(s, r)| [number(&shots, s), number(&receivers, r)]).collect();
+        let pairs = numbers(&shots, &sources).zip(numbers(&receivers, &targets)).map(Into::into).collect();
         Self { shots, receivers, pairs, phases: Vec::new() }
     }
 
@@ -166,8 +165,33 @@ impl Survey {
     /// The survey made of these pairs alone.
     pub fn select(&self, pairs: &[usize]) -> Self {
         let phases = pairs.iter().map(|&pair| self.phase(pair)).collect();
-        Self::new(pairs.iter().map(|&pair| self.ends(pair))).with_phases(phases)
+        let mut kept: Vec<[u32; 2]> = pairs.iter().map(|&pair| self.pairs[pair]).collect();
+        let (shots, receivers) = (renumber(&self.shots, &mut kept, 0), renumber(&self.receivers, &mut kept, 1));
+        Self { shots, receivers, pairs: kept, phases: Vec::new() }.with_phases(phases)
     }
+}
+
+/// The place of each of `points` among the sorted `stations`. In most files it is that of the one before, or the next.
+fn numbers(stations: &[Point], points: &[Point]) -> impl Iterator<Item = u32> {
+    let mut last = 0;
+    points.iter().map(move |point| {
+        let near = (last..stations.len()).take(2).find(|&at| stations[at].order(point).is_eq());
+        last = near.unwrap_or_else(|| stations.partition_point(|station| station.order(point).is_lt()));
+        last as u32
+    })
+}
+
+/// Those of the `stations` that one `end` of the `pairs` names, which then numbers them among themselves.
+fn renumber(stations: &[Point], pairs: &mut [[u32; 2]], end: usize) -> Vec<Point> {
+    let mut used: Vec<u32> = pairs.iter().map(|pair| pair[end]).collect();
+    used.dedup();
+    used.sort_unstable();
+    used.dedup();
+    let first = used.first().copied().unwrap_or(0);
+    let mut new = vec![0; used.last().map_or(0, |last| (last - first) as usize + 1)];
+    used.iter().zip(0..).for_each(|(old, number)| new[(old - first) as usize] = number);
+    pairs.iter_mut().for_each(|pair| pair[end] = new[(pair[end] - first) as usize]);
+    used.into_iter().map(|old| stations[old as usize]).collect()
 }
 
 fn distinct(mut points: Vec<Point>) -> Vec<Point> {
@@ -235,6 +259,15 @@ impl Picks {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_selection_is_the_survey_of_its_own_pairs() {
+        let ends = |pair: usize| (Point::new((pair * 7 % 5) as f64, 0.0), Point::new((pair % 11) as f64, -1.0));
+        let (all, chosen) = (Survey::new((0..55).map(ends)), [40, 3, 4, 3, 18, 29]);
+        assert!((0..55).all(|pair| all.ends(pair) == ends(pair)));
+        assert_eq!(all.select(&chosen), Survey::new(chosen.map(ends)));
+        assert_eq!(all.select(&[]), Survey::default());
+    }
 
     #[test]
     fn stations_are_shared_by_position_and_pairs_keep_their_order() {
