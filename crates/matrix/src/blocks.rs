@@ -9,8 +9,9 @@ use rayon::prelude::*;
 
 use crate::Sparse;
 
-/// A block is closed once it has this many entries, which fit the second cache of a core.
-const BLOCK_ENTRIES: usize = 1 << 15;
+/// A block has room for this many entries for each row that a thread is to make: about a quarter of a usual ray's. Few
+/// large blocks go back to the system when they are freed, where many small ones would stay with the allocator.
+const ENTRIES_PER_ROW: usize = 16;
 
 /// The columns of a row's entries, rising, and their values.
 pub type Row<'a> = (&'a [u32], &'a [f64]);
@@ -79,7 +80,7 @@ impl SparseRows for RowBlocks {
 impl RowBlocks {
     /// The matrix of this shape whose rows are made in parallel, by `fill(index, empty row)`.
     pub fn from_fn([rows, columns]: [usize; 2], fill: impl Fn(usize, &mut NewRow) + Sync) -> Self {
-        let store = Store::new(columns);
+        let store = Store::new([rows, columns]);
         (0..rows).into_par_iter().for_each(|index| store.add(index, |row| fill(index, row)));
         store.finish()
     }
@@ -158,11 +159,10 @@ struct Shelf {
 
 impl Shelf {
     fn close(&mut self, width: usize) {
-        let Open { starts, columns, values } = &mut self.open;
-        self.closed.push(Sparse::new((starts.len() - 1, width), starts.clone(), columns.clone(), values.clone()));
-        starts.truncate(1);
-        columns.clear();
-        values.clear();
+        let Open { starts, mut columns, mut values } = std::mem::take(&mut self.open);
+        columns.shrink_to_fit();
+        values.shrink_to_fit();
+        self.closed.push(Sparse::new((starts.len() - 1, width), starts, columns, values));
     }
 }
 
@@ -170,11 +170,16 @@ impl Shelf {
 pub(crate) struct Store {
     shelves: Vec<Mutex<Shelf>>,
     columns: usize,
+    /// The entries that a block has room for.
+    room: usize,
 }
 
 impl Store {
-    pub fn new(columns: usize) -> Self {
-        Self { shelves: std::iter::repeat_with(Mutex::default).take(rayon::current_num_threads()).collect(), columns }
+    /// For a matrix of this shape.
+    pub fn new([rows, columns]: [usize; 2]) -> Self {
+        let threads = rayon::current_num_threads();
+        let shelves = std::iter::repeat_with(Mutex::default).take(threads).collect();
+        Self { shelves, columns, room: ENTRIES_PER_ROW * rows.div_ceil(threads) }
     }
 
     /// Keeps what `fill` puts in an empty row as the row with this `index`.
@@ -184,20 +189,22 @@ impl Store {
         shelf.row.columns.clear();
         shelf.row.values.clear();
         fill(&mut shelf.row);
+        if shelf.open.columns.len() + shelf.row.columns.len() > shelf.open.columns.capacity() {
+            shelf.close(self.columns);
+            shelf.open.columns.reserve_exact(self.room);
+            shelf.open.values.reserve_exact(self.room);
+        }
         shelf.open.push((&shelf.row.columns, &shelf.row.values));
         shelf.indices.push(index as u32);
-        if shelf.open.columns.len() >= BLOCK_ENTRIES {
-            shelf.close(self.columns);
-        }
     }
 
     /// The matrix, once each of its rows has been added.
     pub fn finish(self) -> RowBlocks {
         let unlocked = |shelf: Mutex<Shelf>| shelf.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let shelves: Vec<Shelf> = self.shelves.into_iter().map(unlocked).collect();
+        let mut shelves: Vec<Shelf> = self.shelves.into_iter().map(unlocked).collect();
+        shelves.par_iter_mut().for_each(|shelf| shelf.close(self.columns));
         let (mut blocks, mut places) = (Vec::new(), vec![[0; 2]; shelves.iter().map(|own| own.indices.len()).sum()]);
-        for mut shelf in shelves {
-            shelf.close(self.columns);
+        for shelf in shelves {
             let mut indices = shelf.indices.into_iter();
             for block in shelf.closed {
                 for (row, index) in (0..block.rows() as u32).zip(&mut indices) {
@@ -220,12 +227,12 @@ mod tests {
         let entries = |row: usize| (0..row % 300).map(move |at| (row + 2 * at, (row * at) as f64));
         let threads = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
         let blocks = threads.install(|| {
-            let store = Store::new(2 * ROWS);
+            let store = Store::new([ROWS, 2 * ROWS]);
             let shuffled = (0..ROWS).into_par_iter().map(|index| index * 237 % ROWS);
             shuffled.for_each(|row| store.add(row, |new| entries(row).for_each(|(at, value)| new.push(at, value))));
             store.finish()
         });
-        assert!(blocks.rows() == ROWS && blocks.nnz() > 3 * BLOCK_ENTRIES);
+        assert!(blocks.rows() == ROWS && blocks.nnz() > 3 * ENTRIES_PER_ROW * ROWS);
         let mut counts = vec![0; 2 * ROWS];
         for (row, found) in blocks.joined().outer_iterator().enumerate() {
             assert!(found.iter().map(|(cell, &length)| (cell, length)).eq(entries(row)), "{row}");

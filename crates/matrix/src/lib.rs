@@ -61,7 +61,7 @@ impl PathMatrix {
         observe: impl Fn(usize, f64, Point) + Sync,
         keep: impl Fn(&Ray<'_>) -> T + Sync,
     ) -> Result<(Self, Vec<T>), Outside> {
-        let store = Store::new(model.grid().cells());
+        let store = Store::new([survey.len(), model.grid().cells()]);
         let rays = tracer.trace(model, survey, |ray| {
             store.add(ray.pair(), |row| fill_row(row, ray, &observe));
             Traced { time: ray.time(), estimate: ray.estimate(), bounce: ray.bounce().map(Box::new), kept: keep(&ray) }
