@@ -198,7 +198,7 @@ impl<const NODES: usize> Descent<'_, NODES> {
                 (path[last].cell, path[last].slowness) = (foot.cell as u32, self.model.slowness()[foot.cell]);
             }
             path.push(next);
-            if let Some(rest) = finished.from(next.place) {
+            if let Some(rest) = finished.from(&next, self.model.grid()) {
                 path[last + 1] = Vertex { settled: false, ..rest[0] };
                 path.extend(&rest[1..]);
                 return true;

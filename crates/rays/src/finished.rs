@@ -1,30 +1,35 @@
 //! The finished rays of one source, which its other rays can join.
 //!
 //! The part of a least-time path from one of its points on is itself the least-time path from that point. So a walk
-//! that comes to a corner on a bent ray need go no further, and that part needs no more bending.
+//! that comes to a corner on a bent ray need go no further, and that part needs no more bending. One that crosses an edge
+//! close beside such a ray joins it too, and bending parts them again as far as they differ.
+
+use seistomo_model::Grid;
 
 use crate::path::{Place, Vertex};
 
-/// The corners that are remembered. A few dozen rays of a line have about a tenth as many between them.
-const SLOTS: usize = 2048;
-/// A prime above the usual number of rows, so that neighbouring columns use different slots.
-const SLOTS_PER_COLUMN: usize = 37;
+/// The places that are remembered. The rays of a gather have about a quarter as many between them.
+const SLOTS: usize = 8192;
+/// A prime above twice the usual number of rows, so that neighbouring columns use different slots.
+const SLOTS_PER_LINE: usize = 73;
 
 pub(crate) struct FinishedRays {
     /// One path after another.
     vertices: Vec<Vertex>,
-    /// For each corner on them, where it is and where its path ends. Another corner may have taken the slot.
+    /// For each place on them, where it is and where its path ends. Another place may have taken the slot.
     slots: Vec<[u32; 2]>,
+    /// A walk joins a ray that crosses its edge within this fraction of the edge's length.
+    pub reach: f64,
 }
 
 impl Default for FinishedRays {
     fn default() -> Self {
-        Self { vertices: Vec::new(), slots: vec![[0; 2]; SLOTS] }
+        Self { vertices: Vec::new(), slots: vec![[0; 2]; SLOTS], reach: 0.0 }
     }
 }
 
-fn slot(corner: Place) -> usize {
-    (corner.across as usize / 2 * SLOTS_PER_COLUMN + corner.down as usize / 2) % SLOTS
+fn slot(place: Place) -> usize {
+    (place.across as usize * SLOTS_PER_LINE + place.down as usize) % SLOTS
 }
 
 impl FinishedRays {
@@ -36,20 +41,27 @@ impl FinishedRays {
         }
     }
 
-    /// Adds a bent `path` that ends at the source.
+    /// Adds a `path` that ends at the source.
     pub fn add(&mut self, path: &[Vertex]) {
         let (start, end) = (self.vertices.len(), self.vertices.len() + path.len());
         self.vertices.extend(path);
-        for (index, vertex) in (start..end - 1).zip(path).filter(|entry| entry.1.place.is_corner()) {
+        for (index, vertex) in (start..end - 1).zip(path) {
             self.slots[slot(vertex.place)] = [index as u32, end as u32];
         }
     }
 
-    /// The rest of a ray from `place`, if that is one of its corners.
+    /// The rest of a ray from where it passes `here`, if one does.
     #[inline]
-    pub fn from(&self, place: Place) -> Option<&[Vertex]> {
-        let [start, end] = place.is_corner().then(|| self.slots[slot(place)])?;
-        Some(&self.vertices[start as usize..end as usize])
-            .filter(|rest| rest.first().is_some_and(|first| first.place == place))
+    pub fn from(&self, here: &Vertex, grid: &Grid) -> Option<&[Vertex]> {
+        let [start, end] = self.slots[slot(here.place)];
+        let rest = &self.vertices[start as usize..end as usize];
+        let passing = rest.first().filter(|first| first.place == here.place)?;
+        let Place { across, down } = here.place;
+        let is_near = if across & 1 == 1 {
+            (passing.point.x - here.point.x).abs() <= self.reach * grid.width(across as usize / 2)
+        } else {
+            down & 1 == 0 || (passing.point.z - here.point.z).abs() <= self.reach * grid.thickness(down as usize / 2)
+        };
+        is_near.then_some(rest)
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::field::FINE;
 use crate::path::Place;
+use crate::tracer::EXACT;
 
 /// Fronts that meet are both followed if the kink between them is this fraction of the whole time.
 /// Taking the wrong one would cost about a fiftieth of that. A kink of the second fraction is sharp.
@@ -40,8 +41,8 @@ impl Forks {
     /// For a ray that is bent to this `tolerance`, from a field with so many `nodes` on an edge.
     pub fn new(nodes: usize, tolerance: f64) -> Self {
         let kinks = if nodes == FINE { (FINE_KINK, FINE_KINK) } else { KINK };
-        let [at_receiver, gentle, sharp] =
-            [KINK.0, kinks.0, kinks.1].map(|kink| kink.max(KINK_PER_TOLERANCE * tolerance as f32));
+        let least = if tolerance > EXACT { KINK_PER_TOLERANCE * tolerance as f32 } else { 0.0 };
+        let [at_receiver, gentle, sharp] = [KINK.0, kinks.0, kinks.1].map(|kink| kink.max(least));
         Self { found: [None; 4], at_receiver, gentle, sharp }
     }
 

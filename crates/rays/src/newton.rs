@@ -134,7 +134,7 @@ impl Newton {
     /// Finds the Newton step, and returns the time that it is predicted to gain.
     fn solve(&mut self) -> f64 {
         let last = self.sliders.len() - 1;
-        let (mut gain, mut link, mut forward) = (0.0, 0.0, 0.0);
+        let (mut gain, mut link, mut forward, mut coupling, mut pivot) = (0.0, 0.0, 0.0, 0.0, 1.0);
         for i in 1..last {
             let (before, here, after) = (&self.sliders[i - 1], &self.sliders[i], &self.sliders[i + 1]);
             let gradient =
@@ -144,11 +144,14 @@ impl Newton {
             let curvature = stiff_in * sine_in * sine_in + stiff_out * sine_out * sine_out;
             // The floor keeps the pivot positive where the ray runs along the edge on both sides.
             let floor = 1e-9 * here.slowness * (here.edge.x.abs() + here.edge.z.abs());
-            let per_pivot = 1.0 / ((curvature - link * before.coupling).max(0.0) + floor);
-            forward = -gradient - before.coupling * forward;
+            // Each pivot waits for the last, so nothing but a division, a difference and a comparison lies between them.
+            let rest = (curvature + floor) - link * link / pivot;
+            pivot = if rest > floor { rest } else { floor };
+            forward = -gradient - coupling * forward;
             link = -stiff_out * sine_out * here.direction.cross(after.edge);
-            gain += 0.5 * forward * forward * per_pivot;
-            (self.sliders[i].coupling, self.sliders[i].step) = (link * per_pivot, forward * per_pivot);
+            let per_pivot = 1.0 / pivot;
+            (coupling, gain) = (link * per_pivot, gain + 0.5 * forward * forward * per_pivot);
+            (self.sliders[i].coupling, self.sliders[i].step) = (coupling, forward * per_pivot);
         }
         let mut next = 0.0;
         for slider in self.sliders[1..last].iter_mut().rev() {

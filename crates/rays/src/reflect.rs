@@ -133,11 +133,11 @@ impl Reflector<'_> {
         if let Some(([down, _], up)) = waves.fields.as_ref().zip(self.rising(waves, lane))
             && scratch.bending(&up, &up.arrival(ends[1])).is_finite()
         {
-            let mut rising = scratch.path.clone();
+            let mut rising = self.polished(scratch);
             reverse(&mut rising);
             let down = self.descent(down, lane, Origin::Station(ends[0]));
             scratch.bending(&down, &down.arrival(rising[0]));
-            return [scratch.path.clone(), rising];
+            return [self.polished(scratch), rising];
         }
         let length = |seed: &Seed| ends.iter().map(|end| end.point.distance(seed.vertex.point)).sum::<f64>();
         let seed = waves.seeds.iter().min_by(|a, b| length(a).total_cmp(&length(b))).expect("a grid has columns");
@@ -145,6 +145,14 @@ impl Reflector<'_> {
             scratch.straight(&self.medium.model, seed.vertex, end);
             scratch.path.clone()
         })
+    }
+
+    /// The leg in `scratch`, bent as far as those of later trials, whose times it is compared with.
+    fn polished(&self, scratch: &mut Scratch) -> Vec<Vertex> {
+        if self.tracer.tolerance < self.tracer.rival_tolerance() {
+            scratch.polish(&self.medium.model, self.tracer.tolerance);
+        }
+        scratch.path.clone()
     }
 
     /// Fills `legs` with those by way of the reflector at `x`, starting from `earlier` ones.

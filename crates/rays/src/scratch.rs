@@ -18,6 +18,12 @@ const LEVER: f64 = 4.0;
 /// tests allow a ray.
 const GRAPH_LATENESS: f64 = 0.003;
 
+/// A descent joins a finished ray that crosses its edge within this fraction of the edge: about what the descent itself
+/// errs by. It is then bent from there.
+const RAY_JOINS: f64 = 0.05;
+/// A sketch serves only to say which cells a ray crosses, so it may stray as far as those stay mostly the same.
+const SKETCH_JOINS: f64 = 0.25;
+
 /// Buffers that serve one ray after another. `path` runs from the target to the origin.
 #[derive(Default)]
 pub(crate) struct Scratch {
@@ -47,6 +53,7 @@ impl Scratch {
 
     /// Takes the descent as it is, and shares it. Returns false if the field leads nowhere.
     pub fn sketch<const NODES: usize>(&mut self, descent: &Descent<'_, NODES>, arrival: &Arrival) -> bool {
+        self.finished.reach = SKETCH_JOINS;
         let arrived = descent.trace(arrival, &self.finished, &mut self.path, &mut Forks::none());
         if arrived {
             self.share();
@@ -56,6 +63,7 @@ impl Scratch {
 
     pub fn bending<const NODES: usize>(&mut self, descent: &Descent<'_, NODES>, arrival: &Arrival) -> f64 {
         let (model, tolerance, mut forks) = (descent.model, descent.tolerance, Forks::new(NODES, descent.tolerance));
+        self.finished.reach = RAY_JOINS;
         let arrived = descent.trace(arrival, &self.finished, &mut self.path, &mut forks);
         if tolerance.is_infinite() && arrived {
             return time_along(&self.path);

@@ -81,13 +81,19 @@ impl Tracer {
         visit: Visitor<'_>,
     ) {
         let (model, targets) = (&*medium.model, &stations.targets);
+        // Buffers that have grown to the size of a gather serve the next one.
+        let idle: Mutex<Vec<Scratch>> = Mutex::default();
+        let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
         let trace_group = |(tasks, sources): (&Vec<Task>, &[Vertex])| {
             interrupt::check();
             let field = (self.method == Method::Bending && !tasks.is_empty())
                 .then(|| self.solve::<NODES>(model, sources, tasks, targets));
             let graphs: [OnceLock<Option<Near<'_>>>; LANES] = Default::default();
-            let trace_some = |scratch: &mut Scratch, tasks: &[Task]| {
+            let trace_some = |tasks: &[Task]| {
                 interrupt::check();
+                let spare = idle().pop();
+                let mut own = spare.unwrap_or_default();
+                let scratch = &mut own;
                 scratch.change_origin();
                 for task in tasks {
                     let (lane, target) = (task.origin % LANES, targets[task.target]);
@@ -103,10 +109,11 @@ impl Tracer {
                     let (path, frequency) = (&scratch.path, self.frequency);
                     visit(Ray { pair: task.pair, path, time, estimate, bounce: None, medium, frequency });
                 }
+                idle().push(own);
             };
             let gathers = tasks.chunk_by(|a, b| a.origin == b.origin);
             let parts: Vec<&[Task]> = gathers.flat_map(|gather| gather.chunks(RAYS_PER_TASK)).collect();
-            parts.into_par_iter().for_each_init(Scratch::default, trace_some);
+            parts.into_par_iter().for_each(trace_some);
         };
         let groups = stations.groups(survey, 0);
         groups.par_iter().zip(stations.origins.par_chunks(LANES)).for_each(trace_group);

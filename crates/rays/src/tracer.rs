@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 
 /// The usual tolerance. At this one or a finer, rivals are sought in every way; a finer only bends the winner further.
-pub(crate) const EXACT: f64 = 1e-6;
+pub(crate) const EXACT: f64 = 1e-5;
 
 /// The kind of ray.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
