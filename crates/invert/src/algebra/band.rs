@@ -2,15 +2,10 @@
 
 use std::ops::Range;
 
-use nalgebra_sparse::factorization::{CscCholesky, CscSymbolicCholesky};
-use nalgebra_sparse::pattern::SparsityPattern;
+use fearless_simd::{Level, dispatch};
 use seistomo_matrix::Row;
 
 use super::PerSide;
-
-/// The columns that are factored at once. The symbolic step of nalgebra-sparse takes time in proportion to the square
-/// of their number, and below this many that is small beside the rest.
-const PANEL: usize = 1024;
 
 /// The lower triangle of a symmetric matrix, with room for its factor.
 pub(crate) struct Band {
@@ -68,57 +63,33 @@ impl Band {
         self.values[self.starts[column]] += value;
     }
 
-    /// The row after the last that a `column` has room for.
-    fn end(&self, column: usize) -> usize {
-        column + self.starts[column + 1] - self.starts[column]
-    }
-
     /// Its Cholesky factor; `None` if it is not positive definite.
+    ///
+    /// The factor fills the band, so each column is taken from the later ones as whole runs, in vector registers.
     pub fn factor(mut self) -> Option<BandFactor> {
-        let size = self.starts.len() - 1;
-        for first in (0..size).step_by(PANEL) {
-            self.factor_panel(first..size.min(first + PANEL))?;
-        }
+        dispatch!(Level::new(), _ => {
+            for column in 0..self.starts.len() - 1 {
+                self.eliminate(column)?;
+            }
+            Some(())
+        })?;
         Some(BandFactor(self))
     }
 
-    /// Makes some `columns` those of the factor, and takes their squares from the later columns that they reach.
-    fn factor_panel(&mut self, columns: Range<usize>) -> Option<()> {
-        let (first, end) = (columns.start, self.end(columns.end - 1));
-        let (pattern, values) = self.block(first..end)?;
-        let factor = CscCholesky::factor_numerical(CscSymbolicCholesky::factor(pattern), &values).ok()?.take_l();
-        for column in columns.clone() {
-            let (done, later) = self.values.split_at_mut(self.starts[column + 1]);
-            let (own, found) = (&mut done[self.starts[column]..], factor.col(column - first));
-            own.fill(0.0);
-            found.row_indices().iter().zip(found.values()).for_each(|(row, &value)| own[first + row - column] = value);
-            own[0] = Some(1.0 / own[0]).filter(|inverse| inverse.is_normal())?;
-            for below in columns.end - column..own.len() {
-                let entries = later[self.starts[column + below] - self.starts[column + 1]..].iter_mut();
-                entries.zip(&own[below..]).for_each(|(entry, value)| *entry -= own[below] * value);
+    /// Makes a `column` that of the factor, as all before it are, and takes its square from the later ones.
+    #[inline(always)]
+    fn eliminate(&mut self, column: usize) -> Option<()> {
+        let (done, later) = self.values.split_at_mut(self.starts[column + 1]);
+        let (diagonal, under) = done[self.starts[column]..].split_first_mut()?;
+        *diagonal = Some(diagonal.sqrt().recip()).filter(|inverse| inverse.is_normal())?;
+        under.iter_mut().for_each(|value| *value *= *diagonal);
+        for (below, start) in self.starts[column + 1..][..under.len()].iter().enumerate() {
+            let (factor, entries) = (under[below], &mut later[start - self.starts[column + 1]..]);
+            if factor != 0.0 {
+                entries.iter_mut().zip(&under[below..]).for_each(|(entry, value)| *entry -= factor * value);
             }
         }
         Some(())
-    }
-
-    /// The entries that are not zero among some rows and the same `columns`, in both triangles, column by column.
-    fn block(&self, columns: Range<usize>) -> Option<(SparsityPattern, Vec<f64>)> {
-        let (mut starts, mut rows, mut values, mut top) = (vec![0], Vec::new(), Vec::new(), columns.start);
-        for column in columns.clone() {
-            while self.end(top) <= column {
-                top += 1;
-            }
-            for row in top..self.end(column).min(columns.end) {
-                let value = self.values[self.starts[row.min(column)] + row.abs_diff(column)];
-                if value != 0.0 || row == column {
-                    rows.push(row - columns.start);
-                    values.push(value);
-                }
-            }
-            starts.push(rows.len());
-        }
-        let pattern = SparsityPattern::try_from_offsets_and_indices(columns.len(), columns.len(), starts, rows);
-        Some((pattern.ok()?, values))
     }
 }
 
@@ -169,8 +140,8 @@ mod tests {
     use crate::algebra::sparse::tests::{dense, scattered};
 
     #[test]
-    fn both_solves_match_a_dense_factor_within_a_panel_and_across_two() {
-        for (size, most) in [(3, 1), (70, 3), (PANEL + 90, 12)] {
+    fn both_solves_match_a_dense_factor() {
+        for (size, most) in [(3, 1), (70, 3), (1114, 12)] {
             let rows = scattered(2 * size, size, most);
             let mut band = Band::of_squares(0..size, (0..rows.rows()).map(|index| (rows.row(index), 3.0)));
             (0..size).for_each(|column| band.add_to_diagonal(column, 0.5));

@@ -15,8 +15,8 @@ use rayon::prelude::*;
 use super::envelope::Envelope;
 use super::tile::{SIDE, Tile, ZERO, add_products, inverse_factor, negated, product, transposed};
 
-/// Fewer products of tiles than this, about 40 µs of work, gain nothing from a second thread.
-const PRODUCTS_PER_TASK: usize = 2048;
+/// Fewer products of tiles than this, about 10 µs of work, gain nothing from a second thread.
+const PRODUCTS_PER_TASK: usize = 640;
 
 /// The columns of tiles that are factored at once. Threads then meet every few hundred microseconds, and the part on the
 /// diagonal, which is serial, is a few percent of the work.

@@ -1,14 +1,15 @@
 //! Small square blocks of a matrix, whose products run in the vector registers.
 //!
-//! Each lane holds a different entry, so the result does not depend on the vector instructions.
+//! Each lane holds a different entry, and each product is added with one rounding, so the result does not depend on
+//! the vector instructions. Processors that cannot fuse the two, which are older than AVX2, imitate it slowly.
 
 use fearless_simd::{f64x8, prelude::*};
 
 /// Half a tile of this size fills half the registers of AVX2, which leaves room for the factors.
 pub(crate) const SIDE: usize = 8;
 
-/// The rows of a tile that the registers hold at once.
-pub(crate) const HALF: usize = SIDE / 2;
+/// The rows of a tile that registers narrower than a row hold at once.
+const HALF: usize = SIDE / 2;
 
 /// A block, row by row.
 pub(crate) type Tile = [[f64; SIDE]; SIDE];
@@ -32,22 +33,37 @@ pub(crate) fn add_products<'a, S: Simd, const TRANSPOSED: bool>(
     sum: &mut Tile,
     pairs: impl Iterator<Item = (&'a Tile, &'a Tile)> + Clone,
 ) {
-    for top in [0, HALF] {
-        let mut sums = [f64x8::splat(simd, 0.0); HALF];
-        for (sum, row) in sums.iter_mut().zip(&sum[top..]) {
-            *sum = f64x8::from_slice(simd, row);
-        }
-        for (a, b) in pairs.clone() {
-            for inner in 0..SIDE {
-                let other = f64x8::from_slice(simd, &b[inner]);
-                for (row, sum) in sums.iter_mut().enumerate() {
-                    *sum += other * if TRANSPOSED { a[inner][top + row] } else { a[top + row][inner] };
-                }
+    // A fused sum takes four cycles and two start in each, so it takes eight to keep the processor busy.
+    if size_of::<S::f64s>() >= size_of::<[f64; SIDE]>() {
+        add_to_rows::<S, TRANSPOSED, SIDE>(simd, 0, sum, pairs);
+    } else {
+        add_to_rows::<S, TRANSPOSED, HALF>(simd, 0, sum, pairs.clone());
+        add_to_rows::<S, TRANSPOSED, HALF>(simd, HALF, sum, pairs);
+    }
+}
+
+/// As [`add_products`], for so many `ROWS` from the `top` one.
+#[inline(always)]
+fn add_to_rows<'a, S: Simd, const TRANSPOSED: bool, const ROWS: usize>(
+    simd: S,
+    top: usize,
+    sum: &mut Tile,
+    pairs: impl Iterator<Item = (&'a Tile, &'a Tile)>,
+) {
+    let mut sums = [f64x8::splat(simd, 0.0); ROWS];
+    for (sum, row) in sums.iter_mut().zip(&sum[top..]) {
+        *sum = f64x8::from_slice(simd, row);
+    }
+    for (a, b) in pairs {
+        for inner in 0..SIDE {
+            let other = f64x8::from_slice(simd, &b[inner]);
+            for (row, sum) in sums.iter_mut().enumerate() {
+                *sum = other.mul_add_precise(if TRANSPOSED { a[inner][top + row] } else { a[top + row][inner] }, *sum);
             }
         }
-        for (sum, row) in sums.iter().zip(&mut sum[top..]) {
-            sum.store_slice(row);
-        }
+    }
+    for (sum, row) in sums.iter().zip(&mut sum[top..]) {
+        sum.store_slice(row);
     }
 }
 

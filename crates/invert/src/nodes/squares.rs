@@ -6,12 +6,12 @@
 //!
 //! The products are in double precision. In single, their rounding would outweigh the prior of very exact picks.
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;
 
 use super::sensitivity::{Sensitivities, columns, union};
 use crate::algebra::Envelope;
-use crate::algebra::tile::{HALF, SIDE, Tile};
+use crate::algebra::tile::{SIDE, Tile, ZERO, add_products};
 
 /// The picks of a bundle. More would touch too many unknowns that most of them do not; with fewer, adding the
 /// products to the matrix would cost as much as making them.
@@ -32,7 +32,8 @@ struct Bundle {
 #[derive(Clone)]
 #[repr(align(64))]
 struct Panel {
-    values: [[f64; SIDE]; PICKS],
+    /// A row for each pick.
+    values: [Tile; PICKS / SIDE],
     /// Where each unknown's column lies in the top row of a row of tiles that starts at the column 0.
     places: [usize; SIDE],
 }
@@ -64,14 +65,16 @@ impl Bundle {
             sources.push(source);
             unknowns.push(unknown);
         }
-        let empty = Panel { values: [[0.0; SIDE]; PICKS], places: [NOWHERE; SIDE] };
+        let empty = Panel { values: [ZERO; PICKS / SIDE], places: [NOWHERE; SIDE] };
         let mut panels = vec![empty; unknowns.len().div_ceil(SIDE)];
         for (panel, (sources, unknowns)) in panels.iter_mut().zip(sources.chunks(SIDE).zip(unknowns.chunks(SIDE))) {
             for (place, unknown) in panel.places.iter_mut().zip(unknowns) {
                 *place = unknown / SIDE * SIDE * SIDE + unknown % SIDE;
             }
             let sources: [usize; SIDE] = std::array::from_fn(|lane| sources[lane.min(sources.len() - 1)]);
-            for ((values, dense), &pick) in panel.values.iter_mut().zip(dense.chunks_exact(width)).zip(chosen) {
+            for ((values, dense), &pick) in
+                panel.values.as_flattened_mut().iter_mut().zip(dense.chunks_exact(width)).zip(chosen)
+            {
                 let weight = weights[pick];
                 for lane in 0..SIDE {
                     values[lane] = weight * f64::from(dense[sources[lane]]);
@@ -89,10 +92,11 @@ impl Bundle {
         if own.is_empty() {
             return;
         }
-        for first in (own.start / HALF * HALF..own.end).step_by(HALF) {
+        for first in (own.start / SIDE * SIDE..own.end).step_by(SIDE) {
             let panels = &self.panels[..=first / SIDE];
             for other in panels {
-                let products = products(simd, &panels[first / SIDE], first % SIDE / HALF, other);
+                let mut products = ZERO;
+                add_products::<S, true>(simd, &mut products, panels[first / SIDE].values.iter().zip(&other.values));
                 for (index, products) in (first..).zip(&products).filter(|entry| own.contains(&entry.0)) {
                     let unknown = self.unknowns[index];
                     let (column, tiles) = &mut rows[unknown / SIDE - top];
@@ -108,23 +112,6 @@ impl Bundle {
             }
         }
     }
-}
-
-/// The sums over the picks of each unknown in one `half` of `own` times each of `other`.
-#[inline(always)]
-fn products<S: Simd>(simd: S, own: &Panel, half: usize, other: &Panel) -> [[f64; SIDE]; HALF] {
-    let mut sums = [f64x8::splat(simd, 0.0); HALF];
-    for (own, other) in own.values.iter().zip(&other.values) {
-        let other = f64x8::from_slice(simd, other);
-        for (sum, &factor) in sums.iter_mut().zip(&own.as_chunks::<HALF>().0[half]) {
-            *sum += other * factor;
-        }
-    }
-    let mut products = [[0.0; SIDE]; HALF];
-    for (sum, row) in sums.iter().zip(&mut products) {
-        sum.store_slice(row);
-    }
-    products
 }
 
 /// Adds the square of each of `picks`, times that of its weight, to a `matrix` with the same border.
