@@ -3,6 +3,9 @@
 use crate::Weight;
 use crate::fit::{Fit, Objective};
 
+/// The share of its promise below which a step usually shrinks a trust region.
+pub(crate) const USUAL_GAIN: f64 = 0.25;
+
 /// A change of the unknowns.
 pub(crate) struct Step {
     /// One for each free unknown.
@@ -23,6 +26,12 @@ impl Step {
 
 /// Solves the problem that is linearised about a fit.
 pub(crate) trait Solver: Send {
+    /// The trust stays as it is after a step that gains this share of what the linear problem promised. Otherwise it
+    /// changes smoothly with that share, by at most a half.
+    fn fair_gain(&self) -> f64 {
+        USUAL_GAIN
+    }
+
     /// The step that lowers `objective`, held back as far as the `trust` in it is below 1. `None` if it is singular.
     fn step(&mut self, fit: &Fit<'_>, objective: &Objective, trust: f64) -> Option<Step>;
 

@@ -15,14 +15,14 @@ pub(crate) const LARGE_CHANGE: f64 = 0.3;
 const BULK: f64 = 0.99;
 /// Thin rays jump from path to path, which makes the objective rough by about this fraction of itself.
 pub(crate) const ROUGHNESS: f64 = 0.01;
-/// A step that raises the objective by more than this fraction, times the square of the trust in it, is refused, and
-/// half of it is tried. So a fit that has begun to swing takes only the steps that help.
+/// A step that raises the objective by more than it is rough at its two ends has gone too far, and half of it is tried.
+/// A part may raise it by this fraction, times the square of the trust in it, which gets a fit past a ray that jumps.
 const SETBACK: f64 = 0.5;
 /// No step is trusted less than this, and no less of one is tried. What it gained would be lost in the roughness.
 const LEAST_TRUST: f64 = 0.1;
-/// The trust stays as it is after a step that gains this share of what the linear problem promised: the usual limit
-/// below which a trust region shrinks. Otherwise it changes smoothly with that share, by at most a half.
-const FAIR_GAIN: f64 = 0.25;
+/// The trust also falls as this power of the part that was taken. It is gentle, since the poor gain of a step that had to
+/// be halved lowers the trust too. From 0 to 1 gave equally true sections.
+const HALVING_POWER: f64 = 0.25;
 
 /// What became of a step.
 pub(crate) struct Taken {
@@ -75,17 +75,20 @@ pub(crate) fn take(
         let (trial, determined) = rayon::join(|| fit.state_at(next, may_borrow), || solver.determined());
         let trial = trial?;
         (taken.fall, taken.determined) = ((before - fit.value(objective, &trial)) / scale, determined);
-        if taken.fall >= -(SETBACK * trust * trust).max(2.0 * ROUGHNESS) {
+        let setback = if share < 1.0 { SETBACK * trust * trust } else { 0.0 };
+        if taken.fall >= -setback.max(2.0 * ROUGHNESS) {
             let promised = step.promise(share * linearity).max(0.0) / scale;
             // The objective is rough at both ends of the step.
-            let surplus = (taken.fall - FAIR_GAIN * promised) / (promised + 2.0 * ROUGHNESS);
+            let surplus = (taken.fall - solver.fair_gain() * promised) / (promised + 2.0 * ROUGHNESS);
             let change = (1.0 + 2.0 * surplus).clamp(0.5, 1.5);
-            taken.trust = (trust * share.sqrt() * change).clamp(LEAST_TRUST, 1.0);
+            taken.trust = (trust * share.powf(HALVING_POWER) * change).clamp(LEAST_TRUST, 1.0);
             fit.state = trial;
             return Ok(Taken { is_refused: false, ..taken });
         }
         share /= 2.0;
     }
-    fit.move_to(fit.state.unknowns.clone())?;
+    if !solver.keeps_rays() {
+        fit.move_to(fit.state.unknowns.clone())?;
+    }
     Ok(Taken { fall: 0.0, ..taken })
 }

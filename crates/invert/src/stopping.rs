@@ -35,10 +35,15 @@ impl StopReason {
 /// for residuals that are `excess` times their stated errors.
 ///
 /// A step is slow if neither it nor the largest `weight_change`, that of a logarithm, changes the objective by more than
-/// its roughness. A refused step ends the stage only if it is slow: while the weights move, the next is another step.
+/// its roughness. A refused step ends the stage at once only if it is slow: while the weights move, the next is another step,
+/// and only the refusal of that one too shows that the stage is stuck. A slow step that promised no more needs no
+/// second either, since it has not been slow by chance.
 pub(crate) fn after(taken: &Taken, weight_change: f64, slow_steps: &mut usize, excess: f64) -> Option<StopReason> {
     let is_slow = taken.fall.abs().max(weight_change) < ROUGHNESS;
-    *slow_steps = if is_slow { *slow_steps + 1 } else { 0 };
+    *slow_steps = if is_slow || taken.is_refused { *slow_steps + 1 } else { 0 };
+    if is_slow && taken.promise < ROUGHNESS {
+        *slow_steps = SLOW_STEPS;
+    }
     let is_done = excess <= UNFITTED || taken.promise < MODEST_PROMISE;
     let reason = if is_done { StopReason::Converged } else { StopReason::NoImprovement };
     (is_slow && taken.is_refused || is_at_rest(*slow_steps)).then_some(reason)
@@ -66,8 +71,17 @@ mod tests {
     }
 
     #[test]
-    fn a_failed_step_is_no_end_while_the_weights_move() {
-        assert_eq!(after(&taken(true, 0.0, 0.6), 0.1, &mut 0, 3.0), None);
+    fn one_failed_step_is_no_end_while_the_weights_move_but_two_are() {
+        let mut slow_steps = 0;
+        let stops = [(); 2].map(|()| after(&taken(true, 0.0, 0.6), 0.1, &mut slow_steps, 3.0));
+        assert_eq!(stops, [None, Some(StopReason::NoImprovement)]);
+    }
+
+    #[test]
+    fn a_step_that_promised_little_and_did_as_little_is_the_last() {
+        assert_eq!(after(&taken(false, 0.004, 0.005), 0.0, &mut 0, 1.0), Some(StopReason::Converged));
+        assert_eq!(after(&taken(false, 0.004, 0.05), 0.0, &mut 0, 1.0), None);
+        assert_eq!(after(&taken(false, 0.004, 0.005), 0.1, &mut 0, 1.0), None);
     }
 
     #[test]

@@ -13,8 +13,8 @@ use crate::algebra::PerSide;
 use crate::algebra::lsqr::Options;
 use crate::driver::{self, End, Progress};
 use crate::fit::{Fit, Objective};
-use crate::solver::{Solver, Step};
-use crate::{Estimate, Noise, Problem, Stage, StopReason};
+use crate::solver::{Solver, Step, USUAL_GAIN};
+use crate::{Estimate, Noise, Problem, Rays, Stage, StopReason};
 
 /// Each step is solved only roughly, since the next one carries on. The damping is on the step, in the
 /// preconditioner's norm: it holds back the rough part, in which thin rays mislead, and leaves the minimum where it is.
@@ -49,10 +49,16 @@ pub struct Outcome {
     pub stop: StopReason,
 }
 
-/// Damped LSQR. The less a step is trusted, the more it is damped.
-struct Lsqr;
+/// Damped LSQR, on rays of this kind. The less a step is trusted, the more it is damped.
+struct Lsqr(Rays);
 
 impl Solver for Lsqr {
+    /// Rough rays are not averaged here, as a pilot's are. A step that gains less than half has gone half as far again
+    /// as it should, and the next would swing back by a path that their errors decide.
+    fn fair_gain(&self) -> f64 {
+        if self.0 == Rays::Exact { USUAL_GAIN } else { 0.5 }
+    }
+
     fn step(&mut self, fit: &Fit<'_>, objective: &Objective, trust: f64) -> Option<Step> {
         let system = System::new(fit, objective);
         let mut matrix = system.preconditioned()?;
@@ -79,7 +85,8 @@ pub fn invert(
 ) -> Result<Option<Outcome>, Outside> {
     let mut fit = Fit::new(problem, stage, stage.start.as_ref(), stage.rays.of(problem.tracer), false)?;
     let start = fit.state.model.clone();
-    let Some(End { stop, mut history, .. }) = driver::run(&mut fit, &mut Lsqr, stage.max_steps, resume, observe)?
+    let Some(End { stop, mut history, .. }) =
+        driver::run(&mut fit, &mut Lsqr(stage.rays), stage.max_steps, resume, observe)?
     else {
         return Ok(None);
     };

@@ -11,8 +11,9 @@ use crate::parts::Departure;
 
 /// The weights of the curve, relative to the one used.
 const FACTORS: [f64; 5] = [0.25, 0.5, 1.0, 2.0, 4.0];
-/// The curve has one step to reach each of its points, so that step is hardly damped.
-const STEP: Options = Options { damping: 0.03, tolerance: 1e-4, condition_limit: 1e8, max_iterations: 30 };
+/// The curve has one step to reach each of its points, so that step is hardly damped. Further iterations would move
+/// only the point with the least weight, by a few percent.
+const STEP: Options = Options { damping: 0.03, tolerance: 1e-4, condition_limit: 1e8, max_iterations: 20 };
 
 /// Solves a step of `fit` for each of the weights at once. `None` if it is singular.
 pub(super) fn curve(fit: &Fit<'_>) -> Option<Vec<TradeOff>> {
