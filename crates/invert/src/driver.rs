@@ -92,7 +92,11 @@ fn learn_weights(fit: &mut Fit<'_>, objective: &Objective, target: &[f64], taken
         let penalty = objective.prior.rows(weight).flat_map(|rows| &residuals[rows]).map(|row| row * row).sum();
         // While steps are long the weights change less, so the smooth part of the model is found first.
         let limit = LARGE_CHANGE * taken.linearity.powi(2);
-        fit.weights.learn(&Evidence { weight, determined, penalty }, limit).abs()
+        let change = fit.weights.learn(&Evidence { weight, determined, penalty }, limit).abs();
+        // Weights that have been learnt already are waited for only while they change the evidence, whose curvature
+        // by the logarithm of a weight is twice the number of unknowns that measure it.
+        let gain = 2.0 * (determined + weight.confidence) * change * change / fit.problem.picks.len() as f64;
+        if fit.starts_near { change.min(gain) } else { change }
     };
     taken.determined.iter().map(learn).fold(0.0, f64::max)
 }

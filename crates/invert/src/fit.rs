@@ -31,6 +31,8 @@ pub(crate) struct Fit<'a> {
     pub state: State,
     /// The standard deviation of each pick's noise, in seconds.
     pub errors: Vec<f64>,
+    /// Whether an earlier stage has left it close to the answer.
+    pub starts_near: bool,
     tracer: Tracer,
     sketches: bool,
 }
@@ -44,16 +46,16 @@ impl<'a> Fit<'a> {
         tracer: Tracer,
         frees_shared: bool,
     ) -> Result<Self, Outside> {
-        let (ground, may_sketch) = (stage.ground.on(problem, frees_shared), stage.rays == Rays::Sketched);
+        let (ground, starts_near) = (stage.ground.on(problem, frees_shared), stage.rays == Rays::Sketched);
         let unknowns = ground.start(start);
         let section = ground.section(&unknowns);
-        let state =
-            State::traced(problem, if may_sketch { tracer.sharing() } else { tracer }, (unknowns, section), None)?;
+        let first = if starts_near { tracer.sharing() } else { tracer };
+        let state = State::traced(problem, first, (unknowns, section), None)?;
         let errors = stage.noise.of_picks(problem);
         // If the search's errors are within the noise, what is left of them as the model moves is a small part of it.
         let search_error = rms(state.last_trace.corrections.iter().zip(&errors).map(|(lack, error)| lack / error));
-        let (weights, sketches) = (stage.weights.clone(), may_sketch && search_error <= 1.0);
-        Ok(Self { problem, ground, weights, noise: stage.noise, state, errors, tracer, sketches })
+        let (weights, sketches) = (stage.weights.clone(), starts_near && search_error <= 1.0);
+        Ok(Self { problem, ground, weights, noise: stage.noise, state, errors, starts_near, tracer, sketches })
     }
 
     /// The state at other `unknowns`. If it `may_borrow` the last rays, it has new ones only if it is far from those.

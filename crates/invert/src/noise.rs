@@ -110,6 +110,13 @@ impl Noise {
         if self.is_robust { CAUCHY_WIDTH.powi(2) * (z / CAUCHY_WIDTH).powi(2).ln_1p() } else { z * z }
     }
 
+    /// Its size, raised by what residuals of so many standard `deviations` cost. The logarithm of this is their mean
+    /// negative log likelihood, so a fit gains nothing by taking more picks for mispicks.
+    pub(crate) fn misfit(&self, deviations: impl ExactSizeIterator<Item = f64>) -> f64 {
+        let count = deviations.len() as f64;
+        self.size * (0.5 * deviations.map(|z| self.cost(z)).sum::<f64>() / count).exp()
+    }
+
     /// The weight of such a residual, relative to plain least squares.
     pub(crate) fn weight(&self, z: f64) -> f64 {
         if self.is_robust { cauchy_weight(z) } else { 1.0 }
@@ -224,5 +231,17 @@ mod tests {
         }
         assert!((noise.size / 1e-3 - 1.0).abs() < 0.06, "{noise:?}");
         assert!((noise.trend - 0.01).abs() < 0.002 && (noise.correlation - 0.625).abs() < 0.05, "{noise:?}");
+    }
+
+    #[test]
+    fn a_tight_fit_that_gives_up_a_tenth_of_the_picks_is_the_worse() {
+        let of = |size: f64, far: f64| {
+            let deviations = (0..100).map(|pick| if pick < 10 { far } else { 1.0 });
+            Noise { size, ..Noise::unknown(0.0, true) }.misfit(deviations)
+        };
+        // exp(4.5 ln(1 + z²/9)), with the mean of that logarithm over the picks.
+        assert!((of(1.0, 1.0) - (10.0_f64 / 9.0).powf(4.5)).abs() < 1e-12);
+        assert!((of(0.5, 12.0) - 0.5 * (10.0_f64 / 9.0).powf(4.05) * 17.0_f64.powf(0.45)).abs() < 1e-12);
+        assert!(of(0.5, 12.0) > of(1.0, 1.0));
     }
 }

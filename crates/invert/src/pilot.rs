@@ -4,7 +4,7 @@ use seistomo_model::{Outside, Polyline};
 
 use crate::fit::Fit;
 use crate::nodes::{Basis, NodeSolver, Normal};
-use crate::{Estimate, Ground, Noise, Posterior, Problem, Stage, Steps, Weights, driver};
+use crate::{Estimate, Ground, Noise, Posterior, Problem, Rays, Stage, Steps, Weights, driver};
 
 /// One pick, as a pilot has fitted it.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +30,8 @@ pub struct Pilot {
     pub weights: Weights,
     /// The noise that is left.
     pub noise: Noise,
+    /// How badly it fits, in seconds: the size of that noise, raised by what its mispicks cost.
+    pub misfit: f64,
     /// How many of its picks are left to measure that noise, once the unknowns that they determine are taken off.
     pub spare_picks: f64,
     /// The depth that its rays reach, in metres.
@@ -48,8 +50,27 @@ impl Pilot {
     ///
     /// It solves for the shared unknowns too, unless the stage goes on from an earlier one that has found them.
     pub fn run(problem: &Problem, stage: &Stage, length: f64, steps: &Steps<'_>) -> Result<Self, Outside> {
+        Self::fitted(problem, stage, stage.start.is_none(), length, steps)
+    }
+
+    /// Goes on from this pilot, which has fitted a sample of the picks of `problem`, to fit all of them as `stage` would.
+    pub fn extended(self, problem: &Problem, stage: &Stage, length: f64, steps: &Steps<'_>) -> Result<Self, Outside> {
+        let Self { estimate, weights, noise, normal, .. } = self;
+        drop(normal);
+        let frees_shared = stage.start.is_none();
+        let stage = Stage { start: Some(estimate), weights, noise, rays: Rays::Sketched, ..stage.clone() };
+        Self::fitted(problem, &stage, frees_shared, length, steps)
+    }
+
+    fn fitted(
+        problem: &Problem,
+        stage: &Stage,
+        frees_shared: bool,
+        length: f64,
+        steps: &Steps<'_>,
+    ) -> Result<Self, Outside> {
         let tracer = stage.rays.of(problem.tracer.with_frequency(None));
-        let mut fit = Fit::new(problem, stage, stage.start.as_ref(), tracer, stage.start.is_none())?;
+        let mut fit = Fit::new(problem, stage, stage.start.as_ref(), tracer, frees_shared)?;
         let mut solver = NodeSolver::new(Basis::new(problem, &fit.ground.numbering, length), problem.picks.len());
         let mut left = stage.max_steps + 1;
         steps.expect(left);
@@ -72,6 +93,7 @@ impl Pilot {
             ground: stage.ground.clone(),
             estimate: fit.estimate(),
             noise: fit.noise,
+            misfit: fit.noise.misfit(residuals.iter().zip(&noise).map(|(residual, noise)| residual / noise)),
             spare_picks: (problem.picks.len() as f64 - end.map_or(0.0, |end| end.determined)).max(0.0),
             ray_depth: solver.ray_depth,
             reflectors: fit.state.model.reflectors().to_vec(),

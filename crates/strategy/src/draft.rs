@@ -17,13 +17,13 @@ use crate::known::{self, Knowledge};
 use crate::observations::{ErrorDoubt, Errors, Observations};
 use crate::options::{Options, ReflectorStart, StartOption, Style};
 use crate::pilot::Trial;
-use crate::plan::Plan;
+use crate::plan::{FAR_FROM_FIT, Plan};
 use crate::recipe::{FirstReflectors, Recipe};
 use crate::settings::{self, DIGITS, Settings};
 use crate::solve::traceable_times;
 use crate::{anisotropy, reflector, shear, start};
 
-/// A jump at the reflector is kept if it leaves no more than this many times the noise of a reflector that floats.
+/// A jump at the reflector is kept if it has no more than this many times the misfit of a reflector that floats.
 const JUMP_FITS: f64 = 1.3;
 
 /// An inversion in which every fault of the options has been found. It cannot be solved until it is a [`Plan`].
@@ -157,7 +157,7 @@ impl<'a> Draft<'a> {
         if is_open || is_repeat || first.jumps_at_reflector() || first.style == Style::Flexible {
             let mut pilots: Vec<Pilot> =
                 self.recipes.par_iter().map(|recipe| run(recipe, is_repeat)).collect::<Result<_, _>>()?;
-            let best = best_fitting(&self.recipes, &pilots);
+            let best = best_fitting(&self.recipes, &pilots, &self.problem);
             (recipe, own) = (self.recipes[best].clone(), Some(pilots.swap_remove(best)));
         }
         let ray_depth = own.as_ref().map_or(0.0, |own| own.ray_depth);
@@ -252,10 +252,13 @@ impl Plan {
     }
 }
 
-/// The position of the recipe whose pilot leaves the least noise. A reflector with a jump is the truer if it fits.
-fn best_fitting(recipes: &[Recipe], pilots: &[Pilot]) -> usize {
-    let cost = |(recipe, pilot): (&Recipe, &Pilot)| {
-        pilot.noise.size / if recipe.jumps_at_reflector() { JUMP_FITS } else { 1.0 }
+/// The position of the recipe whose pilot fits `problem` best. A reflector with a jump is the truer if it fits. If it is
+/// far from that, the one that floats is preferred by as much, since the last stage can still mend a flexible ground.
+fn best_fitting(recipes: &[Recipe], pilots: &[Pilot], problem: &Problem) -> usize {
+    let cost = |(recipe, pilot): (&Recipe, &Pilot)| match recipe.jumps_at_reflector() {
+        false => pilot.misfit,
+        true if pilot.noise.settled(problem).excess() > FAR_FROM_FIT => pilot.misfit * JUMP_FITS,
+        true => pilot.misfit / JUMP_FITS,
     };
     recipes.iter().zip(pilots).map(cost).enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0)
 }

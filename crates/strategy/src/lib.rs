@@ -42,6 +42,7 @@ mod plan;
 mod recipe;
 mod reflector;
 mod repeat;
+mod sample;
 mod settings;
 mod shear;
 mod simulation;

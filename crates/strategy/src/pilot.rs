@@ -4,8 +4,8 @@
 //! stored job has the same pilot as the run that wrote it, and the settings do not depend on the user's cells.
 
 use seistomo_invert::{Noise, Pilot, Problem, Rays, Stage, Steps, Weights};
-use seistomo_model::statistics::{extent, median};
-use seistomo_model::{Picks, Terrain};
+use seistomo_model::Terrain;
+use seistomo_model::statistics::median;
 
 use crate::error::Error;
 use crate::grid::for_pilot;
@@ -13,17 +13,18 @@ use crate::known::Knowledge;
 use crate::noise::estimate_error;
 use crate::options::Style;
 use crate::recipe::Recipe;
+use crate::sample::{stretches, thinned};
 use crate::settings::Settings;
 use crate::style::Context;
 
-/// The most picks in a length of line equal to the longest offset: some eight for each unknown of a pilot.
-const MOST_PICKS: f64 = 2500.0;
 /// The most steps of a pilot. With fewer, sections of rough ground were less steady; more changed nothing.
 pub(crate) const MOST_STEPS: usize = 18;
 
 /// A problem made small, for pilots to try their grounds on.
 pub(crate) struct Trial {
     pub problem: Problem,
+    /// A few stretches of it, if it is a long line. A pilot takes most of its steps on those alone.
+    sample: Option<Problem>,
     /// The settings of its grounds.
     pub settings: Settings,
     /// The error that the picks' own scatter shows, in seconds.
@@ -43,13 +44,20 @@ impl Trial {
     ) -> Result<Self, Error> {
         let lowest = recipe.reflector.as_ref().map_or(0.0, |first| first.greatest_depth(&problem.grid));
         let grid = for_pilot(&problem.picks.survey, terrain, &problem.grid, lowest)?;
-        let kept = thinned(&problem.picks);
+        let kept = thinned(&problem.picks.survey);
         let usual = median(problem.errors.iter().copied()).unwrap_or(1.0);
         let errors = kept.iter().map(|&pick| problem.errors[pick] / usual).collect();
         let own_errors = are_errors_shared.then(|| kept.iter().map(|&pick| problem.errors[pick]).collect());
         let (scatter, picks) = (estimate_error(&problem.picks).error, problem.picks.select(&kept));
         let problem = Problem { grid, picks, errors, counts: Vec::new(), tracer: problem.tracer };
-        Ok(Self { problem, settings: settings.expecting_delays(scatter), scatter, own_errors })
+        let sample = stretches(&problem.picks.survey).map(|kept| Problem {
+            grid: problem.grid.clone(),
+            picks: problem.picks.select(&kept),
+            errors: kept.iter().map(|&pick| problem.errors[pick]).collect(),
+            counts: Vec::new(),
+            tracer: problem.tracer,
+        });
+        Ok(Self { problem, sample, settings: settings.expecting_delays(scatter), scatter, own_errors })
     }
 
     /// The stage that fits `recipe`. A repeat of the same picks leaves no residual, so the noise of one that
@@ -70,21 +78,18 @@ impl Trial {
         }
     }
 
+    /// The pilot of `stage`. On a long line, it comes to all the picks only once it is close to the answer.
     pub fn run(&self, stage: &Stage, steps: &Steps<'_>) -> Result<Pilot, Error> {
-        Ok(Pilot::run(&self.problem, stage, self.settings.smoothing[0], steps)?)
+        let length = self.settings.smoothing[0];
+        let pilot = match (&self.sample, &stage.start) {
+            (None, _) => Pilot::run(&self.problem, stage, length, steps),
+            (Some(_), Some(_)) => {
+                Pilot::run(&self.problem, &Stage { rays: Rays::Sketched, ..stage.clone() }, length, steps)
+            }
+            (Some(sample), None) => {
+                Pilot::run(sample, stage, length, steps)?.extended(&self.problem, stage, length, steps)
+            }
+        };
+        Ok(pilot?)
     }
-}
-
-/// The picks of an evenly spread share of the shots, or of the receivers if those are more: all, if they are few enough.
-fn thinned(picks: &Picks) -> Vec<usize> {
-    let survey = &picks.survey;
-    let (left, right) = extent(survey.stations().into_iter().map(|station| station.x));
-    let lengths = ((right - left) / survey.longest_offset()).max(1.0);
-    let share = lengths * MOST_PICKS / picks.len() as f64;
-    let by_shot = survey.shots().len() > survey.receivers().len();
-    let middle = 0.5 * survey.shots().len().max(survey.receivers().len()) as f64;
-    // Counted from the middle, so that the same are kept from either end of the line.
-    let kept_before = |station: usize| ((station as f64 - middle) * share).round();
-    let station = |pick: usize| if by_shot { survey.shot_of(pick) } else { survey.receiver_of(pick) };
-    (0..picks.len()).filter(|&pick| kept_before(station(pick) + 1) > kept_before(station(pick))).collect()
 }

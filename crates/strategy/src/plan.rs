@@ -19,7 +19,7 @@ use crate::style::Context;
 
 /// A pilot that leaves this many times the stated errors is far from the answer. Reflections then move the model a long
 /// way, over which the corrections of sketched rays go stale, and the fit follows the errors of rough ones.
-const FAR_FROM_FIT: f64 = 2.0;
+pub(crate) const FAR_FROM_FIT: f64 = 2.0;
 
 /// An inversion that is ready to run. It comes from a [`Draft`](crate::Draft) whose choices have been made.
 pub struct Plan {

@@ -64,7 +64,7 @@ pub(crate) struct Basis {
     pub weights: Vec<Weight>,
     /// For each unknown, the position of its weight among those.
     pub groups: Vec<usize>,
-    /// How many spreads, each twice the longest offset, go into the line; at least 1.
+    /// How many spreads, each twice the longest offset, go into the line that has picks; at least 1.
     pub spreads: f64,
 }
 
@@ -116,7 +116,7 @@ impl Basis {
         };
         let groups =
             of_each.iter().chain(&numbering.shared[..numbering.free() - numbering.shared().start]).map(group).collect();
-        let spreads = ((grid.edges()[columns] - grid.edges()[0]) / (2.0 * reach)).clamp(1.0, columns as f64);
+        let spreads = (spanned_length(problem) / (2.0 * reach)).clamp(1.0, columns as f64);
         let numbering = numbering.clone();
         Self { across, down, along, cell_starts, field_starts, delays, numbering, band, weights, groups, spreads }
     }
@@ -153,6 +153,22 @@ impl Basis {
         expansion.extend(self.delays.iter().copied().chain(self.band..self.len()).map(alone));
         expansion
     }
+}
+
+/// The length of line, in metres, that lies between the stations of any pick.
+fn spanned_length(Problem { grid, picks, .. }: &Problem) -> f64 {
+    // The column after the last that any pick spans, for each column in which one starts.
+    let mut ends = vec![0; grid.columns()];
+    for (source, receiver) in (0..picks.len()).map(|pick| picks.survey.ends(pick)) {
+        let [left, right] = [source.x.min(receiver.x), source.x.max(receiver.x)].map(|x| grid.column_at(x));
+        ends[left] = ends[left].max(right + 1);
+    }
+    let (mut length, mut end) = (0.0, 0);
+    for (column, own) in ends.into_iter().enumerate() {
+        end = own.max(end);
+        length += if column < end { grid.width(column) } else { 0.0 };
+    }
+    length
 }
 
 /// The change of each unknown of the cells that a `change` of a pilot's makes.
