@@ -4,15 +4,14 @@ Like `held_out`, it prints only its totals.
 """
 
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from harness import NO_REPORT, THREADS, Bench, Verdict, call, rows, scratch, summary, table
 from picks import Array
-from provide import CACHE, current, install
-from truth import HELD_OUT_GEOLOGIES, depth_scores, drawn_files
+from provide import current
+from truth import depth_scores, held_out_files
 
 # Where the holes are among a site's true depths, and the error of a driller's log, as a fraction.
 PLACES, LOGGING_ERROR = (0.15, 0.5, 0.85), 0.05
@@ -87,11 +86,7 @@ def outcome(picks: Path) -> Outcome:
 
 
 def main(bench: Bench) -> Verdict:
-    install("ttcrpy")
-    from geologies.ground import draw
-    from geologies.held_out import KINDS
-
-    files = drawn_files(bench, HELD_OUT_GEOLOGIES, partial(draw, KINDS), CACHE / "held_out")
+    files = held_out_files(bench)
     with ThreadPoolExecutor(THREADS) as pool:
         outcomes = list(pool.map(outcome, [file for file in files if file.with_suffix(".depth.csv").exists()]))
     mean, area_error = Outcome(*np.mean(outcomes, axis=0)), np.median([each.area_error for each in outcomes])

@@ -14,6 +14,8 @@ SHORT, LONG, LONGEST = 50, 500, 5000
 SLOWNESS, NOISE = 1 / np.array([500.0, 1600.0, 3800.0]), 0.001
 # The targets: the growth of time and memory with ten times the line, and the misfit over the noise.
 GROWTH, MISFIT = 13, 1.25
+# And for a million picks, in s and GB.
+MILLION_SECONDS, MILLION_GIGABYTES = 60, 1.5
 
 
 def delay(x: Array, refractor: int) -> Array:
@@ -60,4 +62,6 @@ def main(_: Bench) -> Verdict:
 
 def million(_: Bench) -> Verdict:
     cost, fits = run(LONGEST)
-    return Verdict(f"{cost.seconds:.0f} s and {cost.megabytes / 1024:.1f} GB", fits)
+    gigabytes = cost.megabytes / 1024
+    holds = fits and cost.seconds <= MILLION_SECONDS and gigabytes <= MILLION_GIGABYTES
+    return Verdict(f"{cost.seconds:.0f} s and {gigabytes:.1f} GB", holds)
