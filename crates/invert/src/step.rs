@@ -21,8 +21,8 @@ const SETBACK: f64 = 0.5;
 /// No step is trusted less than this, and no less of one is tried. What it gained would be lost in the roughness.
 const LEAST_TRUST: f64 = 0.1;
 /// The trust also falls as this power of the part that was taken. It is gentle, since the poor gain of a step that had to
-/// be halved lowers the trust too. From 0 to 1 gave equally true sections.
-const HALVING_POWER: f64 = 0.25;
+/// be halved lowers the trust too. From 0 to 1 gave equally true sections, so its digits mean nothing.
+const HALVING_POWER: f64 = 0.27;
 
 /// What became of a step.
 pub(crate) struct Taken {
