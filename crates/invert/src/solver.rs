@@ -4,7 +4,7 @@ use crate::Weight;
 use crate::fit::{Fit, Objective};
 
 /// The share of its promise below which a step usually shrinks a trust region.
-pub(crate) const USUAL_GAIN: f64 = 0.25;
+const USUAL_GAIN: f64 = 0.25;
 
 /// A change of the unknowns.
 pub(crate) struct Step {

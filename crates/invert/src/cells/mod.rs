@@ -13,7 +13,7 @@ use crate::algebra::PerSide;
 use crate::algebra::lsqr::Options;
 use crate::driver::{self, End, Progress};
 use crate::fit::{Fit, Objective};
-use crate::solver::{Solver, Step, USUAL_GAIN};
+use crate::solver::{Solver, Step};
 use crate::{Estimate, Noise, Problem, Rays, Stage, StopReason};
 
 /// Each step is solved only roughly, since the next one carries on. The damping is on the step, in the
@@ -54,9 +54,10 @@ struct Lsqr(Rays);
 
 impl Solver for Lsqr {
     /// Rough rays are not averaged here, as a pilot's are. A step that gains less than half has gone half as far again
-    /// as it should, and the next would swing back by a path that their errors decide.
+    /// as it should, and the next would swing back by a path that their errors decide. Exact rays have no such errors, and
+    /// may have far to go, so only a step that gains next to nothing costs them trust.
     fn fair_gain(&self) -> f64 {
-        if self.0 == Rays::Exact { USUAL_GAIN } else { 0.5 }
+        if self.0 == Rays::Exact { 0.1 } else { 0.5 }
     }
 
     fn step(&mut self, fit: &Fit<'_>, objective: &Objective, trust: f64) -> Option<Step> {
