@@ -38,7 +38,7 @@ def test_a_section_of_picks_in_memory_is_a_run_to_every_command(command):
     section = seistomo.invert(picks, picks={"time_unit": "ms"})
     section.write("run")
     command("run", "run/job.toml", "--out", "again")
-    assert seistomo.open("again").velocity == pytest.approx(section.velocity, rel=0.02)
+    assert np.array_equal(seistomo.open("again").velocity, section.velocity)
     for arguments in ["report run", "export run", "appraise run --members 2 --sizes 10", "compare run again"]:
         command(*arguments.split())
 

@@ -58,7 +58,7 @@ def test_s_picks_in_memory_give_ratios_and_a_folder_that_runs_again(tmp_path):
     assert (shear.poisson_low <= shear.poisson).all()
     assert np.isnan(shear.water_table.depth).all()
     section.write(tmp_path)
-    assert seistomo.invert(tmp_path / "job.toml").shear.velocity == pytest.approx(shear.velocity, rel=0.02)
+    assert np.array_equal(seistomo.invert(tmp_path / "job.toml").shear.velocity, shear.velocity)
     with xarray.open_dataset(tmp_path / "result.h5", group="shear") as stored:
         assert stored.velocity.dims == ("x", "depth")
         assert stored.velocity.values == pytest.approx(shear.velocity)

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use seistomo_formats::records::inverted_picks_csv;
+use seistomo_formats::write::Digits;
 use seistomo_formats::{Checksum, InputError, Placement, Stored, Summary};
 use seistomo_job::{Job, OutputOptions};
 use seistomo_model::Tomogram;
@@ -116,25 +117,30 @@ impl Finished {
 
     /// Writes the output folder, and returns its files. Nothing in it is replaced until every new file is complete.
     pub fn write(&self, out: &Path, observer: Observer<'_>) -> Result<Vec<PathBuf>, Error> {
-        if self.job.has_picks_in_memory() || self.job.has_shear_in_memory() {
-            // The job can be run again only from the tables that go with it.
-            let (home, mut job) = (std::path::absolute(out).unwrap_or(out.to_owned()), self.job.clone());
-            if job.has_picks_in_memory() {
-                job = job.reading(&home.join(PICKS));
-            }
-            if self.tomogram().shear.is_some() || job.has_shear_in_memory() {
-                job = job.reading_shear(&home.join(SHEAR_PICKS));
-            }
-            return Self { stored: Stored { job: job.text(), ..self.stored.clone() }, job, ..self.clone() }
-                .write(out, observer);
+        if !self.job.has_picks_in_memory() && !self.job.has_shear_in_memory() {
+            return self.write_with(out, Digits::Tidy, observer);
         }
+        // The job can be run again only from the tables that go with it.
+        let (home, mut job) = (std::path::absolute(out).unwrap_or(out.to_owned()), self.job.clone());
+        if job.has_picks_in_memory() {
+            job = job.reading(&home.join(PICKS));
+        }
+        if self.tomogram().shear.is_some() || job.has_shear_in_memory() {
+            job = job.reading_shear(&home.join(SHEAR_PICKS));
+        }
+        let stored = Stored { job: job.text(), ..self.stored.clone() };
+        Self { stored, job, ..self.clone() }.write_with(out, Digits::All, observer)
+    }
+
+    /// The same for a job whose picks are in files. The tables of picks keep these `digits`.
+    fn write_with(&self, out: &Path, digits: Digits, observer: Observer<'_>) -> Result<Vec<PathBuf>, Error> {
         let is_inversion = !self.tomogram().history.is_empty();
         let [own, other] = if is_inversion { [RESULT, COVERAGE] } else { [COVERAGE, RESULT] };
         keep_out(out, &[other])?;
         let mut folder = Folder::new(out, &self.inputs)?;
         let tables = || {
-            let picks = || self.table_to_correct().unwrap_or_else(|| picks_table(self.tomogram()));
-            rayon::join(|| model_tables(self.tomogram()), picks)
+            let picks = || self.table_to_correct().unwrap_or_else(|| picks_table(self.tomogram(), digits));
+            rayon::join(|| model_tables(self.tomogram(), digits), picks)
         };
         let (bytes, (tables, picks)) = rayon::join(|| self.to_bytes(), tables);
         folder.add(own, bytes?)?;

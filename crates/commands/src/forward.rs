@@ -115,7 +115,7 @@ fn add_times(
         None => (&synthetic, vec![true; survey.len()]),
     };
     let known: Vec<Option<f64>> = predicted.iter().copied().map(Some).collect();
-    folder.add("picks.csv", write::predictions_csv(picks, &known, &used, None))?;
+    folder.add("picks.csv", write::predictions_csv(picks, &known, &used, None, write::Digits::Tidy))?;
     if options.noise.is_some() || input.is_none() {
         // The unified format cannot mark a reflection.
         if survey.has_reflections() {

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use seistomo_appraise::water_table;
+use seistomo_formats::write::Digits;
 use seistomo_formats::{Checksum, InputError, ModelFile, Stored, Summary, write};
 use seistomo_job::Job;
 use seistomo_matrix::PathMatrix;
@@ -99,17 +100,17 @@ pub fn unlisted(text: &str) -> Vec<Checksum> {
     pairs.map(|(sha256, path)| Checksum { path: path.into(), sha256: sha256.into() }).collect()
 }
 
-/// The name and the text of the tables of the cells, the columns, any S picks and any reflectors.
-pub fn model_tables(tomogram: &Tomogram) -> Vec<(&'static str, String)> {
+/// The name and the text of the tables of the cells, the columns, any reflectors, and any S picks with these `digits`.
+pub fn model_tables(tomogram: &Tomogram, digits: Digits) -> Vec<(&'static str, String)> {
     let Tomogram { model, coverage, reflector_bands, .. } = tomogram;
     let columns = write::columns_csv(model.grid(), coverage, water_table(tomogram).as_deref());
     let mut tables = vec![("model.csv", write::section_csv(tomogram)), ("columns.csv", columns)];
-    tables.extend(tomogram.shear.as_deref().map(|shear| (SHEAR_PICKS, picks_table(shear))));
+    tables.extend(tomogram.shear.as_deref().map(|shear| (SHEAR_PICKS, picks_table(shear, digits))));
     tables.extend(write::reflector_csv(model, coverage, reflector_bands).map(|table| ("reflector.csv", table)));
     tables
 }
 
 /// The text of the table of the picks.
-pub fn picks_table(Tomogram { picks, predicted, used, weights, .. }: &Tomogram) -> String {
-    write::predictions_csv(picks, predicted, used, Some(weights))
+pub fn picks_table(Tomogram { picks, predicted, used, weights, .. }: &Tomogram, digits: Digits) -> String {
+    write::predictions_csv(picks, predicted, used, Some(weights), digits)
 }

@@ -1,67 +1,15 @@
 //! The text files that seistomo writes. Each function returns the whole file.
 
+mod numbers;
+
 use std::fmt::Write;
 
-use rayon::prelude::*;
 use seistomo_model::{Coverage, Estimated, Grid, Interval, Model, Picks, Point, Tomogram};
 use sprs::CsMatI;
 
-/// Significant digits kept: far more than any measurement has, yet few enough to hide binary rounding.
-const DIGITS: i32 = 12;
-
-/// The rows of a long table that one task writes: about a quarter of a millisecond's work.
-const ROWS_PER_TASK: usize = 512;
-
-/// Appends `value` in the shortest form that keeps [`DIGITS`] digits.
-pub(crate) fn push_number(text: &mut String, value: f64) {
-    let places = DIGITS - 1 - value.abs().log10().floor().clamp(-99.0, 99.0) as i32;
-    // Powers of ten are exact up to 10²².
-    let tidy =
-        if (0..=22).contains(&places) { (value * 10_f64.powi(places)).round() / 10_f64.powi(places) } else { value };
-    let mut buffer = ryu::Buffer::new();
-    let digits = buffer.format(tidy + 0.0);
-    text.push_str(digits.strip_suffix(".0").unwrap_or(digits));
-}
-
-/// Appends a line of values, leaving the missing ones empty.
-pub(crate) fn push_row(text: &mut String, separator: char, values: impl IntoIterator<Item = impl Into<Option<f64>>>) {
-    for (index, value) in values.into_iter().enumerate() {
-        if index > 0 {
-            text.push(separator);
-        }
-        if let Some(value) = value.into() {
-            push_number(text, value);
-        }
-    }
-    text.push('\n');
-}
-
-/// A CSV file of numbers under `header`.
-pub fn numbers_csv<R: IntoIterator<Item = impl Into<Option<f64>>>>(
-    header: &str,
-    rows: impl IntoIterator<Item = R>,
-) -> String {
-    let mut text = format!("{header}\n");
-    for row in rows {
-        push_row(&mut text, ',', row);
-    }
-    text
-}
-
-/// The same for a long table, whose `count` rows are written in parallel.
-fn long_csv<R>(header: &str, count: usize, row: impl Fn(usize) -> R + Sync) -> String
-where
-    R: IntoIterator<Item: Into<Option<f64>>>,
-{
-    let some = |first: usize| {
-        let mut text = String::new();
-        (first..count.min(first + ROWS_PER_TASK)).for_each(|index| push_row(&mut text, ',', row(index)));
-        text
-    };
-    let mut parts = vec![format!("{header}\n")];
-    parts.par_extend((0..count).into_par_iter().step_by(ROWS_PER_TASK).map(some));
-    parts.concat()
-}
+use self::numbers::long_csv;
+pub use self::numbers::{Digits, numbers_csv};
+pub(crate) use self::numbers::{push_number, push_row};
 
 /// `value` as the text of a JSON file.
 pub fn json(value: &impl serde::Serialize) -> String {
@@ -92,7 +40,13 @@ pub fn picks_csv(picks: &Picks) -> String {
 }
 
 /// Picks with their predictions, and their weights in the fit if there was one, as CSV.
-pub fn predictions_csv(picks: &Picks, predicted: &[Option<f64>], used: &[bool], weights: Option<&[f64]>) -> String {
+pub fn predictions_csv(
+    picks: &Picks,
+    predicted: &[Option<f64>],
+    used: &[bool],
+    weights: Option<&[f64]>,
+    digits: Digits,
+) -> String {
     let (heading, reflection) = reflection_column(picks);
     let row = |pick: usize| {
         let outcome =
@@ -105,7 +59,7 @@ pub fn predictions_csv(picks: &Picks, predicted: &[Option<f64>], used: &[bool], 
     };
     let header =
         format!("{PICK_COLUMNS},predicted,residual,used{}{heading}", if weights.is_some() { ",weight" } else { "" });
-    long_csv(&header, picks.len(), row)
+    long_csv(&header, picks.len(), digits, row)
 }
 
 /// Picks in pyGIMLi's unified format.
@@ -177,7 +131,7 @@ pub fn draws_csv(grid: &Grid, draws: &[Vec<f64>]) -> String {
         let centre = grid.centre(cell);
         [centre.x, centre.z].into_iter().chain(draws.iter().map(move |draw| draw[cell]))
     };
-    long_csv(&format!("x,z{names}"), grid.cells(), row)
+    long_csv(&format!("x,z{names}"), grid.cells(), Digits::Tidy, row)
 }
 
 fn cells_csv(model: &Model, coverage: &Coverage, more: &[(&str, &[f64])]) -> String {
@@ -197,7 +151,7 @@ fn cells_csv(model: &Model, coverage: &Coverage, more: &[(&str, &[f64])]) -> Str
     };
     let names: String = more.iter().map(|(name, _)| format!(",{name}")).collect();
     let header = format!("x,z,velocity,hits,ray_length,ray_density,derivative_sum,angular_spread{names}");
-    long_csv(&header, model.grid().cells(), row)
+    long_csv(&header, model.grid().cells(), Digits::Tidy, row)
 }
 
 /// A row for each column of the grid, as CSV. With S waves, each has the depth of any water table and its band.
@@ -245,16 +199,4 @@ pub fn matrix_market(matrix: &CsMatI<f64, u32, usize>) -> String {
         push_row(&mut text, ' ', [length]);
     }
     text
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn numbers_keep_twelve_digits_and_lose_binary_rounding() {
-        let values =
-            [Some(0.1 + 0.2), Some(-0.0), None, Some(1.0 / 3.0), Some(4_842_356.909), Some(3.2e-8), Some(400.0)];
-        assert_eq!(numbers_csv("h", [values]), "h\n0.3,0,,0.333333333333,4842356.909,3.2e-8,400\n");
-    }
 }
