@@ -45,14 +45,24 @@ impl<'a> Line<'a> {
     }
 
     pub fn number(&self, index: usize, what: &str) -> Result<f64, InputError> {
-        self.text.number(self.fields().nth(index).unwrap_or(""), self.number, what)
+        self.number_in(self.fields().nth(index), what)
+    }
+
+    /// The same for one of its fields, or the lack of one.
+    pub fn number_in(&self, field: Option<&str>, what: &str) -> Result<f64, InputError> {
+        self.text.number(field.unwrap_or(""), self.number, what)
     }
 
     /// A time or an error, which may be marked as missing.
     pub fn measurement(&self, index: usize, what: &str) -> Result<Option<f64>, InputError> {
-        match self.fields().nth(index) {
+        self.measurement_in(self.fields().nth(index), what)
+    }
+
+    /// The same for one of its fields, or the lack of one.
+    pub fn measurement_in(&self, field: Option<&str>, what: &str) -> Result<Option<f64>, InputError> {
+        match field {
             Some(field) => self.text.measurement(field, self.number, what),
-            None => self.number(index, what).map(Some),
+            None => self.number_in(None, what).map(Some),
         }
     }
 

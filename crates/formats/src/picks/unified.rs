@@ -28,7 +28,7 @@ impl<'a> Block<'a> {
         let (mut names, mut names_line, mut rows) = (Vec::new(), count, Vec::new());
         // A lone number is the next count, except among points that have x alone.
         let belongs = |line: &Line<'_>, rows: &[Line<'_>], names: &[Heading]| {
-            line.width() != 1
+            line.fields().take(2).count() != 1
                 || (rows.len() < declared && names.len() <= 1 && rows.iter().take(1).all(|row| row.width() == 1))
         };
         while let Some(line) = lines.next_if(|line| belongs(line, &rows, &names)) {
@@ -183,24 +183,30 @@ fn picks(data: &Block<'_>, positions: &[[f64; 3]], file: &mut PickFile) -> Resul
     };
     file.columns = (0..data.rows[0].width()).map(describe).collect();
 
+    let mut fields = Vec::new();
+    file.picks.reserve_exact(data.rows.len());
     for row in &data.rows {
+        fields.clear();
+        fields.extend(row.fields());
+        let field = |column: usize| fields.get(column).copied();
         let point = |column: usize, what: &str| {
-            let number = row.number(column, what)?;
+            let number = row.number_in(field(column), what)?;
             let index = (number.fract() == 0.0 && number >= 1.0).then(|| number as usize - 1);
             index.and_then(|index| positions.get(index).copied()).ok_or_else(|| {
                 let help = "s and g count the points from 1 and are not positions; for positions, use a table with source_x, receiver_x and time";
                 row.error(format!("the {what} is {number}, but the points are numbered 1 to {}", positions.len()), help)
             })
         };
-        let optional =
-            |column: Option<usize>, what: &str| column.map_or(Ok(None), |column| row.measurement(column, what));
+        let optional = |column: Option<usize>, what: &str| {
+            column.map_or(Ok(None), |column| row.measurement_in(field(column), what))
+        };
         file.picks.push(RawPick {
             source: point(shot, "shot number")?,
             receiver: point(geophone, "geophone number")?,
             time: optional(time, "time")?,
             error: optional(error, "error")?.map(|error| error * error_factor),
             error_is_fraction,
-            invalid: valid.map(|column| row.number(column, "valid flag")).transpose()? == Some(0.0),
+            invalid: valid.map(|column| row.number_in(field(column), "valid flag")).transpose()? == Some(0.0),
             line: row.number,
             ..RawPick::default()
         });
