@@ -20,6 +20,12 @@ use crate::{Estimate, Noise, Problem, Rays, Stage, StopReason};
 /// preconditioner's norm: it holds back the rough part, in which thin rays mislead, and leaves the minimum where it is.
 const STEP: Options = Options { damping: 0.5, tolerance: 1e-4, condition_limit: 1e8, max_iterations: 15 };
 
+/// Rough rays are not averaged here, as a pilot's are. A step on them that gains less than this share of its promise has
+/// gone half as far again as it should, and the next would swing back by a path that their errors decide.
+const FAIR_ROUGH_GAIN: f64 = 0.5;
+/// Exact rays have no such errors, and may have far to go, so only a step that gains next to nothing costs them trust.
+const FAIR_EXACT_GAIN: f64 = 0.1;
+
 /// The result of [`invert`].
 #[derive(Clone, Debug)]
 pub struct Outcome {
@@ -53,11 +59,8 @@ pub struct Outcome {
 struct Lsqr(Rays);
 
 impl Solver for Lsqr {
-    /// Rough rays are not averaged here, as a pilot's are. A step that gains less than half has gone half as far again
-    /// as it should, and the next would swing back by a path that their errors decide. Exact rays have no such errors, and
-    /// may have far to go, so only a step that gains next to nothing costs them trust.
     fn fair_gain(&self) -> f64 {
-        if self.0 == Rays::Exact { 0.1 } else { 0.5 }
+        if self.0 == Rays::Exact { FAIR_EXACT_GAIN } else { FAIR_ROUGH_GAIN }
     }
 
     fn step(&mut self, fit: &Fit<'_>, objective: &Objective, trust: f64) -> Option<Step> {
