@@ -53,13 +53,13 @@ impl Pilot {
         Self::fitted(problem, stage, stage.start.is_none(), length, steps)
     }
 
-    /// Goes on from this pilot, which has fitted a sample of the picks of `problem`, to fit all of them as `stage` would.
+    /// Goes on from this pilot, which has fitted a sample of the picks of `problem` from the start of `stage`, to fit all
+    /// of them as that would: with the shared unknowns too.
     pub fn extended(self, problem: &Problem, stage: &Stage, length: f64, steps: &Steps<'_>) -> Result<Self, Outside> {
         let Self { estimate, weights, noise, normal, .. } = self;
         drop(normal);
-        let frees_shared = stage.start.is_none();
         let stage = Stage { start: Some(estimate), weights, noise, rays: Rays::Sketched, ..stage.clone() };
-        Self::fitted(problem, &stage, frees_shared, length, steps)
+        Self::fitted(problem, &stage, true, length, steps)
     }
 
     fn fitted(
