@@ -9,7 +9,7 @@ use seistomo_model::{Model, Point};
 
 use crate::edge::{kink, kink_near, parabola};
 use crate::field::{COARSE, FINE, Field, LANES};
-use crate::finished::FinishedRays;
+use crate::finished::Joinable;
 use crate::fork::{Fork, Forks};
 use crate::path::{Place, Vertex, extend, heading};
 use crate::rim::{Departure, Rim, SNAP};
@@ -93,7 +93,7 @@ impl<const NODES: usize> Descent<'_, NODES> {
     ///
     /// Returns false if the field leads nowhere, which takes cells so thin that single precision
     /// cannot tell their times apart.
-    pub fn trace(&self, arrival: &Arrival, finished: &FinishedRays, path: &mut Vec<Vertex>, forks: &mut Forks) -> bool {
+    pub fn trace(&self, arrival: &Arrival, finished: &Joinable<'_>, path: &mut Vec<Vertex>, forks: &mut Forks) -> bool {
         path.clear();
         path.push(arrival.receiver);
         self.descend(Position::last(arrival.receiver), Some(arrival.foot), finished, path, forks)
@@ -119,7 +119,7 @@ impl<const NODES: usize> Descent<'_, NODES> {
         fork: &Fork,
         far_end: bool,
         beyond: usize,
-        finished: &FinishedRays,
+        finished: &Joinable<'_>,
         path: &mut Vec<Vertex>,
     ) -> bool {
         let (node, stride) = if far_end { (Self::SPANS, 2) } else { (0, -2) };
@@ -157,7 +157,7 @@ impl<const NODES: usize> Descent<'_, NODES> {
         &self,
         mut at: Position,
         mut first: Option<Foot>,
-        finished: &FinishedRays,
+        finished: &Joinable<'_>,
         path: &mut Vec<Vertex>,
         forks: &mut Forks,
     ) -> bool {

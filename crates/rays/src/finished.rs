@@ -18,13 +18,17 @@ pub(crate) struct FinishedRays {
     vertices: Vec<Vertex>,
     /// For each place on them, where it is and where its path ends. Another place may have taken the slot.
     slots: Vec<[u32; 2]>,
-    /// A walk joins a ray that crosses its edge within this fraction of the edge's length.
-    pub reach: f64,
+}
+
+/// Finished rays, as a walk may join them.
+pub(crate) struct Joinable<'a> {
+    rays: &'a FinishedRays,
+    reach: f64,
 }
 
 impl Default for FinishedRays {
     fn default() -> Self {
-        Self { vertices: Vec::new(), slots: vec![[0; 2]; SLOTS], reach: 0.0 }
+        Self { vertices: Vec::new(), slots: vec![[0; 2]; SLOTS] }
     }
 }
 
@@ -41,6 +45,11 @@ impl FinishedRays {
         }
     }
 
+    /// The rays, for a walk that joins one which crosses its edge within the fraction `reach` of the edge's length.
+    pub fn within(&self, reach: f64) -> Joinable<'_> {
+        Joinable { rays: self, reach }
+    }
+
     /// Adds a `path` that ends at the source.
     pub fn add(&mut self, path: &[Vertex]) {
         let (start, end) = (self.vertices.len(), self.vertices.len() + path.len());
@@ -49,12 +58,14 @@ impl FinishedRays {
             self.slots[slot(vertex.place)] = [index as u32, end as u32];
         }
     }
+}
 
+impl Joinable<'_> {
     /// The rest of a ray from where it passes `here`, if one does.
     #[inline]
     pub fn from(&self, here: &Vertex, grid: &Grid) -> Option<&[Vertex]> {
-        let [start, end] = self.slots[slot(here.place)];
-        let rest = &self.vertices[start as usize..end as usize];
+        let [start, end] = self.rays.slots[slot(here.place)];
+        let rest = &self.rays.vertices[start as usize..end as usize];
         let passing = rest.first().filter(|first| first.place == here.place)?;
         let Place { across, down } = here.place;
         let is_near = if across & 1 == 1 {

@@ -53,8 +53,7 @@ impl Scratch {
 
     /// Takes the descent as it is, and shares it. Returns false if the field leads nowhere.
     pub fn sketch<const NODES: usize>(&mut self, descent: &Descent<'_, NODES>, arrival: &Arrival) -> bool {
-        self.finished.reach = SKETCH_JOINS;
-        let arrived = descent.trace(arrival, &self.finished, &mut self.path, &mut Forks::none());
+        let arrived = descent.trace(arrival, &self.finished.within(SKETCH_JOINS), &mut self.path, &mut Forks::none());
         if arrived {
             self.share();
         }
@@ -63,8 +62,7 @@ impl Scratch {
 
     pub fn bending<const NODES: usize>(&mut self, descent: &Descent<'_, NODES>, arrival: &Arrival) -> f64 {
         let (model, tolerance, mut forks) = (descent.model, descent.tolerance, Forks::new(NODES, descent.tolerance));
-        self.finished.reach = RAY_JOINS;
-        let arrived = descent.trace(arrival, &self.finished, &mut self.path, &mut forks);
+        let arrived = descent.trace(arrival, &self.finished.within(RAY_JOINS), &mut self.path, &mut forks);
         if tolerance.is_infinite() && arrived {
             return time_along(&self.path);
         }
@@ -80,7 +78,7 @@ impl Scratch {
                 }
                 self.rival.clear();
                 self.rival.extend(&self.stem[..fork.steps]);
-                if descent.branch(fork, far_end, beyond, &self.finished, &mut self.rival) {
+                if descent.branch(fork, far_end, beyond, &self.finished.within(RAY_JOINS), &mut self.rival) {
                     // Reflected waves set out at different times, and the rival must make up for that.
                     let handicap =
                         if arrived { descent.start_of(&self.rival) - descent.start_of(&self.path) } else { 0.0 };
