@@ -141,11 +141,26 @@ fn fill_row(row: &mut NewRow, ray: Ray<'_>, observe: &impl Fn(usize, f64, Point)
     if shortest > TOUCH * total && cells.is_sorted_by(|a, b| a < b) {
         return;
     }
-    let mut pieces: Vec<_> = cells.drain(..).zip(lengths.drain(..)).filter(|piece| piece.1 > TOUCH * total).collect();
-    pieces.sort_by_key(|piece| piece.0);
-    for same in pieces.chunk_by(|a, b| a.0 == b.0) {
-        row.push(same[0].0 as usize, same.iter().map(|piece| piece.1).sum());
+    if !cells.is_sorted() {
+        let mut pieces: Vec<_> = cells.drain(..).zip(lengths.drain(..)).collect();
+        pieces.sort_by_key(|piece| piece.0);
+        cells.extend(pieces.iter().map(|piece| piece.0));
+        lengths.extend(pieces.iter().map(|piece| piece.1));
     }
+    let mut kept = 0;
+    for piece in 0..cells.len() {
+        if lengths[piece] <= TOUCH * total {
+            continue;
+        }
+        if kept > 0 && cells[kept - 1] == cells[piece] {
+            lengths[kept - 1] += lengths[piece];
+        } else {
+            (cells[kept], lengths[kept]) = (cells[piece], lengths[piece]);
+            kept += 1;
+        }
+    }
+    cells.truncate(kept);
+    lengths.truncate(kept);
 }
 
 #[cfg(test)]
