@@ -154,13 +154,19 @@ impl<const N: usize> Preconditioned<'_, N> {
     /// Sets the unknowns to the back projection of `picks`, given that onto the cells.
     fn collect(&mut self, picks: &[PerSide<N>]) {
         let (&System { survey, section, weights, first_delay, .. }, cells) = (self.system, &self.cells);
-        clear(&mut self.unknowns);
-        if let Some(first) = first_delay {
-            for (pick, &y) in picks.iter().enumerate() {
-                self.unknowns[first + survey.shot_of(pick)] += y * weights[pick];
-            }
+        let (derivative, unknowns) = (&mut self.derivative, &mut self.unknowns);
+        let of_cells = || {
+            clear(unknowns);
+            derivative.add_transposed_product(|cell| cells[cell] * section.values[cell], unknowns);
+        };
+        let of_shots = |first: usize| {
+            let mut delays = vec![PerSide::ZERO; survey.shots().len()];
+            picks.iter().enumerate().for_each(|(pick, &y)| delays[survey.shot_of(pick)] += y * weights[pick]);
+            (first, delays)
+        };
+        if let (Some((first, delays)), ()) = rayon::join(|| first_delay.map(of_shots), of_cells) {
+            self.unknowns[first..].iter_mut().zip(delays).for_each(|(unknown, delay)| *unknown += delay);
         }
-        self.derivative.add_transposed_product(|cell| cells[cell] * section.values[cell], &mut self.unknowns);
     }
 
     fn add_plain_product(&mut self, y: &mut [PerSide<N>]) {
