@@ -26,10 +26,22 @@ pub(crate) fn position(edges: &[f64], value: f64) -> f64 {
     before as f64 + ((value - centre(before)) / (centre(before + 1) - centre(before))).clamp(0.0, 1.0)
 }
 
-/// Linear between the values at the whole numbers around `position`.
-fn between(position: f64, value: impl Fn(usize) -> f64) -> f64 {
-    let fraction = position.fract();
-    (1.0 - fraction) * value(position as usize) + fraction * value(position.ceil() as usize)
+/// A [`position`] between two whole numbers.
+#[derive(Clone, Copy)]
+struct Between {
+    ends: [usize; 2],
+    fraction: f64,
+}
+
+impl Between {
+    fn new(position: f64) -> Self {
+        Self { ends: [position as usize, position.ceil() as usize], fraction: position.fract() }
+    }
+
+    /// Linear between the `value`s at the two.
+    fn of(self, value: impl Fn(usize) -> f64) -> f64 {
+        (1.0 - self.fraction) * value(self.ends[0]) + self.fraction * value(self.ends[1])
+    }
 }
 
 impl Estimate {
@@ -67,8 +79,12 @@ impl Estimate {
 
     /// The fields at a [`position`] among the columns, and the shared unknowns.
     pub(crate) fn fields_at(&self, across: f64) -> (Vec<f64>, &[f64]) {
-        let field = |field: usize| between(across, |column| self.unknowns[self.numbering.field(column, field)]);
-        ((0..self.numbering.fields.len()).map(field).collect(), &self.unknowns[self.numbering.shared()])
+        (self.fields(Between::new(across)).collect(), &self.unknowns[self.numbering.shared()])
+    }
+
+    fn fields(&self, across: Between) -> impl Iterator<Item = f64> {
+        let field = move |field: usize| across.of(|column| self.unknowns[self.numbering.field(column, field)]);
+        (0..self.numbering.fields.len()).map(field)
     }
 
     /// The delay of the shot at this position, in seconds; zero if it had none.
@@ -80,15 +96,16 @@ impl Estimate {
     /// The unknowns for `problem`, in its `numbering`. They are linear between the centres of the estimate's cells.
     pub(crate) fn on(&self, numbering: &Numbering, problem: &Problem) -> Vec<f64> {
         let (grid, own) = (&problem.grid, &self.numbering);
-        let rows: Vec<f64> = (0..grid.rows()).map(|row| position(self.grid.depths(), grid.centre_depth(row))).collect();
+        let down = |row: usize| Between::new(position(self.grid.depths(), grid.centre_depth(row)));
+        let rows: Vec<Between> = (0..grid.rows()).map(down).collect();
         let mut unknowns = Vec::with_capacity(numbering.shared().end);
         for column in 0..grid.columns() {
-            let across = position(self.grid.edges(), grid.middle(column));
+            let across = Between::new(position(self.grid.edges(), grid.middle(column)));
             for slot in 0..own.cells.len() {
-                let cell = |row: usize| between(across, |column| self.unknowns[own.cell(column, slot, row)]);
-                unknowns.extend(rows.iter().map(|&down| between(down, cell)));
+                let cell = |row: usize| across.of(|column| self.unknowns[own.cell(column, slot, row)]);
+                unknowns.extend(rows.iter().map(|down| down.of(cell)));
             }
-            unknowns.extend(self.fields_at(across).0);
+            unknowns.extend(self.fields(across));
         }
         unknowns
             .extend(problem.picks.survey.shots().iter().take(numbering.delays().len()).map(|&shot| self.delay(shot)));
