@@ -126,22 +126,22 @@ impl Gridded<'_> {
         let numbering = &self.numbering;
         let some = |first: usize| self.columns(unknowns, first..numbering.columns.min(first + COLUMNS_PER_TASK));
         let runs: Vec<Columns> = (0..numbering.columns).into_par_iter().step_by(COLUMNS_PER_TASK).map(some).collect();
-        let (mut cells, mut values, mut derivative) = (Vec::with_capacity(self.grid.cells()), Vec::new(), Rows::new());
-        for run in &runs {
-            cells.extend(&run.cells);
-            values.extend(&run.slowness);
-            derivative.append(&run.derivative);
-        }
-        for (depths, rows) in (0..numbering.reflectors).flat_map(|at| runs.iter().map(move |run| &run.reflectors[at])) {
-            values.extend(depths);
-            derivative.append(rows);
-        }
+        let (mut ellipse, mut by_ellipse) = (Vec::new(), Rows::new());
         for unknown in numbering.anisotropy().into_iter().flatten() {
-            values.push(unknowns[unknown].exp());
-            derivative.push((unknown < numbering.free()).then_some((unknown, 1.0)));
+            ellipse.push(unknowns[unknown].exp());
+            by_ellipse.push((unknown < numbering.free()).then_some((unknown, 1.0)));
         }
+        let reflectors = (0..numbering.reflectors).flat_map(|at| runs.iter().map(move |run| &run.reflectors[at]));
+        let (values, rows): (Vec<&[f64]>, Vec<&Rows>) = (runs.iter().map(|run| (&run.slowness[..], &run.derivative)))
+            .chain(reflectors.map(|(depths, rows)| (&depths[..], rows)))
+            .chain([(&ellipse[..], &by_ellipse)])
+            .unzip();
+        let (derivative, (values, cells)) = rayon::join(
+            || Rows::joined(&rows).finish(numbering.free()),
+            || (values.concat(), Vec::from_iter(runs.iter().map(|run| &run.cells[..])).concat()),
+        );
         let anisotropy = numbering.anisotropy().map(|own| Anisotropy::of_vector(own.map(|unknown| unknowns[unknown])));
-        Section { values, derivative: derivative.finish(numbering.free()), cells, anisotropy }
+        Section { values, derivative, cells, anisotropy }
     }
 
     /// For each column, the depth of each reflector in the model of `unknowns`.

@@ -165,6 +165,14 @@ impl<'a> Penalty<'a> {
         self.runs.last_mut().expect("a part names a weight before its rows").1.end += 1;
     }
 
+    /// Adds (Σ factor · unknown)² for each of so many rows, in parallel. `terms` gives those of a row, as for [`Self::add`].
+    pub fn add_each<const N: usize>(&mut self, count: usize, terms: impl Fn(usize) -> [(usize, f64); N] + Sync) {
+        let scale = self.factor;
+        self.rows.push_each(count, |row| terms(row).map(|(unknown, factor)| (unknown, scale * factor)));
+        self.targets.resize(self.targets.len() + count, 0.0);
+        self.runs.last_mut().expect("a part names a weight before its rows").1.end += count;
+    }
+
     /// Holds one `unknown` to its `expected` value, give or take a standard `deviation`.
     pub fn hold(&mut self, unknown: usize, expected: f64, deviation: f64) {
         self.add(1.0 / deviation, [(unknown, 1.0)], expected);

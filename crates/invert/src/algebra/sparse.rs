@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use seistomo_matrix::{Row, Sparse, SparseRows};
 
 use super::PerSide;
-use super::vector::ITEMS;
+use super::vector::{ITEMS, joined};
 
 /// A product is split into blocks of rows of at least this many entries, one for each task.
 const BLOCK_ENTRIES: usize = 40_000;
@@ -35,12 +35,27 @@ impl Rows {
         self.starts.push(self.columns.len());
     }
 
-    /// Adds the rows of `other`.
-    pub fn append(&mut self, other: &Self) {
-        let before = self.columns.len();
-        self.starts.extend(other.starts[1..].iter().map(|start| before + start));
-        self.columns.extend(&other.columns);
-        self.values.extend(&other.values);
+    /// Adds so many rows in parallel, which each have the `N` entries that `row` gives for its index among them.
+    pub fn push_each<const N: usize>(&mut self, count: usize, row: impl Fn(usize) -> [(usize, f64); N] + Sync) {
+        let (before, entries) = (self.columns.len(), (0..N * count).into_par_iter().with_min_len(ITEMS));
+        self.starts.par_extend((0..count).into_par_iter().with_min_len(ITEMS).map(|index| before + N * (index + 1)));
+        self.columns.par_extend(entries.clone().map(|at| row(at / N)[at % N].0 as u32));
+        self.values.par_extend(entries.map(|at| row(at / N)[at % N].1));
+    }
+
+    /// The rows of all the `parts`, in turn.
+    pub fn joined(parts: &[&Self]) -> Self {
+        let (mut starts, mut before, mut entries) = (vec![&[0][..]], vec![0], 0);
+        for part in parts {
+            starts.push(&part.starts[1..]);
+            before.push(entries);
+            entries += part.columns.len();
+        }
+        Self {
+            starts: joined(&starts, |part, start| before[part] + start),
+            columns: joined(&Vec::from_iter(parts.iter().map(|part| &part.columns[..])), |_, column| column),
+            values: joined(&Vec::from_iter(parts.iter().map(|part| &part.values[..])), |_, value| value),
+        }
     }
 
     pub fn finish(self, columns: usize) -> Sparse {

@@ -19,6 +19,19 @@ pub(crate) fn update<T: Send>(items: &mut [T], change: impl Fn(usize, &mut T) + 
     });
 }
 
+/// The `parts`, end to end, with each item changed by `moved(number of its part, item)`.
+///
+/// The system gives zeros without touching them, so every thread shares in that as well as in the copying.
+pub(crate) fn joined<T: Copy + Default + Send + Sync>(parts: &[&[T]], moved: impl Fn(usize, T) -> T + Sync) -> Vec<T> {
+    let mut all = vec![T::default(); parts.iter().map(|part| part.len()).sum()];
+    let mut rest = &mut all[..];
+    let places: Vec<&mut [T]> = parts.iter().filter_map(|part| rest.split_off_mut(..part.len())).collect();
+    places.into_par_iter().zip(parts).enumerate().for_each(|(number, (place, part))| {
+        place.iter_mut().zip(*part).for_each(|(to, &item)| *to = moved(number, item));
+    });
+    all
+}
+
 /// The total of what `sum` makes of each run of the indices below `count`.
 pub(crate) fn total<T: Send + Add<Output = T>>(count: usize, sum: impl Fn(Range<usize>) -> T + Sync) -> T {
     let run = |chunk: usize| sum(chunk * ITEMS..count.min((chunk + 1) * ITEMS));
@@ -37,5 +50,10 @@ mod tests {
             update(&mut odd, |index, item| *item += index);
             assert_eq!(total(count, |run| odd[run].iter().sum::<usize>()), count * count);
         }
+    }
+
+    #[test]
+    fn joined_parts_keep_their_order_though_some_are_empty() {
+        assert_eq!(joined(&[&[1, 2], &[], &[3], &[]], |number, item| item + 10 * number), [1, 2, 23]);
     }
 }

@@ -1,7 +1,9 @@
 //! What each cell adds to the reference model.
 
+use rayon::prelude::*;
 use seistomo_model::statistics::rms;
 
+use crate::algebra::vector::from_fn;
 use crate::column::{Column, Own};
 use crate::numbering::Unknowns;
 use crate::prior::Penalty;
@@ -39,9 +41,10 @@ impl Departure {
     /// λ. A tenth is a usual change of a cell's log velocity over a correlation length.
     pub const WEIGHT: Weight = Weight { name: "departure", expected: 10.0, confidence: 4.0 };
 
-    fn links(&self, penalty: &Penalty<'_>) -> Vec<Link> {
+    /// The links from each cell of a `column` to those under it and to its right.
+    fn links(&self, penalty: &Penalty<'_>, column: usize) -> Vec<Link> {
         let (grid, [across, down]) = (penalty.grid, self.smoothing);
-        let mut links = Vec::with_capacity(2 * grid.cells());
+        let mut links = Vec::with_capacity(2 * grid.rows());
         let mut link = |ends: [[usize; 2]; 2], face: f64, distance: f64, length: f64| {
             let [from, to] = ends.map(|[column, row]| penalty.cells()[grid.cell(column, row)]);
             if (from.is_known, from.interfaces_above) == (to.is_known, to.interfaces_above) {
@@ -54,16 +57,14 @@ impl Departure {
                 });
             }
         };
-        for column in 0..grid.columns() {
-            for row in 0..grid.rows() {
-                if row + 1 < grid.rows() {
-                    let distance = grid.centre_depth(row + 1) - grid.centre_depth(row);
-                    link([[column, row], [column, row + 1]], grid.width(column), distance, down);
-                }
-                if column + 1 < grid.columns() {
-                    let distance = grid.middle(column + 1) - grid.middle(column);
-                    link([[column, row], [column + 1, row]], grid.thickness(row), distance, across);
-                }
+        for row in 0..grid.rows() {
+            if row + 1 < grid.rows() {
+                let distance = grid.centre_depth(row + 1) - grid.centre_depth(row);
+                link([[column, row], [column, row + 1]], grid.width(column), distance, down);
+            }
+            if column + 1 < grid.columns() {
+                let distance = grid.middle(column + 1) - grid.middle(column);
+                link([[column, row], [column + 1, row]], grid.thickness(row), distance, across);
             }
         }
         links
@@ -87,15 +88,20 @@ impl Part for Departure {
     fn add_prior(&self, penalty: &mut Penalty<'_>) {
         let (grid, [across, down]) = (penalty.grid, self.smoothing);
         penalty.weigh_by(Self::WEIGHT);
-        for cell in 0..grid.cells() {
+        let size = |cell: usize| {
             let (column, row) = grid.column_and_row(cell);
-            penalty.add((grid.area(cell) / (across * down)).sqrt(), [(penalty.cell(column, row), 1.0)], 0.0);
-        }
-        let links = self.links(penalty);
+            [(penalty.cell(column, row), (grid.area(cell) / (across * down)).sqrt())]
+        };
+        let sizes = from_fn(grid.cells(), size);
+        penalty.add_each(sizes.len(), |cell| sizes[cell]);
+
+        let links: Vec<_> = (0..grid.columns()).into_par_iter().map(|column| self.links(penalty, column)).collect();
+        let links: Vec<&Link> = links.iter().flatten().collect();
         let usual = if self.has_edges { EDGE_GRADIENT * rms(links.iter().map(|link| link.gradient)) } else { 0.0 };
-        for Link { unknowns, factor, gradient } in links {
+        penalty.add_each(links.len(), |link| {
+            let Link { unknowns: [from, to], factor, gradient } = *links[link];
             let edge = if usual > 0.0 { (1.0 + (gradient / usual).powi(2)).powf(-EDGE_POWER) } else { 1.0 };
-            penalty.add((factor * edge).sqrt(), [(unknowns[0], -1.0), (unknowns[1], 1.0)], 0.0);
-        }
+            [(from, -(factor * edge).sqrt()), (to, (factor * edge).sqrt())]
+        });
     }
 }
