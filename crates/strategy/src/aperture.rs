@@ -1,5 +1,6 @@
 //! Where the rays go, which decides the grid, the start and the smoothing.
 
+use rayon::prelude::*;
 use seistomo_model::{Picks, Point, Survey, Terrain};
 
 /// A station is at the surface if it is less than this fraction of the station spacing below it. The highest
@@ -34,7 +35,8 @@ pub(crate) fn is_along_surface(survey: &Survey, terrain: &Terrain, pair: usize) 
 /// The picks with both ends at or near the surface; all, if those are none.
 pub(crate) fn along_surface(picks: &Picks, terrain: &Terrain) -> Picks {
     let survey = &picks.survey;
-    let some: Vec<usize> = (0..picks.len()).filter(|&pick| is_along_surface(survey, terrain, pick)).collect();
+    let some: Vec<usize> =
+        (0..picks.len()).into_par_iter().filter(|&pick| is_along_surface(survey, terrain, pick)).collect();
     if some.is_empty() { picks.clone() } else { picks.select(&some) }
 }
 

@@ -3,6 +3,7 @@
 //! A pilot has found how the ground changes along the line, with a profile that is neither a jump nor a ramp. Taking
 //! those changes out of the picks leaves the sounding of one level ground, to which layers are fitted in closed form.
 
+use rayon::prelude::*;
 use seistomo_invert::parts::{Levels, Profiles, Strata};
 use seistomo_invert::{DRAWS, Estimate, FittedPick, Ground, Pilot, Rays, Stage, Steps};
 use seistomo_layered::likely::{Arrival, Likely, Sounding};
@@ -105,5 +106,5 @@ fn arrivals(pilot: &Pilot, Trial { problem, own_errors, .. }: &Trial, terrain: &
         };
         (!dry.survey.is_reflection(pair) && (depth.is_none() || lower > 2.0 * upper)).then_some(arrival)
     };
-    kept.into_iter().enumerate().filter_map(arrival).collect()
+    kept.into_par_iter().enumerate().filter_map(arrival).collect()
 }

@@ -1,9 +1,10 @@
 //! What a survey shows of velocity against depth, once the changes along the line are taken out.
 
+use rayon::prelude::*;
 use seistomo_model::statistics::{extent, median, rms};
 use seistomo_model::{Point, Polyline};
 
-use super::log_profile::{LogProfile, earliest};
+use super::log_profile::{LogProfile, Wave, earliest};
 use super::prior::OFFSET_PER_HALF_SPACE;
 use super::shared::Shared;
 
@@ -73,26 +74,14 @@ impl Sounding {
     /// the usual profile has the section's time, and is then one of the usual ground at the offset x / a. That keeps
     /// the corners of the curve sharp, though they lie at other offsets under each shot.
     pub fn new(usual: &LogProfile, rows: &[f64], arrivals: &[Arrival]) -> Self {
-        let (usual, mut along, mut down) = (usual.clone(), Vec::new(), Vec::new());
-        let (waves, mut changes) = (usual.in_rows(rows).waves(), Vec::new());
-        for arrival in arrivals.iter().filter(|arrival| arrival.offset > 0.0 && arrival.predicted > 0.0) {
-            let Arrival { offset, predicted, residual, weight, .. } = *arrival;
-            if let Some(depth) = arrival.depth {
-                let steepness = depth / offset;
-                down.push(Datum { place: depth, value: residual * steepness, weight });
-                continue;
-            }
-            changes.push(1.0 - earliest(&waves, offset).time(offset) / predicted);
-            // Once with the wave at the offset itself, and again with the one that this leads to.
-            let mut scale = 1.0;
-            for _ in 0..2 {
-                let wave = earliest(&waves, offset / scale);
-                let (lack, floor) = (predicted - wave.time(offset), SHORT_INTERCEPT * predicted);
-                scale = (1.0 + lack * wave.intercept / (wave.intercept.powi(2) + floor * floor))
-                    .clamp(1.0 / MOST_SCALE, MOST_SCALE);
-            }
-            along.push(Datum { place: offset / scale, value: residual / scale, weight: weight * scale * scale });
-        }
+        let (usual, waves) = (usual.clone(), usual.in_rows(rows).waves());
+        let is_usable = |arrival: &&Arrival| arrival.offset > 0.0 && arrival.predicted > 0.0;
+        let steepened = |&Arrival { offset, depth, residual, weight, .. }: &Arrival| {
+            depth.map(|depth| Datum { place: depth, value: residual * (depth / offset), weight })
+        };
+        let down: Vec<Datum> = arrivals.iter().filter(is_usable).filter_map(steepened).collect();
+        let at_surface = arrivals.par_iter().filter(is_usable).filter(|arrival| arrival.depth.is_none());
+        let (along, changes): (Vec<Datum>, Vec<f64>) = at_surface.map(|arrival| levelled(arrival, &waves)).unzip();
         let reach = arrivals.iter().map(|arrival| arrival.offset).fold(0.0, f64::max);
         let curve = gathered(&along, |offset| earliest(&waves, offset).time(offset));
         let vertical = gathered(&down, |depth| usual.vertical_time(depth));
@@ -142,6 +131,20 @@ impl Sounding {
         let holes = self.curve.first().into_iter().chain(&self.vertical).chain(&self.logged).chain(&self.reached);
         holes.map(|datum| datum.place).fold(turning, f64::max)
     }
+}
+
+/// An `arrival` along the surface as one of the ground that has these `waves`, and the fraction of its time which that
+/// takes out.
+fn levelled(&Arrival { offset, predicted, residual, weight, .. }: &Arrival, waves: &[Wave]) -> (Datum, f64) {
+    let scale_by = |wave: Wave| {
+        let (lack, floor) = (predicted - wave.time(offset), SHORT_INTERCEPT * predicted);
+        (1.0 + lack * wave.intercept / (wave.intercept.powi(2) + floor * floor)).clamp(1.0 / MOST_SCALE, MOST_SCALE)
+    };
+    // Once with the wave at the offset itself, and again with the one that this leads to.
+    let first = earliest(waves, offset);
+    let scale = scale_by(earliest(waves, offset / scale_by(first)));
+    let datum = Datum { place: offset / scale, value: residual / scale, weight: weight * scale * scale };
+    (datum, 1.0 - first.time(offset) / predicted)
 }
 
 /// The errors that the points of the `curve` and the `vertical` times share, which were made of these `arrivals`.
