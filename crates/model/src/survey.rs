@@ -198,6 +198,7 @@ fn distinct(mut points: Vec<Point>) -> Vec<Point> {
     points.dedup();
     points.sort_by(Point::order);
     points.dedup();
+    points.shrink_to_fit();
     points
 }
 
