@@ -12,7 +12,7 @@ use seistomo_model::{Coverage, Draws, Interval, Model, Point, Polyline, limits};
 
 use crate::algebra::tile::{SIDE, Tile};
 use crate::ground::Gridded;
-use crate::nodes::{Basis, Normal, expanded};
+use crate::nodes::{Basis, Expansion, Normal, expanded};
 use crate::parts::KnownDepth;
 use crate::tie::Ties;
 use crate::{Estimate, Ground, Problem, Weights};
@@ -31,8 +31,8 @@ pub struct Posterior {
     weights: Option<Weights>,
     /// The pilot's own unknowns.
     fitted: Estimate,
-    /// For each of those, the nodes that make it up.
-    expansion: Vec<[(usize, f64); 4]>,
+    /// The nodes that make those up.
+    basis: Basis,
     /// For the first draw of each pair, the change at each node.
     changes: Vec<Vec<f64>>,
 }
@@ -64,7 +64,7 @@ impl Posterior {
                 .map(move |side| x.as_flattened()[..basis.len()].iter().map(|row| ROUGHER.sqrt() * row[side]).collect())
         };
         let changes = (0..(DRAWS / 2).div_ceil(SIDE)).into_par_iter().flat_map_iter(some).collect();
-        Some(Self { ground, weights: Some(weights), fitted, expansion: basis.expansion(), changes })
+        Some(Self { ground, weights: Some(weights), fitted, basis: basis.clone(), changes })
     }
 
     /// The same posterior, for a change since an earlier survey. What is too fine for the rays is the same in both.
@@ -72,10 +72,10 @@ impl Posterior {
         Self { weights: None, ..self }
     }
 
-    /// The change of the pilot's unknowns in the draw that has this `number`.
-    fn change(&self, number: usize) -> Estimate {
+    /// The change of the pilot's unknowns in the draw that has this `number`, given the `expansion` of the basis.
+    fn change(&self, number: usize, expansion: &Expansion) -> Estimate {
         let mut change = self.fitted.clone();
-        change.unknowns = expanded(&self.expansion, &self.changes[number % DRAWS / 2]);
+        change.unknowns = expanded(expansion, &self.changes[number % DRAWS / 2]);
         // Unknowns that the pilot held come last.
         change.unknowns.resize(self.fitted.unknowns.len(), 0.0);
         change.unknowns.iter_mut().filter(|_| number % 2 == 1).for_each(|value| *value = -*value);
@@ -84,7 +84,7 @@ impl Posterior {
 
     /// The unknowns of the draw that has this `number`, to start an inversion from. Numbers beyond the last go round.
     pub fn start(&self, number: usize) -> Estimate {
-        let mut start = self.change(number);
+        let mut start = self.change(number, &self.basis.expansion());
         start.unknowns.iter_mut().zip(&self.fitted.unknowns).for_each(|(change, fitted)| *change += fitted);
         start
     }
@@ -101,12 +101,13 @@ impl Posterior {
         model: &Model,
         coverage: &Coverage,
     ) -> Draws {
-        let ground = self.ground.on(problem, false);
+        let (ground, expansion) = (self.ground.on(problem, false), self.basis.expansion());
         let fitted = ground.start(Some(centre.unwrap_or(&self.fitted)));
         let between = |weights| spreads_between_nodes(&ground, weights, &fitted, &precisions_by_rays(model, coverage));
         let spreads = self.weights.as_ref().map_or_else(Vec::new, between);
         let change = |pair: usize| {
-            let (mut change, mut random) = (ground.start(Some(&self.change(2 * pair))), random(DRAWS + pair));
+            let (mut change, mut random) =
+                (ground.start(Some(&self.change(2 * pair, &expansion))), random(DRAWS + pair));
             for (change, spread) in change.iter_mut().zip(&spreads) {
                 *change += spread * random.sample::<f64, _>(StandardNormal);
             }
@@ -137,10 +138,10 @@ impl Posterior {
         if model.reflectors().is_empty() {
             return Vec::new();
         }
-        let (ground, grid) = (self.ground.on(problem, false), &problem.grid);
+        let (ground, grid, expansion) = (self.ground.on(problem, false), &problem.grid, self.basis.expansion());
         let fitted = ground.start(Some(centre.unwrap_or(&self.fitted)));
         let depths = |number: usize| {
-            let change = ground.start(Some(&self.change(number)));
+            let change = ground.start(Some(&self.change(number, &expansion)));
             ground.reflector_depths(&fitted.iter().zip(change).map(|(now, by)| now + by).collect::<Vec<_>>())
         };
         let drawn: Vec<Vec<Vec<f64>>> = (0..DRAWS).into_par_iter().map(depths).collect();
