@@ -19,7 +19,7 @@ pub(crate) const ROUGHNESS: f64 = 0.01;
 /// A part may raise it by this fraction, times the square of the trust in it, which gets a fit past a ray that jumps.
 const SETBACK: f64 = 0.5;
 /// No step is trusted less than this, and no less of one is tried. What it gained would be lost in the roughness.
-const LEAST_TRUST: f64 = 0.1;
+pub(crate) const LEAST_TRUST: f64 = 0.1;
 /// The trust also falls as this power of the part that was taken. It is gentle, since the poor gain of a step that had to
 /// be halved lowers the trust too. From 0 to 1 gave equally true sections, so its digits mean nothing.
 const HALVING_POWER: f64 = 0.27;

@@ -1,6 +1,6 @@
 //! The one rule for when a stage ends, and for what that is called.
 
-use crate::step::{ROUGHNESS, Taken};
+use crate::step::{LEAST_TRUST, ROUGHNESS, Taken};
 
 /// A stage has come to rest after this many slow steps running.
 const SLOW_STEPS: usize = 2;
@@ -37,14 +37,16 @@ impl StopReason {
 /// A step is slow if neither it nor the largest `weight_change`, that of a logarithm, changes the objective by more than
 /// its roughness. A refused step ends the stage at once only if it is slow: while the weights move, the next is another step,
 /// and only the refusal of that one too shows that the stage is stuck. A slow step that promised no more needs no
-/// second either, since it has not been slow by chance.
+/// second either, since it has not been slow by chance. One that promised much of picks that are still unfitted has only gone
+/// too far, and is not slow while the next can be trusted less.
 pub(crate) fn after(taken: &Taken, weight_change: f64, slow_steps: &mut usize, excess: f64) -> Option<StopReason> {
-    let is_slow = taken.fall.abs().max(weight_change) < ROUGHNESS;
+    let is_done = excess <= UNFITTED || taken.promise < MODEST_PROMISE;
+    let may_try_less = !is_done && !taken.is_refused && taken.trust > LEAST_TRUST;
+    let is_slow = taken.fall.abs().max(weight_change) < ROUGHNESS && !may_try_less;
     *slow_steps = if is_slow || taken.is_refused { *slow_steps + 1 } else { 0 };
     if is_slow && taken.promise < ROUGHNESS {
         *slow_steps = SLOW_STEPS;
     }
-    let is_done = excess <= UNFITTED || taken.promise < MODEST_PROMISE;
     let reason = if is_done { StopReason::Converged } else { StopReason::NoImprovement };
     (is_slow && taken.is_refused || is_at_rest(*slow_steps)).then_some(reason)
 }
@@ -68,6 +70,15 @@ mod tests {
             assert_eq!(after(&taken(true, 0.0, 0.6), 0.0, &mut slow_steps, 3.0), Some(StopReason::NoImprovement));
         }
         assert_eq!(after(&taken(true, 0.0, 0.6), 0.0, &mut 0, 1.0), Some(StopReason::Converged));
+    }
+
+    #[test]
+    fn steps_that_gain_nothing_of_a_great_promise_go_on_until_they_are_least_trusted() {
+        let mut slow_steps = 0;
+        let step = |trust| after(&Taken { trust, ..taken(false, 0.0, 0.6) }, 0.0, &mut slow_steps, 3.0);
+        let stops = [0.5, 0.25, LEAST_TRUST, LEAST_TRUST].map(step);
+        assert_eq!(stops, [None, None, None, Some(StopReason::NoImprovement)]);
+        assert_eq!(after(&taken(false, 0.0, 0.6), 0.0, &mut 1, 1.0), Some(StopReason::Converged));
     }
 
     #[test]
