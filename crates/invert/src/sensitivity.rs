@@ -2,14 +2,14 @@
 //!
 //! These follow the cells as more values that the times depend on, so the solvers treat them all alike.
 
-use seistomo_matrix::{PathMatrix, RowBlocks, SparseRows};
+use seistomo_matrix::{PathMatrix, Precision, RowBlocks, SparseRows};
 use seistomo_model::{Anisotropy, Model};
 
 use crate::section::depth_index;
 
 /// The path lengths, followed by the derivatives of each time by the other values of the section that `model` is.
 /// `None` if it has no others.
-pub(crate) fn beyond_cells(model: &Model, rays: &PathMatrix) -> Option<RowBlocks> {
+pub(crate) fn beyond_cells<V: Precision>(model: &Model, rays: &PathMatrix<V>) -> Option<RowBlocks<V>> {
     let (grid, vector) = (model.grid(), model.anisotropy().map(Anisotropy::vector));
     let after_depths = depth_index(grid, model.reflectors().len(), 0);
     let count = after_depths + vector.map_or(0, |vector| vector.len());
@@ -19,7 +19,7 @@ pub(crate) fn beyond_cells(model: &Model, rays: &PathMatrix) -> Option<RowBlocks
     Some(RowBlocks::from_fn([rays.times().len(), count], |pick, row| {
         let (cells, lengths) = rays.lengths().row(pick);
         row.columns.extend(cells);
-        row.values.extend(lengths);
+        row.values.extend(lengths.iter().map(|&length| length.into()));
         if let Ok(at) = rays.bounces().binary_search_by_key(&pick, |entry| entry.0) {
             let bounce = &rays.bounces()[at].1;
             let (x, column) = (bounce.point.x, grid.column_at(bounce.point.x));

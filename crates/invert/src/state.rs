@@ -18,9 +18,9 @@ pub(crate) struct State {
     /// The predicted time of each ray, without its shot's delay.
     pub times: Vec<f64>,
     /// The rays through this model; `None` if it borrows those of an earlier one, or they have been freed.
-    rays: Option<PathMatrix>,
+    rays: Option<PathMatrix<f32>>,
     /// The path lengths followed by the derivatives by any values that are not cells.
-    beyond_cells: Option<RowBlocks>,
+    beyond_cells: Option<RowBlocks<f32>>,
     pub last_trace: Arc<Trace>,
 }
 
@@ -55,7 +55,7 @@ impl State {
     ) -> Result<Self, Outside> {
         let (survey, model) = (&problem.picks.survey, section.model(&problem.grid));
         let tracer = if corrections.is_some() { tracer.sketching() } else { tracer };
-        let rays = PathMatrix::trace(&tracer, &model, survey)?;
+        let rays = PathMatrix::compact(&tracer, &model, survey)?;
         let time = |pick: usize| match corrections.filter(|_| !survey.is_reflection(pick)) {
             Some(corrections) => rays.estimates()[pick] + corrections[pick],
             None => rays.times()[pick],
@@ -94,12 +94,12 @@ impl State {
     }
 
     /// The length of each ray in each cell.
-    pub fn lengths(&self) -> &RowBlocks {
+    pub fn lengths(&self) -> &RowBlocks<f32> {
         self.rays.as_ref().expect("only a solver that keeps rays is given a state without them").lengths()
     }
 
     /// The derivative of each time by each of the section's values.
-    pub fn sensitivity(&self) -> &RowBlocks {
+    pub fn sensitivity(&self) -> &RowBlocks<f32> {
         self.beyond_cells.as_ref().unwrap_or_else(|| self.lengths())
     }
 }

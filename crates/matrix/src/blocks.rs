@@ -9,15 +9,37 @@ use rayon::prelude::*;
 
 use crate::Sparse;
 
-/// A block has room for this many entries for each row that a thread is to make: about a quarter of a usual ray's. Few
+/// A block has room for this many entries for each row that a thread is to make: about half of a usual ray's. Few
 /// large blocks go back to the system when they are freed, where many small ones would stay with the allocator.
-const ENTRIES_PER_ROW: usize = 16;
+const ENTRIES_PER_ROW: usize = 32;
 
 /// The columns of a row's entries, rising, and their values.
-pub type Row<'a> = (&'a [u32], &'a [f64]);
+pub type Row<'a, V = f64> = (&'a [u32], &'a [V]);
+
+/// The precision in which a matrix keeps its values. Sums of them are in double precision either way.
+pub trait Precision: Copy + Default + Into<f64> + Send + Sync {
+    /// The nearest number to `value`.
+    fn nearest(value: f64) -> Self;
+}
+
+impl Precision for f64 {
+    #[inline(always)]
+    fn nearest(value: f64) -> Self {
+        value
+    }
+}
+
+impl Precision for f32 {
+    #[inline(always)]
+    fn nearest(value: f64) -> Self {
+        value as f32
+    }
+}
 
 /// A sparse matrix that is read row by row.
 pub trait SparseRows: Sync {
+    /// What it keeps its values as.
+    type Value: Precision;
     /// The number of rows.
     fn rows(&self) -> usize;
     /// The number of columns.
@@ -25,24 +47,26 @@ pub trait SparseRows: Sync {
     /// The number of entries.
     fn nnz(&self) -> usize;
     /// The row with this `index`.
-    fn row(&self, index: usize) -> Row<'_>;
+    fn row(&self, index: usize) -> Row<'_, Self::Value>;
 }
 
-impl SparseRows for Sparse {
+impl<V: Precision> SparseRows for Sparse<V> {
+    type Value = V;
+
     fn rows(&self) -> usize {
-        Sparse::rows(self)
+        Self::rows(self)
     }
 
     fn cols(&self) -> usize {
-        Sparse::cols(self)
+        Self::cols(self)
     }
 
     fn nnz(&self) -> usize {
-        Sparse::nnz(self)
+        Self::nnz(self)
     }
 
     #[inline(always)]
-    fn row(&self, index: usize) -> Row<'_> {
+    fn row(&self, index: usize) -> Row<'_, V> {
         let entries = self.indptr().outer_inds_sz(index);
         (&self.indices()[entries.clone()], &self.data()[entries])
     }
@@ -50,14 +74,16 @@ impl SparseRows for Sparse {
 
 /// A sparse matrix in blocks of rows. Which block holds a row depends on the threads, and nothing else does.
 #[derive(Clone, Debug)]
-pub struct RowBlocks {
-    blocks: Vec<Sparse>,
+pub struct RowBlocks<V = f64> {
+    blocks: Vec<Sparse<V>>,
     /// For each row, its block and its row in that.
     places: Vec<[u32; 2]>,
     columns: usize,
 }
 
-impl SparseRows for RowBlocks {
+impl<V: Precision> SparseRows for RowBlocks<V> {
+    type Value = V;
+
     fn rows(&self) -> usize {
         self.places.len()
     }
@@ -71,13 +97,13 @@ impl SparseRows for RowBlocks {
     }
 
     #[inline(always)]
-    fn row(&self, index: usize) -> Row<'_> {
+    fn row(&self, index: usize) -> Row<'_, V> {
         let [block, row] = self.places[index];
         self.blocks[block as usize].row(row as usize)
     }
 }
 
-impl RowBlocks {
+impl<V: Precision> RowBlocks<V> {
     /// The matrix of this shape whose rows are made in parallel, by `fill(index, empty row)`.
     pub fn from_fn([rows, columns]: [usize; 2], fill: impl Fn(usize, &mut NewRow) + Sync) -> Self {
         let store = Store::new([rows, columns]);
@@ -99,7 +125,7 @@ impl RowBlocks {
         counts.into_iter().map(AtomicU32::into_inner).collect()
     }
 
-    /// The same as one matrix.
+    /// The same as one matrix, in double precision.
     pub fn joined(&self) -> Sparse {
         let mut all = Open::default();
         (0..self.rows()).for_each(|index| all.push(self.row(index)));
@@ -126,22 +152,22 @@ impl NewRow {
 }
 
 /// A block that is being filled.
-struct Open {
+struct Open<V> {
     starts: Vec<usize>,
     columns: Vec<u32>,
-    values: Vec<f64>,
+    values: Vec<V>,
 }
 
-impl Default for Open {
+impl<V> Default for Open<V> {
     fn default() -> Self {
         Self { starts: vec![0], columns: Vec::new(), values: Vec::new() }
     }
 }
 
-impl Open {
-    fn push(&mut self, (columns, values): Row<'_>) {
+impl<V: Precision> Open<V> {
+    fn push(&mut self, (columns, values): Row<'_, impl Precision>) {
         self.columns.extend_from_slice(columns);
-        self.values.extend_from_slice(values);
+        self.values.extend(values.iter().map(|&value| V::nearest(value.into())));
         self.starts.push(self.columns.len());
     }
 }
@@ -149,15 +175,15 @@ impl Open {
 /// The rows that one thread has made. Aligned so that no two threads write to the same pair of cache lines.
 #[derive(Default)]
 #[repr(align(128))]
-struct Shelf {
+struct Shelf<V> {
     row: NewRow,
-    open: Open,
-    closed: Vec<Sparse>,
+    open: Open<V>,
+    closed: Vec<Sparse<V>>,
     /// The index of each row of those blocks, in turn.
     indices: Vec<u32>,
 }
 
-impl Shelf {
+impl<V> Shelf<V> {
     fn close(&mut self, width: usize) {
         let Open { starts, mut columns, mut values } = std::mem::take(&mut self.open);
         columns.shrink_to_fit();
@@ -167,14 +193,14 @@ impl Shelf {
 }
 
 /// Takes the rows of a [`RowBlocks`] from any thread, in any order.
-pub(crate) struct Store {
-    shelves: Vec<Mutex<Shelf>>,
+pub(crate) struct Store<V> {
+    shelves: Vec<Mutex<Shelf<V>>>,
     columns: usize,
     /// The entries that a block has room for.
     room: usize,
 }
 
-impl Store {
+impl<V: Precision> Store<V> {
     /// For a matrix of this shape.
     pub fn new([rows, columns]: [usize; 2]) -> Self {
         let threads = rayon::current_num_threads();
@@ -194,14 +220,14 @@ impl Store {
             shelf.open.columns.reserve_exact(self.room);
             shelf.open.values.reserve_exact(self.room);
         }
-        shelf.open.push((&shelf.row.columns, &shelf.row.values));
+        shelf.open.push((&shelf.row.columns, &shelf.row.values[..]));
         shelf.indices.push(index as u32);
     }
 
     /// The matrix, once each of its rows has been added.
-    pub fn finish(self) -> RowBlocks {
-        let unlocked = |shelf: Mutex<Shelf>| shelf.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let mut shelves: Vec<Shelf> = self.shelves.into_iter().map(unlocked).collect();
+    pub fn finish(self) -> RowBlocks<V> {
+        let unlocked = |shelf: Mutex<Shelf<V>>| shelf.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let mut shelves: Vec<Shelf<V>> = self.shelves.into_iter().map(unlocked).collect();
         shelves.par_iter_mut().for_each(|shelf| shelf.close(self.columns));
         let (mut blocks, mut places) = (Vec::new(), vec![[0; 2]; shelves.iter().map(|own| own.indices.len()).sum()]);
         for shelf in shelves {
@@ -227,7 +253,7 @@ mod tests {
         let entries = |row: usize| (0..row % 300).map(move |at| (row + 2 * at, (row * at) as f64));
         let threads = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
         let blocks = threads.install(|| {
-            let store = Store::new([ROWS, 2 * ROWS]);
+            let store = Store::<f64>::new([ROWS, 2 * ROWS]);
             let shuffled = (0..ROWS).into_par_iter().map(|index| index * 237 % ROWS);
             shuffled.for_each(|row| store.add(row, |new| entries(row).for_each(|(at, value)| new.push(at, value))));
             store.finish()

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicI64, Ordering};
 use seistomo_model::{Coverage, Grid, Model, Outside, Point, Survey};
 use seistomo_rays::{Ray, Tracer};
 
-use crate::{PathMatrix, SparseRows};
+use crate::{PathMatrix, Precision, SparseRows};
 
 /// Tensors are summed as whole numbers, in these fractions of a cell, so that the order of the
 /// threads does not matter.
@@ -15,7 +15,7 @@ const STEPS_PER_CELL: f64 = (1_u64 << 32) as f64;
 #[derive(Clone, Debug)]
 pub struct Directions(Vec<f64>);
 
-impl PathMatrix {
+impl PathMatrix<f32> {
     /// Traces the rays, and finds how they sample each cell. `errors` are the picks', in seconds.
     pub fn with_coverage(
         tracer: &Tracer,
@@ -23,11 +23,13 @@ impl PathMatrix {
         survey: &Survey,
         errors: &[f64],
     ) -> Result<(Self, Coverage), Outside> {
-        let (matrix, directions) = Self::with_directions(tracer, model, survey)?;
+        let (matrix, directions, _) = Self::keeping(tracer, model, survey, |_| ())?;
         let coverage = matrix.coverage(model.grid(), directions, errors);
         Ok((matrix, coverage))
     }
+}
 
+impl PathMatrix {
     /// Traces the rays, and keeps what [`Self::coverage`] needs of their directions.
     pub fn with_directions(tracer: &Tracer, model: &Model, survey: &Survey) -> Result<(Self, Directions), Outside> {
         Self::keeping(tracer, model, survey, |_| ()).map(|(matrix, directions, _)| (matrix, directions))
@@ -41,8 +43,10 @@ impl PathMatrix {
     ) -> Result<(Self, Directions, Vec<Vec<Point>>), Outside> {
         Self::keeping(&tracer.for_paths(), model, survey, |ray| ray.points().collect())
     }
+}
 
-    /// As [`Self::with_directions`], with what `keep` makes of each ray.
+impl<V: Precision> PathMatrix<V> {
+    /// The rays and their directions, with what `keep` makes of each.
     fn keeping<T: Send>(
         tracer: &Tracer,
         model: &Model,
@@ -76,7 +80,7 @@ impl PathMatrix {
             let mut sums = vec![0.0; grid.cells()];
             for ray in 0..self.lengths.rows() {
                 let ((cells, lengths), factor) = (self.lengths.row(ray), factor(ray));
-                cells.iter().zip(lengths).for_each(|(&cell, length)| sums[cell as usize] += factor * length);
+                cells.iter().zip(lengths).for_each(|(&cell, &length)| sums[cell as usize] += factor * length.into());
             }
             sums
         };
@@ -107,7 +111,7 @@ mod tests {
 
     use super::*;
 
-    fn coverage(shape: [usize; 2], ends: &[[f64; 4]], errors: &[f64]) -> (Grid, PathMatrix, Coverage) {
+    fn coverage(shape: [usize; 2], ends: &[[f64; 4]], errors: &[f64]) -> (Grid, PathMatrix<f32>, Coverage) {
         let grid = Grid::regular(Point::default(), shape, [3.0, 4.0]).unwrap();
         let model = Model::from_velocity(grid.clone(), |_, _| 1000.0).unwrap();
         let survey = Survey::new(ends.iter().map(|&[a, b, c, d]| (Point::new(a, b), Point::new(c, d))));

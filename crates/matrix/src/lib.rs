@@ -9,11 +9,11 @@ use seistomo_rays::{Bounce, Ray, Tracer};
 use sprs::CsMatI;
 
 use crate::blocks::Store;
-pub use crate::blocks::{NewRow, Row, RowBlocks, SparseRows};
+pub use crate::blocks::{NewRow, Precision, Row, RowBlocks, SparseRows};
 pub use crate::coverage::Directions;
 
 /// Compressed rows with 32-bit column numbers, which a grid never outgrows.
-pub type Sparse = CsMatI<f64, u32, usize>;
+pub type Sparse<V = f64> = CsMatI<V, u32, usize>;
 
 /// A segment shorter than this fraction of its ray only touches a cell, and is no hit.
 const TOUCH: f64 = 1e-12;
@@ -24,8 +24,8 @@ const FRINGE: f64 = 0.3;
 
 /// The rays of a survey through a model: a row for each pair, a column for each cell.
 #[derive(Clone, Debug)]
-pub struct PathMatrix {
-    lengths: RowBlocks,
+pub struct PathMatrix<V = f64> {
+    lengths: RowBlocks<V>,
     times: Vec<f64>,
     estimates: Vec<f64>,
     bounces: Vec<(usize, Bounce)>,
@@ -44,6 +44,22 @@ struct Traced<T> {
 impl PathMatrix {
     /// Traces the rays and gathers their lengths.
     pub fn trace(tracer: &Tracer, model: &Model, survey: &Survey) -> Result<Self, Outside> {
+        Self::with_slopes(tracer, model, survey)
+    }
+}
+
+impl PathMatrix<f32> {
+    /// As [`PathMatrix::trace`], with the lengths in single precision and the times still in double.
+    ///
+    /// That is ample for derivatives, and takes a third off the largest thing that an inversion holds and reads.
+    pub fn compact(tracer: &Tracer, model: &Model, survey: &Survey) -> Result<Self, Outside> {
+        Self::with_slopes(tracer, model, survey)
+    }
+}
+
+impl<V: Precision> PathMatrix<V> {
+    /// The rays, with the derivatives of their times by any anisotropy.
+    fn with_slopes(tracer: &Tracer, model: &Model, survey: &Survey) -> Result<Self, Outside> {
         if model.anisotropy().is_none() {
             return Ok(Self::gather(tracer, model, survey, |_, _, _| {}, |_| ())?.0);
         }
@@ -52,7 +68,7 @@ impl PathMatrix {
         Ok(Self { by_anisotropy, ..matrix })
     }
 
-    /// As [`Self::trace`], showing `observe` the cell, length and direction of each piece of a ray. Also returns
+    /// Traces the rays, showing `observe` the cell, length and direction of each piece of a ray. Also returns
     /// what `keep` makes of each ray.
     fn gather<T: Send>(
         tracer: &Tracer,
@@ -77,7 +93,7 @@ impl PathMatrix {
 
     /// Length in metres of each ray in each cell. For thin rays out of the water, it gives
     /// [`Self::times`] when multiplied by the slowness.
-    pub fn lengths(&self) -> &RowBlocks {
+    pub fn lengths(&self) -> &RowBlocks<V> {
         &self.lengths
     }
 
@@ -96,7 +112,8 @@ impl PathMatrix {
         &self.bounces
     }
 
-    /// The derivatives of each time by the anisotropy's vector. Empty unless [`Self::trace`] was given a model with one.
+    /// The derivatives of each time by the anisotropy's vector. Empty if the model has none, or if
+    /// the rays were traced for their coverage.
     pub fn by_anisotropy(&self) -> &[[f64; 2]] {
         &self.by_anisotropy
     }
@@ -105,8 +122,8 @@ impl PathMatrix {
     pub fn rays_at_bottom(&self, grid: &Grid) -> Option<usize> {
         let rows = grid.rows() as u32;
         // The fringe of a Fresnel zone does not count.
-        let reaches = |(&cell, &length): (&u32, &f64)| {
-            cell % rows == rows - 1 && length > FRINGE * grid.width((cell / rows) as usize)
+        let reaches = |(&cell, &length): (&u32, &V)| {
+            cell % rows == rows - 1 && length.into() > FRINGE * grid.width((cell / rows) as usize)
         };
         let rays = (0..self.times.len()).into_par_iter().map(|pair| self.lengths.row(pair));
         let count = rays.filter(|(cells, lengths)| cells.iter().zip(*lengths).any(reaches)).count();
@@ -169,8 +186,7 @@ mod tests {
 
     use super::*;
 
-    #[test]
-    fn the_matrix_is_the_derivative_of_the_times() {
+    fn hillside() -> (Grid, Model, Survey) {
         let grid = Grid::new(
             (0..=30).map(f64::from).collect(),
             (0..=30).map(|i| (0.3 * f64::from(i)).sin()).collect(),
@@ -181,6 +197,21 @@ mod tests {
             Model::from_velocity(grid.clone(), |p, depth| 500.0 + 110.0 * depth + 60.0 * (0.4 * p.x).cos()).unwrap();
         let station = |x: f64| Point::new(x, grid.surface_at(x));
         let survey = Survey::new((1..12).map(|i| (station(1.3), station(2.5 * f64::from(i) + 1.1))));
+        (grid, model, survey)
+    }
+
+    #[test]
+    fn a_compact_matrix_has_the_same_times_and_each_length_rounded_once() {
+        let ((_, model, survey), tracer) = (hillside(), Tracer::new(Method::Bending));
+        let full = PathMatrix::trace(&tracer, &model, &survey).unwrap();
+        let compact = PathMatrix::compact(&tracer, &model, &survey).unwrap();
+        assert_eq!(compact.times(), full.times());
+        assert_eq!(compact.lengths().joined(), full.lengths().joined().map(|&length| f64::from(length as f32)));
+    }
+
+    #[test]
+    fn the_matrix_is_the_derivative_of_the_times() {
+        let (grid, model, survey) = hillside();
         let tracer = Tracer::new(Method::Bending).with_tolerance(1e-13);
         let matrix = PathMatrix::trace(&tracer, &model, &survey).unwrap();
 

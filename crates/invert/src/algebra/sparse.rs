@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
-use seistomo_matrix::{Row, Sparse, SparseRows};
+use seistomo_matrix::{Precision, Row, Sparse, SparseRows};
 
 use super::PerSide;
 use super::vector::{ITEMS, joined};
@@ -70,33 +70,38 @@ pub(crate) fn row_times<const N: usize>(matrix: &Sparse, index: usize, x: &[PerS
 }
 
 #[inline(always)]
-fn times<const N: usize>((columns, values): Row<'_>, x: &[PerSide<N>]) -> PerSide<N> {
+fn times<const N: usize>((columns, values): Row<'_, impl Precision>, x: &[PerSide<N>]) -> PerSide<N> {
     // Four sums, so that each addition need not wait for the last.
     let mut sums = [PerSide::ZERO; 4];
     let ((columns, last_columns), (values, last_values)) = (columns.as_chunks::<4>(), values.as_chunks::<4>());
     for (columns, values) in columns.iter().zip(values) {
         for i in 0..4 {
-            sums[i] += x[columns[i] as usize] * values[i];
+            sums[i] += x[columns[i] as usize] * values[i].into();
         }
     }
     let mut sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
     for (&column, &value) in last_columns.iter().zip(last_values) {
-        sum += x[column as usize] * value;
+        sum += x[column as usize] * value.into();
     }
     sum
 }
 
 /// Adds `factor` times a row to `x`, which starts at column `first`.
 #[inline(always)]
-fn add<const N: usize>((columns, values): Row<'_>, factor: PerSide<N>, x: &mut [PerSide<N>], first: usize) {
+fn add<const N: usize>(
+    (columns, values): Row<'_, impl Precision>,
+    factor: PerSide<N>,
+    x: &mut [PerSide<N>],
+    first: usize,
+) {
     let ((columns, last_columns), (values, last_values)) = (columns.as_chunks::<4>(), values.as_chunks::<4>());
     for (columns, values) in columns.iter().zip(values) {
         for i in 0..4 {
-            x[(columns[i] as usize).wrapping_sub(first)] += factor * values[i];
+            x[(columns[i] as usize).wrapping_sub(first)] += factor * values[i].into();
         }
     }
     for (&column, &value) in last_columns.iter().zip(last_values) {
-        x[(column as usize).wrapping_sub(first)] += factor * value;
+        x[(column as usize).wrapping_sub(first)] += factor * value.into();
     }
 }
 
@@ -189,7 +194,7 @@ impl<'a, M: SparseRows, const N: usize> Blocked<'a, M, N> {
     }
 
     /// The rows that may have entries in these `columns`, each after its index.
-    pub(crate) fn rows_in(&self, columns: Range<usize>) -> impl Iterator<Item = (usize, Row<'a>)> + Clone {
+    pub(crate) fn rows_in(&self, columns: Range<usize>) -> impl Iterator<Item = (usize, Row<'a, M::Value>)> + Clone {
         let meets =
             move |block: &usize| self.blocks[*block].0.start < columns.end && columns.start < self.blocks[*block].0.end;
         let rows =
@@ -205,8 +210,8 @@ impl<'a, M: SparseRows, const N: usize> Blocked<'a, M, N> {
                 weights.iter().enumerate().skip(block * self.rows_per_block).take(self.rows_per_block)
             {
                 let (own, values) = self.matrix.row(index);
-                for (&column, value) in own.iter().zip(values) {
-                    sums[column as usize - columns.start] += (weight * value).powi(2);
+                for (&column, &value) in own.iter().zip(values) {
+                    sums[column as usize - columns.start] += (weight * value.into()).powi(2);
                 }
             }
             (columns.start, sums)
@@ -225,9 +230,10 @@ pub(crate) mod tests {
 
     use super::*;
 
-    pub fn dense(matrix: &impl SparseRows) -> DMatrix<f64> {
-        let entry =
-            |(columns, values): Row<'_>, at: usize| columns.binary_search(&(at as u32)).map_or(0.0, |at| values[at]);
+    pub fn dense<M: SparseRows>(matrix: &M) -> DMatrix<f64> {
+        let entry = |(columns, values): Row<'_, M::Value>, at: usize| {
+            columns.binary_search(&(at as u32)).map_or(0.0, |at| values[at].into())
+        };
         DMatrix::from_fn(matrix.rows(), matrix.cols(), |row, column| entry(matrix.row(row), column))
     }
 

@@ -68,7 +68,8 @@ impl<'a> Linearised<'a> {
     fn sensitivities(&self, pick: usize) -> impl Iterator<Item = (usize, f64)> {
         let ((cells, lengths), slowness) = (self.fit.state.lengths().row(pick), self.fit.state.model.slowness());
         let weight = self.objective.weights[pick];
-        cells.iter().zip(lengths).map(move |(&cell, length)| (cell as usize, weight * length * slowness[cell as usize]))
+        let entry = move |(&cell, &length)| (cell as usize, weight * f64::from(length) * slowness[cell as usize]);
+        cells.iter().zip(lengths).map(entry)
     }
 
     /// The change of log slowness that is found if the truth changes by `truth`, and `noise` is added

@@ -22,7 +22,7 @@ const DELAY_SHARE: f64 = 0.1;
 /// The matrix of a step.
 pub(crate) struct System<'a> {
     pub survey: &'a Survey,
-    pub lengths: &'a RowBlocks,
+    pub lengths: &'a RowBlocks<f32>,
     pub section: &'a Section,
     /// The factor of each pick's row, in 1/s.
     pub weights: &'a [f64],
@@ -39,7 +39,7 @@ pub(crate) struct System<'a> {
 pub(crate) struct Preconditioned<'a, const N: usize> {
     system: &'a System<'a>,
     preconditioner: Preconditioner<N>,
-    lengths: Blocked<'a, RowBlocks, N>,
+    lengths: Blocked<'a, RowBlocks<f32>, N>,
     derivative: Blocked<'a, Sparse, N>,
     prior: Blocked<'a, Sparse, N>,
     /// For each right-hand side, a further factor of the weight of the departure.

@@ -53,7 +53,7 @@ impl Cells {
 
 /// Rays that have a `share` in the mean derivatives.
 pub(super) struct RayDerivatives<'a> {
-    lengths: &'a RowBlocks,
+    lengths: &'a RowBlocks<f32>,
     cells: Vec<Cells>,
     share: f64,
 }
@@ -62,7 +62,7 @@ impl<'a> RayDerivatives<'a> {
     /// `hits` counts the entries in each column of `lengths`.
     pub fn new(
         section: &Section,
-        (lengths, hits): (&'a RowBlocks, &[u32]),
+        (lengths, hits): (&'a RowBlocks<f32>, &[u32]),
         share: f64,
         band: usize,
         expansion: &Expansion,
@@ -88,7 +88,7 @@ impl<'a> RayDerivatives<'a> {
         let (crossed, lengths) = self.lengths.row(pick);
         for (&index, &length) in crossed.iter().zip(lengths) {
             let Cells { cells, strips } = &self.cells[index as usize / ITEMS_PER_TASK];
-            let (cell, length) = (&cells[index as usize % ITEMS_PER_TASK], f32x8::splat(simd, length as f32));
+            let (cell, length) = (&cells[index as usize % ITEMS_PER_TASK], f32x8::splat(simd, length));
             for (column, strip) in &strips[cell.strips.start as usize..cell.strips.end as usize] {
                 let mean = &mut means[place(*column as usize)];
                 (f32x8::from_slice(simd, mean) + length * f32x8::from_slice(simd, strip)).store_slice(mean);
